@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test verify lint format proto constraints
+
+demo: $(READY)  ## Fly a scenario over a socket and write its report
+	$(BIN)/gncsim run terrasar-x-ladder-c --out out/demo
+
+test: $(READY)  ## Unit tests, property tests and short flights
+	$(BIN)/pytest -n 2 -q
+
+verify: $(READY)  ## Every scenario at full length
+	$(BIN)/pytest -n 2 -m verify -rP
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+	$(BIN)/python scripts/generate_contracts.py --check
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only -q .
+	$(BIN)/ruff format -q .
+	$(BIN)/buf format -w proto
+
+proto: $(READY)  ## Regenerate service/gncd/v1 from proto/
+	$(BIN)/python scripts/generate_contracts.py
+
+constraints: $(READY)  ## Pin what is installed now
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,peers]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Spacecraft guidance, navigation and control as gRPC services."""

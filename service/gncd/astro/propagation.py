@@ -1,0 +1,106 @@
+"""Orbit propagation in the GCRF, with or without the state transition matrix."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gncd.arrays import Array, IntArray
+from gncd.astro.atmosphere import SpaceWeather, msis_density, static_density
+from gncd.astro.forces import NOMINAL_SCALES, PARTIALS, DensityRatio, ForceModel
+from gncd.astro.frames import Frame, convert_states
+from gncd.astro.integrator import integrate, with_unit_partials
+from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.errors import BadInput
+
+_DENSITY_SAMPLES = 60
+_DENSITY_SAMPLE_NS = 30 * SECOND
+DENSITY_SPAN_NS = _DENSITY_SAMPLES * _DENSITY_SAMPLE_NS
+
+
+class Impact(BadInput):
+    """The orbit meets the ground."""
+
+    def __init__(self, epoch_ns: int) -> None:
+        when = format_epoch(epoch_ns, TimeScale.UTC)
+        super().__init__("", f"the orbit meets the ground before {when} UTC")
+
+
+def _rows(
+    model: ForceModel,
+    epochs_ns: IntArray,
+    start: Array,
+    thrusts_rtn: Array | None,
+    density: DensityRatio | None,
+) -> Array:
+    forces = model.between(int(epochs_ns.min()), int(epochs_ns.max()), density)
+    thrusts = np.zeros((len(epochs_ns) - 1, 3)) if thrusts_rtn is None else thrusts_rtn
+    thrusts = np.array(thrusts, dtype=float, order="C").reshape(len(epochs_ns) - 1, 3)
+    return integrate(forces, NOMINAL_SCALES, thrusts, forces.sky.times(epochs_ns), start)
+
+
+def _airborne(epochs_ns: IntArray, rows: Array) -> Array:
+    if np.isnan(rows[-1, 0]):
+        raise Impact(int(epochs_ns[np.isnan(rows[:, 0]).argmax()]))
+    return rows
+
+
+def propagate(
+    model: ForceModel,
+    epochs_ns: IntArray,
+    state: Array,
+    thrusts_rtn: Array | None = None,
+    density: DensityRatio | None = None,
+) -> Array:
+    """The state at each epoch, given that at the first.
+
+    `thrusts_rtn` holds one acceleration for each interval, steady in the orbit frame.
+    """
+    start = np.array(state, dtype=float).reshape(6)
+    return _airborne(epochs_ns, _rows(model, epochs_ns, start, thrusts_rtn, density))
+
+
+def propagate_with_transition(
+    model: ForceModel, epochs_ns: IntArray, state: Array
+) -> tuple[Array, Array]:
+    """States, and their 6x9 partials by the first state and the drag, radiation, thrust scales."""
+    start = with_unit_partials(np.array(state, dtype=float).reshape(6))
+    rows = _airborne(epochs_ns, _rows(model, epochs_ns, start, None, None))
+    return rows[:, :6], rows[:, 6:].reshape(-1, PARTIALS, 6).transpose(0, 2, 1)
+
+
+def density_ahead(
+    model: ForceModel, epoch_ns: int, state: Array, weather: SpaceWeather, direction: int = 1
+) -> DensityRatio:
+    """NRLMSISE-00 along the next DENSITY_SPAN_NS of coasting flight, over the static profile.
+
+    NRLMSISE-00 cannot be called from a kernel. The ratio varies slowly, and the static profile
+    accounts for the height gained or lost against this forecast.
+    """
+    epochs_ns = epoch_ns + direction * np.arange(_DENSITY_SAMPLES + 1) * _DENSITY_SAMPLE_NS
+    forecast = ForceModel(2, orientation=model.orientation)
+    track = _rows(forecast, epochs_ns, np.array(state, dtype=float), None, None)
+    airborne = ~np.isnan(track[:, 0])
+    epochs_ns, track = epochs_ns[airborne], track[airborne]
+    places = convert_states(epochs_ns, track, Frame.GCRF, Frame.ITRF, model.orientation)[:, :3]
+    static = np.array([static_density(tuple(place)) for place in places])
+    # Thousands of kilometres up, both densities are nothing and their ratio means nothing.
+    ratios = msis_density(epochs_ns, places, weather) / np.maximum(static, 1e-22)
+    return DensityRatio(epochs_ns, ratios)
+
+
+def propagate_in_weather(
+    model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather
+) -> Array:
+    """As `propagate`, with NRLMSISE-00 for the air. The epochs run one way."""
+    if not model.drag_m2_kg or epochs_ns[0] == epochs_ns[-1]:
+        return propagate(model, epochs_ns, state)
+    direction = 1 if epochs_ns[-1] > epochs_ns[0] else -1
+    elapsed = direction * (epochs_ns - epochs_ns[0])
+    stops = np.union1d(elapsed, np.arange(0, elapsed[-1], DENSITY_SPAN_NS))
+    renewals = [*np.flatnonzero(stops[:-1] % DENSITY_SPAN_NS == 0), len(stops) - 1]
+    states = np.tile(state, (len(stops), 1))
+    for first, last in pairwise(renewals):
+        leg = epochs_ns[0] + direction * stops[first : last + 1]
+        density = density_ahead(model, int(leg[0]), states[first], weather, direction)
+        states[first : last + 1] = propagate(model, leg, states[first], density=density)
+    return states[np.searchsorted(stops, elapsed)]

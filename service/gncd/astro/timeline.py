@@ -1,0 +1,60 @@
+"""A vector that is constant between epochs, such as a commanded force."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gncd.arrays import Array, IntArray, Integers, Rows3
+from gncd.astro.time import SECOND
+from gncd.errors import BadInput
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Row k of `values` holds from edge k until edge k + 1. Outside the edges it is zero."""
+
+    edges_ns: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+    values: Rows3 = field(default_factory=lambda: np.zeros((0, 3)))
+
+    def __post_init__(self) -> None:
+        if len(self.edges_ns) != len(self.values) + 1:
+            raise BadInput("timeline", "needs one more edge than values")
+
+    @classmethod
+    def steady(cls, start_ns: int, end_ns: int, value: Array) -> "Timeline":
+        return cls(np.array([start_ns, end_ns]), np.array([value]))
+
+    @classmethod
+    def summing(cls, starts_ns: IntArray, ends_ns: IntArray, values: Array) -> "Timeline":
+        """The sum of segments that may overlap."""
+        if not len(starts_ns):
+            return cls()
+        edges_ns = np.union1d(starts_ns, ends_ns)
+        total = np.zeros((len(edges_ns) - 1, 3))
+        firsts, lasts = edges_ns.searchsorted(starts_ns), edges_ns.searchsorted(ends_ns)
+        for first, last, value in zip(firsts, lasts, values, strict=True):
+            total[first:last] += value
+        return cls(edges_ns, total)
+
+    def at(self, epochs_ns: IntArray) -> Array:
+        """The value that holds from each epoch on."""
+        padded = np.zeros((len(self.values) + 2, 3))
+        padded[1:-1] = self.values
+        return padded[self.edges_ns.searchsorted(epochs_ns, side="right")]
+
+    def between(self, start_ns: int, end_ns: int) -> "Timeline":
+        inner = self.edges_ns[(self.edges_ns > start_ns) & (self.edges_ns < end_ns)]
+        edges_ns = np.concatenate([[start_ns], inner, [end_ns]])
+        return Timeline(edges_ns, self.at(edges_ns[:-1]))
+
+    def averaged(self, edges_ns: IntArray) -> "Timeline":
+        """The mean over each interval of other edges."""
+        total = np.zeros((len(self.edges_ns), 3))
+        total[1:] = np.cumsum(self.values * self.durations_s[:, None], axis=0)
+        own, other = (edges - edges_ns[0] for edges in (self.edges_ns, edges_ns))
+        sampled = np.column_stack([np.interp(other, own, column) for column in total.T])
+        return Timeline(edges_ns, np.diff(sampled, axis=0) / (np.diff(edges_ns) / SECOND)[:, None])
+
+    @property
+    def durations_s(self) -> Array:
+        return np.diff(self.edges_ns) / SECOND

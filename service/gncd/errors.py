@@ -1,0 +1,24 @@
+"""The errors that every layer shares."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class BadInput(ValueError):
+    """Input that cannot be used. `field` names it: a message field, a key, or a file and line."""
+
+    def __init__(self, field: str, cause: str) -> None:
+        super().__init__(f"{field}: {cause}" if field else cause)
+        self.field = field
+        self.cause = cause
+
+    def inside(self, parent: str) -> "BadInput":
+        """The same error, as seen from the message that holds this one."""
+        return BadInput(f"{parent}.{self.field}" if self.field else parent, self.cause)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence about an unknown word: the nearest known one, or all of them."""
+    choices = list(known)
+    nearest = get_close_matches(word, choices, n=1, cutoff=0.5)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"expected one of {', '.join(choices)}"

@@ -1,0 +1,1 @@
+"""Messages generated from proto/gncd/v1 by `make proto`."""
