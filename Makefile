@@ -24,7 +24,6 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff check --fix-only -q .
 	$(BIN)/ruff format -q .
-	$(BIN)/buf format -w proto
 
 proto: $(READY)  ## Regenerate service/gncd/v1 from proto/
 	$(BIN)/python scripts/generate_contracts.py

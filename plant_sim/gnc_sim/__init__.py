@@ -1,0 +1,1 @@
+"""The plant: truth dynamics, sensors, actuators, scenarios, scoring and reports."""

@@ -22,3 +22,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     nearest = get_close_matches(word, choices, n=1, cutoff=0.5)
     return f"did you mean '{nearest[0]}'?" if nearest else f"expected one of {', '.join(choices)}"
+
+
+class Unreachable(Exception):
+    """A service cannot be reached, has gone, or cannot take the call now."""

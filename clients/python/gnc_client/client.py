@@ -1,0 +1,131 @@
+"""The entry to the services: their flight streams and ground calls."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any, Self
+
+from google.protobuf.message import Message
+
+from gnc_client import ground
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.launch import ServerProcess
+from gnc_client.network import NetworkTransport
+from gnc_client.stream import Observer, Stream
+from gnc_client.transport import Transport
+from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
+from gncd.v1.navigation_pb2 import (
+    NavigationSettings,
+    NavigationState,
+    NavigationStep,
+    PropagateRequest,
+)
+from gncd.v1.orbit_control_pb2 import OrbitCommand, OrbitControlSettings, OrbitControlStep
+from gncd.v1.stream_pb2 import Checkpoint
+from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningSettings, ThrustPlanningStep
+from gncd.wire.catalogue import CONTRACTS
+
+
+class Client:
+    """Make one with `connect`, `local_server` or `in_process`, and close it or use `with`."""
+
+    step_timeout_s = 60.0
+    ground_timeout_s = 3600.0
+
+    def __init__(self, transport: Transport, *also_close: Callable[[], None]) -> None:
+        self._transport = transport
+        self._resources = ExitStack()
+        for close in (*also_close, transport.close):
+            self._resources.callback(close)
+
+    def fly(
+        self,
+        settings: FlightLoopSettings,
+        flight_id: str = "",
+        checkpoint: Checkpoint | None = None,
+        observer: Observer | None = None,
+    ) -> Stream[SensorFrame, FlightCommands]:
+        return self._stream("loop", settings, flight_id, checkpoint, observer)
+
+    def navigate(
+        self,
+        settings: NavigationSettings,
+        flight_id: str = "",
+        checkpoint: Checkpoint | None = None,
+    ) -> Stream[NavigationStep, NavigationState]:
+        return self._stream("navigation", settings, flight_id, checkpoint)
+
+    def control_orbit(
+        self,
+        settings: OrbitControlSettings,
+        flight_id: str = "",
+        checkpoint: Checkpoint | None = None,
+    ) -> Stream[OrbitControlStep, OrbitCommand]:
+        return self._stream("orbit", settings, flight_id, checkpoint)
+
+    def plan_thrust(
+        self,
+        settings: ThrustPlanningSettings,
+        flight_id: str = "",
+        checkpoint: Checkpoint | None = None,
+    ) -> Stream[ThrustPlanningStep, ThrustCommand]:
+        return self._stream("thrust", settings, flight_id, checkpoint)
+
+    def determine_orbit(
+        self, fixes: Ephemeris, settings: NavigationSettings | None = None, smooth: bool = False
+    ) -> ground.DeterminedOrbit:
+        """A state for each fix, in the frame of the fixes."""
+        request = ground.determination_request(fixes, settings, smooth)
+        return ground.determined_orbit(fixes, self._call("navigation", "DetermineOrbit", request))
+
+    def propagate(self, request: PropagateRequest) -> Ephemeris:
+        return ground.predicted_orbit(self._call("navigation", "Propagate", request))
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _stream(
+        self,
+        service: str,
+        settings: Message,
+        flight_id: str,
+        checkpoint: Checkpoint | None,
+        observer: Observer | None = None,
+    ) -> Stream[Any, Any]:
+        contract = CONTRACTS[service]
+        opening = {"settings": settings, "flight_id": flight_id, "checkpoint": checkpoint}
+        return Stream(
+            contract,
+            partial(self._transport.link, contract),
+            opening,
+            self.step_timeout_s,
+            observer,
+        )
+
+    def _call(self, service: str, name: str, request: Message) -> Iterator[Any]:
+        call = CONTRACTS[service].ground_calls[name]
+        return self._transport.ground_call(call, request, self.ground_timeout_s)
+
+
+def connect(address: str) -> Client:
+    """A client of the server at HOST:PORT."""
+    return Client(NetworkTransport(address))
+
+
+def local_server(*flags: str) -> Client:
+    """A client of a new `gncd` process on loopback, which stops when the client is closed."""
+    server = ServerProcess(*flags)
+    return Client(NetworkTransport(server.address), server.close)
+
+
+def in_process() -> Client:
+    """A client that runs the services on the calling thread, with no socket."""
+    from gnc_client.embedded import EmbeddedTransport
+
+    return Client(EmbeddedTransport())

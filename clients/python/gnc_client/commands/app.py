@@ -1,0 +1,15 @@
+"""The table of subcommands."""
+
+import typer
+
+from gnc_client.commands.od import od
+from gnc_client.commands.propagate import propagate
+
+app = typer.Typer(
+    help="The ground segment's calls to gncd. With no --connect, each starts a server of its own.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+for command in (od, propagate):
+    app.command()(command)

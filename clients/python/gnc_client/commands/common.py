@@ -1,0 +1,98 @@
+"""Options and output that the subcommands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gnc_client.client import Client, connect, in_process, local_server
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.orbit import read_orbit
+from gncd.astro.frames import Frame
+from gncd.astro.time import TimeScale
+from gncd.errors import BadInput
+from gncd.v1.vehicle_pb2 import Vehicle
+from gncd.wire.values import within
+
+Connect = Annotated[
+    str | None,
+    typer.Option("--connect", metavar="ADDR", help="Use this server, and do not start one."),
+]
+InProcess = Annotated[bool, typer.Option("--in-process", help="Run the services in this process.")]
+OutOem = Annotated[Path, typer.Option(metavar="OUT.oem", help="The ephemeris to write.")]
+OutFrame = Annotated[
+    str | None, typer.Option(metavar="F", help="The frame to write in; by default the input's.")
+]
+InFrame = Annotated[
+    str | None, typer.Option(metavar="F", help=f"A table's frame: {', '.join(Frame)}.")
+]
+InTimeScale = Annotated[
+    str | None, typer.Option(metavar="S", help=f"A table's time scale: {', '.join(TimeScale)}.")
+]
+Degree = Annotated[
+    int | None,
+    typer.Option(min=0, max=120, metavar="N", help="Of the gravity field; 70 by default."),
+]
+
+
+def _vehicle_option(unit: str, meaning: str) -> Any:
+    return typer.Option(
+        metavar=unit, help=meaning, rich_help_panel="Vehicle (overrides the file's)"
+    )
+
+
+Mass = Annotated[float | None, _vehicle_option("KG", "Mass.")]
+DragArea = Annotated[float | None, _vehicle_option("M2", "Area that meets the air.")]
+DragCoefficient = Annotated[float | None, _vehicle_option("CD", "2.2 by default.")]
+RadiationArea = Annotated[float | None, _vehicle_option("M2", "Area that meets sunlight.")]
+RadiationCoefficient = Annotated[float | None, _vehicle_option("CR", "1.3 by default.")]
+
+
+def open_client(address: str | None, embedded: bool, services: str | None = None) -> Client:
+    if address and embedded:
+        raise BadInput("--connect", "cannot be used with --in-process")
+    if embedded:
+        return in_process()
+    return (
+        connect(address)
+        if address
+        else local_server(*(["--services", services] if services else []))
+    )
+
+
+def frame_option(name: str | None, flag: str) -> Frame | None:
+    with within(flag):
+        return Frame.named(name) if name else None
+
+
+def scale_option(name: str | None, flag: str) -> TimeScale | None:
+    with within(flag):
+        return TimeScale.named(name) if name else None
+
+
+def read_input(file: Path, time_scale: str | None, frame: str | None) -> Ephemeris:
+    ephemeris = read_orbit(
+        file, scale_option(time_scale, "--time-scale"), frame_option(frame, "--frame")
+    )
+    warn(*ephemeris.notes)
+    return ephemeris
+
+
+def vehicle_with(stated: Vehicle | None, **overrides: Any) -> Vehicle | None:
+    vehicle = Vehicle()
+    vehicle.MergeFrom(stated or Vehicle())
+    vehicle.MergeFrom(Vehicle(**overrides))
+    if vehicle.ListFields() and not vehicle.HasField("mass_kg"):
+        raise BadInput("--mass", "is needed with an area or a coefficient")
+    return vehicle if vehicle.ListFields() else None
+
+
+def refuse_overwriting(source: Path, out: Path) -> None:
+    if out.exists() and source.exists() and out.samefile(source):
+        raise BadInput("--out", "is the input file, which would be lost")
+
+
+def warn(*notes: str) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

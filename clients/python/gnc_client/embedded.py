@@ -1,0 +1,29 @@
+"""Hosts the services in the caller's process. The results are those of a server, to the bit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gncd.server.host import GROUND_CALLS, Host, run_now
+from gncd.wire.catalogue import Call, Contract
+
+
+class EmbeddedLink:
+    def __init__(self, contract: Contract) -> None:
+        self._session = Host().session(contract.name)
+
+    def exchange(self, request: Any, timeout_s: float) -> Any:
+        return run_now(self._session.handle(request))
+
+    def close(self) -> None:
+        self._session.close()
+
+
+class EmbeddedTransport:
+    def link(self, contract: Contract) -> EmbeddedLink:
+        return EmbeddedLink(contract)
+
+    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Iterator[Any]:
+        return (response for response in GROUND_CALLS[call.name](request) if response is not None)
+
+    def close(self) -> None:
+        pass

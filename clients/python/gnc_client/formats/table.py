@@ -1,0 +1,122 @@
+"""Tables of text with a header row, as programs, people and spreadsheets write them."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gnc_client.formats.text import place
+from gncd.errors import BadInput
+
+_DELIMITERS = ",;\t| "
+_LINES_ABOVE_HEADER = 100
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+_IGNORED_IN_NUMBERS = str.maketrans(
+    {"\u2212": "-", "\u202f": None, " ": None, "'": None, "\u2019": None}
+)
+
+
+def column_key(title: str) -> str:
+    """`X [km]`, `x (km)` and `x_km` are one column."""
+    return "_".join(re.findall(r"[a-z0-9]+", title.lower()))
+
+
+@dataclass(frozen=True)
+class Row:
+    path: Path
+    line: int
+    keys: Sequence[str]
+    cells: Sequence[str]
+
+    def error(self, column: int, cause: str) -> BadInput:
+        return BadInput(f"{place(self.path, self.line)}, column {self.keys[column]}", cause)
+
+
+class Table:
+    """The header is the first line that, with some delimiter, `is_header` accepts."""
+
+    def __init__(self, path: Path, text: str, is_header: Callable[[list[str]], bool]) -> None:
+        self.path = path
+        self._lines = text.split("\n")
+        self.keys: list[str] = []
+        self._decimal_mark = ""
+        for index, line in enumerate(self._lines[:_LINES_ABOVE_HEADER]):
+            for delimiter in _DELIMITERS:
+                keys = [column_key(cell) for cell in _split(line[:10_000], delimiter)]
+                if is_header(keys):
+                    self.keys, self.header_line, self._delimiter = keys, index + 1, delimiter
+                    return
+
+    def column(self, *names: str) -> int | None:
+        found = [index for index, key in enumerate(self.keys) if key in names]
+        if len(found) > 1:
+            titles = " and ".join(self.keys[index] for index in found)
+            raise BadInput(
+                place(self.path, self.header_line), f"{titles} are the same column; keep one"
+            )
+        return found[0] if found else None
+
+    def rows(self) -> Iterator[Row]:
+        """Blank rows, comments and repeats of the header are passed over."""
+        width = max(index for index, key in enumerate(self.keys) if key) + 1
+        header = self._lines[self.header_line - 1]
+        for number in range(self.header_line + 1, len(self._lines) + 1):
+            line = self._lines[number - 1]
+            if line == header or line.lstrip().startswith("#"):
+                continue
+            try:
+                cells = _split(line, self._delimiter)
+            except csv.Error as error:
+                raise BadInput(place(self.path, number), str(error)) from None
+            if not any(cells):
+                continue
+            if len(cells) < width or any(cells[len(self.keys) :]):
+                cause = f"has {len(cells)} cells where the header has {width}"
+                raise BadInput(place(self.path, number), cause)
+            yield Row(self.path, number, self.keys, cells)
+
+    def number(self, row: Row, column: int) -> float:
+        text = row.cells[column]
+        if not text:
+            raise row.error(column, "is empty")
+        try:
+            if "," in text or self._decimal_mark == ",":
+                text = self._with_decimal_point(row, column)
+            elif not self._decimal_mark and "." in text:
+                self._decimal_mark = "."
+            value = float(text.translate(_IGNORED_IN_NUMBERS))
+        except BadInput:
+            raise
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise row.error(column, f"'{row.cells[column]}' is not a finite number")
+        return value
+
+    def _with_decimal_point(self, row: Row, column: int) -> str:
+        """A file keeps to one decimal mark; the other may only group thousands."""
+        text = row.cells[column]
+        if not self._decimal_mark:
+            grouping_only = text.count(",") > 1 or text.rfind(".") > text.rfind(",")
+            self._decimal_mark = "." if grouping_only else ","
+        whole, _, fraction = text.partition(self._decimal_mark)
+        group_mark = "," if self._decimal_mark == "." else "."
+        if group_mark in text and not _GROUPED[group_mark].fullmatch(whole):
+            raise row.error(
+                column,
+                f"'{text}' does not use '{self._decimal_mark}' as its decimal mark, as the rows above do",
+            )
+        return whole.replace(group_mark, "") + ("." + fraction if fraction else "")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return re.split(r"\s+(?!\d\d:\d\d)", line.strip())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    return [
+        cell.strip()
+        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    ]

@@ -1,0 +1,22 @@
+"""What a client needs from a way of reaching the services."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from gncd.wire.catalogue import Call, Contract
+
+
+class Link(Protocol):
+    """One open stream."""
+
+    def exchange(self, request: Any, timeout_s: float) -> Any: ...
+
+    def close(self) -> None: ...
+
+
+class Transport(Protocol):
+    def link(self, contract: Contract) -> Link: ...
+
+    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Iterator[Any]: ...
+
+    def close(self) -> None: ...

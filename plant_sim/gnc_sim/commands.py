@@ -1,0 +1,97 @@
+"""The subcommands of `gncsim`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from gnc_client.commands import common
+from gnc_sim.flight import FlightOptions, fly
+from gnc_sim.scenario.files import find, read_tables, shipped_names
+from gnc_sim.scenario.load import load_scenario
+from gnc_sim.scoring.summary import Summary
+from gncd.command import REQUIREMENT_MISSED
+
+app = typer.Typer(
+    help="Fly a simulated spacecraft against the gncd services.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+Name = Annotated[
+    str, typer.Argument(metavar="NAME|FILE.toml", help="A shipped scenario, or a file.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="table.key=TOML_VALUE", help="Change one key. Repeatable."),
+]
+
+
+@app.command("list")
+def list_scenarios() -> None:
+    """Name the shipped scenarios."""
+    width = max(map(len, shipped_names()))
+    for name in shipped_names():
+        print(f"{name:{width}}  {read_tables(find(name))['description']}")
+
+
+@app.command()
+def run(
+    name: Name,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default out/NAME.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Of all noise.")] = None,
+    assignments: Assignments = None,
+    connect: common.Connect = None,
+    in_process: common.InProcess = False,
+    reopen_every: Annotated[
+        float | None,
+        typer.Option(
+            min=0, metavar="SECONDS", help="Resume from a checkpoint on a new stream this often."
+        ),
+    ] = None,
+) -> None:
+    """Fly a scenario, score it from truth and write its report. Exits 1 if a requirement is missed."""
+    scenario = load_scenario(name, assignments or (), seed)
+    out = out or Path("out") / scenario.name
+    console = Console(stderr=True)
+    with (
+        common.open_client(connect, in_process) as client,
+        Progress(
+            console=console, transient=True, refresh_per_second=4, disable=not console.is_terminal
+        ) as bar,
+    ):
+        task = bar.add_task("Starting (the first run compiles, for a minute or two)", total=None)
+        total_s = scenario.setup.duration_s
+
+        def show(flown_s: float) -> None:
+            bar.update(task, description="Flying", total=total_s, completed=flown_s)
+
+        summary = fly(
+            scenario, client, out, FlightOptions(reopen_every_s=reopen_every, progress=show)
+        )
+    _print(summary)
+    print(
+        f"Flew {total_s:g} s in {summary.metrics['wall_time_s']:.1f} s. Report: {out / 'report.html'}"
+    )
+    if not summary.met:
+        raise typer.Exit(REQUIREMENT_MISSED)
+
+
+def _print(summary: Summary) -> None:
+    table = Table(
+        "Requirement",
+        "Value",
+        "At most",
+        "",
+        title=Text(f"{summary.scenario}, seed {summary.seed}"),
+    )
+    for requirement in summary.requirements:
+        verdict = Text("met", "green") if requirement.met else Text("MISSED", "bold red")
+        table.add_row(requirement.name, requirement.shown, f"{requirement.limit:g}", verdict)
+    if summary.requirements:
+        Console().print(table)

@@ -1,0 +1,98 @@
+"""Flies a scenario against the services, and leaves its files."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from gnc_client.client import Client
+from gnc_client.recording import Recorder
+from gnc_client.stream import Rejected, Stream
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.summary import Summary, check_requirements, measure, summarise
+from gnc_sim.scoring.telemetry import TelemetryWriter, gauges_for, read_telemetry
+from gnc_sim.truth.plant import Plant
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.errors import BadInput
+from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
+
+OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap"
+
+
+@dataclass(frozen=True)
+class FlightOptions:
+    report: bool = True
+    reopen_every_s: float | None = None
+    progress: Callable[[float], None] = lambda flown_s: None
+
+
+def fly(
+    scenario: Scenario, client: Client, out: Path, options: FlightOptions | None = None
+) -> Summary:
+    options = options or FlightOptions()
+    plant, gauges, latencies_s = Plant(scenario), gauges_for(scenario), array("f")
+    check_requirements(scenario, plant.truth())
+    _open(
+        scenario, client
+    ).close()  # settings that are refused must not cost the last flight's files
+    out.mkdir(parents=True, exist_ok=True)
+    for name in OUTPUTS:
+        (out / name).unlink(missing_ok=True)
+
+    started = perf_counter()
+    with (
+        Recorder(out / "flight.mcap", scenario.epoch_ns) as recorder,
+        TelemetryWriter(out / "telemetry.csv", gauges) as telemetry,
+        _open(scenario, client, recorder) as stream,
+    ):
+        reopened_s = 0.0
+        for frame in _frames(scenario, plant):
+            sent = perf_counter()
+            commands = stream.step(frame)
+            latencies_s.append(perf_counter() - sent)
+            telemetry.add(plant.truth(), commands)
+            plant.command(commands)
+            flown_s = (frame.epoch_tai_ns - scenario.epoch_ns) / SECOND
+            if options.reopen_every_s and flown_s >= reopened_s + options.reopen_every_s:
+                stream.reopen()
+                reopened_s = flown_s
+            options.progress(flown_s)
+    timing = {
+        "wall_time_s": perf_counter() - started,
+        "step_latency_median_s": float(np.median(latencies_s)),
+        "step_latency_p99_s": float(np.percentile(latencies_s, 99)),
+    }
+
+    columns = read_telemetry(out / "telemetry.csv")
+    summary = summarise(scenario, measure(gauges, columns) | timing)
+    summary.write(out / "summary.json")
+    if options.report:
+        from gnc_sim.report.page import write_report  # matplotlib is slow to import
+
+        write_report(
+            out / "report.html", scenario, summary, {**columns, "latency_s": np.array(latencies_s)}
+        )
+    return summary
+
+
+def _open(
+    scenario: Scenario, client: Client, recorder: Recorder | None = None
+) -> Stream[SensorFrame, FlightCommands]:
+    try:
+        return client.fly(
+            scenario.settings, f"{scenario.name}/{scenario.setup.seed}", observer=recorder
+        )
+    except Rejected as error:
+        raise BadInput(
+            f"{scenario.name}: {error.field.removeprefix('open.settings.')}", error.cause
+        ) from None
+
+
+def _frames(scenario: Scenario, plant: Plant) -> Iterator[SensorFrame]:
+    yield plant.first_frame()
+    step_ns = nanoseconds(scenario.setup.step_s)
+    for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns + step_ns, step_ns):
+        yield plant.advance(min(epoch_ns, scenario.end_ns))

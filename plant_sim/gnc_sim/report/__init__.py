@@ -1,0 +1,1 @@
+"""The report of a flight, as one self-contained page."""

@@ -1,0 +1,69 @@
+"""The plots of an orbit flight."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gnc_sim.report.drawing import GREY, Sheet, legend, limit, logarithmic
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import RTN, Columns
+
+
+def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 2, row_height=2.2)
+    error, mode = sheet.panels
+    sheet.line(error, flight["ground_track_error_m"])
+    below_m = scenario.setup.scoring.converged_below_m
+    limit(error, below_m, f"{below_m:g} m")
+    logarithmic(error, flight["ground_track_error_m"])
+    error.set_ylabel("Ground-track error (m)")
+    legend(error)
+    sheet.words(mode, "orbit_mode", "Law in use")
+    return sheet.figure
+
+
+def element_errors(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 3, 2, row_height=1.6)
+    labels = {
+        "a_error_m": "a (m)",
+        "ex_error": "ex",
+        "ey_error": "ey",
+        "i_error_deg": "i (deg)",
+        "raan_error_deg": "Node (deg)",
+        "u_error_deg": "u (deg)",
+    }
+    for panel, (column, label) in zip(sheet.panels, labels.items(), strict=True):
+        sheet.line(panel, flight[column])
+        panel.set_ylabel(label)
+    return sheet.figure
+
+
+def thrust(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 4, row_height=1.3)
+    for panel, axis in zip(sheet.panels, RTN, strict=False):
+        sheet.line(panel, flight[f"thrust_{axis}_n"], drawstyle="steps-pre")
+        panel.set_ylabel(f"{axis.capitalize()} (N)")
+    sheet.line(sheet.panels[3], flight["delta_v_m_s"], linewidth=1.5)
+    sheet.panels[3].set_ylabel("Delta-v (m/s)")
+    return sheet.figure
+
+
+def navigation_error(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 4, row_height=1.4)
+    for panel, axis in zip(sheet.panels, RTN, strict=False):
+        error, sigma = flight[f"position_error_{axis}_m"], flight[f"position_sigma_{axis}_m"]
+        sheet.within_sigma(panel, error, sigma, f"{axis.capitalize()} (m)")
+    legend(sheet.panels[0])
+    sheet.words(sheet.panels[3], "navigation_status", "Filter")
+    return sheet.figure
+
+
+def step_latency(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 1, row_height=2.0)
+    (panel,) = sheet.panels
+    latency_ms = 1e3 * flight["latency_s"]
+    sheet.line(panel, latency_ms, linestyle="", marker=".", markersize=2)
+    median_ms = np.median(latency_ms)
+    panel.axhline(median_ms, color=GREY, label=f"median {median_ms:.2f} ms")
+    panel.set(yscale="log", ylabel="Round trip (ms)")
+    legend(panel)
+    return sheet.figure

@@ -1,0 +1,61 @@
+"""Puts the requirements, the plots and the metrics on one page."""
+
+from pathlib import Path
+
+import jinja2
+
+from gnc_client.formats.text import replacing
+from gnc_sim.report import orbit_plots
+from gnc_sim.report.drawing import data_address
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Columns
+from gnc_sim.scoring.summary import Summary
+
+# A plot is drawn when the flight has its column: (column, title, caption, function).
+_PLOTS = [
+    (
+        "ground_track_error_m",
+        "Ground-track error",
+        "The distance between the points beneath the vehicle and its reference, and the law in use.",
+        orbit_plots.ground_track_error,
+    ),
+    (
+        "a_error_m",
+        "Element errors",
+        "Osculating elements of date, vehicle minus reference.",
+        orbit_plots.element_errors,
+    ),
+    (
+        "delta_v_m_s",
+        "Thrust",
+        "The true force, as its mean over each step, and delta-v summed over the thrusters.",
+        orbit_plots.thrust,
+    ),
+    (
+        "position_error_m",
+        "Navigation error",
+        "Estimate minus truth, against the filter's own 3 sigma.",
+        orbit_plots.navigation_error,
+    ),
+    (
+        "latency_s",
+        "Step latency",
+        "From a sensor frame to its commands, as the plant saw it.",
+        orbit_plots.step_latency,
+    ),
+]
+
+
+def render(template: str, path: Path, **values: object) -> None:
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("gnc_sim", "report"), autoescape=True)
+    with replacing(path) as file:
+        file.write(pages.get_template(template).render(**values))
+
+
+def write_report(path: Path, scenario: Scenario, summary: Summary, flight: Columns) -> None:
+    plots = [
+        (title, caption, data_address(draw(scenario, flight)))
+        for column, title, caption, draw in _PLOTS
+        if column in flight
+    ]
+    render("flight.jinja", path, setup=scenario.setup, summary=summary, plots=plots)

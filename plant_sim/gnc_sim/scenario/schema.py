@@ -1,0 +1,97 @@
+"""The plant's side of a scenario file. The services' settings are defined in proto/."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Seconds = Annotated[float, Field(ge=0, le=1e9)]
+Period = Annotated[float, Field(ge=1e-3, le=30 * 86400)]
+Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Orbit(Table):
+    """The reference at the epoch. Mean elements are another thing, so `elements` must say."""
+
+    elements: Literal["osculating"]
+    frame: Literal["TOD", "GCRF", "EME2000", "TEME"]
+    a_m: Annotated[float, Field(gt=0, le=1e9)]
+    e: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    i_deg: Annotated[float, Field(ge=0, le=180)] = 0.0
+    raan_deg: float = 0.0
+    perigee_argument_deg: float = 0.0
+    mean_anomaly_deg: float = 0.0
+
+
+class Injection(Table):
+    """The vehicle's near-circular elements minus the reference's."""
+
+    a_m: float = 0.0
+    ex: float = 0.0
+    ey: float = 0.0
+    i_deg: float = 0.0
+    raan_deg: float = 0.0
+    u_deg: float = 0.0
+
+
+class Environment(Table):
+    gravity_degree: Annotated[int, Field(ge=0, le=120)] = 40
+    sun: bool = True
+    moon: bool = True
+    f107: Annotated[float, Field(ge=50, le=400)] = 150.0
+    ap: Annotated[float, Field(ge=0, le=400)] = 15.0
+
+
+class Gnss(Table):
+    """A receiver that gives Earth-fixed fixes with white errors, stated per axis."""
+
+    period_s: Period = 1.0
+    position_sigma_m: NonNegative = 2.0
+    velocity_sigma_m_s: NonNegative | None = None  # absent: positions alone
+
+
+class Plant(Table):
+    """How the real vehicle differs from what the services are told. Scales are truth over told."""
+
+    mass_scale: Positive = 1.0
+    drag_scale: NonNegative = 1.0
+    radiation_scale: NonNegative = 1.0
+    thrust_scale: NonNegative = 1.0
+    thrust_noise: Annotated[float, Field(ge=0, le=0.2)] = 0.0
+    thrust_noise_hold_s: Period = 1.0
+
+
+class Fault(Table):
+    kind: Literal["gnss_outage", "gnss_bias", "gnss_outliers", "thruster_failure"]
+    start_s: Seconds = 0.0
+    end_s: Seconds = 1e9
+    name: str = ""  # of the actuator
+    size: NonNegative = 0.0  # of a bias or an outlier, in the sensor's own SI unit
+    probability: Annotated[float, Field(ge=0, le=1)] = 1.0
+
+
+class Scoring(Table):
+    converged_below_m: Positive = 500.0
+    steady_orbits: Positive = 3.0
+    node_local_time_h: Annotated[float, Field(ge=0, le=24)] | None = None
+
+
+class Setup(Table):
+    description: str = ""
+    epoch: str
+    duration_s: Annotated[float, Field(gt=0, le=1e9)]
+    step_s: Period
+    seed: Annotated[int, Field(ge=0)] = 1
+    orbit: Orbit
+    injection: Injection = Injection()
+    environment: Environment = Environment()
+    gnss: Gnss = Gnss()
+    plant: Plant = Plant()
+    faults: list[Fault] = []
+    scoring: Scoring = Scoring()
+    requirements: dict[str, float] = {}  # the most that each metric may be

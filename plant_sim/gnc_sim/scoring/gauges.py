@@ -1,0 +1,68 @@
+"""A gauge turns a batch of steps into telemetry columns, and whole columns into metrics."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from gnc_sim.truth.plant import Truth
+from gncd.arrays import Array, BoolArray, IntArray
+from gncd.v1.flight_loop_pb2 import FlightCommands
+
+Columns = Mapping[str, Any]  # arrays of numbers, or of words
+Metrics = dict[str, float]  # NaN stands for a figure that the flight did not reach
+
+
+@dataclass(frozen=True)
+class Batch:
+    truths: list[Truth]
+    commands: list[FlightCommands]
+
+    def of(self, field: str) -> Array:
+        return np.array([getattr(truth, field) for truth in self.truths])
+
+    @cached_property
+    def epochs_ns(self) -> IntArray:
+        return np.array([truth.epoch_ns for truth in self.truths])
+
+    @cached_property
+    def states(self) -> Array:
+        return self.of("state")
+
+
+class Gauge(Protocol):
+    def columns(self, batch: Batch) -> Columns: ...
+
+    def metrics(self, flight: Columns) -> Metrics:
+        """The same names whatever the flight, even one of a single row."""
+
+
+def by_axis(pattern: str, axes: tuple[str, ...] | str, rows: Array) -> dict[str, Array]:
+    return {pattern.format(axis): rows[:, k] for k, axis in enumerate(axes)}
+
+
+RTN = "radial", "along", "cross"
+
+
+def settled_from(times_s: Array, good: BoolArray) -> float:
+    """The time from which a condition holds for good."""
+    if not good[-1]:
+        return np.nan
+    bad = np.flatnonzero(~good)
+    return float(times_s[bad[-1] + 1 if len(bad) else 0])
+
+
+def largest(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.abs(known).max()) if known.size else np.nan
+
+
+def mean(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if known.size else np.nan
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(mean(values**2)))

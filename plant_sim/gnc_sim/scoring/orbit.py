@@ -1,0 +1,55 @@
+"""Where the vehicle is, and what it has spent."""
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import RTN, Batch, Columns, Metrics, by_axis, largest
+from gncd.arrays import Array, IntArray
+from gncd.astro.elements import elements_from_states
+from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf
+from gncd.astro.time import SECOND
+
+
+def elements_of_date(epochs_ns: IntArray, states: Array) -> Array:
+    return elements_from_states(convert_states(epochs_ns, states, Frame.GCRF, Frame.TOD))
+
+
+class OrbitGauge:
+    def __init__(self, scenario: Scenario) -> None:
+        self._start_ns = scenario.epoch_ns
+        self._node_local_time_h = scenario.setup.scoring.node_local_time_h
+        self._has_thrusters = bool(scenario.vehicle.thrusters)
+
+    def columns(self, batch: Batch) -> Columns:
+        a, ex, ey, i, raan, _ = elements_of_date(batch.epochs_ns, batch.states).T
+        fixed = convert_states(batch.epochs_ns, batch.states, Frame.GCRF, Frame.ITRF)
+        longitude, latitude, _ = geodetic_from_itrf(fixed[:, :3])
+        columns = {
+            "t_s": (batch.epochs_ns - self._start_ns) / SECOND,
+            "a_m": a,
+            "e": np.hypot(ex, ey),
+            "i_deg": np.degrees(i),
+            "longitude_deg": np.degrees(longitude),
+            "latitude_deg": np.degrees(latitude),
+            "mass_kg": batch.of("mass_kg"),
+        }
+        if self._has_thrusters:
+            columns["delta_v_m_s"] = batch.of("delta_v_m_s")
+            columns |= by_axis("thrust_{}_n", RTN, batch.of("thrust_rtn_n"))
+            columns["thruster_violations"] = batch.of("violations")
+        if self._node_local_time_h is not None:
+            days = batch.epochs_ns / SECOND / 86400 - 0.5
+            mean_sun_deg = 280.46 + 0.98564736 * days
+            columns["node_local_time_h"] = (12 + (np.degrees(raan) - mean_sun_deg) / 15) % 24
+        return columns
+
+    def metrics(self, flight: Columns) -> Metrics:
+        metrics = {}
+        if self._has_thrusters:
+            metrics["delta_v_m_s"] = flight["delta_v_m_s"][-1]
+            metrics["propellant_kg"] = flight["mass_kg"][0] - flight["mass_kg"][-1]
+            metrics["thruster_violations"] = flight["thruster_violations"][-1]
+        if self._node_local_time_h is not None:
+            offset_h = flight["node_local_time_h"] - self._node_local_time_h
+            metrics["node_local_time_error_h"] = largest((offset_h + 12) % 24 - 12)
+        return metrics

@@ -1,0 +1,67 @@
+"""A flight's metrics against its requirements."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from gnc_client.formats.text import replacing
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Batch, Columns, Gauge, Metrics
+from gnc_sim.scoring.telemetry import gauges_for, read_gauges
+from gnc_sim.truth.plant import Truth
+from gncd.errors import BadInput, suggest
+from gncd.v1.flight_loop_pb2 import FlightCommands
+
+
+@dataclass(frozen=True)
+class Requirement:
+    name: str
+    value: float | None  # None: the flight never reached it
+    limit: float
+    met: bool
+
+    @property
+    def shown(self) -> str:
+        return "not reached" if self.value is None else f"{self.value:.5g}"
+
+
+@dataclass(frozen=True)
+class Summary:
+    scenario: str
+    seed: int
+    metrics: Metrics
+    requirements: list[Requirement]
+
+    @property
+    def met(self) -> bool:
+        return all(requirement.met for requirement in self.requirements)
+
+    def write(self, path: Path) -> None:
+        with replacing(path) as file:
+            file.write(json.dumps(asdict(self), indent=2) + "\n")
+
+
+def measure(gauges: Sequence[Gauge], flight: Columns) -> Metrics:
+    return {name: float(value) for gauge in gauges for name, value in gauge.metrics(flight).items()}
+
+
+def check_requirements(scenario: Scenario, start: Truth) -> None:
+    """Before the flight, so that a misspelt requirement does not waste it."""
+    gauges = gauges_for(scenario)
+    known = measure(gauges, read_gauges(gauges, Batch([start], [FlightCommands()])))
+    for name in scenario.setup.requirements:
+        if name not in known:
+            raise BadInput(
+                f"requirements.{name}", f"is not a metric of this flight; {suggest(name, known)}"
+            )
+
+
+def summarise(scenario: Scenario, metrics: Metrics) -> Summary:
+    reached = {name: value for name, value in metrics.items() if math.isfinite(value)}
+    requirements = [
+        Requirement(name, reached.get(name), limit, reached.get(name, math.inf) <= limit)
+        for name, limit in scenario.setup.requirements.items()
+    ]
+    return Summary(scenario.name, scenario.setup.seed, reached, requirements)

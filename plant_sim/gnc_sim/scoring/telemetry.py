@@ -1,0 +1,85 @@
+"""telemetry.csv: written as the flight goes, and read back to be scored."""
+
+import csv
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Batch, Columns, Gauge
+from gnc_sim.scoring.navigation import NavigationGauge
+from gnc_sim.scoring.orbit import OrbitGauge
+from gnc_sim.scoring.tracking import TrackingGauge
+from gnc_sim.truth.plant import Truth
+from gncd.v1.flight_loop_pb2 import FlightCommands
+
+_BATCH_ROWS = 500
+_WORD_COLUMNS = "_mode", "_status"
+
+
+def gauges_for(scenario: Scenario) -> list[Gauge]:
+    gauges: list[Gauge] = [OrbitGauge(scenario)]
+    if scenario.reference:
+        gauges.append(TrackingGauge(scenario, scenario.reference))
+    return [*gauges, NavigationGauge()]
+
+
+def read_gauges(gauges: Sequence[Gauge], batch: Batch) -> Columns:
+    return {
+        name: np.asarray(values)
+        for gauge in gauges
+        for name, values in gauge.columns(batch).items()
+    }
+
+
+class TelemetryWriter:
+    def __init__(self, path: Path, gauges: Sequence[Gauge]) -> None:
+        self._file = path.open("w", newline="")
+        self._writer = csv.writer(self._file, lineterminator="\n")
+        self._gauges = gauges
+        self._batch = Batch([], [])
+
+    def add(self, truth: Truth, commands: FlightCommands) -> None:
+        self._batch.truths.append(truth)
+        self._batch.commands.append(commands)
+        if len(self._batch.truths) == _BATCH_ROWS:
+            self._flush()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            self._flush()
+
+    def _flush(self) -> None:
+        batch, self._batch = self._batch, Batch([], [])
+        if batch.truths:
+            columns = read_gauges(self._gauges, batch)
+            if not self._file.tell():
+                self._writer.writerow(columns)
+            self._writer.writerows(zip(*map(_cells, columns.values()), strict=True))
+
+
+def _cells(values: Any) -> list[str]:
+    if values.dtype.kind == "U":
+        return list(values)
+    return [f"{value + 0.0:.13g}" if value == value else "" for value in values.tolist()]
+
+
+def read_telemetry(path: Path) -> Columns:
+    """Numbers as arrays with NaN for an empty cell; modes and statuses as arrays of words."""
+    with path.open(newline="") as file:
+        rows = csv.reader(file)
+        names = next(rows)
+        parts: dict[str, list[Any]] = {name: [] for name in names}
+        while block := list(islice(rows, 10 * _BATCH_ROWS)):
+            for name, cells in zip(names, zip(*block, strict=True), strict=True):
+                words = name.endswith(_WORD_COLUMNS)
+                parts[name].append(
+                    np.array(cells if words else [float(cell or "nan") for cell in cells])
+                )
+    return {name: np.concatenate(blocks) for name, blocks in parts.items()}

@@ -1,0 +1,65 @@
+"""How closely the vehicle follows its reference."""
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest, settled_from
+from gnc_sim.scoring.orbit import elements_of_date
+from gncd.arrays import Array
+from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.elements import element_difference, elements_from_state, mean_motion
+from gncd.astro.reference import Reference
+from gncd.wire.quality import STATUS_LABELS
+
+
+def ground_track_error(states: Array, references: Array) -> Array:
+    """The arc between the two sub-satellite points: Ferreira's eq. 1 without its small angles."""
+    across = np.linalg.norm(np.cross(states[:, :3], references[:, :3]), axis=1)
+    angles: Array = np.arctan2(across, np.einsum("ki,ki->k", states[:, :3], references[:, :3]))
+    return EARTH_RADIUS * angles
+
+
+class TrackingGauge:
+    def __init__(self, scenario: Scenario, reference: Reference) -> None:
+        self._reference = reference
+        self._scoring = scenario.setup.scoring
+        self._period_s = 2 * np.pi / mean_motion(elements_from_state(reference.state)[0])
+        self._mode, self._status = "", ""
+
+    def columns(self, batch: Batch) -> Columns:
+        references, modes, statuses = [], [], []
+        for epoch_ns, commands in zip(batch.epochs_ns.tolist(), batch.commands, strict=True):
+            self._reference = self._reference.advanced(epoch_ns)
+            references.append(self._reference.at(epoch_ns))
+            if commands.HasField("orbit"):
+                self._mode, self._status = (
+                    commands.orbit.mode,
+                    STATUS_LABELS[commands.orbit.quality.status],
+                )
+            modes.append(self._mode)
+            statuses.append(self._status)
+        targets = np.array(references)
+        errors = element_difference(
+            *(elements_of_date(batch.epochs_ns, rows) for rows in (batch.states, targets))
+        )
+        errors[:, 3:] = np.degrees(errors[:, 3:])
+        names = "a_error_m", "ex_error", "ey_error", "i_error_deg", "raan_error_deg", "u_error_deg"
+        return {
+            "ground_track_error_m": ground_track_error(batch.states, targets),
+            "reference_distance_m": np.linalg.norm((batch.states - targets)[:, :3], axis=1),
+            **dict(zip(names, errors.T, strict=True)),
+            "orbit_mode": modes,
+            "orbit_status": statuses,
+        }
+
+    def metrics(self, flight: Columns) -> Metrics:
+        t, error = flight["t_s"], flight["ground_track_error_m"]
+        steady_from_s = t[-1] - self._scoring.steady_orbits * self._period_s
+        return {
+            "convergence_time_s": settled_from(t, error < self._scoring.converged_below_m),
+            "steady_ground_track_error_m": largest(error[t >= steady_from_s])
+            if steady_from_s >= 0
+            else np.nan,
+            "max_ground_track_error_m": largest(error),
+            "orbit_failed_steps": np.count_nonzero(flight["orbit_status"] == "failed"),
+        }

@@ -1,0 +1,107 @@
+"""Real thrusters and their tank."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.sampling import ticks
+from gncd.arrays import Array, IntArray
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.v1 import thrust_planning_pb2
+from gncd.wire.vehicle import read_body, read_thrusters
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class _Firing:
+    thruster: int
+    start_ns: int
+    end_ns: int
+    thrust_n: float
+
+
+class Propulsion:
+    """Follows the last command, as far as the hardware can.
+
+    Thrust is held to each thruster's range, and a firing shorter than the least on-time gives
+    nothing; both count as violations. A failed thruster and an empty tank give nothing either.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        body, self._errors = read_body(scenario.vehicle), scenario.setup.plant
+        self.thrusters = read_thrusters(scenario.vehicle)
+        self.mass_kg = body.mass_kg * self._errors.mass_scale
+        self.propellant_kg = body.propellant_kg * self._errors.mass_scale
+        self.delta_v_m_s = 0.0
+        self.violations = 0
+        self._firings: list[_Firing] = []
+        self._noise = noise_source(scenario.setup.seed, "thrust")
+        self._noise_grid = scenario.epoch_ns, nanoseconds(self._errors.thrust_noise_hold_s)
+        self._failures = [
+            (self.thrusters.index(timed.fault.name, "faults.name"), timed)
+            for timed in faults_of(scenario, "thruster")
+        ]
+
+    def failed(self, epoch_ns: int) -> list[str]:
+        return [self.thrusters.names[k] for k, timed in self._failures if timed.lasts_at(epoch_ns)]
+
+    def command(self, epoch_ns: int, firings: Iterable[thrust_planning_pb2.Firing]) -> None:
+        lit = {(f.thruster, epoch_ns) for f in self._firings if f.start_ns < epoch_ns <= f.end_ns}
+        self._firings = []
+        for message in firings:
+            k = self.thrusters.index(message.thruster, "firings.thruster")
+            firing = _Firing(k, message.start_tai_ns, message.end_tai_ns, message.thrust_n)
+            low, high = self.thrusters.min_thrust_n[k], self.thrusters.max_thrust_n[k]
+            if not low * (1 - _TOLERANCE) <= firing.thrust_n <= high * (1 + _TOLERANCE):
+                self.violations += 1
+                firing = replace(firing, thrust_n=min(max(firing.thrust_n, low), high))
+            long_enough = firing.end_ns - firing.start_ns >= nanoseconds(
+                self.thrusters.min_on_time_s[k]
+            )
+            if long_enough or (k, firing.start_ns) in lit:
+                self._firings.append(firing)
+                lit.add((k, firing.end_ns))
+            else:
+                self.violations += 1
+
+    def changes(self, after_ns: int, before_ns: int) -> list[int]:
+        """The epochs between these two at which the thrust changes."""
+        epochs_ns = [edge for _, timed in self._failures for edge in (timed.start_ns, timed.end_ns)]
+        for firing in self._firings:
+            epochs_ns += [firing.start_ns, firing.end_ns]
+            if self._errors.thrust_noise:
+                span = max(firing.start_ns, after_ns), min(firing.end_ns, before_ns)
+                epochs_ns += ticks(*self._noise_grid, *span).tolist()
+        return [epoch_ns for epoch_ns in epochs_ns if after_ns < epoch_ns < before_ns]
+
+    def burn(self, edges_ns: IntArray) -> tuple[Array, Array]:
+        """Spend propellant. Gives the mean force and acceleration in body axes between the edges.
+
+        The edges must include every one of `changes`.
+        """
+        starts_ns, durations_s = edges_ns[:-1], np.diff(edges_ns) / SECOND
+        thrusts = np.zeros((len(starts_ns), len(self.thrusters.names)))
+        for firing in self._firings:
+            first, last = starts_ns.searchsorted([firing.start_ns, firing.end_ns])
+            thrusts[first:last, firing.thruster] = firing.thrust_n
+        for k, timed in self._failures:
+            thrusts[(starts_ns >= timed.start_ns) & (starts_ns < timed.end_ns), k] = 0.0
+        if not (self.propellant_kg > 0 and thrusts.any()):
+            return np.zeros((len(starts_ns), 3)), np.zeros((len(starts_ns), 3))
+        noise = self._errors.thrust_noise * self._noise.standard_normal(thrusts.shape)
+        thrusts *= self._errors.thrust_scale * np.maximum(1 + noise, 0)
+
+        wanted_kg = thrusts @ (1 / self.thrusters.exhaust_speed_m_s) * durations_s
+        spent_kg = np.minimum(np.cumsum(wanted_kg), self.propellant_kg)
+        used_kg = np.minimum(wanted_kg, self.propellant_kg - np.append(0, spent_kg[:-1]))
+        thrusts *= (used_kg / np.maximum(wanted_kg, 1e-300))[:, None]
+        masses_kg = self.mass_kg - spent_kg + used_kg / 2
+        self.mass_kg -= float(spent_kg[-1])
+        self.propellant_kg -= float(spent_kg[-1])
+        self.delta_v_m_s += float(thrusts.sum(axis=1) / masses_kg @ durations_s)
+        forces = thrusts @ self.thrusters.directions_body
+        return forces, forces / masses_kg[:, None]

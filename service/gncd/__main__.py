@@ -1,0 +1,11 @@
+"""The `gncd` command."""
+
+from gncd.command import run_command
+
+
+def main() -> None:
+    run_command("gncd", "gncd.server.cli")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""FlightLoop: chains the services. It holds no GNC mathematics."""

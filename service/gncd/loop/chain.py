@@ -1,0 +1,80 @@
+"""The streams that FlightLoop holds open to the other services."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from google.protobuf.message import Message
+
+from gncd.errors import BadInput
+from gncd.session import Endpoint
+from gncd.v1.stream_pb2 import Checkpoint
+from gncd.wire.catalogue import CONTRACTS
+
+Connector = Callable[[str], Endpoint]
+
+# Where each service's settings stand in FlightLoopSettings.
+SETTINGS_FIELDS = {
+    "navigation": "navigation",
+    "orbit": "orbit_control",
+    "thrust": "thrust_planning",
+}
+
+
+class Chain:
+    """A step is taken by every service or by none: when one rejects it, the others undo it."""
+
+    def __init__(self, settings: dict[str, Message], connect: Connector) -> None:
+        self._settings = settings
+        self._connect = connect
+        self._endpoints: dict[str, Endpoint] = {}
+        self._stepped: list[str] = []
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._settings
+
+    async def open(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
+        if checkpoints and len(checkpoints) != len(self._settings):
+            raise BadInput("checkpoint", "is corrupt: it does not hold one part for each service")
+        try:
+            for index, (name, settings) in enumerate(self._settings.items()):
+                request = new_request(name)
+                request.open.flight_id = flight_id
+                request.open.settings.CopyFrom(settings)
+                if checkpoints:
+                    request.open.checkpoint.CopyFrom(checkpoints[index])
+                self._endpoints[name] = self._connect(name)
+                response = await self._endpoints[name].handle(request)
+                if response.HasField("rejection"):
+                    field = response.rejection.field.removeprefix("open.")
+                    field = field.replace("settings", f"settings.{SETTINGS_FIELDS[name]}", 1)
+                    raise BadInput(field, response.rejection.cause)
+        except BaseException:
+            self.close()
+            raise
+
+    def begin_step(self) -> None:
+        self._stepped.clear()
+
+    async def step(self, name: str, request: Any) -> Any:
+        response = await self._endpoints[name].handle(request)
+        if not response.HasField("rejection"):
+            self._stepped.append(name)
+            return response.result
+        for earlier in self._stepped:
+            await self._endpoints[earlier].handle(new_request(earlier, undo={}))
+        field = response.rejection.field.removeprefix("step.").removeprefix("navigation.")
+        raise BadInput(field, response.rejection.cause)
+
+    async def checkpoints(self) -> list[Checkpoint]:
+        return [
+            (await endpoint.handle(new_request(name, want_checkpoint=True))).checkpoint
+            for name, endpoint in self._endpoints.items()
+        ]
+
+    def close(self) -> None:
+        while self._endpoints:
+            self._endpoints.popitem()[1].close()
+
+
+def new_request(name: str, **fields: Any) -> Any:
+    return CONTRACTS[name].stream.request(**fields)

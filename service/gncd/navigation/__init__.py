@@ -1,0 +1,1 @@
+"""Navigation: state estimation on board and on the ground."""

@@ -1,0 +1,50 @@
+"""The ground call that predicts an orbit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gncd.astro.atmosphere import SpaceWeather
+from gncd.astro.earth_orientation import bundled_earth_orientation
+from gncd.astro.frames import Frame, convert_states
+from gncd.astro.propagation import propagate_in_weather
+from gncd.astro.time import DAY, nanoseconds
+from gncd.errors import BadInput
+from gncd.v1 import navigation_pb2 as pb
+from gncd.wire.rules import resolve
+from gncd.wire.values import check_epoch, read_frame, read_state, within, write_state
+from gncd.wire.vehicle import Body, read_body
+
+_MAX_STATES = 10_000_000
+_BATCH = 2000
+
+
+def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse]:
+    request = resolve(request)
+    with within("initial"):
+        start_ns, state = read_state(request.initial)
+    frame = read_frame(request.frame or request.initial.frame)
+    if not request.HasField("vehicle") and (request.forces.drag or request.forces.radiation):
+        raise BadInput("vehicle", "is needed for drag and radiation pressure; or switch them off")
+    body = read_body(request.vehicle) if request.HasField("vehicle") else Body(1.0, 0.0, 0.0, 0.0)
+    model = body.force_model(request.forces, body.mass_kg)
+    weather = SpaceWeather(request.weather.f107_sfu, request.weather.ap)
+
+    span_ns, step_ns = nanoseconds(request.duration_s), nanoseconds(request.step_s)
+    check_epoch(start_ns + span_ns, "duration_s")
+    if abs(span_ns) // step_ns > _MAX_STATES:
+        raise BadInput("step_s", f"gives more than {_MAX_STATES} states")
+    elapsed_ns = np.append(np.arange(0, abs(span_ns), step_ns), abs(span_ns))
+    all_epochs_ns = start_ns + np.sign(span_ns) * elapsed_ns
+
+    batch = max(min(_BATCH, DAY // step_ns), 1)
+    for first in range(0, len(all_epochs_ns), batch):
+        epochs_ns = all_epochs_ns[first : first + batch]
+        states = propagate_in_weather(model, np.append(start_ns, epochs_ns), state, weather)[1:]
+        start_ns, state = int(epochs_ns[-1]), states[-1]
+        covered = all(map(bundled_earth_orientation().covers, epochs_ns[[0, -1]]))
+        response = pb.PropagateResponse(earth_orientation_extrapolated=not covered)
+        converted = convert_states(epochs_ns, states, Frame.GCRF, frame)
+        for epoch_ns, row in zip(epochs_ns.tolist(), converted, strict=True):
+            write_state(response.states.add(), epoch_ns, row, frame)
+        yield response

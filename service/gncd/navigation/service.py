@@ -1,0 +1,91 @@
+"""The Navigation stream: messages in, the filters, messages out."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from gncd.astro.time import DAY, SECOND, nanoseconds
+from gncd.errors import BadInput
+from gncd.navigation.fixes import Fixes, read_fixes
+from gncd.navigation.orbit_filter import FilterState
+from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
+from gncd.v1 import navigation_pb2 as pb
+from gncd.wire.estimates import status_label
+from gncd.wire.rules import resolve
+from gncd.wire.values import read_number, read_step_epoch, read_timeline, within
+
+_LATEST_FIX_NS = 10 * SECOND
+_MAX_FIXES = 100_000
+
+
+@dataclass(frozen=True)
+class State:
+    mass_kg: float
+    epoch_ns: int | None = None
+    last_fix_ns: int | None = None
+    orbit: FilterState = field(default_factory=FilterState)
+
+
+class Navigation:
+    law = "ekf"
+
+    def __init__(self, settings: pb.NavigationSettings) -> None:
+        self._design = FilterDesign(resolve(settings))
+
+    def start(self) -> State:
+        return State(self._design.body.mass_kg)
+
+    def is_slow(self, state: State, step: pb.NavigationStep) -> bool:
+        if state.epoch_ns is None or len(step.measurements.gnss_fixes) > 20:
+            return True
+        return step.epoch_tai_ns - state.epoch_ns > 300 * SECOND
+
+    def outcome(self, result: pb.NavigationState) -> tuple[str, bool]:
+        return status_label(result.orbit.status), True
+
+    def step(self, state: State, step: pb.NavigationStep) -> tuple[State, pb.NavigationState]:
+        epoch_ns = read_step_epoch(step, state.epoch_ns)
+        mass_kg = read_number(step, "mass_kg", state.mass_kg, 1e-4, 1e7)
+        orbit_filter = self._design.filter(mass_kg, read_timeline(step.thrust, "thrust"))
+        with within("measurements"):
+            fixes = self._read_fixes(state, step, epoch_ns)
+
+        orbit, runs = orbit_filter.take(state.orbit, fixes)
+        orbit = orbit_filter.coast(orbit, epoch_ns)
+
+        result = pb.NavigationState(epoch_tai_ns=epoch_ns)
+        result.orbit.status, result.orbit.mass_kg = self._status(orbit, epoch_ns), mass_kg
+        write_report(result.orbit.report, runs)
+        if orbit.track:
+            write_estimate(result.orbit, epoch_ns, orbit.track.x, orbit.track.covariance)
+        last_fix_ns = int(fixes.epochs_ns[-1]) if len(fixes) else state.last_fix_ns
+        return State(mass_kg, epoch_ns, last_fix_ns, orbit), result
+
+    def _read_fixes(self, state: State, step: pb.NavigationStep, epoch_ns: int) -> Fixes:
+        messages = step.measurements.gnss_fixes
+        if len(messages) > _MAX_FIXES:
+            raise BadInput("gnss_fixes", f"has {len(messages)} entries; the limit is {_MAX_FIXES}")
+        fixes = read_fixes(messages, self._design.settings)
+        if not len(fixes):
+            return fixes
+        if fixes.epochs_ns[-1] > epoch_ns:
+            raise BadInput(
+                f"gnss_fixes[{len(fixes) - 1}].epoch_tai_ns", "is after the step's epoch"
+            )
+        with within("gnss_fixes[0].epoch_tai_ns"):
+            first_ns = fixes.epochs_ns[0]
+            if state.last_fix_ns is not None and first_ns <= state.last_fix_ns:
+                raise BadInput("", "time must run forwards, and a later fix has been taken")
+            if state.epoch_ns is not None and first_ns < state.epoch_ns - _LATEST_FIX_NS:
+                raise BadInput("", "is more than 10 s older than the last step")
+            if first_ns < epoch_ns - 30 * DAY:
+                raise BadInput("", "is more than 30 days older than the step")
+        return fixes
+
+    def _status(self, orbit: FilterState, epoch_ns: int) -> Any:
+        if orbit.track is None or not orbit.track.trusted:
+            return pb.NAVIGATION_STATUS_LOST if orbit.was_lost else pb.NAVIGATION_STATUS_STARTING
+        if epoch_ns - orbit.track.last_used_ns > nanoseconds(
+            self._design.settings.coasting_after_s
+        ):
+            return pb.NAVIGATION_STATUS_COASTING
+        return pb.NAVIGATION_STATUS_TRACKING

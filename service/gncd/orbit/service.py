@@ -1,0 +1,129 @@
+"""The OrbitControl stream: messages in, a law, messages out."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.elements import elements_from_state
+from gncd.astro.frames import rtn_from_inertial
+from gncd.astro.propagation import Impact
+from gncd.astro.reference import Reference
+from gncd.astro.time import DAY, SECOND, nanoseconds
+from gncd.astro.timeline import Timeline
+from gncd.errors import BadInput
+from gncd.orbit.law import Demand, Situation
+from gncd.orbit.laws import LAWS
+from gncd.status import Status
+from gncd.v1 import orbit_control_pb2 as pb
+from gncd.wire.estimates import read_orbit
+from gncd.wire.limits import Limits, read_limits
+from gncd.wire.quality import STATUS_LABELS, Quality
+from gncd.wire.rules import resolve
+from gncd.wire.values import (
+    NO_FORCE,
+    read_state,
+    read_step_epoch,
+    within,
+    write_rtn,
+    write_timeline,
+)
+
+_REFERENCE_REACH_DAYS = 60
+
+
+@dataclass(frozen=True)
+class State:
+    reference: Reference
+    memory: Any
+    epoch_ns: int | None = None
+
+
+def read_reference(message: pb.ReferenceOrbit) -> Reference:
+    with within("reference.state"):
+        epoch_ns, state = read_state(message.state)
+        a, ex, ey = elements_from_state(state)[:3]
+        if not (a > 0 and a * (1 - np.hypot(ex, ey)) > EARTH_RADIUS):
+            raise BadInput("", "is not a closed orbit with its perigee above the ground")
+    return Reference(epoch_ns, state, message.gravity_degree)
+
+
+def reference_near(reference: Reference, epoch_ns: int) -> Reference:
+    if abs(epoch_ns - reference.epoch_ns) > _REFERENCE_REACH_DAYS * DAY:
+        cause = f"is more than {_REFERENCE_REACH_DAYS} days from the reference's epoch"
+        raise BadInput("epoch_tai_ns", cause)
+    return reference.advanced(epoch_ns)
+
+
+class OrbitControl:
+    def __init__(self, settings: pb.OrbitControlSettings) -> None:
+        settings = resolve(settings)
+        self.law = settings.WhichOneof("law") or ""
+        if not self.law:
+            raise BadInput("law", f"is required: one of {', '.join(LAWS)}")
+        with within(self.law):
+            self._law = LAWS[self.law](settings)
+        self._reference = read_reference(settings.reference)
+        self._limits = read_limits(settings.limits) if settings.HasField("limits") else None
+        self._mass_kg = settings.vehicle.mass_kg
+        self._span_ns = nanoseconds(settings.command_span_s)
+
+    def start(self) -> State:
+        return State(self._reference, self._law.start())
+
+    def is_slow(self, state: State, step: pb.OrbitControlStep) -> bool:
+        epoch_ns = step.navigation.epoch_tai_ns
+        far = abs(epoch_ns - state.reference.epoch_ns) > 300 * SECOND
+        return far or self._law.is_slow(state.memory, epoch_ns)
+
+    def outcome(self, result: pb.OrbitCommand) -> tuple[str, bool]:
+        return STATUS_LABELS[result.quality.status], result.quality.solved
+
+    def step(self, state: State, step: pb.OrbitControlStep) -> tuple[State, pb.OrbitCommand]:
+        limits = read_limits(step.limits) if step.HasField("limits") else self._limits
+        with within("navigation"):
+            epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
+            estimate = read_orbit(step.navigation, self._mass_kg)
+            reference = reference_near(state.reference, epoch_ns)
+        until_ns = epoch_ns + self._span_ns
+        result, memory = pb.OrbitCommand(), state.memory
+
+        if estimate is None:
+            demand = _idle(Status.INHIBITED, "navigation has no trusted orbit")
+        elif limits is None or not limits.strongest_n:
+            why = "no thruster can fire" if limits else "the thrust limits are not known yet"
+            demand = _idle(Status.INHIBITED, why)
+        else:
+            target = reference.at(epoch_ns)
+            write_rtn(
+                result.offset_rtn_m, rtn_from_inertial(target) @ (estimate.state - target)[:3]
+            )
+            try:
+                memory, demand = self._law.step(
+                    memory, Situation(estimate, reference, target, limits, until_ns)
+                )
+            except Impact as impact:
+                demand = _idle(Status.FAILED, impact.cause)
+            demand = _checked(demand, limits, epoch_ns, until_ns)
+
+        result.mode = demand.mode
+        write_timeline(result.force, demand.force_rtn_n)
+        demand.quality.write(result.quality, epoch_ns, until_ns)
+        return State(reference, memory, epoch_ns), result
+
+
+def _idle(status: Status, why: str) -> Demand:
+    return Demand(NO_FORCE, "idle", Quality(status, f"{why}, so thrust is off"))
+
+
+def _checked(demand: Demand, limits: Limits, start_ns: int, end_ns: int) -> Demand:
+    """The part of a demand that is sent, inside the limits whatever the law has done."""
+    force = demand.force_rtn_n.between(start_ns, end_ns)
+    if not np.isfinite(force.values).all():
+        return _idle(Status.FAILED, "the law gave a force that is not finite")
+    allowed = np.minimum(np.maximum(force.values, limits.lowest_n), limits.highest_n)
+    quality = demand.quality
+    if np.abs(allowed - force.values).max() > 1e-9 * limits.strongest_n:
+        quality = replace(quality, limited=True)
+    return replace(demand, force_rtn_n=Timeline(force.edges_ns, allowed), quality=quality)

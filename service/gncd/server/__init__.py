@@ -1,0 +1,1 @@
+"""Hosting: gRPC, health, limits, metrics and logs."""

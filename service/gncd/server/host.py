@@ -1,0 +1,61 @@
+"""The table of services, and the sessions that one process makes of them."""
+
+from collections.abc import Callable, Coroutine, Iterator, Mapping
+from typing import Any, TypeVar
+
+from gncd.loop.service import FlightLoop
+from gncd.navigation.determination import determine_orbit
+from gncd.navigation.prediction import predict_orbit
+from gncd.navigation.service import Navigation
+from gncd.orbit.service import OrbitControl
+from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
+from gncd.thrust.service import ThrustPlanning
+from gncd.wire.catalogue import CONTRACTS
+
+SERVICES: dict[str, Callable[[Any], Service]] = {
+    "navigation": Navigation,
+    "orbit": OrbitControl,
+    "thrust": ThrustPlanning,
+}
+
+# A ground call yields its responses. It yields None where it has nothing to send yet but may be
+# cancelled.
+GroundCall = Callable[[Any], Iterator[Any]]
+GROUND_CALLS: dict[str, GroundCall] = {
+    "DetermineOrbit": determine_orbit,
+    "Propagate": predict_orbit,
+}
+
+
+class Host:
+    """Runs every step on the caller's thread, and measures nothing. The server extends it."""
+
+    def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]] | None = None) -> None:
+        self._remotes = remotes or {}
+
+    def connect(self, name: str) -> Endpoint:
+        return self._remotes[name]() if name in self._remotes else self.session(name)
+
+    def session(self, name: str) -> Endpoint:
+        return Session(CONTRACTS[name], lambda settings: self.build(name, settings))
+
+    def build(self, name: str, settings: Any) -> Stepper:
+        if name == "loop":
+            return FlightLoop(settings, self.connect)
+        return ServiceStepper(SERVICES[name](settings), lambda *call: self.run(name, *call))
+
+    async def run(self, name: str, service: Service, state: Any, step: Any) -> tuple[Any, Any]:
+        return service.step(state, step)
+
+
+Result = TypeVar("Result")
+
+
+def run_now(coroutine: Coroutine[Any, Any, Result]) -> Result:
+    """Finish a coroutine of a plain `Host`. It never waits, so it needs no event loop."""
+    try:
+        coroutine.send(None)
+    except StopIteration as finished:
+        result: Result = finished.value
+        return result
+    raise RuntimeError("a session waited for something, which needs an event loop")

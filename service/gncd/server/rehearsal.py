@@ -1,0 +1,75 @@
+"""A few made-up steps that make every kernel compile, or load, before a real flight needs it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from gncd.astro.elements import state_from_elements
+from gncd.astro.forces import ForceModel
+from gncd.astro.frames import Frame
+from gncd.astro.propagation import propagate
+from gncd.astro.time import SECOND
+from gncd.server.host import SERVICES
+from gncd.v1 import navigation_pb2, orbit_control_pb2, thrust_planning_pb2
+from gncd.wire.values import write_state
+
+_STATE = [6.9e6, 0.001, 0.0, 1.7, 0.5, 0.0]
+_THRUSTER = {"name": "main", "direction_body": {"x": 1}, "max_thrust_n": 1, "isp_s": 1000}
+_VEHICLE = {"mass_kg": 1000, "drag_area_m2": 1, "radiation_area_m2": 1, "thrusters": [_THRUSTER]}
+_NEWTON = {"radial": 1, "along": 1, "cross": 1}
+_LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse": True}}
+_MPC, _LQR = {"step_s": 60, "horizon_steps": 3}, {"control_weight_s4_m2": 1e14}
+_ORBIT_LAWS = [{"ladder": {"mpc_1": _MPC, "mpc_2": _MPC, "lqr_1": _LQR, "lqr_2": _LQR}}]
+
+Flight = tuple[Any, list[Any]]
+
+
+def _estimate(offset_m: float = 0.0) -> navigation_pb2.NavigationState:
+    estimate = navigation_pb2.NavigationState(epoch_tai_ns=0)
+    estimate.orbit.status = navigation_pb2.NAVIGATION_STATUS_TRACKING
+    write_state(
+        estimate.orbit.state, 0, state_from_elements(np.array(_STATE)) + offset_m * np.eye(6)[0]
+    )
+    return estimate
+
+
+def _navigation() -> Iterator[Flight]:
+    epochs_ns = np.arange(6) * SECOND
+    states = propagate(ForceModel(2), epochs_ns, state_from_elements(np.array(_STATE)))
+    step = navigation_pb2.NavigationStep(epoch_tai_ns=6 * SECOND)
+    for epoch_ns, state in zip(epochs_ns.tolist(), states, strict=True):
+        write_state(step.measurements.gnss_fixes.add(), epoch_ns, state[:3], Frame.EME2000)
+    yield navigation_pb2.NavigationSettings(), [step]
+
+
+def _orbit() -> Iterator[Flight]:
+    common: dict[str, Any] = {
+        "vehicle": _VEHICLE,
+        "limits": _LIMITS,
+        "reference": {"state": _estimate().orbit.state},
+    }
+    for law in _ORBIT_LAWS:
+        for offset_m in (0.0, 2000.0):
+            step = orbit_control_pb2.OrbitControlStep(navigation=_estimate(offset_m))
+            yield orbit_control_pb2.OrbitControlSettings(**common, **law), [step]
+
+
+def _thrust() -> Iterator[Flight]:
+    force = {"start_tai_ns": 0, "end_tai_ns": SECOND, "force_rtn_n": _NEWTON}
+    settings = thrust_planning_pb2.ThrustPlanningSettings(
+        vehicle=_VEHICLE, no_burn={"in_eclipse": True}
+    )
+    yield settings, [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
+
+
+_FLIGHTS = {"navigation": _navigation, "orbit": _orbit, "thrust": _thrust}
+
+
+def rehearse(names: Iterable[str]) -> None:
+    for name in names:
+        for settings, steps in _FLIGHTS[name]():
+            service = SERVICES[name](settings)
+            state = service.start()
+            for step in steps:
+                state, _ = service.step(state, step)

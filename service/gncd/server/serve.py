@@ -1,0 +1,129 @@
+"""The life of a server process: bind, compile, serve, stop."""
+
+import asyncio
+import os
+import signal
+import socket
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import grpc
+import structlog
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+from prometheus_client import start_http_server
+
+from gncd.errors import BadInput
+from gncd.server.handlers import Handlers
+from gncd.server.metrics import Metrics
+from gncd.server.observed import ObservedHost
+from gncd.server.options import Options, split_address
+from gncd.server.rehearsal import rehearse
+from gncd.server.remote import RemoteSession
+from gncd.wire.catalogue import CONTRACTS
+from gncd.wire.transport import CLIENT_OPTIONS, SERVER_OPTIONS
+
+
+async def serve(options: Options, stop_with_stdin: bool = False) -> None:
+    log, metrics = structlog.get_logger(), Metrics()
+    channels = {
+        name: grpc.aio.insecure_channel(at, CLIENT_OPTIONS) for name, at in options.remotes.items()
+    }
+    remotes = {
+        name: partial(RemoteSession, name, options.remotes[name], c) for name, c in channels.items()
+    }
+    workers = ThreadPoolExecutor(os.cpu_count(), "solve")
+    handlers = Handlers(options, ObservedHost(remotes, metrics, workers), metrics)
+
+    server = grpc.aio.server(options=SERVER_OPTIONS)
+    server.add_generic_rpc_handlers([handlers.of_service(name) for name in options.services])
+    names = [CONTRACTS[name].full_name for name in options.services]
+    checks = health.aio.HealthServicer()
+    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+    reflection.enable_server_reflection(
+        [*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server
+    )
+    address = _bind("--listen", options.listen, lambda *_: server.add_insecure_port(options.listen))
+    metrics_address = options.metrics and _bind(
+        "--metrics", options.metrics, partial(_expose, metrics)
+    )
+
+    async def report(status: int) -> None:
+        for name in ["", *names]:
+            await checks.set(name, status)
+
+    async def become_ready() -> None:
+        await _in_background(partial(rehearse, options.computed_here))
+        handlers.ready.set()
+        await report(health_pb2.HealthCheckResponse.SERVING)
+        log.info("serving")
+
+    stop = _stop_event(stop_with_stdin)
+    await report(health_pb2.HealthCheckResponse.NOT_SERVING)
+    await server.start()
+    log.info("listening", address=address, metrics=metrics_address, services=options.services)
+    try:
+        async with asyncio.TaskGroup() as tasks:
+            starting = tasks.create_task(become_ready())
+            await stop.wait()
+            starting.cancel()
+    finally:
+        log.info("stopping")
+        await checks.enter_graceful_shutdown()
+        handlers.stop()
+        await server.stop(options.grace_s if handlers.ready.is_set() else 0)
+        for channel in channels.values():
+            await channel.close()
+        workers.shutdown(wait=False, cancel_futures=True)
+        log.info("stopped")
+
+
+def _bind(flag: str, address: str, bind: Callable[[str, int], int]) -> str:
+    """The address with its real port. A plain socket is tried first, for it says what is wrong."""
+    host, port = split_address(address, flag)
+    bare_host = host.strip("[]")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((bare_host, port), family=family).close()
+        return f"{host}:{bind(bare_host, port)}"
+    except (OSError, RuntimeError) as error:
+        number = getattr(error, "errno", None) or 0
+        why = os.strerror(number) if number > 0 else str(error)
+        raise BadInput(flag, f"cannot listen on {address}: {why}") from None
+
+
+def _expose(metrics: Metrics, host: str, port: int) -> int:
+    return int(start_http_server(port, host, metrics.registry)[0].server_port)
+
+
+def _stop_event(with_stdin: bool) -> asyncio.Event:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stop.set)
+    if with_stdin:
+
+        def check_stdin() -> None:
+            if not os.read(0, 4096):
+                loop.remove_reader(0)
+                stop.set()
+
+        loop.add_reader(0, check_stdin)
+    return stop
+
+
+def _in_background(work: Callable[[], Any]) -> "asyncio.Future[Any]":
+    """On a thread that does not hold up the exit, for compilation cannot be interrupted."""
+    future: Future[Any] = Future()
+    future.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return asyncio.wrap_future(future)

@@ -1,0 +1,183 @@
+"""The rules that every flight stream follows (proto/gncd/v1/stream.proto), with no transport.
+
+A `Session` holds the state between steps and replaces it only when a step has succeeded. What a
+step does is up to its `Stepper`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from gncd.errors import BadInput
+from gncd.v1 import stream_pb2
+from gncd.v1.stream_pb2 import Checkpoint, CheckpointContent
+from gncd.wire import checkpoint
+from gncd.wire.catalogue import Contract
+from gncd.wire.values import within
+
+
+class OutOfOrder(BadInput):
+    """A request that comes at the wrong point in the stream."""
+
+
+class Stepper(ABC):
+    """One flight's worth of a service, made from its settings. It holds no state of the flight."""
+
+    law: str
+
+    @abstractmethod
+    def start(self) -> Any:
+        """The state of a new flight: a frozen dataclass."""
+
+    @abstractmethod
+    async def take(self, state: Any, step: Any) -> tuple[Any, Any]:
+        """The next state and the step's result."""
+
+    async def open_parts(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
+        """Open the services that this one calls, if there are any."""
+        return
+
+    async def checkpoint_parts(self) -> list[Checkpoint]:
+        return []
+
+    def close_parts(self) -> None:
+        return
+
+
+class Service(Protocol):
+    """A service whose step is a pure function of its settings, its state and the input."""
+
+    law: str
+
+    def start(self) -> Any: ...
+
+    def step(self, state: Any, step: Any) -> tuple[Any, Any]: ...
+
+    def is_slow(self, state: Any, step: Any) -> bool:
+        """Whether this step may take more than about a millisecond."""
+
+    def outcome(self, result: Any) -> tuple[str, bool]:
+        """The status as a metric's label, and whether a solver ran."""
+
+
+Runner = Callable[[Service, Any, Any], Awaitable[tuple[Any, Any]]]
+
+
+class ServiceStepper(Stepper):
+    """Steps a `Service` through a runner, which chooses the thread and keeps the time."""
+
+    def __init__(self, service: Service, run: Runner) -> None:
+        self.law = service.law
+        self._service = service
+        self._run = run
+
+    def start(self) -> Any:
+        return self._service.start()
+
+    async def take(self, state: Any, step: Any) -> tuple[Any, Any]:
+        return await self._run(self._service, state, step)
+
+
+class Endpoint(Protocol):
+    """One open stream, whether to a session in this process or to a server."""
+
+    async def handle(self, request: Any) -> Any: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class _Progress:
+    state: Any
+    sequence: int = 0
+    result: Any = None
+
+
+class Session:
+    def __init__(self, contract: Contract, build: Callable[[Any], Stepper]) -> None:
+        self.contract = contract
+        self.flight_id = ""
+        self.stepper: Stepper | None = None
+        self._build = build
+        self._settings_sha256 = b""
+        self._now = _Progress(None)
+        self._before: _Progress | None = None
+
+    async def handle(self, request: Any) -> Any:
+        response = self.contract.stream.response(sequence=request.sequence)
+        kind = request.WhichOneof("kind")
+        try:
+            if kind == "open":
+                await self._open(request.open)
+            elif self.stepper is None:
+                raise OutOfOrder(kind or "want_checkpoint", "came before `open`")
+            elif kind == "step":
+                response.result.CopyFrom(await self._step(self.stepper, request))
+            elif kind == "undo":
+                self._undo()
+        except BadInput as error:
+            response.rejection.CopyFrom(rejection(error))
+            return response
+        if kind != "step":
+            response.accepted.CopyFrom(stream_pb2.Accepted(last_sequence=self._now.sequence))
+        if request.want_checkpoint:
+            response.checkpoint.CopyFrom(await self.checkpoint())
+        return response
+
+    async def checkpoint(self) -> Checkpoint:
+        assert self.stepper is not None
+        content = CheckpointContent(
+            service=self.contract.name,
+            settings_sha256=self._settings_sha256,
+            sequence=self._now.sequence,
+            last_result=self._now.result.SerializeToString() if self._now.sequence else b"",
+            parts=await self.stepper.checkpoint_parts(),
+        )
+        checkpoint.store(content.state, self._now.state)
+        return checkpoint.seal(content)
+
+    def close(self) -> None:
+        if self.stepper is not None:
+            self.stepper.close_parts()
+
+    async def _open(self, opening: Any) -> None:
+        if self.stepper is not None:
+            raise OutOfOrder("open", "the stream is open already")
+        with within("open.settings"):
+            stepper = self._build(opening.settings)
+        settings_sha256 = checkpoint.digest(opening.settings)
+        now, content = _Progress(stepper.start()), CheckpointContent()
+        if opening.HasField("checkpoint"):
+            with within("open.checkpoint"):
+                content = checkpoint.unseal(opening.checkpoint, self.contract.name, settings_sha256)
+                stored_result = stream_pb2.StoredValue(data=content.last_result)
+                result = checkpoint.load(stored_result, self.contract.stream.response().result)
+                now = _Progress(checkpoint.load(content.state, now.state), content.sequence, result)
+        with within("open"):
+            await stepper.open_parts(opening.flight_id, content.parts)
+        self.stepper, self._settings_sha256, self._now = stepper, settings_sha256, now
+        self.flight_id = opening.flight_id[:200]
+
+    async def _step(self, stepper: Stepper, request: Any) -> Any:
+        now, sequence = self._now, request.sequence
+        if sequence and sequence == now.sequence:
+            return now.result
+        if sequence and sequence < now.sequence:
+            raise OutOfOrder("sequence", f"{sequence} is before the last step's, {now.sequence}")
+        with within("step"):
+            state, result = await stepper.take(now.state, request.step)
+        self._before, self._now = now, _Progress(state, sequence, result)
+        return result
+
+    def _undo(self) -> None:
+        if self._before is None:
+            raise OutOfOrder("undo", "there is no step to take back")
+        self._now, self._before = self._before, None
+
+
+def rejection(error: BadInput) -> stream_pb2.Rejection:
+    code = stream_pb2.REJECTION_CODE_INVALID_ARGUMENT
+    if isinstance(error, OutOfOrder):
+        code = stream_pb2.REJECTION_CODE_FAILED_PRECONDITION
+    return stream_pb2.Rejection(code=code, field=error.field, cause=error.cause)

@@ -1,0 +1,105 @@
+"""The steps of a Kalman filter, in place and without allocation in the inner loops."""
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.compiled import kernel
+
+
+@kernel
+def product(a: Array, b: Array) -> Array:
+    """A matrix product that skips the zeros of `a`. For small matrices it beats BLAS."""
+    result = np.zeros((a.shape[0], b.shape[1]))
+    for i in range(a.shape[0]):
+        for k in range(a.shape[1]):
+            if a[i, k] != 0.0:
+                for j in range(b.shape[1]):
+                    result[i, j] += a[i, k] * b[k, j]
+    return result
+
+
+@kernel
+def copy_into(target: Array, source: Array) -> None:
+    flat_target, flat_source = target.reshape(-1), source.reshape(-1)
+    for i in range(len(flat_target)):
+        flat_target[i] = flat_source[i]
+
+
+@kernel
+def transform_covariance(transition: Array, covariance: Array) -> None:
+    """Replace P by F P F', kept exactly symmetric."""
+    result = product(transition, product(transition, covariance).T.copy())
+    for i in range(len(covariance)):
+        for j in range(i + 1):
+            covariance[i, j] = covariance[j, i] = result[i, j]
+
+
+@kernel
+def scalar_update(
+    x: Array, covariance: Array, row: Array, residual: float, variance: float
+) -> float:
+    """Take one measurement with Jacobian `row`, and return its squared, normalised innovation.
+
+    The covariance is updated in Joseph's form, (I - k h) P (I - k h)' + k r k', as two rank-one
+    steps, so that an error in the gain cannot make it indefinite.
+    """
+    size = len(x)
+    shared = _times(covariance, row)
+    innovation_variance = variance
+    for i in range(size):
+        innovation_variance += row[i] * shared[i]
+    gain = shared / innovation_variance
+    for i in range(size):
+        x[i] += gain[i] * residual
+        for j in range(size):
+            covariance[i, j] -= gain[i] * shared[j]
+    remaining = _times(covariance, row)
+    for i in range(size):
+        for j in range(i + 1):
+            value = covariance[i, j] + (variance * gain[i] - remaining[i]) * gain[j]
+            covariance[i, j] = covariance[j, i] = value
+    return residual * residual / innovation_variance
+
+
+@kernel
+def _times(matrix: Array, row: Array) -> Array:
+    result = np.zeros(len(row))
+    for j in range(len(row)):
+        if row[j] != 0.0:
+            for i in range(len(row)):
+                result[i] += matrix[i, j] * row[j]
+    return result
+
+
+@kernel
+def direct_update(x: Array, covariance: Array, first: int, values: Array, variance: float) -> float:
+    """Measure states from `first` on directly, and return the squared Mahalanobis distance."""
+    row = np.zeros(len(x))
+    distance = 0.0
+    for k in range(len(values)):
+        row[first + k] = 1.0
+        distance += scalar_update(x, covariance, row, values[k] - x[first + k], variance)
+        row[first + k] = 0.0
+    return distance
+
+
+def smooth(
+    states: Array,
+    covariances: Array,
+    predicted: Array,
+    predicted_covariances: Array,
+    transitions: Array,
+) -> None:
+    """The Rauch-Tung-Striebel pass, in place. Transition k leads from time k - 1 to time k."""
+    # Scaled to unit variances, because the states differ by many orders of magnitude.
+    sigmas = np.sqrt(np.einsum("kii->ki", predicted_covariances[1:]))
+    sigmas[sigmas == 0] = 1.0
+    correlations = predicted_covariances[1:] / (sigmas[:, :, None] * sigmas[:, None, :])
+    np.einsum("kii->ki", correlations)[:] = 1.0
+    shared = transitions[1:] @ covariances[:-1] / sigmas[:, :, None]
+    gains = (np.linalg.solve(correlations, shared) / sigmas[:, :, None]).transpose(0, 2, 1)
+    for k in range(len(states) - 2, -1, -1):
+        states[k] += gains[k] @ (states[k + 1] - predicted[k + 1])
+        covariances[k] += (
+            gains[k] @ (covariances[k + 1] - predicted_covariances[k + 1]) @ gains[k].T
+        )

@@ -1,0 +1,60 @@
+"""Small dense quadratic programmes, on DAQP's active-set method."""
+
+from dataclasses import dataclass
+
+import daqp
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.status import Status
+
+_EQUALITY = 5
+_TOLERANCE = 1e-10
+_STATUS_OF_EXIT_FLAG = {1: Status.OPTIMAL, -1: Status.INFEASIBLE, -4: Status.UNFINISHED}
+
+
+@dataclass(frozen=True)
+class Qp:
+    """Minimise x'Hx / 2 + g'x subject to lower <= (x, rows x) <= upper.
+
+    Scale the variables and rows to order one first: tolerances are absolute.
+    """
+
+    hessian: Array
+    gradient: Array
+    lower: Array
+    upper: Array
+    rows: Array | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Whatever the status, `x` is finite and within its own bounds."""
+
+    x: Array
+    status: Status
+    iterations: int
+
+
+def bounded_solution(x: Array, lower: Array, upper: Array, status: Status, steps: int) -> Solution:
+    if not (status.usable and np.isfinite(x).all()):
+        x, status = np.zeros(len(x)), Status.FAILED if status.usable else status
+    return Solution(np.minimum(np.maximum(x, lower[: len(x)]), upper[: len(x)]), status, steps)
+
+
+def solve_qp(qp: Qp, max_iterations: int = 10_000) -> Solution:
+    size = len(qp.gradient)
+    if not (np.isfinite(qp.hessian).all() and np.isfinite(qp.gradient).all()):
+        return bounded_solution(np.zeros(size), qp.lower, qp.upper, Status.FAILED, 0)
+    x, _, flag, info = daqp.solve(
+        np.ascontiguousarray(qp.hessian),
+        np.ascontiguousarray(qp.gradient),
+        np.zeros((0, size)) if qp.rows is None else np.ascontiguousarray(qp.rows),
+        qp.upper,
+        qp.lower,
+        (_EQUALITY * (qp.lower == qp.upper)).astype(np.intc),
+        primal_tol=_TOLERANCE,
+        iter_limit=max_iterations,
+    )
+    status = _STATUS_OF_EXIT_FLAG.get(flag, Status.FAILED)
+    return bounded_solution(x, qp.lower, qp.upper, status, info["iterations"])

@@ -1,0 +1,1 @@
+"""ThrustPlanning: firings of real thrusters, and the propellant that they use."""

@@ -1,0 +1,60 @@
+"""Pulse-width modulation, for a thruster with a least thrust or a least on-time.
+
+Time is cut into slots, and the impulse wanted in a slot is given as one pulse. What a pulse
+cannot give, being too short, is owed to the next slot, so the error never exceeds one least
+pulse. A pulse is fixed once its slot has begun, so no later command cuts it short.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gncd.arrays import IntArray
+from gncd.astro.time import SECOND
+from gncd.astro.windows import free_spans
+from gncd.thrust.firings import Firing
+
+
+@dataclass(frozen=True)
+class Slot:
+    end_ns: int
+    start_ns: int = 0
+    owed_n_s: float = 0.0  # after this slot
+    pulse: Firing | None = None
+
+
+@dataclass(frozen=True)
+class Modulator:
+    thruster: int
+    min_thrust_n: float
+    max_thrust_n: float
+    min_on_ns: int
+    period_ns: int
+
+    def slots(
+        self, begun: Slot, now_ns: int, wanted: Sequence[Firing], closed_ns: IntArray
+    ) -> list[Slot]:
+        """The slot under way, and those that follow it for as long as thrust is wanted."""
+        slots = [begun]
+        start_ns = max(begun.end_ns, now_ns)
+        while wanted and start_ns < wanted[-1].end_ns:
+            end_ns = start_ns + self.period_ns
+            impulse = sum(f.impulse_until(end_ns) - f.impulse_until(start_ns) for f in wanted)
+            owed, pulse = slots[-1].owed_n_s + impulse, None
+            if impulse and (spans := free_spans(closed_ns, start_ns, end_ns)):
+                pulse = self._pulse(owed, *max(spans, key=lambda span: span[1] - span[0]))
+            owed -= pulse.impulse_until(end_ns) if pulse else 0.0
+            slots.append(Slot(end_ns, start_ns, min(owed, self._least_impulse), pulse))
+            start_ns = end_ns
+        return slots
+
+    @property
+    def _least_impulse(self) -> float:
+        return self.min_thrust_n * self.min_on_ns / SECOND
+
+    def _pulse(self, impulse: float, start_ns: int, end_ns: int) -> Firing | None:
+        room_ns = end_ns - start_ns
+        if room_ns < self.min_on_ns or impulse <= self._least_impulse / 2:
+            return None
+        thrust_n = min(max(impulse * SECOND / room_ns, self.min_thrust_n), self.max_thrust_n)
+        length_ns = min(max(round(impulse / thrust_n * SECOND), self.min_on_ns, 1), room_ns)
+        return Firing(self.thruster, start_ns, start_ns + length_ns, thrust_n)

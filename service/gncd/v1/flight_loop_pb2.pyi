@@ -1,0 +1,83 @@
+from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import orbit_control_pb2 as _orbit_control_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import thrust_planning_pb2 as _thrust_planning_pb2
+from gncd.v1 import vehicle_pb2 as _vehicle_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class FlyRequest(_message.Message):
+    __slots__ = ("open", "step", "sequence", "want_checkpoint")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    open: FlightLoopOpen
+    step: SensorFrame
+    sequence: int
+    want_checkpoint: bool
+    def __init__(self, open: _Optional[_Union[FlightLoopOpen, _Mapping]] = ..., step: _Optional[_Union[SensorFrame, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+
+class FlyResponse(_message.Message):
+    __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REJECTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    accepted: _stream_pb2.Accepted
+    result: FlightCommands
+    rejection: _stream_pb2.Rejection
+    sequence: int
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[FlightCommands, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class FlightLoopOpen(_message.Message):
+    __slots__ = ("flight_id", "settings", "checkpoint")
+    FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    flight_id: str
+    settings: FlightLoopSettings
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[FlightLoopSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class FlightLoopSettings(_message.Message):
+    __slots__ = ("vehicle", "navigation", "orbit_control", "thrust_planning", "orbit_period_s")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    NAVIGATION_FIELD_NUMBER: _ClassVar[int]
+    ORBIT_CONTROL_FIELD_NUMBER: _ClassVar[int]
+    THRUST_PLANNING_FIELD_NUMBER: _ClassVar[int]
+    ORBIT_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    vehicle: _vehicle_pb2.Vehicle
+    navigation: _navigation_pb2.NavigationSettings
+    orbit_control: _orbit_control_pb2.OrbitControlSettings
+    thrust_planning: _thrust_planning_pb2.ThrustPlanningSettings
+    orbit_period_s: float
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., navigation: _Optional[_Union[_navigation_pb2.NavigationSettings, _Mapping]] = ..., orbit_control: _Optional[_Union[_orbit_control_pb2.OrbitControlSettings, _Mapping]] = ..., thrust_planning: _Optional[_Union[_thrust_planning_pb2.ThrustPlanningSettings, _Mapping]] = ..., orbit_period_s: _Optional[float] = ...) -> None: ...
+
+class SensorFrame(_message.Message):
+    __slots__ = ("epoch_tai_ns", "measurements", "failed_thrusters")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    MEASUREMENTS_FIELD_NUMBER: _ClassVar[int]
+    FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    measurements: _navigation_pb2.Measurements
+    failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class FlightCommands(_message.Message):
+    __slots__ = ("navigation", "orbit", "thrust")
+    NAVIGATION_FIELD_NUMBER: _ClassVar[int]
+    ORBIT_FIELD_NUMBER: _ClassVar[int]
+    THRUST_FIELD_NUMBER: _ClassVar[int]
+    navigation: _navigation_pb2.NavigationState
+    orbit: _orbit_control_pb2.OrbitCommand
+    thrust: _thrust_planning_pb2.ThrustCommand
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., orbit: _Optional[_Union[_orbit_control_pb2.OrbitCommand, _Mapping]] = ..., thrust: _Optional[_Union[_thrust_planning_pb2.ThrustCommand, _Mapping]] = ...) -> None: ...

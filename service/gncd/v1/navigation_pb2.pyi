@@ -1,0 +1,253 @@
+from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import vehicle_pb2 as _vehicle_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class NavigationStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    NAVIGATION_STATUS_UNSPECIFIED: _ClassVar[NavigationStatus]
+    NAVIGATION_STATUS_STARTING: _ClassVar[NavigationStatus]
+    NAVIGATION_STATUS_TRACKING: _ClassVar[NavigationStatus]
+    NAVIGATION_STATUS_COASTING: _ClassVar[NavigationStatus]
+    NAVIGATION_STATUS_LOST: _ClassVar[NavigationStatus]
+NAVIGATION_STATUS_UNSPECIFIED: NavigationStatus
+NAVIGATION_STATUS_STARTING: NavigationStatus
+NAVIGATION_STATUS_TRACKING: NavigationStatus
+NAVIGATION_STATUS_COASTING: NavigationStatus
+NAVIGATION_STATUS_LOST: NavigationStatus
+
+class NavigateRequest(_message.Message):
+    __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    open: NavigationOpen
+    step: NavigationStep
+    undo: _stream_pb2.Undo
+    sequence: int
+    want_checkpoint: bool
+    def __init__(self, open: _Optional[_Union[NavigationOpen, _Mapping]] = ..., step: _Optional[_Union[NavigationStep, _Mapping]] = ..., undo: _Optional[_Union[_stream_pb2.Undo, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+
+class NavigateResponse(_message.Message):
+    __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REJECTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    accepted: _stream_pb2.Accepted
+    result: NavigationState
+    rejection: _stream_pb2.Rejection
+    sequence: int
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[NavigationState, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class NavigationOpen(_message.Message):
+    __slots__ = ("flight_id", "settings", "checkpoint")
+    FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    flight_id: str
+    settings: NavigationSettings
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class NavigationSettings(_message.Message):
+    __slots__ = ("vehicle", "orbit")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    ORBIT_FIELD_NUMBER: _ClassVar[int]
+    vehicle: _vehicle_pb2.Vehicle
+    orbit: OrbitFilterSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ...) -> None: ...
+
+class ForceSettings(_message.Message):
+    __slots__ = ("gravity_degree", "sun", "moon", "drag", "radiation")
+    GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
+    SUN_FIELD_NUMBER: _ClassVar[int]
+    MOON_FIELD_NUMBER: _ClassVar[int]
+    DRAG_FIELD_NUMBER: _ClassVar[int]
+    RADIATION_FIELD_NUMBER: _ClassVar[int]
+    gravity_degree: int
+    sun: bool
+    moon: bool
+    drag: bool
+    radiation: bool
+    def __init__(self, gravity_degree: _Optional[int] = ..., sun: _Optional[bool] = ..., moon: _Optional[bool] = ..., drag: _Optional[bool] = ..., radiation: _Optional[bool] = ...) -> None: ...
+
+class OrbitFilterSettings(_message.Message):
+    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s")
+    FORCES_FIELD_NUMBER: _ClassVar[int]
+    POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
+    VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
+    ACCELERATION_NOISE_M2_S3_FIELD_NUMBER: _ClassVar[int]
+    DRAG_VARIATION_FIELD_NUMBER: _ClassVar[int]
+    THRUST_NOISE_FIELD_NUMBER: _ClassVar[int]
+    DRAG_SCALE_FIELD_NUMBER: _ClassVar[int]
+    RADIATION_SCALE_SIGMA_FIELD_NUMBER: _ClassVar[int]
+    THRUST_SCALE_SIGMA_FIELD_NUMBER: _ClassVar[int]
+    GATE_SIGMA_FIELD_NUMBER: _ClassVar[int]
+    LOST_AFTER_OUTLIERS_FIELD_NUMBER: _ClassVar[int]
+    COASTING_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    forces: ForceSettings
+    position_sigma_m: float
+    velocity_sigma_m_s: float
+    acceleration_noise_m2_s3: float
+    drag_variation: float
+    thrust_noise: float
+    drag_scale: ScaleSettings
+    radiation_scale_sigma: float
+    thrust_scale_sigma: float
+    gate_sigma: float
+    lost_after_outliers: int
+    coasting_after_s: float
+    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ...) -> None: ...
+
+class ScaleSettings(_message.Message):
+    __slots__ = ("sigma", "daily_walk")
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    DAILY_WALK_FIELD_NUMBER: _ClassVar[int]
+    sigma: float
+    daily_walk: float
+    def __init__(self, sigma: _Optional[float] = ..., daily_walk: _Optional[float] = ...) -> None: ...
+
+class GnssFix(_message.Message):
+    __slots__ = ("epoch_tai_ns", "frame", "position_m", "velocity_m_s", "position_sigma_m", "velocity_sigma_m_s")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    POSITION_M_FIELD_NUMBER: _ClassVar[int]
+    VELOCITY_M_S_FIELD_NUMBER: _ClassVar[int]
+    POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
+    VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    frame: _common_pb2.Frame
+    position_m: _common_pb2.Vector3
+    velocity_m_s: _common_pb2.Vector3
+    position_sigma_m: float
+    velocity_sigma_m_s: float
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
+
+class Measurements(_message.Message):
+    __slots__ = ("gnss_fixes",)
+    GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
+    gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ...) -> None: ...
+
+class NavigationStep(_message.Message):
+    __slots__ = ("epoch_tai_ns", "measurements", "thrust", "mass_kg")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    MEASUREMENTS_FIELD_NUMBER: _ClassVar[int]
+    THRUST_FIELD_NUMBER: _ClassVar[int]
+    MASS_KG_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    measurements: Measurements
+    thrust: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    mass_kg: float
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[Measurements, _Mapping]] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ...) -> None: ...
+
+class NavigationState(_message.Message):
+    __slots__ = ("epoch_tai_ns", "orbit")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    ORBIT_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    orbit: OrbitEstimate
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ...) -> None: ...
+
+class OrbitEstimate(_message.Message):
+    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    COVARIANCE_GCRF_FIELD_NUMBER: _ClassVar[int]
+    MASS_KG_FIELD_NUMBER: _ClassVar[int]
+    DRAG_SCALE_FIELD_NUMBER: _ClassVar[int]
+    RADIATION_SCALE_FIELD_NUMBER: _ClassVar[int]
+    THRUST_SCALE_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    EARTH_ORIENTATION_EXTRAPOLATED_FIELD_NUMBER: _ClassVar[int]
+    status: NavigationStatus
+    state: _common_pb2.OrbitState
+    covariance_gcrf: _containers.RepeatedScalarFieldContainer[float]
+    mass_kg: float
+    drag_scale: float
+    radiation_scale: float
+    thrust_scale: float
+    report: MeasurementReport
+    earth_orientation_extrapolated: bool
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ...) -> None: ...
+
+class MeasurementReport(_message.Message):
+    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts")
+    USED_FIELD_NUMBER: _ClassVar[int]
+    OUTLIERS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    INNOVATION_SQUARED_FIELD_NUMBER: _ClassVar[int]
+    DEGREES_OF_FREEDOM_FIELD_NUMBER: _ClassVar[int]
+    RESTARTS_FIELD_NUMBER: _ClassVar[int]
+    used: int
+    outliers_tai_ns: _containers.RepeatedScalarFieldContainer[int]
+    innovation_squared: float
+    degrees_of_freedom: int
+    restarts: int
+    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ...) -> None: ...
+
+class DetermineOrbitRequest(_message.Message):
+    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust")
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
+    SMOOTH_FIELD_NUMBER: _ClassVar[int]
+    THRUST_FIELD_NUMBER: _ClassVar[int]
+    settings: NavigationSettings
+    gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
+    smooth: bool
+    thrust: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ...) -> None: ...
+
+class DetermineOrbitResponse(_message.Message):
+    __slots__ = ("estimates", "report")
+    ESTIMATES_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    estimates: _containers.RepeatedCompositeFieldContainer[OrbitEstimate]
+    report: MeasurementReport
+    def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ...) -> None: ...
+
+class SpaceWeather(_message.Message):
+    __slots__ = ("f107_sfu", "ap")
+    F107_SFU_FIELD_NUMBER: _ClassVar[int]
+    AP_FIELD_NUMBER: _ClassVar[int]
+    f107_sfu: float
+    ap: float
+    def __init__(self, f107_sfu: _Optional[float] = ..., ap: _Optional[float] = ...) -> None: ...
+
+class PropagateRequest(_message.Message):
+    __slots__ = ("initial", "duration_s", "step_s", "forces", "vehicle", "weather", "frame")
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    STEP_S_FIELD_NUMBER: _ClassVar[int]
+    FORCES_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    initial: _common_pb2.OrbitState
+    duration_s: float
+    step_s: float
+    forces: ForceSettings
+    vehicle: _vehicle_pb2.Vehicle
+    weather: SpaceWeather
+    frame: _common_pb2.Frame
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., step_s: _Optional[float] = ..., forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., weather: _Optional[_Union[SpaceWeather, _Mapping]] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ...) -> None: ...
+
+class PropagateResponse(_message.Message):
+    __slots__ = ("states", "earth_orientation_extrapolated")
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    EARTH_ORIENTATION_EXTRAPOLATED_FIELD_NUMBER: _ClassVar[int]
+    states: _containers.RepeatedCompositeFieldContainer[_common_pb2.OrbitState]
+    earth_orientation_extrapolated: bool
+    def __init__(self, states: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., earth_orientation_extrapolated: _Optional[bool] = ...) -> None: ...

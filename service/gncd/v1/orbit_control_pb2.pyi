@@ -1,0 +1,146 @@
+from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import vehicle_pb2 as _vehicle_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class ControlOrbitRequest(_message.Message):
+    __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    open: OrbitControlOpen
+    step: OrbitControlStep
+    undo: _stream_pb2.Undo
+    sequence: int
+    want_checkpoint: bool
+    def __init__(self, open: _Optional[_Union[OrbitControlOpen, _Mapping]] = ..., step: _Optional[_Union[OrbitControlStep, _Mapping]] = ..., undo: _Optional[_Union[_stream_pb2.Undo, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+
+class ControlOrbitResponse(_message.Message):
+    __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REJECTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    accepted: _stream_pb2.Accepted
+    result: OrbitCommand
+    rejection: _stream_pb2.Rejection
+    sequence: int
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[OrbitCommand, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class OrbitControlOpen(_message.Message):
+    __slots__ = ("flight_id", "settings", "checkpoint")
+    FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    flight_id: str
+    settings: OrbitControlSettings
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[OrbitControlSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class OrbitControlSettings(_message.Message):
+    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "ladder")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    LADDER_FIELD_NUMBER: _ClassVar[int]
+    vehicle: _vehicle_pb2.Vehicle
+    reference: ReferenceOrbit
+    command_span_s: float
+    limits: _vehicle_pb2.ThrustLimits
+    ladder: LadderSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ...) -> None: ...
+
+class ReferenceOrbit(_message.Message):
+    __slots__ = ("state", "gravity_degree")
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
+    state: _common_pb2.OrbitState
+    gravity_degree: int
+    def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
+
+class LadderSettings(_message.Message):
+    __slots__ = ("mpc_1", "mpc_2", "lqr_1", "lqr_2", "mpc_2_below_m", "lqr_1_below_m", "lqr_2_below_m", "gain_refresh_s")
+    MPC_1_FIELD_NUMBER: _ClassVar[int]
+    MPC_2_FIELD_NUMBER: _ClassVar[int]
+    LQR_1_FIELD_NUMBER: _ClassVar[int]
+    LQR_2_FIELD_NUMBER: _ClassVar[int]
+    MPC_2_BELOW_M_FIELD_NUMBER: _ClassVar[int]
+    LQR_1_BELOW_M_FIELD_NUMBER: _ClassVar[int]
+    LQR_2_BELOW_M_FIELD_NUMBER: _ClassVar[int]
+    GAIN_REFRESH_S_FIELD_NUMBER: _ClassVar[int]
+    mpc_1: LadderMpcSettings
+    mpc_2: LadderMpcSettings
+    lqr_1: LadderLqrSettings
+    lqr_2: LadderLqrSettings
+    mpc_2_below_m: float
+    lqr_1_below_m: float
+    lqr_2_below_m: float
+    gain_refresh_s: float
+    def __init__(self, mpc_1: _Optional[_Union[LadderMpcSettings, _Mapping]] = ..., mpc_2: _Optional[_Union[LadderMpcSettings, _Mapping]] = ..., lqr_1: _Optional[_Union[LadderLqrSettings, _Mapping]] = ..., lqr_2: _Optional[_Union[LadderLqrSettings, _Mapping]] = ..., mpc_2_below_m: _Optional[float] = ..., lqr_1_below_m: _Optional[float] = ..., lqr_2_below_m: _Optional[float] = ..., gain_refresh_s: _Optional[float] = ...) -> None: ...
+
+class LadderMpcSettings(_message.Message):
+    __slots__ = ("step_s", "horizon_steps", "applied_steps", "a_weight_per_m", "e_weight", "i_weight_per_rad", "raan_weight_per_rad", "u_weight_per_rad", "control_weight_s2_m", "max_iterations")
+    STEP_S_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_STEPS_FIELD_NUMBER: _ClassVar[int]
+    APPLIED_STEPS_FIELD_NUMBER: _ClassVar[int]
+    A_WEIGHT_PER_M_FIELD_NUMBER: _ClassVar[int]
+    E_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    I_WEIGHT_PER_RAD_FIELD_NUMBER: _ClassVar[int]
+    RAAN_WEIGHT_PER_RAD_FIELD_NUMBER: _ClassVar[int]
+    U_WEIGHT_PER_RAD_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_WEIGHT_S2_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
+    step_s: float
+    horizon_steps: int
+    applied_steps: int
+    a_weight_per_m: float
+    e_weight: float
+    i_weight_per_rad: float
+    raan_weight_per_rad: float
+    u_weight_per_rad: float
+    control_weight_s2_m: float
+    max_iterations: int
+    def __init__(self, step_s: _Optional[float] = ..., horizon_steps: _Optional[int] = ..., applied_steps: _Optional[int] = ..., a_weight_per_m: _Optional[float] = ..., e_weight: _Optional[float] = ..., i_weight_per_rad: _Optional[float] = ..., raan_weight_per_rad: _Optional[float] = ..., u_weight_per_rad: _Optional[float] = ..., control_weight_s2_m: _Optional[float] = ..., max_iterations: _Optional[int] = ...) -> None: ...
+
+class LadderLqrSettings(_message.Message):
+    __slots__ = ("position_weight_per_m2", "velocity_weight_s2_m2", "control_weight_s4_m2")
+    POSITION_WEIGHT_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    VELOCITY_WEIGHT_S2_M2_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_WEIGHT_S4_M2_FIELD_NUMBER: _ClassVar[int]
+    position_weight_per_m2: float
+    velocity_weight_s2_m2: float
+    control_weight_s4_m2: float
+    def __init__(self, position_weight_per_m2: _Optional[float] = ..., velocity_weight_s2_m2: _Optional[float] = ..., control_weight_s4_m2: _Optional[float] = ...) -> None: ...
+
+class OrbitControlStep(_message.Message):
+    __slots__ = ("navigation", "limits")
+    NAVIGATION_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    navigation: _navigation_pb2.NavigationState
+    limits: _vehicle_pb2.ThrustLimits
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ...) -> None: ...
+
+class OrbitCommand(_message.Message):
+    __slots__ = ("force", "quality", "mode", "offset_rtn_m")
+    FORCE_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_RTN_M_FIELD_NUMBER: _ClassVar[int]
+    force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    quality: _common_pb2.CommandQuality
+    mode: str
+    offset_rtn_m: _common_pb2.Rtn
+    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...

@@ -1,0 +1,98 @@
+from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import vehicle_pb2 as _vehicle_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class PlanThrustRequest(_message.Message):
+    __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    open: ThrustPlanningOpen
+    step: ThrustPlanningStep
+    undo: _stream_pb2.Undo
+    sequence: int
+    want_checkpoint: bool
+    def __init__(self, open: _Optional[_Union[ThrustPlanningOpen, _Mapping]] = ..., step: _Optional[_Union[ThrustPlanningStep, _Mapping]] = ..., undo: _Optional[_Union[_stream_pb2.Undo, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+
+class PlanThrustResponse(_message.Message):
+    __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REJECTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    accepted: _stream_pb2.Accepted
+    result: ThrustCommand
+    rejection: _stream_pb2.Rejection
+    sequence: int
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[ThrustCommand, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class ThrustPlanningOpen(_message.Message):
+    __slots__ = ("flight_id", "settings", "checkpoint")
+    FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    flight_id: str
+    settings: ThrustPlanningSettings
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[ThrustPlanningSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class ThrustPlanningSettings(_message.Message):
+    __slots__ = ("vehicle", "no_burn", "pulse_period_s")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    NO_BURN_FIELD_NUMBER: _ClassVar[int]
+    PULSE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    vehicle: _vehicle_pb2.Vehicle
+    no_burn: _vehicle_pb2.NoBurn
+    pulse_period_s: float
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ...) -> None: ...
+
+class ThrustPlanningStep(_message.Message):
+    __slots__ = ("navigation", "force", "failed_thrusters")
+    NAVIGATION_FIELD_NUMBER: _ClassVar[int]
+    FORCE_FIELD_NUMBER: _ClassVar[int]
+    FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    navigation: _navigation_pb2.NavigationState
+    force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Firing(_message.Message):
+    __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n")
+    THRUSTER_FIELD_NUMBER: _ClassVar[int]
+    START_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    END_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    THRUST_N_FIELD_NUMBER: _ClassVar[int]
+    thruster: str
+    start_tai_ns: int
+    end_tai_ns: int
+    thrust_n: float
+    def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ...) -> None: ...
+
+class ThrustCommand(_message.Message):
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits")
+    FIRINGS_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
+    MASS_KG_FIELD_NUMBER: _ClassVar[int]
+    PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    firings: _containers.RepeatedCompositeFieldContainer[Firing]
+    quality: _common_pb2.CommandQuality
+    expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    mass_kg: float
+    propellant_kg: float
+    limits: _vehicle_pb2.ThrustLimits
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ...) -> None: ...

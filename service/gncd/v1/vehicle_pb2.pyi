@@ -1,0 +1,67 @@
+from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Vehicle(_message.Message):
+    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters")
+    MASS_KG_FIELD_NUMBER: _ClassVar[int]
+    PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
+    DRAG_AREA_M2_FIELD_NUMBER: _ClassVar[int]
+    DRAG_COEFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    RADIATION_AREA_M2_FIELD_NUMBER: _ClassVar[int]
+    RADIATION_COEFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    mass_kg: float
+    propellant_kg: float
+    drag_area_m2: float
+    drag_coefficient: float
+    radiation_area_m2: float
+    radiation_coefficient: float
+    thrusters: _containers.RepeatedCompositeFieldContainer[Thruster]
+    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ...) -> None: ...
+
+class Thruster(_message.Message):
+    __slots__ = ("name", "direction_body", "max_thrust_n", "min_thrust_n", "isp_s", "on_off", "min_on_time_s")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_BODY_FIELD_NUMBER: _ClassVar[int]
+    MAX_THRUST_N_FIELD_NUMBER: _ClassVar[int]
+    MIN_THRUST_N_FIELD_NUMBER: _ClassVar[int]
+    ISP_S_FIELD_NUMBER: _ClassVar[int]
+    ON_OFF_FIELD_NUMBER: _ClassVar[int]
+    MIN_ON_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    direction_body: _common_pb2.Vector3
+    max_thrust_n: float
+    min_thrust_n: float
+    isp_s: float
+    on_off: bool
+    min_on_time_s: float
+    def __init__(self, name: _Optional[str] = ..., direction_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., max_thrust_n: _Optional[float] = ..., min_thrust_n: _Optional[float] = ..., isp_s: _Optional[float] = ..., on_off: _Optional[bool] = ..., min_on_time_s: _Optional[float] = ...) -> None: ...
+
+class NoBurn(_message.Message):
+    __slots__ = ("windows", "in_eclipse")
+    WINDOWS_FIELD_NUMBER: _ClassVar[int]
+    IN_ECLIPSE_FIELD_NUMBER: _ClassVar[int]
+    windows: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
+    in_eclipse: bool
+    def __init__(self, windows: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., in_eclipse: _Optional[bool] = ...) -> None: ...
+
+class ThrustLimits(_message.Message):
+    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg")
+    POSITIVE_N_FIELD_NUMBER: _ClassVar[int]
+    NEGATIVE_N_FIELD_NUMBER: _ClassVar[int]
+    NO_BURN_FIELD_NUMBER: _ClassVar[int]
+    ISP_S_FIELD_NUMBER: _ClassVar[int]
+    PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
+    positive_n: _common_pb2.Rtn
+    negative_n: _common_pb2.Rtn
+    no_burn: NoBurn
+    isp_s: float
+    propellant_kg: float
+    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ...) -> None: ...

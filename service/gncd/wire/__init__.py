@@ -1,0 +1,1 @@
+"""Between messages and arrays: checking, conversion and checkpoints."""

@@ -1,0 +1,51 @@
+"""The services and their calls, as the contracts describe them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message_factory import GetMessageClass
+
+from gncd.v1 import flight_loop_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    path: str
+    request: Any
+    response: Any
+
+
+@dataclass(frozen=True)
+class Contract:
+    """A service has one flight stream. Its other calls take one request and stream the answer."""
+
+    name: str
+    full_name: str
+    stream: Call
+    ground_calls: dict[str, Call]
+
+
+def _contract(name: str, module: Any) -> Contract:
+    (service,) = module.DESCRIPTOR.services_by_name.values()
+    calls = [
+        Call(
+            method.name,
+            f"/{service.full_name}/{method.name}",
+            GetMessageClass(method.input_type),
+            GetMessageClass(method.output_type),
+        )
+        for method in service.methods
+    ]
+    return Contract(name, service.full_name, calls[0], {call.name: call for call in calls[1:]})
+
+
+CONTRACTS = {
+    name: _contract(name, module)
+    for name, module in [
+        ("navigation", navigation_pb2),
+        ("orbit", orbit_control_pb2),
+        ("thrust", thrust_planning_pb2),
+        ("loop", flight_loop_pb2),
+    ]
+}

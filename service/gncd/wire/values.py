@@ -1,0 +1,190 @@
+"""Reads and writes the common messages. Each reader refuses what it cannot use, by field name."""
+
+import math
+from collections.abc import Iterable, Sequence
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.astro.constants import EARTH_POLAR_RADIUS
+from gncd.astro.frames import Frame, convert_state
+from gncd.astro.time import EARLIEST, LATEST, SECOND
+from gncd.astro.timeline import Timeline
+from gncd.astro.vectors import Vec
+from gncd.errors import BadInput
+from gncd.v1 import common_pb2
+
+_FARTHEST_M = 1.5e9  # the edge of the Earth's sphere of influence
+_FASTEST_M_S = 2e4
+_STRONGEST_N = 1e7
+_MAX_SEGMENTS = 10_000
+_LONGEST_STEP_S = 30 * 86400.0
+
+FRAME_CODES: dict[Frame, Any] = {frame: common_pb2.Frame.Value(f"FRAME_{frame}") for frame in Frame}
+_FRAMES = {code: frame for frame, code in FRAME_CODES.items()}
+
+
+class within:
+    """Puts a field's name in front of those of the errors raised in a `with` block."""
+
+    def __init__(self, field: str) -> None:
+        self._field = field
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        if isinstance(error, BadInput):
+            raise error.inside(self._field) from None
+
+
+def check_epoch(epoch_ns: int, field: str) -> int:
+    if not EARLIEST <= epoch_ns < LATEST:
+        raise BadInput(field, "is outside the years 1972 to 2099")
+    return epoch_ns
+
+
+def read_epoch(message: Any, field: str = "epoch_tai_ns") -> int:
+    if not message.HasField(field):
+        raise BadInput(field, "is required")
+    return check_epoch(getattr(message, field), field)
+
+
+def read_step_epoch(message: Any, last_ns: int | None) -> int:
+    """The epoch of a step, which must come after the last step's, and not too long after."""
+    epoch_ns = read_epoch(message)
+    elapsed_s = _LONGEST_STEP_S if last_ns is None else (epoch_ns - last_ns) / SECOND
+    if elapsed_s <= 0:
+        cause = f"time must run forwards, and this is {abs(elapsed_s):g} s before the last step"
+        raise BadInput("epoch_tai_ns", cause if elapsed_s else "is the same as the last step's")
+    if elapsed_s > _LONGEST_STEP_S:
+        cause = f"is {elapsed_s:g} s after the last step; the limit is {_LONGEST_STEP_S:g} s"
+        raise BadInput("epoch_tai_ns", cause)
+    return epoch_ns
+
+
+def read_number(message: Any, field: str, default: float, low: float, high: float) -> float:
+    value: float = getattr(message, field) if message.HasField(field) else default
+    if not low <= value <= high:
+        raise BadInput(field, f"is {value:g}; it must be from {low:g} to {high:g}")
+    return value
+
+
+def read_frame(code: int, field: str = "frame") -> Frame:
+    if code not in _FRAMES:
+        raise BadInput(field, f"is required, and never assumed: one of {', '.join(Frame)}")
+    return _FRAMES[code]
+
+
+def _bounded(vector: Vec, field: str, largest: float) -> Vec:
+    if not math.hypot(*vector) <= largest:
+        if not all(map(math.isfinite, vector)):
+            raise BadInput(field, f"is {vector}, which is not finite")
+        raise BadInput(field, f"has size {math.hypot(*vector):g}; the limit is {largest:g}")
+    return vector
+
+
+def read_vector(message: Any, field: str, largest: float) -> Vec:
+    if not message.HasField(field):
+        raise BadInput(field, "is required")
+    vector = getattr(message, field)
+    return _bounded((vector.x, vector.y, vector.z), field, largest)
+
+
+def read_direction(message: Any, field: str) -> Array:
+    vector = read_vector(message, field, 1e15)
+    length = math.hypot(*vector)
+    if length < 1e-15:
+        raise BadInput(field, "is zero, so it has no direction")
+    return np.array(vector) / length
+
+
+def read_force(message: Any, field: str) -> Vec:
+    vector = getattr(message, field)
+    return _bounded((vector.radial, vector.along, vector.cross), field, _STRONGEST_N)
+
+
+def read_position(message: Any) -> Vec:
+    position = read_vector(message, "position_m", _FARTHEST_M)
+    distance = math.hypot(*position)
+    if distance < EARTH_POLAR_RADIUS:
+        cause = f"is {distance:.0f} m from the centre, inside the Earth (the unit is metres)"
+        raise BadInput("position_m", cause)
+    return position
+
+
+def read_velocity(message: Any, position: Vec) -> Vec:
+    """Far out, the turning of an Earth-fixed frame adds much to the speed."""
+    return read_vector(message, "velocity_m_s", _FASTEST_M_S + 1e-4 * math.hypot(*position))
+
+
+def read_state(message: common_pb2.OrbitState) -> tuple[int, Array]:
+    """The epoch and the GCRF state."""
+    epoch_ns, frame = read_epoch(message), read_frame(message.frame)
+    position = read_position(message)
+    state = np.array([*position, *read_velocity(message, position)])
+    if frame is not Frame.GCRF:
+        state = convert_state(epoch_ns, state, frame, Frame.GCRF)
+    x, y, z, vx, vy, vz = state.tolist()
+    if math.hypot(y * vz - z * vy, z * vx - x * vz, x * vy - y * vx) < 1:
+        raise BadInput("velocity_m_s", "is zero or vertical, so there is no orbit plane")
+    return epoch_ns, state
+
+
+def read_interval(message: Any) -> tuple[int, int]:
+    start_ns, end_ns = read_epoch(message, "start_tai_ns"), read_epoch(message, "end_tai_ns")
+    if end_ns <= start_ns:
+        raise BadInput("end_tai_ns", "must be after the start")
+    return start_ns, end_ns
+
+
+def read_timeline(segments: Sequence[common_pb2.ForceSegment], field: str) -> Timeline:
+    if not segments:
+        return NO_FORCE
+    if len(segments) > _MAX_SEGMENTS:
+        raise BadInput(field, f"has {len(segments)} segments; the limit is {_MAX_SEGMENTS}")
+    spans, forces = [], []
+    for index, segment in enumerate(segments):
+        with within(f"{field}[{index}]"):
+            spans.append(read_interval(segment))
+            forces.append(read_force(segment, "force_rtn_n"))
+    if len(spans) == 1:
+        return Timeline(np.array(spans[0]), np.array(forces))
+    starts_ns, ends_ns = np.array(spans).T
+    return Timeline.summing(starts_ns, ends_ns, np.array(forces))
+
+
+NO_FORCE = Timeline()
+
+
+def write_vector(message: common_pb2.Vector3, vector: Iterable[float]) -> None:
+    message.x, message.y, message.z = vector
+
+
+def write_rtn(message: common_pb2.Rtn, vector: Iterable[float]) -> None:
+    message.radial, message.along, message.cross = vector
+
+
+def write_state(message: Any, epoch_ns: int, state: Array, frame: Frame = Frame.GCRF) -> None:
+    """Into an OrbitState or a GnssFix; a fix may have a position alone."""
+    values = state.tolist()
+    message.epoch_tai_ns, message.frame = epoch_ns, FRAME_CODES[frame]
+    write_vector(message.position_m, values[:3])
+    if len(values) > 3:
+        write_vector(message.velocity_m_s, values[3:])
+
+
+def state_values(message: common_pb2.OrbitState) -> Array:
+    """Position and velocity as they stand, unchecked."""
+    r, v = message.position_m, message.velocity_m_s
+    return np.array([r.x, r.y, r.z, v.x, v.y, v.z])
+
+
+def write_timeline(segments: Any, timeline: Timeline) -> None:
+    edges_ns = timeline.edges_ns.tolist()
+    for k, force in enumerate(timeline.values.tolist()):
+        if any(force):
+            segment = segments.add(start_tai_ns=edges_ns[k], end_tai_ns=edges_ns[k + 1])
+            write_rtn(segment.force_rtn_n, force)
