@@ -11,7 +11,8 @@ test: $(READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q
 
 verify: $(READY)  ## Every scenario at full length
-	$(BIN)/pytest -n 2 -m verify -rP
+	$(BIN)/pytest -n 2 -q -m 'verify or figure'; status=$$?; \
+	  $(BIN)/python scripts/update_results.py; exit $$status
 
 lint: $(READY)
 	$(BIN)/ruff check .

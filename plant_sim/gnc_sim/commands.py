@@ -55,7 +55,10 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """Fly a scenario, score it from truth and write its report. Exits 1 if a requirement is missed."""
+    """Fly a scenario, score it from truth and write its report.
+
+    Exits 1 if a requirement is missed.
+    """
     scenario = load_scenario(name, assignments or (), seed)
     out = out or Path("out") / scenario.name
     console = Console(stderr=True)
@@ -76,7 +79,8 @@ def run(
         )
     _print(summary)
     print(
-        f"Flew {total_s:g} s in {summary.metrics['wall_time_s']:.1f} s. Report: {out / 'report.html'}"
+        f"Flew {total_s:g} s in {summary.metrics['wall_time_s']:.1f} "
+        f"s. Report: {out / 'report.html'}"
     )
     if not summary.met:
         raise typer.Exit(REQUIREMENT_MISSED)

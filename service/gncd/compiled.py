@@ -33,7 +33,8 @@ def _fingerprint(module_name: str) -> str:
     }
     for name in sorted(used - {module_name}):
         digest.update(_fingerprint(name).encode())
-    digest.update((Path(__file__).parent / "astro/constants.py").read_bytes())
+    for shared in ("compiled.py", "lanes.py", "astro/constants.py", "astro/tableaus.py"):
+        digest.update((Path(__file__).parent / shared).read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -39,7 +39,7 @@ class Ephemeris:
 
     @property
     def has_velocities(self) -> bool:
-        return self.states.shape[1] == 6
+        return len(self.states[0]) == 6
 
     def in_frame(self, frame: Frame) -> "Ephemeris":
         columns = self.states.shape[1]

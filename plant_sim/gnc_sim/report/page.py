@@ -16,7 +16,8 @@ _PLOTS = [
     (
         "ground_track_error_m",
         "Ground-track error",
-        "The distance between the points beneath the vehicle and its reference, and the law in use.",
+        "The distance between the points beneath the vehicle "
+        "and its reference, and the law in use.",
         orbit_plots.ground_track_error,
     ),
     (

@@ -20,7 +20,7 @@ def shipped_names() -> list[str]:
 
 def find(name: str, beside: Path = Path()) -> Path:
     """A file, or a shipped scenario. Those under `base/` exist only to be extended."""
-    if (beside / name).is_file() or name.endswith(".toml"):
+    if (beside / name).is_file() or name.lower().endswith(".toml"):
         return beside / name
     if not (SHIPPED / f"{name}.toml").is_file():
         raise BadInput(
@@ -45,7 +45,10 @@ def read_tables(path: Path, extended_by: tuple[Path, ...] = ()) -> Tables:
 
 
 def merge(base: Tables, changes: Tables, message: Any = FlightLoopSettings.DESCRIPTOR) -> Tables:
-    """Tables merge key by key. Choosing a law, or any member of a oneof, drops the former choice."""
+    """Tables merge key by key.
+
+    Choosing a law, or any member of a oneof, drops the former choice.
+    """
     fields = message.fields_by_name if message else {}
     merged = dict(base)
     for key, value in changes.items():

@@ -130,7 +130,8 @@ def _initial_states(setup: Setup, epoch_ns: int) -> tuple[Array, Array]:
         if perigee_m <= EARTH_RADIUS or elements[0] <= 0:
             raise BadInput(
                 field,
-                f"puts the perigee {perigee_m:.0f} m from the centre, inside the Earth (the unit is metres)",
+                f"puts the perigee {perigee_m:.0f} m from the centre, "
+                "inside the Earth (the unit is metres)",
             )
         states.append(
             convert_state(epoch_ns, state_from_elements(elements), Frame(orbit.frame), Frame.GCRF)

@@ -52,5 +52,5 @@ class NavigationGauge:
             "mean_nees": mean(flight["nees"]),
             "mean_nis": mean(flight["nis"]),
             "outliers": flight["outliers"].sum(),
-            "navigation_lost_steps": np.count_nonzero(flight["navigation_status"] == "lost"),
+            "navigation_lost_steps": (flight["navigation_status"] == "lost").sum(),
         }

@@ -61,5 +61,5 @@ class TrackingGauge:
             if steady_from_s >= 0
             else np.nan,
             "max_ground_track_error_m": largest(error),
-            "orbit_failed_steps": np.count_nonzero(flight["orbit_status"] == "failed"),
+            "orbit_failed_steps": (flight["orbit_status"] == "failed").sum(),
         }

@@ -25,14 +25,16 @@ class TrueOrbit:
         self._density: DensityRatio | None = None
 
     def prepare(self, until_ns: int) -> int:
-        """Ready the air for a leg towards `until_ns`, and return the epoch at which the leg ends."""
+        """Ready the air for a leg towards `until_ns`, and return the end of that leg."""
         if self._density is not None and self.epoch_ns < self._density_until_ns:
             return min(until_ns, self._density_until_ns)
         a, ex, ey = elements_from_state(self.state)[:3]
         if not self._drag_m2 or a * (1 - np.hypot(ex, ey)) > _TOP_OF_AIR_M:
             self._density = None
             return until_ns
-        self._density = density_ahead(ForceModel(2), self.epoch_ns, self.state, self._weather)
+        self._density = density_ahead(
+            ForceModel(self._environment.gravity_degree), self.epoch_ns, self.state, self._weather
+        )
         self._density_until_ns: int = self.epoch_ns + DENSITY_SPAN_NS
         return min(until_ns, self._density_until_ns)
 

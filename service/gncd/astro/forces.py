@@ -142,7 +142,7 @@ def derivative(
     put(rate, 0, v)
     put(rate, 3, add(total, rotate_back(scalable, scales)))
     if len(y) > 6:
-        _variations(earth[2], J2 if len(forces.gravity) > 3 else 0.0, scalable, y, rate)
+        _variations(earth[2], J2 if forces.gravity.shape[1] > 3 else 0.0, scalable, y, rate)
 
 
 @kernel

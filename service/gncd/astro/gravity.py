@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from importlib import resources
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.vectors import Vec, dot, norm, scaled
 from gncd.compiled import kernel
 from gncd.errors import BadInput
+from gncd.lanes import WIDTH, lane, load, splat
 
 MAX_DEGREE = 120
 
-# A series holds, for each degree and order, the cosine and sine coefficients of the x, y and z
-# accelerations, and then the two coefficients of the Legendre recursion.
-_SUMS, _ALPHA, _BETA = 6, 6, 7
+# For each harmonic, a series holds the cosine and sine coefficients of the x, y and z
+# accelerations, and then the coefficient of the Legendre recursion.
+_ROWS = 7
 
 
 def stokes_coefficients(degree: int) -> tuple[Array, Array]:
@@ -43,58 +45,63 @@ def gravity_series(degree: int) -> Array:
     up = np.sqrt(ratio * (n + m + 1) * (n + m + 2) * (1 + (m == 0))) / 2
     down = np.sqrt(ratio * (n - m + 1) * (n - m + 2) * (1 + (m == 1))) / 2 * (m > 0)
     level = np.sqrt(ratio * (n - m + 1) * (n + m + 1))
-    series = np.zeros((degree + 2, 8, degree + 2))
+    series = np.zeros((degree + 2, _ROWS, degree + 2))
     for row, (higher, lower) in enumerate([(-c, c), (-s, s), (s, s), (-c, -c)]):
         series[n + 1, row, m + 1] += up * higher
         series[n + 1, row, m - 1] += down * lower
     series[n + 1, 4, m], series[n + 1, 5, m] = -level * c, -level * s
-    _fill_recursion(series)
-    return series
+    return _by_lanes(series)
 
 
-def _fill_recursion(series: Array) -> None:
-    n, m = np.tril_indices(len(series), -1)
-    series[n, _ALPHA, m] = np.sqrt((2 * n + 1) * (2 * n - 1) / ((n - m) * (n + m)))
-    series[n, _BETA, m] = np.sqrt(
-        (2 * n + 1) * (n + m - 1) * (n - m - 1) / (abs(2 * n - 3) * (n + m) * (n - m))
-    )
-    n = np.arange(1, len(series))
-    series[n, _ALPHA, n] = np.sqrt((2 * n + 1) / (2 * n) * (1 + (n == 1)))
+def _by_lanes(series: Array) -> Array:
+    """From [degree, row, order] to [block of orders, degree minus order, row, lane].
+
+    The Legendre functions are taken as monic polynomials in the sine of the latitude, with their
+    leading coefficients moved into the series. Then every order starts from 1, and four orders
+    run side by side.
+    """
+    size = len(series)
+    table = np.zeros((-(-size // WIDTH), size, _ROWS, WIDTH))
+    sectoral = 1.0
+    for m in range(size):
+        sectoral *= np.sqrt((2 * m + 1) / (2 * m) * (1 + (m == 1))) if m else 1.0
+        n = np.arange(m, size)
+        growth = np.sqrt((4 * n[1:] ** 2 - 1) / (n[1:] ** 2 - m * m))
+        column = series[m:, :, m] * sectoral * np.cumprod(np.append(1.0, growth))[:, None]
+        column[:, -1] = (n * n - m * m) / (4 * n * n - 1)
+        table[m // WIDTH, : size - m, :, m % WIDTH] = column
+    return table
 
 
 @kernel
-def _sum_over_degrees(series: Array, sine_latitude: float, rho: float) -> Array:
-    """The six sums for each order. The inner loops run over orders, so they vectorise."""
-    size = len(series)
-    work = np.zeros((_SUMS + 2, size))
-    work[_SUMS, 0] = rho
-    for n in range(1, size):
-        new, old = _SUMS + n % 2, _SUMS + (n - 1) % 2
-        for m in range(n):
-            work[new, m] = (
-                series[n, _ALPHA, m] * (sine_latitude * rho) * work[old, m]
-                - series[n, _BETA, m] * (rho * rho) * work[new, m]
-            )
-        work[new, n] = series[n, _ALPHA, n] * rho * work[old, n - 1]
-        for row in range(_SUMS):
-            for m in range(n + 1):
-                work[row, m] += series[n, row, m] * work[new, m]
-    return work
+def _sum_over_degrees(series: Array, block: int, rho_sine: float, rho: float) -> tuple[Any, ...]:
+    """The six sums of four orders."""
+    size = series.shape[1]
+    xc = xs = yc = ys = zc = zs = before = splat(0.0)
+    term, rise, fall = splat(1.0), splat(rho_sine), splat(rho * rho)
+    for k in range(size - block * WIDTH):
+        at = (block * size + k) * _ROWS
+        xc, xs = xc + load(series, at) * term, xs + load(series, at + 1) * term
+        yc, ys = yc + load(series, at + 2) * term, ys + load(series, at + 3) * term
+        zc, zs = zc + load(series, at + 4) * term, zs + load(series, at + 5) * term
+        term, before = rise * term - load(series, at + 6) * fall * before, term
+    return xc, xs, yc, ys, zc, zs
 
 
 @kernel
 def gravity_itrf(series: Array, position: Vec) -> Vec:
     """The whole gravitational acceleration, central term included, in Earth-fixed axes."""
-    distance = norm(position)
-    x, y, z = scaled(1 / distance, position)
-    sums = _sum_over_degrees(series, z, GRAVITY_RADIUS / distance)
+    rho = GRAVITY_RADIUS / norm(position)
+    x, y, z = scaled(rho * rho / GRAVITY_RADIUS, position)
     ax = ay = az = sine = 0.0
-    cosine = 1.0
-    for m in range(len(series)):
-        ax += sums[0, m] * cosine + sums[1, m] * sine
-        ay += sums[2, m] * cosine + sums[3, m] * sine
-        az += sums[4, m] * cosine + sums[5, m] * sine
-        cosine, sine = x * cosine - y * sine, x * sine + y * cosine
+    cosine = rho
+    for block in range(len(series)):
+        xc, xs, yc, ys, zc, zs = _sum_over_degrees(series, block, z, rho)
+        for j in range(WIDTH):
+            ax += lane(xc, j) * cosine + lane(xs, j) * sine
+            ay += lane(yc, j) * cosine + lane(ys, j) * sine
+            az += lane(zc, j) * cosine + lane(zs, j) * sine
+            cosine, sine = x * cosine - y * sine, x * sine + y * cosine
     return scaled(GM_EARTH / GRAVITY_RADIUS**2, (ax, ay, az))
 
 

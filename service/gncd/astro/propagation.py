@@ -77,7 +77,7 @@ def density_ahead(
     accounts for the height gained or lost against this forecast.
     """
     epochs_ns = epoch_ns + direction * np.arange(_DENSITY_SAMPLES + 1) * _DENSITY_SAMPLE_NS
-    forecast = ForceModel(2, orientation=model.orientation)
+    forecast = ForceModel(min(model.gravity_degree, 2), orientation=model.orientation)
     track = _rows(forecast, epochs_ns, np.array(state, dtype=float), None, None)
     airborne = ~np.isnan(track[:, 0])
     epochs_ns, track = epochs_ns[airborne], track[airborne]
@@ -98,9 +98,9 @@ def propagate_in_weather(
     elapsed = direction * (epochs_ns - epochs_ns[0])
     stops = np.union1d(elapsed, np.arange(0, elapsed[-1], DENSITY_SPAN_NS))
     renewals = [*np.flatnonzero(stops[:-1] % DENSITY_SPAN_NS == 0), len(stops) - 1]
-    states = np.tile(state, (len(stops), 1))
+    states: Array = np.tile(state, (len(stops), 1))
     for first, last in pairwise(renewals):
         leg = epochs_ns[0] + direction * stops[first : last + 1]
         density = density_ahead(model, int(leg[0]), states[first], weather, direction)
         states[first : last + 1] = propagate(model, leg, states[first], density=density)
-    return states[np.searchsorted(stops, elapsed)]
+    return states.take(np.searchsorted(stops, elapsed), axis=0)

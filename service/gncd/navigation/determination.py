@@ -95,8 +95,8 @@ def _estimates(
     done = 0
     for arc in arcs:
         first = int(fixes.epochs_ns.searchsorted(arc.epochs_ns[0]))
-        # The second state, because a first position alone says nothing of the velocity.
-        yield from _carried(orbit_filter, arc, min(1, len(arc.used) - 1), epochs_ns[done:first])
+        # From some way in, because the first fixes say little of the velocity.
+        yield from _carried(orbit_filter, arc, min(10, len(arc.used) - 1), epochs_ns[done:first])
         # The outliers that ended a track belong with the next one, if there is one.
         count = len(arc.used) if arc is arcs[-1] else int(np.flatnonzero(arc.used)[-1]) + 1
         for k in range(count):

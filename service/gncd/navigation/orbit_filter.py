@@ -72,7 +72,7 @@ class Run:
 
     @property
     def outliers_ns(self) -> IntArray:
-        return self.fixes.epochs_ns[self.innovations == OUTLIER]
+        return self.fixes.epochs_ns.compress(self.innovations == OUTLIER)
 
 
 def _history(count: int) -> History:
@@ -93,7 +93,7 @@ class OrbitFilter:
     keep_history: bool = False
 
     def take(self, state: FilterState, fixes: Fixes) -> tuple[FilterState, list[Run]]:
-        runs = []
+        runs: list[Run] = []
         while len(fixes):
             track, starts_track = state.track, state.track is None
             if track is None:

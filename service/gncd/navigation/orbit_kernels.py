@@ -86,7 +86,7 @@ def predict(
 
     Going back, as for a late fix, is done in one piece and adds no noise.
     """
-    total = np.eye(SIZE)
+    total: Array = np.eye(SIZE)
     piece = 0
     while t != end:
         while piece < len(thrust.edges) and thrust.edges[piece] <= t:

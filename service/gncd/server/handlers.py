@@ -81,7 +81,7 @@ class Handlers:
                 pass
             finally:
                 self._idle.discard(waiting)
-        await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
+        return await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
 
     async def _ground_call(self, call: Call, request: Any, context: Any) -> None:
         code, detail = grpc.StatusCode.CANCELLED, ""

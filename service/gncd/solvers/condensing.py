@@ -27,7 +27,7 @@ def final_response(a: Array, b: Array) -> Array:
     """The last entry of `input_response` alone, in time linear in the number of steps."""
     steps, states, inputs = b.shape
     response = np.empty((states, steps * inputs))
-    onward = np.eye(states)
+    onward: Array = np.eye(states)
     for k in range(steps - 1, -1, -1):
         block = product(onward, b[k])
         for i in range(states):

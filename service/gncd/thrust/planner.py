@@ -132,5 +132,5 @@ class Planner:
                 troubles["the allocation failed, so thrust is off"] = allocation.status
             for thruster, thrust_n in enumerate(allocation.thrusts_n.tolist()):
                 if thrust_n:
-                    firings += [Firing(thruster, *span, thrust_n) for span in spans]
+                    firings += [Firing(thruster, start, end, thrust_n) for start, end in spans]
         return firings, troubles

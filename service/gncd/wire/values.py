@@ -98,7 +98,7 @@ def read_direction(message: Any, field: str) -> Array:
     length = math.hypot(*vector)
     if length < 1e-15:
         raise BadInput(field, "is zero, so it has no direction")
-    return np.array(vector) / length
+    return np.array([part / length for part in vector])
 
 
 def read_force(message: Any, field: str) -> Vec:

@@ -29,7 +29,7 @@ def _chosen_forces(text: str | None, vehicle: Vehicle) -> list[str]:
     for name in names:
         if name not in _FORCE_FIELDS:
             raise BadInput("--forces", f"'{name}' is unknown; {suggest(name, _FORCE_FIELDS)}")
-        if name in _AREAS and not vehicle.HasField(_AREAS[name][0]):  # type: ignore[arg-type]
+        if name in _AREAS and not vehicle.HasField(_AREAS[name][0]):
             raise BadInput(
                 "--forces",
                 f"{name} needs --mass and {_AREAS[name][1]}, which the file does not state",

@@ -106,7 +106,8 @@ class Table:
         if group_mark in text and not _GROUPED[group_mark].fullmatch(whole):
             raise row.error(
                 column,
-                f"'{text}' does not use '{self._decimal_mark}' as its decimal mark, as the rows above do",
+                f"'{text}' does not use '{self._decimal_mark}' as its "
+                "decimal mark, as the rows above do",
             )
         return whole.replace(group_mark, "") + ("." + fraction if fraction else "")
 

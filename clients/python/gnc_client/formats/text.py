@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,6 +36,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
                 str(path), f"is not valid {encoding} text; it may be cut short"
             ) from None
         # Numbers and keywords are ASCII in any code page, so only names can come out wrong.
+        warnings.warn(f"{path} is not UTF-8; it is read as Windows-1252.", stacklevel=2)
         text = data.decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:

@@ -1,0 +1,126 @@
+"""Builders for the messages and orbits that many tests need."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import numpy as np
+from prometheus_client.parser import text_string_to_metric_families
+
+from gnc_client import in_process
+from gnc_sim.flight import FlightOptions, fly
+from gnc_sim.scenario.load import load_scenario
+from gnc_sim.scoring.telemetry import read_telemetry
+from gncd.astro.elements import state_from_elements
+from gncd.astro.forces import ForceModel
+from gncd.astro.frames import Frame
+from gncd.astro.propagation import propagate
+from gncd.astro.time import TimeScale, nanoseconds, parse_epoch
+from gncd.v1 import navigation_pb2
+from gncd.wire.values import write_state
+
+EPOCH = parse_epoch("2021-03-20T12:00:00", TimeScale.UTC)
+LEO_ELEMENTS = np.array([6892944.0, 0.0005, 0.0013, 1.7, 1.57, 0.0])
+AXES = {
+    "+x": [1, 0, 0],
+    "-x": [-1, 0, 0],
+    "+y": [0, 1, 0],
+    "-y": [0, -1, 0],
+    "+z": [0, 0, 1],
+    "-z": [0, 0, -1],
+}
+
+
+def at(seconds):
+    return EPOCH + nanoseconds(seconds)
+
+
+def utc(text):
+    return parse_epoch(text, TimeScale.UTC)
+
+
+def leo():
+    return state_from_elements(LEO_ELEMENTS)
+
+
+def coast(seconds, state=None, degree=4):
+    epochs = np.array([at(t) for t in seconds])
+    return propagate(
+        ForceModel(degree), np.append(EPOCH, epochs), leo() if state is None else state
+    )[1:]
+
+
+def xyz(vector):
+    return dict(zip("xyz", map(float, vector), strict=True))
+
+
+def rtn(*vector):
+    return dict(zip(("radial", "along", "cross"), vector, strict=True))
+
+
+def segment(start_s, end_s, *force):
+    return {"start_tai_ns": at(start_s), "end_tai_ns": at(end_s), "force_rtn_n": rtn(*force)}
+
+
+def vehicle(thrust_n=1.0, mass_kg=1000.0, propellant_kg=None, **thruster):
+    thruster = {"max_thrust_n": thrust_n, "isp_s": 1500, **thruster}
+    thrusters = [
+        {"name": name, "direction_body": xyz(axis), **thruster} for name, axis in AXES.items()
+    ]
+    return {"mass_kg": mass_kg, "propellant_kg": propellant_kg, "thrusters": thrusters}
+
+
+def estimate(t, state, status=navigation_pb2.NAVIGATION_STATUS_TRACKING):
+    message = navigation_pb2.NavigationState(epoch_tai_ns=at(t), orbit={"status": status})
+    write_state(message.orbit.state, at(t), state)
+    return message
+
+
+def measurements(seconds, rows, frame=Frame.GCRF):
+    message = navigation_pb2.Measurements()
+    for t, row in zip(seconds, rows, strict=True):
+        write_state(message.gnss_fixes.add(), at(t), row, frame)
+    return message
+
+
+def flight(out, name, *assignments, seed=None, client=None, **options):
+    """The summary and the telemetry of a flight, in this process unless a client is given."""
+    scenario = load_scenario(name, assignments, seed)
+    summary = fly(
+        scenario, client or in_process(), out, FlightOptions(**{"report": False, **options})
+    )
+    return summary, read_telemetry(out / "telemetry.csv")
+
+
+def missed(summary):
+    return [requirement for requirement in summary.requirements if not requirement.met]
+
+
+def command(name, *arguments, **options):
+    """Run one of the installed commands."""
+    line = [Path(sys.executable).parent / name, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=900, **options)
+
+
+def metric(server, name, **labels):
+    with build_opener(ProxyHandler({})).open(f"http://{server.metrics_address}/metrics") as page:
+        families = text_string_to_metric_families(page.read().decode())
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
+
+def eventually(condition, timeout_s=30):
+    deadline = time.monotonic() + timeout_s
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+
+
+def record(case, **metrics):
+    """Leave figures for scripts/update_results.py."""
+    path = Path(__file__).parents[1] / f"out/results/{case}.json"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps({name: float(value) for name, value in metrics.items()}))

@@ -1,0 +1,25 @@
+"""Every shipped scenario at full length, against its own requirements."""
+
+import pytest
+
+from gnc_sim.scenario.files import shipped_names
+from helpers import flight, missed, record
+
+pytestmark = pytest.mark.verify
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_scenario(tmp_path, name):
+    summary, _ = flight(tmp_path, name)
+    record(name, **summary.metrics)
+    assert not missed(summary)
+
+
+def test_navigation_errors_are_inside_three_sigma_over_20_seeds(tmp_path):
+    flights = [
+        flight(tmp_path, "terrasar-x-ladder-c", "duration_s=6000", "step_s=120", seed=s)[0]
+        for s in range(20)
+    ]
+    outside = sum(summary.metrics["outside_3_sigma_percent"] for summary in flights) / 20
+    record("ladder-c-20-seeds", outside_3_sigma_percent=outside)
+    assert outside < 1
