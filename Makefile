@@ -2,10 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test verify lint format proto constraints
+.PHONY: demo test verify bench lint format proto constraints
 
 demo: $(READY)  ## Fly a scenario over a socket and write its report
-	$(BIN)/gncsim run terrasar-x-ladder-c --out out/demo
+	$(BIN)/gncsim run terrasar-x-c --out out/demo
 
 test: $(READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q
@@ -13,6 +13,10 @@ test: $(READY)  ## Unit tests, property tests and short flights
 verify: $(READY)  ## Every scenario at full length
 	$(BIN)/pytest -n 2 -q -m 'verify or figure'; status=$$?; \
 	  $(BIN)/python scripts/update_results.py; exit $$status
+
+bench: $(READY)  ## Speed against peers and budgets, into out/bench.json
+	$(BIN)/python -m benchmarks
+	$(BIN)/python scripts/update_results.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -13,6 +13,16 @@ from gncd.wire.catalogue import CONTRACTS
 from helpers import command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"
+CASES = [
+    ("terrasar-x-ladder-c", NEAR, "duration_s=2500"),
+    (
+        "terrasar-x-real-thrusters",
+        NEAR,
+        "orbit_control.min_fuel.deadline_s=1500",
+        "duration_s=4000",
+        "gnss.period_s=10",
+    ),
+]
 
 
 @pytest.fixture(scope="module")
@@ -27,9 +37,7 @@ def separate_processes():
         yield stack.enter_context(ServerProcess("--services", "loop", *remotes))
 
 
-@pytest.mark.parametrize(
-    "case", [("terrasar-x-ladder-c", NEAR, "duration_s=2500")], ids=lambda case: case[0]
-)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
 def test_every_topology_flies_the_same_bytes(tmp_path, server, separate_processes, case):
     _, telemetry = flight(tmp_path / "in-process", *case)
     often_s = telemetry["t_s"][-1] / 23

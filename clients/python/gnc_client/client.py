@@ -20,7 +20,13 @@ from gncd.v1.navigation_pb2 import (
     NavigationStep,
     PropagateRequest,
 )
-from gncd.v1.orbit_control_pb2 import OrbitCommand, OrbitControlSettings, OrbitControlStep
+from gncd.v1.orbit_control_pb2 import (
+    OrbitCommand,
+    OrbitControlSettings,
+    OrbitControlStep,
+    PlanCorrectionRequest,
+)
+from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
 from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningSettings, ThrustPlanningStep
 from gncd.wire.catalogue import CONTRACTS
@@ -80,6 +86,11 @@ class Client:
 
     def propagate(self, request: PropagateRequest) -> Ephemeris:
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))
+
+    def plan_correction(self, request: PlanCorrectionRequest) -> BurnPlan:
+        (response,) = self._call("orbit", "PlanCorrection", request)
+        plan: BurnPlan = response.plan
+        return plan
 
     def close(self) -> None:
         self._resources.close()

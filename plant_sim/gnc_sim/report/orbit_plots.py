@@ -3,19 +3,28 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import GREY, Sheet, legend, limit, logarithmic
+from gnc_sim.report.drawing import GREY, ORANGE, Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import RTN, Columns
+from gncd.wire.rules import resolve
 
 
 def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
     sheet = Sheet(flight, 2, row_height=2.2)
     error, mode = sheet.panels
     sheet.line(error, flight["ground_track_error_m"])
-    below_m = scenario.setup.scoring.converged_below_m
-    limit(error, below_m, f"{below_m:g} m")
-    logarithmic(error, flight["ground_track_error_m"])
     error.set_ylabel("Ground-track error (m)")
+    control = scenario.settings.orbit_control
+    if control.WhichOneof("law") in (None, "min_fuel"):
+        tube = resolve(control.min_fuel.tube)
+        bound_m, name = tube.radius_m, "tube"
+        if tube.cross_track_only:
+            sheet.line(error, np.abs(flight["cross_track_error_m"]), ORANGE, label="cross-track")
+    else:
+        bound_m, name = scenario.setup.scoring.converged_below_m, "converged"
+    limit(error, bound_m, f"{name}: {bound_m:g} m")
+    if flight["ground_track_error_m"].max() > 3 * bound_m:
+        logarithmic(error, flight["ground_track_error_m"])
     legend(error)
     sheet.words(mode, "orbit_mode", "Law in use")
     return sheet.figure

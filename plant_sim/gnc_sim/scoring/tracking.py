@@ -5,18 +5,10 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest, settled_from
 from gnc_sim.scoring.orbit import elements_of_date
-from gncd.arrays import Array
-from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import element_difference, elements_from_state, mean_motion
+from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.reference import Reference
 from gncd.wire.quality import STATUS_LABELS
-
-
-def ground_track_error(states: Array, references: Array) -> Array:
-    """The arc between the two sub-satellite points: Ferreira's eq. 1 without its small angles."""
-    across = np.linalg.norm(np.cross(states[:, :3], references[:, :3]), axis=1)
-    angles: Array = np.arctan2(across, np.einsum("ki,ki->k", states[:, :3], references[:, :3]))
-    return EARTH_RADIUS * angles
 
 
 class TrackingGauge:
@@ -46,6 +38,7 @@ class TrackingGauge:
         names = "a_error_m", "ex_error", "ey_error", "i_error_deg", "raan_error_deg", "u_error_deg"
         return {
             "ground_track_error_m": ground_track_error(batch.states, targets),
+            "cross_track_error_m": cross_track_error(batch.states, targets),
             "reference_distance_m": np.linalg.norm((batch.states - targets)[:, :3], axis=1),
             **dict(zip(names, errors.T, strict=True)),
             "orbit_mode": modes,
@@ -61,5 +54,18 @@ class TrackingGauge:
             if steady_from_s >= 0
             else np.nan,
             "max_ground_track_error_m": largest(error),
+            "max_cross_track_error_m": largest(flight["cross_track_error_m"]),
+            **_keeping_metrics(flight),
             "orbit_failed_steps": (flight["orbit_status"] == "failed").sum(),
         }
+
+
+def _keeping_metrics(flight: Columns) -> Metrics:
+    """From the first step of keeping to the end of the flight, whatever the law does meanwhile."""
+    kept = np.maximum.accumulate(flight["orbit_mode"] == "keeping")
+    t, delta_v = flight["t_s"][kept], flight.get("delta_v_m_s", flight["t_s"] * 0)[kept]
+    return {
+        "keeping_ground_track_error_m": largest(flight["ground_track_error_m"][kept]),
+        "keeping_cross_track_error_m": largest(flight["cross_track_error_m"][kept]),
+        "keeping_mm_s_per_day": 8.64e7 * np.ptp(delta_v) / np.ptp(t) if len(t) > 1 else np.nan,
+    }

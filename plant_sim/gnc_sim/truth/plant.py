@@ -8,10 +8,13 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
-from gncd.arrays import Array
+from gncd.arrays import Array, IntArray
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.time import SECOND
+from gncd.astro.windows import eclipses_along
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
+from gncd.wire.limits import read_no_burn
+from gncd.wire.values import within
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Truth:
     delta_v_m_s: float
     thrust_rtn_n: Array  # the mean over the last step
     violations: int
+    forbidden_burn_s: float  # so far, in no-burn windows
 
 
 class Plant:
@@ -32,6 +36,9 @@ class Plant:
         self._propulsion = Propulsion(scenario)
         self._gnss = GnssReceiver(scenario)
         self._thrust_rtn_n: Array = np.zeros(3)
+        with within("thrust_planning"):
+            self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
+        self._forbidden_burn_s = 0.0
 
     def truth(self) -> Truth:
         orbit, propulsion = self._orbit, self._propulsion
@@ -42,6 +49,7 @@ class Plant:
             propulsion.delta_v_m_s,
             self._thrust_rtn_n,
             propulsion.violations,
+            self._forbidden_burn_s,
         )
 
     def first_frame(self) -> SensorFrame:
@@ -77,5 +85,15 @@ class Plant:
         self._gnss.measure(
             fix_epochs_ns, states[edges_ns.searchsorted(fix_epochs_ns)], frame.measurements
         )
+        if forces.any():
+            self._watch_windows(edges_ns, states, forces)
         impulse: Array = RTN_FROM_LVLH @ (np.diff(edges_ns) / SECOND @ forces)
         return impulse
+
+    def _watch_windows(self, edges_ns: IntArray, states: Array, forces: Array) -> None:
+        closed_ns = self._no_burn.windows_ns
+        if self._no_burn.in_eclipse:
+            closed_ns = np.vstack([closed_ns, eclipses_along(edges_ns, states)])
+        for opens_ns, closes_ns in closed_ns:
+            inside_ns = np.diff(np.clip(edges_ns, opens_ns, closes_ns))
+            self._forbidden_burn_s += float(inside_ns @ forces.any(axis=1)) / SECOND

@@ -59,6 +59,7 @@ class Forces(NamedTuple):
     radiation_m2_kg: float
     density_times: Array
     density_ratios: Array
+    step_angle: float
 
 
 _NO_SAMPLES = np.empty(0)
@@ -74,6 +75,7 @@ class ForceModel:
     drag_m2_kg: float = 0.0
     radiation_m2_kg: float = 0.0
     orientation: EarthOrientation | None = None
+    step_angle: float = 0.036  # the longest step, in radians: 32 s in low orbit, 490 s at GEO
 
     def between(self, start_ns: int, end_ns: int, density: DensityRatio | None = None) -> Forces:
         sky = sky_between(start_ns, end_ns, self.orientation)
@@ -86,6 +88,7 @@ class ForceModel:
             float(self.radiation_m2_kg),
             sky.times(density.epochs_ns) if density else _NO_SAMPLES,
             density.values if density else _NO_SAMPLES,
+            self.step_angle,
         )
 
 

@@ -1,6 +1,6 @@
 """Fixed-step Runge-Kutta integration of an orbit.
 
-A span is cut into equal steps of at most `_MAX_ANGLE` of orbital motion, and each is taken with the
+A span is cut into equal steps of at most `step_angle` of orbital motion, and each is taken with the
 cheapest method that keeps a day in low orbit within a few millimetres. There is no error
 control, so nearby inputs take the same steps.
 """
@@ -16,7 +16,6 @@ from gncd.astro.tableaus import DORMAND_PRINCE_5, DORMAND_PRINCE_8, RUNGE_KUTTA_
 from gncd.astro.vectors import Vec, norm, take
 from gncd.compiled import kernel
 
-_MAX_ANGLE = 0.036  # radians: 32 s in low orbit, 490 s at GEO
 _FOURTH_ORDER_ANGLE = 0.0015
 _FIFTH_ORDER_ANGLE = 0.0125
 
@@ -51,7 +50,7 @@ def advance(forces: Forces, scales: Vec, thrust_rtn: Vec, t: float, end: float, 
             return
         rate = max(math.sqrt(GM_EARTH / distance), norm(take(y, 3))) / distance
         angle = abs(end - t) * rate
-        steps = max(np.ceil(angle / _MAX_ANGLE), 1.0)
+        steps = max(np.ceil(angle / forces.step_angle), 1.0)
         h = (end - t) / steps
         if angle <= _FOURTH_ORDER_ANGLE:
             tableau = RUNGE_KUTTA_4

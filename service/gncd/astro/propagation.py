@@ -103,4 +103,5 @@ def propagate_in_weather(
         leg = epochs_ns[0] + direction * stops[first : last + 1]
         density = density_ahead(model, int(leg[0]), states[first], weather, direction)
         states[first : last + 1] = propagate(model, leg, states[first], density=density)
-    return states.take(np.searchsorted(stops, elapsed), axis=0)
+    wanted: Array = states[np.searchsorted(stops, elapsed)]
+    return wanted

@@ -25,6 +25,7 @@ class Demand:
     force_rtn_n: Timeline
     mode: str
     quality: Quality
+    arrival_ns: int | None = None
 
 
 class Law(Protocol):

@@ -10,7 +10,11 @@ from gncd.orbit.ladder.lqr import Lqr
 from gncd.orbit.ladder.mpc import Mpc
 from gncd.orbit.ladder.switching import Ladder
 from gncd.orbit.law import Law
+from gncd.orbit.min_fuel.keeping import Tube
+from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.v1 import orbit_control_pb2 as pb
+from gncd.v1.vehicle_pb2 import Vehicle
+from gncd.wire.vehicle import read_body
 
 
 def _mpc(settings: pb.LadderMpcSettings, name: str) -> Mpc:
@@ -54,4 +58,14 @@ def _ladder(settings: pb.OrbitControlSettings) -> Ladder:
     )
 
 
-LAWS: dict[str, Callable[[pb.OrbitControlSettings], Law]] = {"ladder": _ladder}
+def min_fuel(settings: pb.MinFuelSettings, vehicle: Vehicle) -> MinFuel:
+    tube = Tube(settings.tube.radius_m, settings.tube.cross_track_only, settings.tube.aim)
+    deadline_ns = settings.deadline_tai_ns if settings.HasField("deadline_tai_ns") else None
+    return MinFuel(read_body(vehicle), tube, deadline_ns, settings.min_altitude_m)
+
+
+DEFAULT_LAW = "min_fuel"
+LAWS: dict[str, Callable[[pb.OrbitControlSettings], Law]] = {
+    "min_fuel": lambda settings: min_fuel(settings.min_fuel, settings.vehicle),
+    "ladder": _ladder,
+}

@@ -14,13 +14,13 @@ from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.orbit.law import Demand, Situation
-from gncd.orbit.laws import LAWS
+from gncd.orbit.laws import DEFAULT_LAW, LAWS
 from gncd.status import Status
 from gncd.v1 import orbit_control_pb2 as pb
 from gncd.wire.estimates import read_orbit
 from gncd.wire.limits import Limits, read_limits
 from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
+from gncd.wire.rules import resolve_with_law
 from gncd.wire.values import (
     NO_FORCE,
     read_state,
@@ -58,10 +58,7 @@ def reference_near(reference: Reference, epoch_ns: int) -> Reference:
 
 class OrbitControl:
     def __init__(self, settings: pb.OrbitControlSettings) -> None:
-        settings = resolve(settings)
-        self.law = settings.WhichOneof("law") or ""
-        if not self.law:
-            raise BadInput("law", f"is required: one of {', '.join(LAWS)}")
+        settings, self.law = resolve_with_law(settings, DEFAULT_LAW)
         with within(self.law):
             self._law = LAWS[self.law](settings)
         self._reference = read_reference(settings.reference)
@@ -108,6 +105,8 @@ class OrbitControl:
             demand = _checked(demand, limits, epoch_ns, until_ns)
 
         result.mode = demand.mode
+        if demand.arrival_ns is not None:
+            result.arrival_tai_ns = demand.arrival_ns
         write_timeline(result.force, demand.force_rtn_n)
         demand.quality.write(result.quality, epoch_ns, until_ns)
         return State(reference, memory, epoch_ns), result

@@ -7,6 +7,7 @@ from gncd.loop.service import FlightLoop
 from gncd.navigation.determination import determine_orbit
 from gncd.navigation.prediction import predict_orbit
 from gncd.navigation.service import Navigation
+from gncd.orbit.correction import plan_correction
 from gncd.orbit.service import OrbitControl
 from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
 from gncd.thrust.service import ThrustPlanning
@@ -24,6 +25,7 @@ GroundCall = Callable[[Any], Iterator[Any]]
 GROUND_CALLS: dict[str, GroundCall] = {
     "DetermineOrbit": determine_orbit,
     "Propagate": predict_orbit,
+    "PlanCorrection": plan_correction,
 }
 
 

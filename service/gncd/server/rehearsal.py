@@ -21,7 +21,8 @@ _NEWTON = {"radial": 1, "along": 1, "cross": 1}
 _LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse": True}}
 _MPC, _LQR = {"step_s": 60, "horizon_steps": 3}, {"control_weight_s4_m2": 1e14}
 _ORBIT_LAWS: list[dict[str, Any]] = [
-    {"ladder": {"mpc_1": _MPC, "mpc_2": _MPC, "lqr_1": _LQR, "lqr_2": _LQR}}
+    {"min_fuel": {}},
+    {"ladder": {"mpc_1": _MPC, "mpc_2": _MPC, "lqr_1": _LQR, "lqr_2": _LQR}},
 ]
 
 Flight = tuple[Any, list[Any]]

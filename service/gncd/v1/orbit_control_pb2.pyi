@@ -1,5 +1,6 @@
 from gncd.v1 import common_pb2 as _common_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import plan_pb2 as _plan_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
@@ -50,18 +51,20 @@ class OrbitControlOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[OrbitControlSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class OrbitControlSettings(_message.Message):
-    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "ladder")
+    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "min_fuel", "ladder")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
+    MIN_FUEL_FIELD_NUMBER: _ClassVar[int]
     LADDER_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     reference: ReferenceOrbit
     command_span_s: float
     limits: _vehicle_pb2.ThrustLimits
+    min_fuel: MinFuelSettings
     ladder: LadderSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ...) -> None: ...
 
 class ReferenceOrbit(_message.Message):
     __slots__ = ("state", "gravity_degree")
@@ -70,6 +73,26 @@ class ReferenceOrbit(_message.Message):
     state: _common_pb2.OrbitState
     gravity_degree: int
     def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
+
+class MinFuelSettings(_message.Message):
+    __slots__ = ("deadline_tai_ns", "tube", "min_altitude_m")
+    DEADLINE_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    TUBE_FIELD_NUMBER: _ClassVar[int]
+    MIN_ALTITUDE_M_FIELD_NUMBER: _ClassVar[int]
+    deadline_tai_ns: int
+    tube: Tube
+    min_altitude_m: float
+    def __init__(self, deadline_tai_ns: _Optional[int] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., min_altitude_m: _Optional[float] = ...) -> None: ...
+
+class Tube(_message.Message):
+    __slots__ = ("radius_m", "cross_track_only", "aim")
+    RADIUS_M_FIELD_NUMBER: _ClassVar[int]
+    CROSS_TRACK_ONLY_FIELD_NUMBER: _ClassVar[int]
+    AIM_FIELD_NUMBER: _ClassVar[int]
+    radius_m: float
+    cross_track_only: bool
+    aim: float
+    def __init__(self, radius_m: _Optional[float] = ..., cross_track_only: _Optional[bool] = ..., aim: _Optional[float] = ...) -> None: ...
 
 class LadderSettings(_message.Message):
     __slots__ = ("mpc_1", "mpc_2", "lqr_1", "lqr_2", "mpc_2_below_m", "lqr_1_below_m", "lqr_2_below_m", "gain_refresh_s")
@@ -134,13 +157,35 @@ class OrbitControlStep(_message.Message):
     def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ...) -> None: ...
 
 class OrbitCommand(_message.Message):
-    __slots__ = ("force", "quality", "mode", "offset_rtn_m")
+    __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns")
     FORCE_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OFFSET_RTN_M_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     quality: _common_pb2.CommandQuality
     mode: str
     offset_rtn_m: _common_pb2.Rtn
-    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
+    arrival_tai_ns: int
+    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ...) -> None: ...
+
+class PlanCorrectionRequest(_message.Message):
+    __slots__ = ("initial", "reference", "vehicle", "limits", "goal")
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    GOAL_FIELD_NUMBER: _ClassVar[int]
+    initial: _common_pb2.OrbitState
+    reference: ReferenceOrbit
+    vehicle: _vehicle_pb2.Vehicle
+    limits: _vehicle_pb2.ThrustLimits
+    goal: MinFuelSettings
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., goal: _Optional[_Union[MinFuelSettings, _Mapping]] = ...) -> None: ...
+
+class PlanCorrectionResponse(_message.Message):
+    __slots__ = ("plan",)
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: _plan_pb2.BurnPlan
+    def __init__(self, plan: _Optional[_Union[_plan_pb2.BurnPlan, _Mapping]] = ...) -> None: ...

@@ -56,8 +56,8 @@ def store(target: StoredValue, value: Any) -> None:
         target.real = value
     elif isinstance(value, int | np.integer | np.bool_):
         target.integer = int(value)
-    elif isinstance(value, str):
-        target.data = value.encode()
+    elif isinstance(value, str | bytes):
+        target.data = value.encode() if isinstance(value, str) else value
     elif isinstance(value, Message):
         target.data = value.SerializeToString(deterministic=True)
     elif isinstance(value, tuple):
@@ -97,6 +97,8 @@ def _load(stored: StoredValue, kind: Any, like: Any = None) -> Any:
         return stored.real if stored.HasField("real") else float(stored.integer)
     if issubclass(kind, int):
         return kind(stored.integer)
+    if kind is bytes:
+        return stored.data
     if issubclass(kind, str):
         return kind(stored.data.decode())
     if issubclass(kind, Message):

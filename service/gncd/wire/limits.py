@@ -1,5 +1,6 @@
 """What the thrusters can do, and when."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 
@@ -34,6 +35,17 @@ class Limits:
     no_burn: NoBurn
     exhaust_speed_m_s: float = math.inf
     propellant_kg: float = math.inf
+
+    @property
+    def digest(self) -> bytes:
+        """It changes when a plan made within these limits may no longer fit."""
+        parts = (
+            self.lowest_n,
+            self.highest_n,
+            self.no_burn.windows_ns,
+            np.array(self.no_burn.in_eclipse),
+        )
+        return hashlib.sha256(b"".join(part.tobytes() for part in parts)).digest()
 
     @property
     def strongest_n(self) -> float:

@@ -30,6 +30,16 @@ def resolve(settings: Settings, skip: Collection[str] = ()) -> Settings:
     return resolved
 
 
+def resolve_with_law(settings: Settings, default: str) -> tuple[Settings, str]:
+    """As `resolve`, with the default law chosen if none is. Also gives the law's name."""
+    chosen = type(settings)()
+    chosen.CopyFrom(settings)
+    law = chosen.WhichOneof("law") or default
+    getattr(chosen, law).SetInParent()
+    _resolve(chosen)
+    return chosen, law
+
+
 def _resolve(message: Message, skip: Collection[str] = ()) -> None:
     fields: Any = message.DESCRIPTOR.fields
     for field in fields:

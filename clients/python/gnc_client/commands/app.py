@@ -3,6 +3,7 @@
 import typer
 
 from gnc_client.commands.od import od
+from gnc_client.commands.plan_correction import correction
 from gnc_client.commands.propagate import propagate
 
 app = typer.Typer(
@@ -13,3 +14,7 @@ app = typer.Typer(
 )
 for command in (od, propagate):
     app.command()(command)
+
+plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)
+plan.command()(correction)
+app.add_typer(plan, name="plan")

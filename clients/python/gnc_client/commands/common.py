@@ -10,7 +10,7 @@ from gnc_client.client import Client, connect, in_process, local_server
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.orbit import read_orbit
 from gncd.astro.frames import Frame
-from gncd.astro.time import TimeScale
+from gncd.astro.time import TimeScale, nanoseconds
 from gncd.errors import BadInput
 from gncd.v1.vehicle_pb2 import Vehicle
 from gncd.wire.values import within
@@ -30,6 +30,9 @@ InFrame = Annotated[
 InTimeScale = Annotated[
     str | None, typer.Option(metavar="S", help=f"A table's time scale: {', '.join(TimeScale)}.")
 ]
+AvoidEclipses = Annotated[
+    bool, typer.Option("--avoid-eclipses", help="Do not burn in the Earth's shadow.")
+]
 Degree = Annotated[
     int | None,
     typer.Option(min=0, max=120, metavar="N", help="Of the gravity field; 70 by default."),
@@ -43,6 +46,9 @@ def _vehicle_option(unit: str, meaning: str) -> Any:
 
 
 Mass = Annotated[float | None, _vehicle_option("KG", "Mass.")]
+Propellant = Annotated[
+    float | None, _vehicle_option("KG", "In the tank; half the mass by default.")
+]
 DragArea = Annotated[float | None, _vehicle_option("M2", "Area that meets the air.")]
 DragCoefficient = Annotated[float | None, _vehicle_option("CD", "2.2 by default.")]
 RadiationArea = Annotated[float | None, _vehicle_option("M2", "Area that meets sunlight.")]
@@ -86,6 +92,12 @@ def vehicle_with(stated: Vehicle | None, **overrides: Any) -> Vehicle | None:
     if vehicle.ListFields() and not vehicle.HasField("mass_kg"):
         raise BadInput("--mass", "is needed with an area or a coefficient")
     return vehicle if vehicle.ListFields() else None
+
+
+def after(epoch_ns: int, seconds: float | None, flag: str) -> int | None:
+    if seconds is not None and not 0 < seconds < 1e9:
+        raise BadInput(flag, f"is {seconds:g} s; it must be more than 0 and less than 1e9")
+    return None if seconds is None else epoch_ns + nanoseconds(seconds)
 
 
 def refuse_overwriting(source: Path, out: Path) -> None:

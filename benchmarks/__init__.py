@@ -1,0 +1,1 @@
+"""`make bench`: our speed against peers and budgets, measured in one run."""

@@ -1,0 +1,49 @@
+"""Shows a plan as a table of burns."""
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+
+from gnc_client.commands import common
+from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.command import REQUIREMENT_MISSED
+from gncd.v1 import common_pb2
+from gncd.v1.plan_pb2 import BurnPlan
+
+
+def show_plan(plan: BurnPlan, start_ns: int, scale: TimeScale) -> None:
+    """Exits with status 1 if the goal is not met as it was asked."""
+    titles = "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
+    table = Table(
+        Column(f"Start ({scale})", no_wrap=True),
+        *(Column(t, justify="right") for t in titles),
+        box=box.SIMPLE_HEAD,
+    )
+    for burn in plan.burns:
+        parts = burn.delta_v_rtn_m_s.radial, burn.delta_v_rtn_m_s.along, burn.delta_v_rtn_m_s.cross
+        table.add_row(
+            format_epoch(burn.start_tai_ns, scale)[:19],
+            f"{(burn.end_tai_ns - burn.start_tai_ns) / SECOND:.0f}",
+            *(f"{part:.4f}" if part else "" for part in parts),
+            f"{burn.propellant_kg:.4f}",
+        )
+    if plan.burns:
+        Console().print(table)
+    if plan.HasField("arrival_tai_ns"):
+        span_s = (plan.arrival_tai_ns - start_ns) / SECOND
+        print(
+            f"{len(plan.burns)} burns: {plan.delta_v_m_s:.3f} m/s and "
+            f"{plan.propellant_kg:.3f} kg of propellant."
+        )
+        print(
+            f"Arrival {format_epoch(plan.arrival_tai_ns, scale)[:19]} {scale}, "
+            f"after {span_s:.0f} s ({span_s / 86400:.2f} d)."
+        )
+    if plan.quality.detail:
+        common.warn(f"{plan.quality.detail}.")
+    if plan.quality.status not in (
+        common_pb2.SOLVER_STATUS_OPTIMAL,
+        common_pb2.SOLVER_STATUS_UNFINISHED,
+    ):
+        raise typer.Exit(REQUIREMENT_MISSED)

@@ -1,0 +1,80 @@
+"""`gncctl plan correction`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from gnc_client.commands import common
+from gnc_client.commands.burn_table import show_plan
+from gncd.errors import BadInput
+from gncd.v1.orbit_control_pb2 import PlanCorrectionRequest
+
+
+def correction(
+    file: Annotated[
+        Path, typer.Argument(help="The vehicle's orbit. Of an ephemeris, the last state is taken.")
+    ],
+    reference: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="The orbit to reach. Its state nearest in time is taken."
+        ),
+    ],
+    thrust: Annotated[
+        float, typer.Option(metavar="N", help="The greatest force each way on each axis.")
+    ],
+    isp: Annotated[float, typer.Option(metavar="S", help="Specific impulse.")],
+    deadline: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="From the state. Without it, the soonest arrival."),
+    ] = None,
+    propellant: common.Propellant = None,
+    avoid_eclipses: common.AvoidEclipses = False,
+    degree: Annotated[
+        int | None,
+        typer.Option(min=2, max=120, metavar="N", help="Of the reference's field; 40 by default."),
+    ] = None,
+    time_scale: common.InTimeScale = None,
+    frame: common.InFrame = None,
+    mass: common.Mass = None,
+    drag_area: common.DragArea = None,
+    radiation_area: common.RadiationArea = None,
+    connect: common.Connect = None,
+    in_process: common.InProcess = False,
+) -> None:
+    """Plan the burns that bring a low orbit onto its reference.
+
+    Exits 1 if the goal cannot be met.
+    """
+    own, target = (common.read_input(path, time_scale, frame) for path in (file, reference))
+    start_ns = int(own.epochs_ns[-1])
+    vehicle = common.vehicle_with(
+        own.vehicle,
+        mass_kg=mass,
+        propellant_kg=propellant,
+        drag_area_m2=drag_area,
+        radiation_area_m2=radiation_area,
+    )
+    if vehicle is None:
+        raise BadInput("--mass", "is needed, because the file states none")
+    each_way = dict.fromkeys(("radial", "along", "cross"), thrust)
+    request = PlanCorrectionRequest(
+        initial=own.state(-1),
+        reference={
+            "state": target.state(int(np.abs(target.epochs_ns - start_ns).argmin())),
+            "gravity_degree": degree,
+        },
+        vehicle=vehicle,
+        limits={
+            "positive_n": each_way,
+            "negative_n": each_way,
+            "isp_s": isp,
+            "no_burn": {"in_eclipse": avoid_eclipses},
+        },
+        goal={"deadline_tai_ns": common.after(start_ns, deadline, "--deadline")},
+    )
+    with common.open_client(connect, in_process, "orbit") as client:
+        plan = client.plan_correction(request)
+    show_plan(plan, start_ns, own.time_scale)

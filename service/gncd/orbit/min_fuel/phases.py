@@ -1,0 +1,152 @@
+"""The default law: when to acquire, when to keep, and when to plan again."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gncd.astro.gravity import MAX_DEGREE
+from gncd.astro.ground_track import ground_track_error
+from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.astro.timeline import Timeline
+from gncd.orbit.law import Demand, Situation
+from gncd.orbit.min_fuel import acquisition, keeping
+from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
+from gncd.orbit.min_fuel.horizon import Forecaster
+from gncd.orbit.min_fuel.keeping import Keeping, Tube
+from gncd.status import Status
+from gncd.wire.quality import Quality
+from gncd.wire.vehicle import Body
+
+_KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
+_KEEPING_REACH_TUBES = 4.0
+_ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
+
+
+@dataclass(frozen=True)
+class Memory:
+    arrival_ns: int | None = None  # while acquiring
+    keeping: bool = False
+    due_ns: int | None = None
+    plan: Timeline = field(default_factory=Timeline)
+    quality: Quality = field(default_factory=Quality)
+    planned_for: bytes = b""  # a digest of the limits
+
+
+@dataclass(frozen=True)
+class MinFuel:
+    body: Body
+    tube: Tube
+    deadline_ns: int | None
+    min_altitude_m: float
+    exact: bool = False  # for a plan that is flown as it stands, with no later one to correct it
+
+    def start(self) -> Memory:
+        return Memory()
+
+    def is_slow(self, memory: Memory, epoch_ns: int) -> bool:
+        return memory.due_ns is None or epoch_ns >= memory.due_ns
+
+    def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
+        if self.is_slow(memory, situation.estimate.epoch_ns):
+            memory = replace(self._replan(memory, situation), planned_for=situation.limits.digest)
+            quality = memory.quality
+        else:
+            quality = memory.quality.reread()
+            if memory.planned_for != situation.limits.digest:
+                memory = replace(
+                    memory, due_ns=None
+                )  # the next step, which is then known to be slow
+        mode = "keeping" if memory.keeping else "acquisition"
+        return memory, Demand(memory.plan, mode, quality, memory.arrival_ns)
+
+    def acquire(self, situation: Situation, last: Memory) -> tuple[Plan, Quality]:
+        """By the deadline if it can be; else by the time last planned; else as soon as can be."""
+        ahead = Forecaster(
+            situation, self.body, MAX_DEGREE if self.exact else acquisition.GRAVITY_DEGREE
+        )
+        tolerance_m = max(_ARRIVAL_TOLERANCE * min(self.tube.radius_m, 500.0), 0.5)
+        planner = Acquisition(ahead, tolerance_m, self.min_altitude_m, self.exact)
+        latest_ns = ahead.now_ns + acquisition.LONGEST_ORBITS * ahead.period_ns
+        for arrival_ns in dict.fromkeys([self.deadline_ns, last.arrival_ns]):
+            if arrival_ns is not None and arrival_ns > ahead.now_ns:
+                plan = planner.by(min(arrival_ns, latest_ns), last.plan)
+                if plan.status is not Status.INFEASIBLE:
+                    break
+        else:
+            plan = planner.soonest(last.plan)
+            if (
+                plan.status.usable
+                and self.deadline_ns is not None
+                and plan.arrival_ns < self.deadline_ns
+            ):
+                relaxed = planner.by(min(self.deadline_ns, latest_ns), plan.force_rtn_n)
+                plan = relaxed if relaxed.status.usable else plan
+        return plan, self._judge(plan, situation)
+
+    def _judge(self, plan: Plan, situation: Situation) -> Quality:
+        status, detail = plan.status, ""
+        now_ns = situation.estimate.epoch_ns
+        if status is Status.INFEASIBLE:
+            detail = (
+                f"the reference cannot be reached within {acquisition.LONGEST_ORBITS} "
+                "orbits with this thrust "
+                f"and {situation.limits.propellant_kg:.4g} kg of propellant, so thrust is off"
+            )
+        elif status is Status.FAILED:
+            detail = "the acquisition plan failed, so thrust is off"
+        elif self.deadline_ns is not None and now_ns < self.deadline_ns < plan.arrival_ns:
+            status = Status.INFEASIBLE
+            detail = (
+                "the deadline cannot be met with this thrust and "
+                "propellant; the earliest arrival is "
+                f"{format_epoch(plan.arrival_ns, TimeScale.UTC)} UTC, "
+                f"{(plan.arrival_ns - self.deadline_ns) / SECOND:.0f} "
+                "s later, and is planned instead"
+            )
+        elif status is Status.UNFINISHED:
+            detail = "the plan was still changing at the iteration limit"
+        return Quality(status, detail, True, plan.iterations)
+
+    def _replan(self, memory: Memory, situation: Situation) -> Memory:
+        now_ns = situation.estimate.epoch_ns
+        ahead = Forecaster(situation, self.body, keeping.GRAVITY_DEGREE)
+        acquiring = memory.arrival_ns is not None and now_ns < memory.arrival_ns
+        if not acquiring and (kept := self._keep(ahead)):
+            return kept
+        plan, quality = self.acquire(situation, memory if acquiring else Memory())
+        if not plan.status.usable:
+            retry_ns = now_ns + ahead.period_ns if plan.status is Status.INFEASIBLE else None
+            return Memory(due_ns=retry_ns, quality=quality)
+        left_ns = plan.arrival_ns - now_ns
+        interval_ns = max(ahead.period_ns // 10, left_ns // 40)
+        due_ns = now_ns + interval_ns if left_ns > 1.5 * interval_ns else plan.arrival_ns
+        return Memory(plan.arrival_ns, False, due_ns, plan.force_rtn_n, quality)
+
+    def _keep(self, ahead: Forecaster) -> Memory | None:
+        """None if the vehicle is too far out for keeping."""
+        situation = ahead.situation
+        states = situation.estimate.state[None], situation.reference_state[None]
+        if ground_track_error(*states)[0] > _KEEPING_REACH_M:
+            return None
+        planner = Keeping(ahead, self.tube)
+        if not planner.next_orbit_error_m < _KEEPING_REACH_TUBES * self.tube.radius_m:
+            return None
+        plan = planner.plan()
+        if plan.status is Status.INFEASIBLE and not len(plan.force_rtn_n.values):
+            return None
+        detail = {
+            Status.INFEASIBLE: (
+                "the tube cannot be held with this thrust; the soonest return is planned"
+            ),
+            Status.FAILED: "the keeping plan failed, so thrust is off",
+        }.get(plan.status, "")
+        # A narrow tube leaves less room for an error in the drag, which grows as time squared.
+        interval_ns = int(ahead.period_ns * np.clip(np.sqrt(self.tube.radius_m / 200), 0.15, 0.5))
+        due_ns = None if plan.status is Status.FAILED else ahead.now_ns + interval_ns
+        return Memory(
+            None,
+            True,
+            due_ns,
+            plan.force_rtn_n,
+            Quality(plan.status, detail, True, plan.iterations),
+        )

@@ -1,0 +1,89 @@
+"""Linear programmes: by our dual simplex where its answer checks out, and else by HiGHS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.solvers.dual_simplex import INFEASIBLE, SOLVED, dual_simplex
+from gncd.solvers.qp import Solution, bounded_solution
+from gncd.status import Status
+
+_TOLERANCE = 1e-6
+_STATUS_OF_HIGHS = {0: Status.OPTIMAL, 2: Status.INFEASIBLE}
+
+
+@dataclass(frozen=True)
+class Lp:
+    """Minimise c'x subject to lower <= (x, rows x) <= upper. The bounds of x are finite."""
+
+    costs: Array
+    rows: Array
+    lower: Array
+    upper: Array
+
+
+def solve_lp(lp: Lp) -> Solution:
+    size = len(lp.costs)
+    if not np.isfinite(lp.rows.sum() + lp.costs.sum()) or not (lp.lower <= lp.upper).all():
+        return Solution(np.zeros(size), Status.FAILED, 0)
+    norms = np.concatenate([np.ones(size), np.abs(lp.rows).max(axis=1)])
+    norms[norms == 0] = 1.0
+    rows = np.ascontiguousarray(lp.rows / norms[size:, None])
+    lp = Lp(lp.costs, rows, lp.lower / norms, lp.upper / norms)
+    x, outcome, pivots = dual_simplex(rows, lp.costs, lp.lower, lp.upper, 200 + 4 * len(rows))
+    if outcome == INFEASIBLE:
+        return bounded_solution(x, lp.lower, lp.upper, Status.INFEASIBLE, pivots)
+    values = np.concatenate([x, rows @ x])
+    broken = np.maximum(lp.lower - values, values - lp.upper)
+    if outcome == SOLVED and (broken <= _TOLERANCE * (1 + np.abs(values))).all():
+        return bounded_solution(x, lp.lower, lp.upper, Status.OPTIMAL, pivots)
+    return solve_with_highs(lp)
+
+
+def solve_with_highs(lp: Lp) -> Solution:
+    from scipy.optimize import milp  # slow to import, and seldom needed
+
+    size = len(lp.costs)
+    result = milp(
+        lp.costs,
+        bounds=(lp.lower[:size], lp.upper[:size]),
+        constraints=(lp.rows, lp.lower[size:], lp.upper[size:]),
+    )
+    x = np.zeros(size) if result.x is None else result.x
+    return bounded_solution(
+        x, lp.lower, lp.upper, _STATUS_OF_HIGHS.get(result.status, Status.FAILED), 0
+    )
+
+
+@dataclass(frozen=True)
+class LeastEffort:
+    """Minimise the weighted sum of |u| subject to `lowest` <= u <= `highest`, which hold zero,
+    to `lower` <= rows u <= `upper`, and to that sum being within `budget`.
+    """
+
+    weights: Array
+    lowest: Array
+    highest: Array
+    rows: Array
+    lower: Array
+    upper: Array
+    budget: float = np.inf
+
+    def solve(self) -> Solution:
+        """Each input is split into a push and a pull, leaving out those that cannot act."""
+        reach = np.concatenate([self.highest, -self.lowest])
+        active = np.flatnonzero(reach > 0)
+        inputs = active % len(self.weights)
+        steps = np.where(active < len(self.weights), reach[active], -reach[active])
+        costs = self.weights[inputs] * reach[active]
+        u = np.zeros(len(self.weights))
+        if not len(active):
+            met = (self.lower <= 0).all() and (self.upper >= 0).all()
+            return Solution(u, Status.OPTIMAL if met else Status.INFEASIBLE, 0)
+        rows = np.vstack([self.rows[:, inputs] * steps, costs])
+        lower = np.concatenate([np.zeros(len(active)), self.lower, [-np.inf]])
+        upper = np.concatenate([np.ones(len(active)), self.upper, [self.budget]])
+        solution = solve_lp(Lp(costs / costs.max(), rows, lower, upper))
+        np.add.at(u, inputs, np.where(solution.x > 1e-12, solution.x, 0.0) * steps)
+        return Solution(u, solution.status, solution.iterations)
