@@ -72,7 +72,9 @@ def test_a_failed_thruster_is_left_out_and_the_limits_say_so(client):
     with client.plan_thrust(pb.ThrustPlanningSettings(vehicle=vehicle())) as stream:
         command = stream.step(step)
     assert [f.thruster for f in command.firings] == ["-y"]
-    assert (command.limits.positive_n.along, command.limits.negative_n.along) == (0, 1)
+    assert (command.limits.positive_n.along, command.limits.negative_n.along) == pytest.approx(
+        (0, 1)
+    )
 
 
 def burn(propulsion, name, seconds, thrust_n):

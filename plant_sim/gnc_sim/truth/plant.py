@@ -95,5 +95,5 @@ class Plant:
         if self._no_burn.in_eclipse:
             closed_ns = np.vstack([closed_ns, eclipses_along(edges_ns, states)])
         for opens_ns, closes_ns in closed_ns:
-            inside_ns = np.diff(np.clip(edges_ns, opens_ns, closes_ns))
-            self._forbidden_burn_s += float(inside_ns @ forces.any(axis=1)) / SECOND
+            inside_ns = np.diff(np.clip(edges_ns, opens_ns, closes_ns))[forces.any(axis=1)]
+            self._forbidden_burn_s += sum(inside_ns.tolist()) / SECOND

@@ -58,8 +58,9 @@ def solve_with_highs(lp: Lp) -> Solution:
 
 @dataclass(frozen=True)
 class LeastEffort:
-    """Minimise the weighted sum of |u| subject to `lowest` <= u <= `highest`, which hold zero,
-    to `lower` <= rows u <= `upper`, and to that sum being within `budget`.
+    """Minimise the weighted sum of |u|, and keep that sum within `budget`.
+
+    The inputs lie between `lowest` and `highest`, and `rows` u between `lower` and `upper`.
     """
 
     weights: Array
@@ -71,19 +72,23 @@ class LeastEffort:
     budget: float = np.inf
 
     def solve(self) -> Solution:
-        """Each input is split into a push and a pull, leaving out those that cannot act."""
-        reach = np.concatenate([self.highest, -self.lowest])
+        """Each input is its value nearest zero, plus a push, minus a pull."""
+        u = np.clip(0.0, self.lowest, self.highest)
+        reach = np.concatenate([self.highest - u, u - self.lowest])
         active = np.flatnonzero(reach > 0)
-        inputs = active % len(self.weights)
-        steps = np.where(active < len(self.weights), reach[active], -reach[active])
+        inputs = active % len(u)
+        steps = np.where(active < len(u), reach[active], -reach[active])
         costs = self.weights[inputs] * reach[active]
-        u = np.zeros(len(self.weights))
+        given = np.append(self.rows @ u, self.weights @ np.abs(u))
+        lower, upper = (
+            np.append(self.lower, -np.inf) - given,
+            np.append(self.upper, self.budget) - given,
+        )
         if not len(active):
-            met = (self.lower <= 0).all() and (self.upper >= 0).all()
+            met = (lower <= 0).all() and (upper >= 0).all()
             return Solution(u, Status.OPTIMAL if met else Status.INFEASIBLE, 0)
         rows = np.vstack([self.rows[:, inputs] * steps, costs])
-        lower = np.concatenate([np.zeros(len(active)), self.lower, [-np.inf]])
-        upper = np.concatenate([np.ones(len(active)), self.upper, [self.budget]])
-        solution = solve_lp(Lp(costs / costs.max(), rows, lower, upper))
+        bounds = np.append(np.zeros(len(active)), lower), np.append(np.ones(len(active)), upper)
+        solution = solve_lp(Lp(costs / costs.max(), rows, *bounds))
         np.add.at(u, inputs, np.where(solution.x > 1e-12, solution.x, 0.0) * steps)
         return Solution(u, solution.status, solution.iterations)

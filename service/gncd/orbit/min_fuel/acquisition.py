@@ -27,7 +27,8 @@ _STEPS_PER_ORBIT = 57
 _LEAST_STEPS_PER_ORBIT = 12
 _USUAL_MOST_STEPS = 1000
 _DRIFT_PER_ORBIT = 3 * np.pi  # metres along track for each metre of semi-major axis
-_MAX_ITERATIONS = 12
+_FREE_ITERATIONS = 4
+_MAX_ITERATIONS = 16
 _THRUST_RESERVE = 0.01  # kept back from a least-time plan, for the loop to correct with
 _LOOSER = 8.0  # how much more miss is borne before the arrival is put off
 _FLOOR_ROWS = 12
@@ -70,9 +71,7 @@ class Acquisition:
         plan, target = self._fitted(guess, horizon), self._target(horizon)
         for iteration in range(1, _MAX_ITERATIONS + 1):
             linear = self._linearise(horizon, plan, target)
-            found = self._least_fuel(linear)
-            if found.status is Status.INFEASIBLE:
-                found = self._least_fuel(linear, slack=_LOOSER)
+            found = self._improved(linear, iteration)
             if not found.status.usable:
                 return replace(found, iterations=iteration)
             change = (
@@ -110,6 +109,21 @@ class Acquisition:
             if plan.status is not Status.INFEASIBLE:
                 return replace(plan, iterations=plan.iterations + len(arrivals))
         return Plan(Timeline(), Status.INFEASIBLE, len(arrivals))
+
+    def _improved(self, linear: _Linear, iteration: int) -> Plan:
+        """Later iterations may move less and less, or they would hop between equally good plans."""
+        if iteration > _FREE_ITERATIONS:
+            move_n = self.ahead.situation.limits.strongest_n / 4 ** (iteration - _FREE_ITERATIONS)
+            horizon, forces = linear.horizon, linear.plan.values
+            near = Horizon(
+                horizon.edges_ns,
+                np.maximum(horizon.lowest_n, forces - move_n),
+                np.minimum(horizon.highest_n, forces + move_n),
+            )
+            if (found := self._least_fuel(replace(linear, horizon=near))).status.usable:
+                return found
+        found = self._least_fuel(linear)
+        return found if found.status.usable else self._least_fuel(linear, slack=_LOOSER)
 
     def _step_ns(self, span_ns: int) -> int:
         fine_ns, coarse_ns = (

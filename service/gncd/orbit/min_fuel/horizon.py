@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gncd.arrays import Array, IntArray
+from gncd.astro.atmosphere import static_density
 from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
@@ -62,6 +63,14 @@ class Forecaster:
         limits = self.situation.limits
         return limits.propellant_kg * limits.exhaust_speed_m_s if limits.propellant_kg else 0.0
 
+    @property
+    def drag_m_s2(self) -> float:
+        estimate = self.situation.estimate
+        pressure = 0.5 * static_density(tuple(estimate.state[:3])) * (estimate.state[3:] ** 2).sum()
+        return float(
+            pressure * max(estimate.drag_scale, 0.0) * self.body.drag_m2 / estimate.mass_kg
+        )
+
     def per_newton(self, plan: Timeline) -> Array:
         """The acceleration that a commanded newton gives in each interval, as a column."""
         estimate, limits = self.situation.estimate, self.situation.limits
@@ -69,7 +78,8 @@ class Forecaster:
         masses_kg = np.maximum(
             estimate.mass_kg - np.cumsum(used_kg) + used_kg / 2, estimate.mass_kg / 10
         )
-        return (np.clip(estimate.thrust_scale, 0.1, 10) / masses_kg)[:, None]
+        gains: Array = np.clip(estimate.thrust_scale, 0.1, 10) / masses_kg
+        return gains[:, None]
 
     def vehicle(self, plan: Timeline) -> Array:
         """At each edge of the plan, with the estimated drag and sunlight, the Sun and the Moon."""

@@ -20,7 +20,8 @@ GRAVITY_DEGREE = 2
 _ORBITS = 4
 _STEPS_PER_ORBIT = 14
 _SIDES = 12  # of the polygon inside the tube's circle
-_RETURN_ORBITS = 1.5  # how long an error beyond the aim has to come back inside it
+_INSCRIBED = np.cos(np.pi / _SIDES)
+_RETURN_ORBITS = 1.0  # how long an error beyond the aim has to come back inside it
 _CENTRED = 0.25  # of the radius: where the mean along-track error must be heading at the end
 _LOOSE_ALONG_TRACK_M = 20e3
 
@@ -63,8 +64,9 @@ class Keeping:
         """INFEASIBLE, with a plan that returns as soon as it can, if the tube cannot be held."""
         tube, response = self._tube, self._response()
         aim_m = tube.aim * tube.radius_m
-        start_m = max(tube.radius_m, 1.05 * float(tube.size(self._free_m[0])))
-        funnel_m = np.interp(self._orbits, [0.25, _RETURN_ORBITS], [start_m, aim_m])
+        # Half the margin may be used while a forecast's error is being worked off.
+        start_m = max((aim_m + tube.radius_m) / 2, float(tube.size(self._free_m[0])) / _INSCRIBED)
+        funnel_m = np.interp(self._orbits, [0, _RETURN_ORBITS], [start_m, aim_m])
         found = self._solve(response, funnel_m, _CENTRED)
         if found.status is Status.INFEASIBLE:
             found = self._solve(response, np.maximum(funnel_m, 0.95 * tube.radius_m), tube.aim)
@@ -107,7 +109,7 @@ class Keeping:
         else:
             angles = (np.arange(_SIDES // 2) + 0.5) * 2 * np.pi / _SIDES
             normals = np.column_stack([np.cos(angles), np.sin(angles)])
-            limits_m = np.outer(bounds_m * np.cos(np.pi / _SIDES), np.ones(len(normals)))
+            limits_m = np.outer(bounds_m * _INSCRIBED, np.ones(len(normals)))
             centred_m = centred * self._tube.radius_m
         heading = self._heading()
         rows = np.vstack(

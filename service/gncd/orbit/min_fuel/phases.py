@@ -19,6 +19,7 @@ from gncd.wire.vehicle import Body
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
 _KEEPING_REACH_TUBES = 4.0
+_LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
 
 
@@ -140,8 +141,12 @@ class MinFuel:
             ),
             Status.FAILED: "the keeping plan failed, so thrust is off",
         }.get(plan.status, "")
-        # A narrow tube leaves less room for an error in the drag, which grows as time squared.
-        interval_ns = int(ahead.period_ns * np.clip(np.sqrt(self.tube.radius_m / 200), 0.15, 0.5))
+        # An error in the drag moves the vehicle as time squared, and must fit in the tube's margin.
+        margin_m = (1 - self.tube.aim) * self.tube.radius_m
+        interval_ns = SECOND * np.sqrt(
+            0.15 * margin_m / (ahead.drag_m_s2 + _LEAST_DISTURBANCE_M_S2)
+        )
+        interval_ns = int(np.clip(interval_ns, ahead.period_ns / 20, ahead.period_ns / 2))
         due_ns = None if plan.status is Status.FAILED else ahead.now_ns + interval_ns
         return Memory(
             None,
