@@ -14,6 +14,7 @@ from gnc_client.stream import Rejected, Stream
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, measure, summarise
 from gnc_sim.scoring.telemetry import TelemetryWriter, gauges_for, read_telemetry
+from gnc_sim.truth.chance import noise_source
 from gnc_sim.truth.plant import Plant
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.errors import BadInput
@@ -29,11 +30,15 @@ class FlightOptions:
     progress: Callable[[float], None] = lambda flown_s: None
 
 
+def make_plant(scenario: Scenario) -> Plant:
+    return Plant(scenario)
+
+
 def fly(
     scenario: Scenario, client: Client, out: Path, options: FlightOptions | None = None
 ) -> Summary:
     options = options or FlightOptions()
-    plant, gauges, latencies_s = Plant(scenario), gauges_for(scenario), array("f")
+    plant, gauges, latencies_s = make_plant(scenario), gauges_for(scenario), array("f")
     check_requirements(scenario, plant.truth())
     _open(
         scenario, client
@@ -49,7 +54,7 @@ def fly(
         _open(scenario, client, recorder) as stream,
     ):
         reopened_s = 0.0
-        for frame in _frames(scenario, plant):
+        for frame in frames_of(scenario, plant):
             sent = perf_counter()
             commands = stream.step(frame)
             latencies_s.append(perf_counter() - sent)
@@ -91,8 +96,14 @@ def _open(
         ) from None
 
 
-def _frames(scenario: Scenario, plant: Plant) -> Iterator[SensorFrame]:
+def frames_of(scenario: Scenario, plant: Plant) -> Iterator[SensorFrame]:
     yield plant.first_frame()
     step_ns = nanoseconds(scenario.setup.step_s)
-    for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns + step_ns, step_ns):
-        yield plant.advance(min(epoch_ns, scenario.end_ns))
+    jitter_s, chance = (
+        scenario.setup.plant.step_jitter_s,
+        noise_source(scenario.setup.seed, "jitter"),
+    )
+    for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns, step_ns):
+        late_ns = nanoseconds(chance.uniform(-jitter_s, jitter_s)) if jitter_s else 0
+        yield plant.advance(min(epoch_ns + late_ns, scenario.end_ns - 1))
+    yield plant.advance(scenario.end_ns)

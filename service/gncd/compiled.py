@@ -46,3 +46,11 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     finally:
         numba.config.CACHE_DIR = shared_setting
+
+
+def generic_kernel(function: Function) -> Function:
+    """A kernel that takes another kernel as an argument.
+
+    It is compiled into each kernel that calls it, for otherwise neither could be cached.
+    """
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

@@ -14,6 +14,7 @@ from helpers import command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"
 CASES = [
+    *((name, "duration_s=20") for name in ("uosat-12-gaps", "uosat-12-cgmres", "uosat-12-paper")),
     ("terrasar-x-ladder-c", NEAR, "duration_s=2500"),
     (
         "terrasar-x-real-thrusters",

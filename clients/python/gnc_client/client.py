@@ -13,6 +13,13 @@ from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
 from gnc_client.stream import Observer, Stream
 from gnc_client.transport import Transport
+from gncd.v1.attitude_tracking_pb2 import (
+    AttitudeCommand,
+    AttitudeTrackingSettings,
+    AttitudeTrackingStep,
+    FindPassesRequest,
+    Pass,
+)
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
 from gncd.v1.navigation_pb2 import (
     NavigationSettings,
@@ -69,6 +76,14 @@ class Client:
     ) -> Stream[OrbitControlStep, OrbitCommand]:
         return self._stream("orbit", settings, flight_id, checkpoint)
 
+    def track_attitude(
+        self,
+        settings: AttitudeTrackingSettings,
+        flight_id: str = "",
+        checkpoint: Checkpoint | None = None,
+    ) -> Stream[AttitudeTrackingStep, AttitudeCommand]:
+        return self._stream("attitude", settings, flight_id, checkpoint)
+
     def plan_thrust(
         self,
         settings: ThrustPlanningSettings,
@@ -86,6 +101,13 @@ class Client:
 
     def propagate(self, request: PropagateRequest) -> Ephemeris:
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))
+
+    def find_passes(self, request: FindPassesRequest) -> list[Pass]:
+        return [
+            found
+            for batch in self._call("attitude", "FindPasses", request)
+            for found in batch.passes
+        ]
 
     def plan_correction(self, request: PlanCorrectionRequest) -> BurnPlan:
         (response,) = self._call("orbit", "PlanCorrection", request)

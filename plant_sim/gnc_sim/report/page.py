@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from gnc_client.formats.text import replacing
-from gnc_sim.report import orbit_plots
+from gnc_sim.report import attitude_plots, orbit_plots
 from gnc_sim.report.drawing import data_address
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Columns
@@ -31,6 +31,24 @@ _PLOTS = [
         "Thrust",
         "The true force, as its mean over each step, and delta-v summed over the thrusters.",
         orbit_plots.thrust,
+    ),
+    (
+        "pointing_error_deg",
+        "Pointing",
+        "The boresight and the rate against the goal's, and when the target can be imaged.",
+        attitude_plots.pointing_error,
+    ),
+    (
+        "wheel_torque_x_n_m",
+        "Wheels",
+        "The commanded torque and the true momentum, summed along the body axes.",
+        attitude_plots.wheels,
+    ),
+    (
+        "attitude_status",
+        "Attitude knowledge",
+        "Estimate minus truth in body axes, against the filter's own 3 sigma.",
+        attitude_plots.attitude_knowledge,
     ),
     (
         "position_error_m",

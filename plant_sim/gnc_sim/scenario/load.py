@@ -65,6 +65,12 @@ def _build(name: str, tables: Tables) -> Scenario:
     fill(settings, {key: tables[key] for key in _SERVICE_KEYS if key in tables}, epoch_ns)
     with within("vehicle"):
         vehicle = resolve(settings.vehicle)
+    if setup.plant.step_jitter_s >= setup.step_s / 2:
+        raise BadInput("plant.step_jitter_s", "must be less than half of step_s")
+    if settings.HasField("attitude_tracking") and not settings.attitude_tracking.HasField(
+        "period_s"
+    ):
+        settings.attitude_tracking.period_s = setup.step_s
     nominal, actual = _initial_states(setup, epoch_ns)
     reference = None
     if settings.HasField("orbit_control"):

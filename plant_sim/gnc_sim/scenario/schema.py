@@ -55,6 +55,21 @@ class Gnss(Table):
     velocity_sigma_m_s: NonNegative | None = None  # absent: positions alone
 
 
+class StarTracker(Table):
+    period_s: Period = 0.2
+    across_sigma_arcsec: NonNegative = 5.0
+    about_sigma_arcsec: NonNegative = 40.0
+    axis_body: Triple = [0.0, 0.0, 1.0]
+    latency_s: Annotated[float, Field(ge=0, le=60)] = 0.0
+
+
+class Gyro(Table):
+    period_s: Period = 0.2
+    random_walk_deg_sqrt_h: NonNegative = 0.003
+    bias_sigma_deg_h: NonNegative = 1.0
+    bias_hourly_walk_deg_h: NonNegative = 0.01
+
+
 class Plant(Table):
     """How the real vehicle differs from what the services are told. Scales are truth over told."""
 
@@ -64,10 +79,21 @@ class Plant(Table):
     thrust_scale: NonNegative = 1.0
     thrust_noise: Annotated[float, Field(ge=0, le=0.2)] = 0.0
     thrust_noise_hold_s: Period = 1.0
+    inertia_scale: Annotated[list[Positive], Field(min_length=3, max_length=3)] = [1.0, 1.0, 1.0]
+    initial_rotation_deg: Triple = [0.0, 0.0, 0.0]  # a rotation vector from the orbit frame
+    initial_wheel_momentum_n_m_s: list[float] = []
+    steady_torque_n_m: Triple = [0.0, 0.0, 0.0]
+    swinging_torque_n_m: Triple = [0.0, 0.0, 0.0]  # times the sine of twice the orbit's angle
+    step_jitter_s: NonNegative = 0.0  # a step comes up to this much early or late
 
 
 class Fault(Table):
-    kind: Literal["gnss_outage", "gnss_bias", "gnss_outliers", "thruster_failure"]
+    kind: Literal[
+        "gnss_outage", "gnss_bias", "gnss_outliers",
+        "star_tracker_outage", "star_tracker_bias", "star_tracker_outliers",
+        "gyro_outage", "gyro_bias", "gyro_outliers",
+        "thruster_failure", "wheel_failure",
+    ]  # fmt: skip
     start_s: Seconds = 0.0
     end_s: Seconds = 1e9
     name: str = ""  # of the actuator
@@ -77,6 +103,8 @@ class Fault(Table):
 
 class Scoring(Table):
     converged_below_m: Positive = 500.0
+    steady_after_s: Seconds = 200.0  # of pointing
+    settled_rate_deg_s: Positive = 0.1
     steady_orbits: Positive = 3.0
     node_local_time_h: Annotated[float, Field(ge=0, le=24)] | None = None
 
@@ -91,6 +119,8 @@ class Setup(Table):
     injection: Injection = Injection()
     environment: Environment = Environment()
     gnss: Gnss = Gnss()
+    star_tracker: StarTracker = StarTracker()
+    gyro: Gyro = Gyro()
     plant: Plant = Plant()
     faults: list[Fault] = []
     scoring: Scoring = Scoring()

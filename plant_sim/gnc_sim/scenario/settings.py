@@ -1,5 +1,7 @@
 """Parses TOML tables into the services' own settings messages."""
 
+import math
+import re
 from typing import Any
 
 from google.protobuf.message import Message
@@ -13,14 +15,19 @@ _TRIPLES = ("Vector3", "Rtn")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-def key_of(field_name: str) -> str:
-    """An epoch such as `start_tai_ns` is written as `start_s`, from the scenario's epoch."""
-    return field_name.removesuffix(_EPOCH) + "_s" if field_name.endswith(_EPOCH) else field_name
+def keys_of(field_name: str) -> list[str]:
+    """An epoch `x_tai_ns` is written `x_s`, from the scenario's epoch.
+
+    An angle may be in degrees.
+    """
+    if field_name.endswith(_EPOCH):
+        return [field_name.removesuffix(_EPOCH) + "_s"]
+    return list(dict.fromkeys([field_name, re.sub(r"(?<!_per)_rad(?=$|_s)", "_deg", field_name)]))
 
 
 def fill(message: Message, table: Any, epoch_ns: int) -> None:
     descriptor: Any = message.DESCRIPTOR
-    fields = {key_of(field.name): field for field in descriptor.fields}
+    fields = {key: field for field in descriptor.fields for key in keys_of(field.name)}
     if descriptor.name in _TRIPLES and isinstance(table, list) and len(table) == 3:
         table = dict(zip(fields, table, strict=True))
     if not isinstance(table, dict):
@@ -33,7 +40,9 @@ def fill(message: Message, table: Any, epoch_ns: int) -> None:
             raise BadInput(key, f"is not a known key; {suggest(key, fields)}")
         choice = fields[key].containing_oneof
         if choice is not None and (other := message.WhichOneof(choice.name)):
-            raise BadInput(key, f"cannot be given with {key_of(other)}")
+            raise BadInput(key, f"cannot be given with {keys_of(other)[0]}")
+        if "_deg" in key and key != fields[key].name and type(value) in (int, float):
+            value = math.radians(value)
         _set(message, fields[key], key, value, epoch_ns)
 
 

@@ -12,6 +12,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
 from gnc_sim.scoring.navigation import NavigationGauge
 from gnc_sim.scoring.orbit import OrbitGauge
+from gnc_sim.scoring.pointing import AttitudeKnowledgeGauge, PointingGauge
 from gnc_sim.scoring.tracking import TrackingGauge
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
@@ -24,6 +25,8 @@ def gauges_for(scenario: Scenario) -> list[Gauge]:
     gauges: list[Gauge] = [OrbitGauge(scenario)]
     if scenario.reference:
         gauges.append(TrackingGauge(scenario, scenario.reference))
+    if scenario.settings.HasField("attitude_tracking"):
+        gauges += [PointingGauge(scenario), AttitudeKnowledgeGauge()]
     return [*gauges, NavigationGauge()]
 
 

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.attitude import TrueAttitude
+from gnc_sim.truth.attitude_sensors import Gyro, StarTracker
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
+from gnc_sim.truth.rigid_body import WHEELS
 from gncd.arrays import Array, IntArray
-from gncd.astro.frames import RTN_FROM_LVLH
+from gncd.astro.forces import ForceModel
+from gncd.astro.frames import RTN_FROM_LVLH, rtn_from_inertial
+from gncd.astro.propagation import propagate
+from gncd.astro.rotations import outward
 from gncd.astro.time import SECOND
+from gncd.astro.vectors import AXES
 from gncd.astro.windows import eclipses_along
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.wire.limits import read_no_burn
@@ -28,6 +35,7 @@ class Truth:
     thrust_rtn_n: Array  # the mean over the last step
     violations: int
     forbidden_burn_s: float  # so far, in no-burn windows
+    motion: Array | None  # quaternion, rate and wheel momenta, where attitude is flown
 
 
 class Plant:
@@ -35,6 +43,11 @@ class Plant:
         self._orbit = TrueOrbit(scenario)
         self._propulsion = Propulsion(scenario)
         self._gnss = GnssReceiver(scenario)
+        self._attitude = (
+            TrueAttitude(scenario) if scenario.vehicle.HasField("inertia_kg_m2") else None
+        )
+        self._star_tracker = StarTracker(scenario)
+        self._attitude_sensors = (self._star_tracker, Gyro(scenario)) if self._attitude else ()
         self._thrust_rtn_n: Array = np.zeros(3)
         with within("thrust_planning"):
             self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
@@ -50,44 +63,77 @@ class Plant:
             self._thrust_rtn_n,
             propulsion.violations,
             self._forbidden_burn_s,
+            self._attitude.motion if self._attitude else None,
         )
 
     def first_frame(self) -> SensorFrame:
-        frame = self._frame(self._orbit.epoch_ns)
-        self._gnss.measure(np.array([frame.epoch_tai_ns]), self._orbit.state, frame.measurements)
-        return frame
+        now_ns = self._orbit.epoch_ns
+        frame, now = SensorFrame(epoch_tai_ns=now_ns), range(now_ns, now_ns + 1)
+        self._gnss.measure(now, self._orbit.state, frame.measurements)
+        if self._attitude:
+            for sensor in self._attitude_sensors:
+                sensor.measure(now, self._attitude.motion[None], frame.measurements)
+        return self._finished(frame)
 
     def command(self, commands: FlightCommands) -> None:
         if commands.HasField("thrust"):
             self._propulsion.command(self._orbit.epoch_ns, commands.thrust.firings)
+        if self._attitude and commands.HasField("attitude"):
+            self._attitude.command(commands.attitude)
 
     def advance(self, until_ns: int) -> SensorFrame:
         """Fly to this epoch, and give what the sensors saw on the way."""
-        frame, start_ns = self._frame(until_ns), self._orbit.epoch_ns
+        frame, start_ns = SensorFrame(epoch_tai_ns=until_ns), self._orbit.epoch_ns
         impulse: Array = np.zeros(3)
         while self._orbit.epoch_ns < until_ns:
             impulse = impulse + self._fly_leg(self._orbit.prepare(until_ns), frame)
         self._thrust_rtn_n = impulse / ((until_ns - start_ns) / SECOND)
+        return self._finished(frame)
+
+    def _finished(self, frame: SensorFrame) -> SensorFrame:
+        frame.failed_thrusters.extend(self._propulsion.failed(frame.epoch_tai_ns))
+        if self._attitude:
+            self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
+            frame.wheel_momentum_n_m_s.extend(self._attitude.motion[WHEELS:].tolist())
+            frame.failed_wheels.extend(self._attitude.failed(frame.epoch_tai_ns))
         return frame
 
-    def _frame(self, epoch_ns: int) -> SensorFrame:
-        return SensorFrame(
-            epoch_tai_ns=epoch_ns, failed_thrusters=self._propulsion.failed(epoch_ns)
-        )
-
     def _fly_leg(self, end_ns: int, frame: SensorFrame) -> Array:
+        """Cut the leg wherever a sensor samples or an actuator changes. Gives the impulse."""
         start_ns, mass_kg = self._orbit.epoch_ns, self._propulsion.mass_kg
-        fix_epochs_ns = self._gnss.epochs(start_ns, end_ns)
-        changes_ns = self._propulsion.changes(start_ns, end_ns)
-        edges_ns = np.array(sorted({start_ns, end_ns, *fix_epochs_ns.tolist(), *changes_ns}))
+        sensors = self._gnss, *self._attitude_sensors
+        samples = [sensor.epochs(start_ns, end_ns) for sensor in sensors]
+        changes = [
+            part.changes(start_ns, end_ns) for part in (self._propulsion, self._attitude) if part
+        ]
+        edges_ns = np.array(sorted({start_ns, end_ns}.union(*samples, *changes)))
+
         forces, accelerations = self._propulsion.burn(edges_ns)
-        states = self._orbit.fly(edges_ns, accelerations @ RTN_FROM_LVLH.T, mass_kg)
-        self._gnss.measure(
-            fix_epochs_ns, states[edges_ns.searchsorted(fix_epochs_ns)], frame.measurements
+        motions = (
+            self._attitude.fly(edges_ns, self._orbit.state, 0 * forces) if self._attitude else None
         )
-        if forces.any():
-            self._watch_windows(edges_ns, states, forces)
-        impulse: Array = RTN_FROM_LVLH @ (np.diff(edges_ns) / SECOND @ forces)
+        burning = forces.any()
+        if burning:
+            turns = (
+                RTN_FROM_LVLH
+                if motions is None
+                else _rtn_from_body(edges_ns, motions, self._orbit.state)
+            )
+            forces, accelerations = (
+                (turns @ body[:, :, None])[:, :, 0] for body in (forces, accelerations)
+            )
+        states = self._orbit.fly(edges_ns, accelerations, mass_kg)
+
+        for sensor, epochs_ns in zip(sensors, samples, strict=True):
+            if epochs_ns:
+                rows = states if sensor is self._gnss or motions is None else motions
+                sensor.measure(
+                    epochs_ns, rows[edges_ns.searchsorted(epochs_ns)], frame.measurements
+                )
+        if not burning:
+            return np.zeros(3)
+        self._watch_windows(edges_ns, states, forces)
+        impulse: Array = np.diff(edges_ns) / SECOND @ forces
         return impulse
 
     def _watch_windows(self, edges_ns: IntArray, states: Array, forces: Array) -> None:
@@ -97,3 +143,17 @@ class Plant:
         for opens_ns, closes_ns in closed_ns:
             inside_ns = np.diff(np.clip(edges_ns, opens_ns, closes_ns))[forces.any(axis=1)]
             self._forbidden_burn_s += sum(inside_ns.tolist()) / SECOND
+
+
+def _rtn_from_body(edges_ns: IntArray, motions: Array, start: Array) -> Array:
+    """For each interval, the mean of the rotations at its ends."""
+    states = propagate(ForceModel(2), edges_ns, start)
+    turns = np.array(
+        [
+            rtn_from_inertial(state)
+            @ np.array([outward(tuple(motion[:4]), axis) for axis in AXES]).T
+            for state, motion in zip(states, motions, strict=True)
+        ]
+    )
+    means: Array = (turns[1:] + turns[:-1]) / 2
+    return means

@@ -75,7 +75,7 @@ class Propulsion:
             epochs_ns += [firing.start_ns, firing.end_ns]
             if self._errors.thrust_noise:
                 span = max(firing.start_ns, after_ns), min(firing.end_ns, before_ns)
-                epochs_ns += ticks(*self._noise_grid, *span).tolist()
+                epochs_ns += ticks(*self._noise_grid, *span)
         return [epoch_ns for epoch_ns in epochs_ns if after_ns < epoch_ns < before_ns]
 
     def burn(self, edges_ns: IntArray) -> tuple[Array, Array]:
@@ -83,6 +83,8 @@ class Propulsion:
 
         The edges must include every one of `changes`.
         """
+        if not self._firings:
+            return np.zeros((len(edges_ns) - 1, 3)), np.zeros((len(edges_ns) - 1, 3))
         starts_ns, durations_s = edges_ns[:-1], np.diff(edges_ns) / SECOND
         thrusts = np.zeros((len(starts_ns), len(self.thrusters.names)))
         for firing in self._firings:

@@ -1,11 +1,35 @@
-"""When a sensor samples."""
+"""When a sensor samples, and what its faults do to the samples."""
 
 import numpy as np
 
-from gncd.arrays import IntArray
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.chance import faults_of, noise_source
+from gncd.arrays import Array
+from gncd.astro.time import nanoseconds
 
 
-def ticks(origin_ns: int, period_ns: int, after_ns: int, until_ns: int) -> IntArray:
+def ticks(origin_ns: int, period_ns: int, after_ns: int, until_ns: int) -> range:
     """The multiples of the period from the origin, after one epoch and up to another."""
-    first_ns = after_ns + period_ns - (after_ns - origin_ns) % period_ns
-    return np.arange(first_ns, until_ns + 1, period_ns)
+    return range(after_ns + period_ns - (after_ns - origin_ns) % period_ns, until_ns + 1, period_ns)
+
+
+class Sensor:
+    def __init__(self, scenario: Scenario, name: str, period_s: float) -> None:
+        self._grid = scenario.epoch_ns, nanoseconds(period_s)
+        self._noise = noise_source(scenario.setup.seed, name)
+        self._faults = faults_of(scenario, name)
+
+    def epochs(self, after_ns: int, until_ns: int) -> range:
+        return ticks(*self._grid, after_ns, until_ns)
+
+    def _spoil(self, epochs_ns: range, errors: Array) -> list[bool]:
+        """Add biases and outliers to the first three errors, and say which samples are given."""
+        given = [True] * len(epochs_ns)
+        for timed in self._faults:
+            if timed.start_ns <= epochs_ns[-1] and epochs_ns[0] < timed.end_ns:
+                struck = timed.strikes(np.array(epochs_ns))
+                if timed.fault.kind.endswith("outage"):
+                    given = (given & ~struck).tolist()
+                else:
+                    errors[struck, :3] += timed.offsets(int(struck.sum()))
+        return given

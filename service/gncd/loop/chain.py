@@ -16,6 +16,7 @@ Connector = Callable[[str], Endpoint]
 SETTINGS_FIELDS = {
     "navigation": "navigation",
     "orbit": "orbit_control",
+    "attitude": "attitude_tracking",
     "thrust": "thrust_planning",
 }
 

@@ -9,6 +9,7 @@ from gncd.errors import BadInput
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector, new_request
 from gncd.session import Stepper
 from gncd.v1 import flight_loop_pb2 as pb
+from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
 from gncd.v1.stream_pb2 import Checkpoint
 from gncd.v1.thrust_planning_pb2 import ThrustCommand
 from gncd.wire.rules import resolve
@@ -19,6 +20,7 @@ class State:
     orbit_due_ns: int | None = None
     thrust: ThrustCommand | None = None  # the command in force
     failed_thrusters: tuple[str, ...] = ()
+    attitude: AttitudeCommand | None = None
 
 
 def _service_settings(settings: pb.FlightLoopSettings) -> dict[str, Any]:
@@ -63,9 +65,13 @@ class FlightLoop(Stepper):
         await self._navigate(state, step, result)
         failed = tuple(step.failed_thrusters)
         due = state.orbit_due_ns is None or step.epoch_tai_ns >= state.orbit_due_ns
-        if "thrust" in self._chain and (due or failed != state.failed_thrusters):
-            if "orbit" in self._chain:
-                await self._control_orbit(state, result)
+        due = "thrust" in self._chain and (due or failed != state.failed_thrusters)
+        if due and "orbit" in self._chain:
+            await self._control_orbit(state, result)
+        if "attitude" in self._chain:
+            await self._track_attitude(step, result)
+            state = replace(state, attitude=result.attitude)
+        if due:
             await self._plan_thrust(step, result)
             due_ns = step.epoch_tai_ns + self._orbit_period_ns
             state = replace(
@@ -83,6 +89,11 @@ class FlightLoop(Stepper):
         if state.thrust is not None:
             step.thrust.extend(state.thrust.expected_force)
             step.mass_kg = state.thrust.mass_kg
+        if state.attitude is not None:
+            valid, torque = state.attitude.quality.valid, state.attitude.torque_body_n_m
+            step.torque.add(
+                start_tai_ns=valid.start_tai_ns, end_tai_ns=valid.end_tai_ns, torque_body_n_m=torque
+            )
         result.navigation.CopyFrom(await self._chain.step("navigation", request))
 
     async def _control_orbit(self, state: State, result: pb.FlightCommands) -> None:
@@ -91,6 +102,13 @@ class FlightLoop(Stepper):
         if state.thrust is not None:
             request.step.limits.CopyFrom(state.thrust.limits)
         result.orbit.CopyFrom(await self._chain.step("orbit", request))
+
+    async def _track_attitude(self, frame: pb.SensorFrame, result: pb.FlightCommands) -> None:
+        request = new_request("attitude")
+        request.step.navigation.CopyFrom(result.navigation)
+        request.step.wheel_momentum_n_m_s.extend(frame.wheel_momentum_n_m_s)
+        request.step.failed_wheels.extend(frame.failed_wheels)
+        result.attitude.CopyFrom(await self._chain.step("attitude", request))
 
     async def _plan_thrust(self, frame: pb.SensorFrame, result: pb.FlightCommands) -> None:
         request = new_request("thrust")

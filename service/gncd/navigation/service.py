@@ -5,6 +5,7 @@ from typing import Any
 
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.errors import BadInput
+from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, read_samples
 from gncd.navigation.fixes import Fixes, read_fixes
 from gncd.navigation.orbit_filter import FilterState
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
@@ -23,24 +24,26 @@ class State:
     epoch_ns: int | None = None
     last_fix_ns: int | None = None
     orbit: FilterState = field(default_factory=FilterState)
+    attitude: AttitudeTrack | None = None
 
 
 class Navigation:
     law = "ekf"
 
     def __init__(self, settings: pb.NavigationSettings) -> None:
-        self._design = FilterDesign(resolve(settings))
+        settings = resolve(settings)
+        self._design, self._attitude = FilterDesign(settings), AttitudeFilter(settings)
 
     def start(self) -> State:
         return State(self._design.body.mass_kg)
 
     def is_slow(self, state: State, step: pb.NavigationStep) -> bool:
-        if state.epoch_ns is None or len(step.measurements.gnss_fixes) > 20:
+        if state.epoch_ns is None or step.measurements.ByteSize() > 4000:
             return True
         return step.epoch_tai_ns - state.epoch_ns > 300 * SECOND
 
     def outcome(self, result: pb.NavigationState) -> tuple[str, bool]:
-        return status_label(result.orbit.status), True
+        return status_label(max(result.orbit.status, result.attitude.status)), True
 
     def step(self, state: State, step: pb.NavigationStep) -> tuple[State, pb.NavigationState]:
         epoch_ns = read_step_epoch(step, state.epoch_ns)
@@ -48,6 +51,8 @@ class Navigation:
         orbit_filter = self._design.filter(mass_kg, read_timeline(step.thrust, "thrust"))
         with within("measurements"):
             fixes = self._read_fixes(state, step, epoch_ns)
+            samples = read_samples(step.measurements, epoch_ns)
+        torque = read_timeline(step.torque, "torque", torque=True)
 
         orbit, runs = orbit_filter.take(state.orbit, fixes)
         orbit = orbit_filter.coast(orbit, epoch_ns)
@@ -57,8 +62,9 @@ class Navigation:
         write_report(result.orbit.report, runs)
         if orbit.track:
             write_estimate(result.orbit, epoch_ns, orbit.track.x, orbit.track.covariance)
+        attitude = self._attitude.step(state.attitude, samples, torque, epoch_ns, result.attitude)
         last_fix_ns = int(fixes.epochs_ns[-1]) if len(fixes) else state.last_fix_ns
-        return State(mass_kg, epoch_ns, last_fix_ns, orbit), result
+        return State(mass_kg, epoch_ns, last_fix_ns, orbit, attitude), result
 
     def _read_fixes(self, state: State, step: pb.NavigationStep, epoch_ns: int) -> Fixes:
         messages = step.measurements.gnss_fixes

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from typing import Any, TypeVar
 
+from gncd.attitude.service import AttitudeTracking
+from gncd.attitude.visibility import find_target_passes
 from gncd.loop.service import FlightLoop
 from gncd.navigation.determination import determine_orbit
 from gncd.navigation.prediction import predict_orbit
@@ -16,6 +18,7 @@ from gncd.wire.catalogue import CONTRACTS
 SERVICES: dict[str, Callable[[Any], Service]] = {
     "navigation": Navigation,
     "orbit": OrbitControl,
+    "attitude": AttitudeTracking,
     "thrust": ThrustPlanning,
 }
 
@@ -25,6 +28,7 @@ GroundCall = Callable[[Any], Iterator[Any]]
 GROUND_CALLS: dict[str, GroundCall] = {
     "DetermineOrbit": determine_orbit,
     "Propagate": predict_orbit,
+    "FindPasses": find_target_passes,
     "PlanCorrection": plan_correction,
 }
 

@@ -10,13 +10,19 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
+from gncd.attitude.laws import LAWS as ATTITUDE_LAWS
 from gncd.server.host import SERVICES
-from gncd.v1 import navigation_pb2, orbit_control_pb2, thrust_planning_pb2
+from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
 from gncd.wire.values import write_state
 
 _STATE = [6.9e6, 0.001, 0.0, 1.7, 0.5, 0.0]
 _THRUSTER = {"name": "main", "direction_body": {"x": 1}, "max_thrust_n": 1, "isp_s": 1000}
 _VEHICLE = {"mass_kg": 1000, "drag_area_m2": 1, "radiation_area_m2": 1, "thrusters": [_THRUSTER]}
+_WHEEL = {"max_torque_n_m": 0.1, "max_momentum_n_m_s": 1}
+_VEHICLE |= {
+    "inertia_kg_m2": {"xx": 10, "yy": 10, "zz": 10},
+    "wheels": [{"name": axis, "axis_body": {axis: 1}, **_WHEEL} for axis in "xyz"],
+}
 _NEWTON = {"radial": 1, "along": 1, "cross": 1}
 _LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse": True}}
 _MPC, _LQR = {"step_s": 60, "horizon_steps": 3}, {"control_weight_s4_m2": 1e14}
@@ -43,6 +49,7 @@ def _navigation() -> Iterator[Flight]:
     step = navigation_pb2.NavigationStep(epoch_tai_ns=6 * SECOND)
     for epoch_ns, state in zip(epochs_ns.tolist(), states, strict=True):
         write_state(step.measurements.gnss_fixes.add(), epoch_ns, state[:3], Frame.EME2000)
+    step.measurements.star_tracker.add(epoch_tai_ns=0, attitude={"w": 1})
     yield navigation_pb2.NavigationSettings(), [step]
 
 
@@ -66,7 +73,33 @@ def _thrust() -> Iterator[Flight]:
     yield settings, [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
 
 
-_FLIGHTS = {"navigation": _navigation, "orbit": _orbit, "thrust": _thrust}
+def _attitude() -> Iterator[Flight]:
+    steps = []
+    for epoch_ns in (0, SECOND // 5):
+        estimate = _estimate()
+        estimate.epoch_tai_ns = estimate.orbit.state.epoch_tai_ns = epoch_ns
+        estimate.attitude.MergeFrom(
+            navigation_pb2.AttitudeEstimate(
+                status=estimate.orbit.status, attitude={"w": 1}, rate_body_rad_s={}
+            )
+        )
+        steps.append(
+            attitude_tracking_pb2.AttitudeTrackingStep(
+                navigation=estimate, wheel_momentum_n_m_s=[0, 0, 0]
+            )
+        )
+    goal = {"target": {"geodetic": {"latitude_rad": 0, "longitude_rad": 0}}}
+    for law in ATTITUDE_LAWS:
+        chosen: dict[str, Any] = {law: {}}
+        yield (
+            attitude_tracking_pb2.AttitudeTrackingSettings(
+                vehicle=_VEHICLE, goals=[goal], **chosen
+            ),
+            steps,
+        )
+
+
+_FLIGHTS = {"attitude": _attitude, "navigation": _navigation, "orbit": _orbit, "thrust": _thrust}
 
 
 def rehearse(names: Iterable[str]) -> None:

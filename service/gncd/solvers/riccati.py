@@ -1,7 +1,7 @@
 """Linear quadratic regulators."""
 
 import numpy as np
-from scipy.linalg import solve_continuous_are
+from scipy.linalg import solve_continuous_are, solve_discrete_are
 
 from gncd.arrays import Array
 
@@ -13,3 +13,9 @@ def continuous_lqr_gain(a: Array, b: Array, q: Array, r: Array) -> Array | None:
     except (np.linalg.LinAlgError, ValueError):
         return None
     return gain if np.isfinite(gain).all() else None
+
+
+def discrete_lqr_cost(a: Array, b: Array, q: Array, r: Array) -> Array:
+    """P in x'Px, the least sum of x'Qx + u'Ru from now on."""
+    cost: Array = solve_discrete_are(a, b, q, r)
+    return cost

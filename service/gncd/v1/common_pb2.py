@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from gncd.v1 import rules_pb2 as gncd_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14gncd/v1/common.proto\x12\x07gncd.v1\x1a\x13gncd/v1/rules.proto\"*\n\x07Vector3\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\t\n\x01z\x18\x03 \x01(\x01\"3\n\x03Rtn\x12\x0e\n\x06radial\x18\x01 \x01(\x01\x12\r\n\x05\x61long\x18\x02 \x01(\x01\x12\r\n\x05\x63ross\x18\x03 \x01(\x01\"\xc5\x01\n\nOrbitState\x12!\n\x0c\x65poch_tai_ns\x18\x01 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x00\x88\x01\x01\x12%\n\x05\x66rame\x18\x02 \x01(\x0e\x32\x0e.gncd.v1.FrameB\x06\x8a\xb2\x19\x02(\x01\x12,\n\nposition_m\x18\x03 \x01(\x0b\x32\x10.gncd.v1.Vector3B\x06\x8a\xb2\x19\x02(\x01\x12.\n\x0cvelocity_m_s\x18\x04 \x01(\x0b\x32\x10.gncd.v1.Vector3B\x06\x8a\xb2\x19\x02(\x01\x42\x0f\n\r_epoch_tai_ns\"n\n\x08Interval\x12!\n\x0cstart_tai_ns\x18\x01 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x00\x88\x01\x01\x12\x1f\n\nend_tai_ns\x18\x02 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x01\x88\x01\x01\x42\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\x85\x01\n\x0c\x46orceSegment\x12\x19\n\x0cstart_tai_ns\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nend_tai_ns\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12!\n\x0b\x66orce_rtn_n\x18\x03 \x01(\x0b\x32\x0c.gncd.v1.RtnB\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\x9e\x01\n\x0e\x43ommandQuality\x12%\n\x06status\x18\x01 \x01(\x0e\x32\x15.gncd.v1.SolverStatus\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\x12 \n\x05valid\x18\x03 \x01(\x0b\x32\x11.gncd.v1.Interval\x12\x0f\n\x07limited\x18\x04 \x01(\x08\x12\x0e\n\x06solved\x18\x05 \x01(\x08\x12\x12\n\niterations\x18\x06 \x01(\r*p\n\x05\x46rame\x12\x15\n\x11\x46RAME_UNSPECIFIED\x10\x00\x12\x0e\n\nFRAME_GCRF\x10\x01\x12\x11\n\rFRAME_EME2000\x10\x02\x12\x0e\n\nFRAME_ITRF\x10\x03\x12\r\n\tFRAME_TOD\x10\x04\x12\x0e\n\nFRAME_TEME\x10\x05*\xbb\x01\n\x0cSolverStatus\x12\x1d\n\x19SOLVER_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15SOLVER_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18SOLVER_STATUS_UNFINISHED\x10\x02\x12\x1c\n\x18SOLVER_STATUS_INFEASIBLE\x10\x03\x12\x18\n\x14SOLVER_STATUS_FAILED\x10\x04\x12\x1b\n\x17SOLVER_STATUS_INHIBITED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14gncd/v1/common.proto\x12\x07gncd.v1\x1a\x13gncd/v1/rules.proto\"*\n\x07Vector3\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\t\n\x01z\x18\x03 \x01(\x01\"3\n\x03Rtn\x12\x0e\n\x06radial\x18\x01 \x01(\x01\x12\r\n\x05\x61long\x18\x02 \x01(\x01\x12\r\n\x05\x63ross\x18\x03 \x01(\x01\"8\n\nQuaternion\x12\t\n\x01w\x18\x01 \x01(\x01\x12\t\n\x01x\x18\x02 \x01(\x01\x12\t\n\x01y\x18\x03 \x01(\x01\x12\t\n\x01z\x18\x04 \x01(\x01\"\x8e\x01\n\rTorqueSegment\x12\x19\n\x0cstart_tai_ns\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nend_tai_ns\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12)\n\x0ftorque_body_n_m\x18\x03 \x01(\x0b\x32\x10.gncd.v1.Vector3B\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\xc5\x01\n\nOrbitState\x12!\n\x0c\x65poch_tai_ns\x18\x01 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x00\x88\x01\x01\x12%\n\x05\x66rame\x18\x02 \x01(\x0e\x32\x0e.gncd.v1.FrameB\x06\x8a\xb2\x19\x02(\x01\x12,\n\nposition_m\x18\x03 \x01(\x0b\x32\x10.gncd.v1.Vector3B\x06\x8a\xb2\x19\x02(\x01\x12.\n\x0cvelocity_m_s\x18\x04 \x01(\x0b\x32\x10.gncd.v1.Vector3B\x06\x8a\xb2\x19\x02(\x01\x42\x0f\n\r_epoch_tai_ns\"n\n\x08Interval\x12!\n\x0cstart_tai_ns\x18\x01 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x00\x88\x01\x01\x12\x1f\n\nend_tai_ns\x18\x02 \x01(\x03\x42\x06\x8a\xb2\x19\x02(\x01H\x01\x88\x01\x01\x42\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\x85\x01\n\x0c\x46orceSegment\x12\x19\n\x0cstart_tai_ns\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nend_tai_ns\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12!\n\x0b\x66orce_rtn_n\x18\x03 \x01(\x0b\x32\x0c.gncd.v1.RtnB\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\x9e\x01\n\x0e\x43ommandQuality\x12%\n\x06status\x18\x01 \x01(\x0e\x32\x15.gncd.v1.SolverStatus\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\x12 \n\x05valid\x18\x03 \x01(\x0b\x32\x11.gncd.v1.Interval\x12\x0f\n\x07limited\x18\x04 \x01(\x08\x12\x0e\n\x06solved\x18\x05 \x01(\x08\x12\x12\n\niterations\x18\x06 \x01(\r*p\n\x05\x46rame\x12\x15\n\x11\x46RAME_UNSPECIFIED\x10\x00\x12\x0e\n\nFRAME_GCRF\x10\x01\x12\x11\n\rFRAME_EME2000\x10\x02\x12\x0e\n\nFRAME_ITRF\x10\x03\x12\r\n\tFRAME_TOD\x10\x04\x12\x0e\n\nFRAME_TEME\x10\x05*\xbb\x01\n\x0cSolverStatus\x12\x1d\n\x19SOLVER_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15SOLVER_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18SOLVER_STATUS_UNFINISHED\x10\x02\x12\x1c\n\x18SOLVER_STATUS_INFEASIBLE\x10\x03\x12\x18\n\x14SOLVER_STATUS_FAILED\x10\x04\x12\x1b\n\x17SOLVER_STATUS_INHIBITED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,20 +44,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_INTERVAL'].fields_by_name['start_tai_ns']._serialized_options = b'\212\262\031\002(\001'
   _globals['_INTERVAL'].fields_by_name['end_tai_ns']._loaded_options = None
   _globals['_INTERVAL'].fields_by_name['end_tai_ns']._serialized_options = b'\212\262\031\002(\001'
-  _globals['_FRAME']._serialized_start=760
-  _globals['_FRAME']._serialized_end=872
-  _globals['_SOLVERSTATUS']._serialized_start=875
-  _globals['_SOLVERSTATUS']._serialized_end=1062
+  _globals['_FRAME']._serialized_start=963
+  _globals['_FRAME']._serialized_end=1075
+  _globals['_SOLVERSTATUS']._serialized_start=1078
+  _globals['_SOLVERSTATUS']._serialized_end=1265
   _globals['_VECTOR3']._serialized_start=54
   _globals['_VECTOR3']._serialized_end=96
   _globals['_RTN']._serialized_start=98
   _globals['_RTN']._serialized_end=149
-  _globals['_ORBITSTATE']._serialized_start=152
-  _globals['_ORBITSTATE']._serialized_end=349
-  _globals['_INTERVAL']._serialized_start=351
-  _globals['_INTERVAL']._serialized_end=461
-  _globals['_FORCESEGMENT']._serialized_start=464
-  _globals['_FORCESEGMENT']._serialized_end=597
-  _globals['_COMMANDQUALITY']._serialized_start=600
-  _globals['_COMMANDQUALITY']._serialized_end=758
+  _globals['_QUATERNION']._serialized_start=151
+  _globals['_QUATERNION']._serialized_end=207
+  _globals['_TORQUESEGMENT']._serialized_start=210
+  _globals['_TORQUESEGMENT']._serialized_end=352
+  _globals['_ORBITSTATE']._serialized_start=355
+  _globals['_ORBITSTATE']._serialized_end=552
+  _globals['_INTERVAL']._serialized_start=554
+  _globals['_INTERVAL']._serialized_end=664
+  _globals['_FORCESEGMENT']._serialized_start=667
+  _globals['_FORCESEGMENT']._serialized_end=800
+  _globals['_COMMANDQUALITY']._serialized_start=803
+  _globals['_COMMANDQUALITY']._serialized_end=961
 # @@protoc_insertion_point(module_scope)

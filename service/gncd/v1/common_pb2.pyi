@@ -57,6 +57,28 @@ class Rtn(_message.Message):
     cross: float
     def __init__(self, radial: _Optional[float] = ..., along: _Optional[float] = ..., cross: _Optional[float] = ...) -> None: ...
 
+class Quaternion(_message.Message):
+    __slots__ = ("w", "x", "y", "z")
+    W_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    Z_FIELD_NUMBER: _ClassVar[int]
+    w: float
+    x: float
+    y: float
+    z: float
+    def __init__(self, w: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., z: _Optional[float] = ...) -> None: ...
+
+class TorqueSegment(_message.Message):
+    __slots__ = ("start_tai_ns", "end_tai_ns", "torque_body_n_m")
+    START_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    END_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
+    start_tai_ns: int
+    end_tai_ns: int
+    torque_body_n_m: Vector3
+    def __init__(self, start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., torque_body_n_m: _Optional[_Union[Vector3, _Mapping]] = ...) -> None: ...
+
 class OrbitState(_message.Message):
     __slots__ = ("epoch_tai_ns", "frame", "position_m", "velocity_m_s")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]

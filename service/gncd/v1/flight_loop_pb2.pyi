@@ -1,3 +1,4 @@
+from gncd.v1 import attitude_tracking_pb2 as _attitude_tracking_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import orbit_control_pb2 as _orbit_control_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
@@ -49,35 +50,43 @@ class FlightLoopOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[FlightLoopSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class FlightLoopSettings(_message.Message):
-    __slots__ = ("vehicle", "navigation", "orbit_control", "thrust_planning", "orbit_period_s")
+    __slots__ = ("vehicle", "navigation", "orbit_control", "thrust_planning", "orbit_period_s", "attitude_tracking")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     ORBIT_CONTROL_FIELD_NUMBER: _ClassVar[int]
     THRUST_PLANNING_FIELD_NUMBER: _ClassVar[int]
     ORBIT_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_TRACKING_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     navigation: _navigation_pb2.NavigationSettings
     orbit_control: _orbit_control_pb2.OrbitControlSettings
     thrust_planning: _thrust_planning_pb2.ThrustPlanningSettings
     orbit_period_s: float
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., navigation: _Optional[_Union[_navigation_pb2.NavigationSettings, _Mapping]] = ..., orbit_control: _Optional[_Union[_orbit_control_pb2.OrbitControlSettings, _Mapping]] = ..., thrust_planning: _Optional[_Union[_thrust_planning_pb2.ThrustPlanningSettings, _Mapping]] = ..., orbit_period_s: _Optional[float] = ...) -> None: ...
+    attitude_tracking: _attitude_tracking_pb2.AttitudeTrackingSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., navigation: _Optional[_Union[_navigation_pb2.NavigationSettings, _Mapping]] = ..., orbit_control: _Optional[_Union[_orbit_control_pb2.OrbitControlSettings, _Mapping]] = ..., thrust_planning: _Optional[_Union[_thrust_planning_pb2.ThrustPlanningSettings, _Mapping]] = ..., orbit_period_s: _Optional[float] = ..., attitude_tracking: _Optional[_Union[_attitude_tracking_pb2.AttitudeTrackingSettings, _Mapping]] = ...) -> None: ...
 
 class SensorFrame(_message.Message):
-    __slots__ = ("epoch_tai_ns", "measurements", "failed_thrusters")
+    __slots__ = ("epoch_tai_ns", "measurements", "failed_thrusters", "wheel_momentum_n_m_s", "failed_wheels")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     MEASUREMENTS_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    WHEEL_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
+    FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     measurements: _navigation_pb2.Measurements
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ...) -> None: ...
+    wheel_momentum_n_m_s: _containers.RepeatedScalarFieldContainer[float]
+    failed_wheels: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class FlightCommands(_message.Message):
-    __slots__ = ("navigation", "orbit", "thrust")
+    __slots__ = ("navigation", "orbit", "thrust", "attitude")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
     THRUST_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     orbit: _orbit_control_pb2.OrbitCommand
     thrust: _thrust_planning_pb2.ThrustCommand
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., orbit: _Optional[_Union[_orbit_control_pb2.OrbitCommand, _Mapping]] = ..., thrust: _Optional[_Union[_thrust_planning_pb2.ThrustCommand, _Mapping]] = ...) -> None: ...
+    attitude: _attitude_tracking_pb2.AttitudeCommand
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., orbit: _Optional[_Union[_orbit_control_pb2.OrbitCommand, _Mapping]] = ..., thrust: _Optional[_Union[_thrust_planning_pb2.ThrustCommand, _Mapping]] = ..., attitude: _Optional[_Union[_attitude_tracking_pb2.AttitudeCommand, _Mapping]] = ...) -> None: ...

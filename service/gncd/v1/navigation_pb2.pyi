@@ -63,12 +63,40 @@ class NavigationOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class NavigationSettings(_message.Message):
-    __slots__ = ("vehicle", "orbit")
+    __slots__ = ("vehicle", "orbit", "attitude")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     orbit: OrbitFilterSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ...) -> None: ...
+    attitude: AttitudeFilterSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ...) -> None: ...
+
+class AttitudeFilterSettings(_message.Message):
+    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s")
+    STAR_TRACKER_AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    STAR_ACROSS_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    STAR_ABOUT_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    GYRO_SIGMA_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    GYRO_BIAS_SIGMA_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    GYRO_BIAS_HOURLY_WALK_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    ACCELERATION_SIGMA_RAD_S2_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_ERROR_FIELD_NUMBER: _ClassVar[int]
+    GATE_SIGMA_FIELD_NUMBER: _ClassVar[int]
+    LOST_AFTER_OUTLIERS_FIELD_NUMBER: _ClassVar[int]
+    COASTING_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    star_tracker_axis_body: _common_pb2.Vector3
+    star_across_sigma_rad: float
+    star_about_sigma_rad: float
+    gyro_sigma_rad_s: float
+    gyro_bias_sigma_rad_s: float
+    gyro_bias_hourly_walk_rad_s: float
+    acceleration_sigma_rad_s2: float
+    torque_error: float
+    gate_sigma: float
+    lost_after_outliers: int
+    coasting_after_s: float
+    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ...) -> None: ...
 
 class ForceSettings(_message.Message):
     __slots__ = ("gravity_degree", "sun", "moon", "drag", "radiation")
@@ -137,30 +165,70 @@ class GnssFix(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
 
 class Measurements(_message.Message):
-    __slots__ = ("gnss_fixes",)
+    __slots__ = ("gnss_fixes", "star_tracker", "gyro")
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
+    STAR_TRACKER_FIELD_NUMBER: _ClassVar[int]
+    GYRO_FIELD_NUMBER: _ClassVar[int]
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
-    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ...) -> None: ...
+    star_tracker: _containers.RepeatedCompositeFieldContainer[StarTrackerSample]
+    gyro: _containers.RepeatedCompositeFieldContainer[GyroSample]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ...) -> None: ...
+
+class StarTrackerSample(_message.Message):
+    __slots__ = ("epoch_tai_ns", "attitude")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    attitude: _common_pb2.Quaternion
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ...) -> None: ...
+
+class GyroSample(_message.Message):
+    __slots__ = ("epoch_tai_ns", "rate_body_rad_s")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    RATE_BODY_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    rate_body_rad_s: _common_pb2.Vector3
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class NavigationStep(_message.Message):
-    __slots__ = ("epoch_tai_ns", "measurements", "thrust", "mass_kg")
+    __slots__ = ("epoch_tai_ns", "measurements", "thrust", "mass_kg", "torque")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     MEASUREMENTS_FIELD_NUMBER: _ClassVar[int]
     THRUST_FIELD_NUMBER: _ClassVar[int]
     MASS_KG_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     measurements: Measurements
     thrust: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     mass_kg: float
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[Measurements, _Mapping]] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ...) -> None: ...
+    torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[Measurements, _Mapping]] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ...) -> None: ...
 
 class NavigationState(_message.Message):
-    __slots__ = ("epoch_tai_ns", "orbit")
+    __slots__ = ("epoch_tai_ns", "orbit", "attitude")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     orbit: OrbitEstimate
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ...) -> None: ...
+    attitude: AttitudeEstimate
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ...) -> None: ...
+
+class AttitudeEstimate(_message.Message):
+    __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    RATE_BODY_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    GYRO_BIAS_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    status: NavigationStatus
+    attitude: _common_pb2.Quaternion
+    rate_body_rad_s: _common_pb2.Vector3
+    gyro_bias_rad_s: _common_pb2.Vector3
+    sigma_body_rad: _common_pb2.Vector3
+    report: MeasurementReport
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ...) -> None: ...
 
 class OrbitEstimate(_message.Message):
     __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated")

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Vehicle(_message.Message):
-    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters")
+    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters", "inertia_kg_m2", "wheels")
     MASS_KG_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     DRAG_AREA_M2_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,8 @@ class Vehicle(_message.Message):
     RADIATION_AREA_M2_FIELD_NUMBER: _ClassVar[int]
     RADIATION_COEFFICIENT_FIELD_NUMBER: _ClassVar[int]
     THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    INERTIA_KG_M2_FIELD_NUMBER: _ClassVar[int]
+    WHEELS_FIELD_NUMBER: _ClassVar[int]
     mass_kg: float
     propellant_kg: float
     drag_area_m2: float
@@ -24,7 +26,37 @@ class Vehicle(_message.Message):
     radiation_area_m2: float
     radiation_coefficient: float
     thrusters: _containers.RepeatedCompositeFieldContainer[Thruster]
-    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ...) -> None: ...
+    inertia_kg_m2: Inertia
+    wheels: _containers.RepeatedCompositeFieldContainer[Wheel]
+    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ..., inertia_kg_m2: _Optional[_Union[Inertia, _Mapping]] = ..., wheels: _Optional[_Iterable[_Union[Wheel, _Mapping]]] = ...) -> None: ...
+
+class Inertia(_message.Message):
+    __slots__ = ("xx", "yy", "zz", "xy", "xz", "yz")
+    XX_FIELD_NUMBER: _ClassVar[int]
+    YY_FIELD_NUMBER: _ClassVar[int]
+    ZZ_FIELD_NUMBER: _ClassVar[int]
+    XY_FIELD_NUMBER: _ClassVar[int]
+    XZ_FIELD_NUMBER: _ClassVar[int]
+    YZ_FIELD_NUMBER: _ClassVar[int]
+    xx: float
+    yy: float
+    zz: float
+    xy: float
+    xz: float
+    yz: float
+    def __init__(self, xx: _Optional[float] = ..., yy: _Optional[float] = ..., zz: _Optional[float] = ..., xy: _Optional[float] = ..., xz: _Optional[float] = ..., yz: _Optional[float] = ...) -> None: ...
+
+class Wheel(_message.Message):
+    __slots__ = ("name", "axis_body", "max_torque_n_m", "max_momentum_n_m_s")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    MAX_TORQUE_N_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    axis_body: _common_pb2.Vector3
+    max_torque_n_m: float
+    max_momentum_n_m_s: float
+    def __init__(self, name: _Optional[str] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., max_torque_n_m: _Optional[float] = ..., max_momentum_n_m_s: _Optional[float] = ...) -> None: ...
 
 class Thruster(_message.Message):
     __slots__ = ("name", "direction_body", "max_thrust_n", "min_thrust_n", "isp_s", "on_off", "min_on_time_s")

@@ -5,7 +5,13 @@ from typing import Any
 
 from google.protobuf.message_factory import GetMessageClass
 
-from gncd.v1 import flight_loop_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
+from gncd.v1 import (
+    attitude_tracking_pb2,
+    flight_loop_pb2,
+    navigation_pb2,
+    orbit_control_pb2,
+    thrust_planning_pb2,
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ CONTRACTS = {
     for name, module in [
         ("navigation", navigation_pb2),
         ("orbit", orbit_control_pb2),
+        ("attitude", attitude_tracking_pb2),
         ("thrust", thrust_planning_pb2),
         ("loop", flight_loop_pb2),
     ]

@@ -5,16 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from gncd.arrays import Array
+from gncd.astro.rotations import Quat
+from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
 from gncd.v1 import navigation_pb2
-from gncd.wire.values import read_number, read_state, within
+from gncd.wire.values import read_number, read_quaternion, read_state, read_vector, within
 
 USABLE = navigation_pb2.NAVIGATION_STATUS_TRACKING, navigation_pb2.NAVIGATION_STATUS_COASTING
+FASTEST_RAD_S = 10.0
 LOWER_TRIANGLE = np.tril_indices(6)
+_STATUS_LABELS = {
+    code: name.rpartition("_")[2].lower()
+    for name, code in navigation_pb2.NavigationStatus.items()
+    if code
+}
 
 
 def status_label(code: int) -> str:
-    return str(navigation_pb2.NavigationStatus.Name(code)).rpartition("_")[2].lower()
+    return _STATUS_LABELS.get(code, "starting")
 
 
 @dataclass(frozen=True)
@@ -54,3 +62,14 @@ def covariance_of(orbit: navigation_pb2.OrbitEstimate) -> Array:
     matrix = np.empty((6, 6))
     matrix[LOWER_TRIANGLE] = matrix.T[LOWER_TRIANGLE] = orbit.covariance_gcrf[:]
     return matrix
+
+
+def read_attitude(navigation: navigation_pb2.NavigationState) -> tuple[Quat, Vec] | None:
+    """The attitude and the rate, or None while Navigation does not vouch for them."""
+    estimate = navigation.attitude
+    if estimate.status not in USABLE:
+        return None
+    with within("attitude"):
+        return read_quaternion(estimate, "attitude"), read_vector(
+            estimate, "rate_body_rad_s", FASTEST_RAD_S
+        )

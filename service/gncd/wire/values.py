@@ -10,6 +10,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_POLAR_RADIUS
 from gncd.astro.frames import Frame, convert_state
+from gncd.astro.rotations import Quat
 from gncd.astro.time import EARLIEST, LATEST, SECOND
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import Vec
@@ -93,12 +94,23 @@ def read_vector(message: Any, field: str, largest: float) -> Vec:
     return _bounded((vector.x, vector.y, vector.z), field, largest)
 
 
-def read_direction(message: Any, field: str) -> Array:
-    vector = read_vector(message, field, 1e15)
-    length = math.hypot(*vector)
+def read_direction(message: Any, field: str) -> Vec:
+    x, y, z = read_vector(message, field, 1e15)
+    length = math.hypot(x, y, z)
     if length < 1e-15:
         raise BadInput(field, "is zero, so it has no direction")
-    return np.array([part / length for part in vector])
+    return x / length, y / length, z / length
+
+
+def read_quaternion(message: Any, field: str) -> Quat:
+    """Of exactly unit length and with one sign, so that q and -q read the same to the bit."""
+    q = getattr(message, field)
+    w, x, y, z = q.w, q.x, q.y, q.z
+    length = math.hypot(w, x, y, z)
+    if not abs(length - 1) < 1e-3:
+        raise BadInput(field, f"has length {length:g}, and must be a unit quaternion")
+    length = math.copysign(length, w or x or y or z)
+    return w / length + 0.0, x / length + 0.0, y / length + 0.0, z / length + 0.0
 
 
 def read_force(message: Any, field: str) -> Vec:
@@ -140,7 +152,8 @@ def read_interval(message: Any) -> tuple[int, int]:
     return start_ns, end_ns
 
 
-def read_timeline(segments: Sequence[common_pb2.ForceSegment], field: str) -> Timeline:
+def read_timeline(segments: Sequence[Any], field: str, torque: bool = False) -> Timeline:
+    """Of ForceSegments, or of TorqueSegments."""
     if not segments:
         return NO_FORCE
     if len(segments) > _MAX_SEGMENTS:
@@ -149,7 +162,11 @@ def read_timeline(segments: Sequence[common_pb2.ForceSegment], field: str) -> Ti
     for index, segment in enumerate(segments):
         with within(f"{field}[{index}]"):
             spans.append(read_interval(segment))
-            forces.append(read_force(segment, "force_rtn_n"))
+            forces.append(
+                read_vector(segment, "torque_body_n_m", _STRONGEST_N)
+                if torque
+                else read_force(segment, "force_rtn_n")
+            )
     if len(spans) == 1:
         return Timeline(np.array(spans[0]), np.array(forces))
     starts_ns, ends_ns = np.array(spans).T
@@ -161,6 +178,10 @@ NO_FORCE = Timeline()
 
 def write_vector(message: common_pb2.Vector3, vector: Iterable[float]) -> None:
     message.x, message.y, message.z = vector
+
+
+def write_quaternion(message: common_pb2.Quaternion, q: Iterable[float]) -> None:
+    message.w, message.x, message.y, message.z = q
 
 
 def write_rtn(message: common_pb2.Rtn, vector: Iterable[float]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -45,19 +46,17 @@ def read_body(vehicle: vehicle_pb2.Vehicle) -> Body:
 
 
 @dataclass(frozen=True)
-class Thrusters:
-    """One row or entry per thruster."""
+class Actuators:
+    """Named devices of one kind. Each array has one row or entry per device."""
 
     names: tuple[str, ...]
-    directions_body: Array
-    max_thrust_n: Array
-    min_thrust_n: Array
-    exhaust_speed_m_s: Array
-    min_on_time_s: Array
 
     def index(self, name: str, field: str) -> int:
         if name not in self.names:
-            raise BadInput(field, f"no thruster is named '{name}'; {suggest(name, self.names)}")
+            kind = type(self).__name__.lower()
+            raise BadInput(
+                field, f"none of the {kind} is named '{name}'; {suggest(name, self.names)}"
+            )
         return self.names.index(name)
 
     def all_but(self, names: Iterable[str], field: str) -> BoolArray:
@@ -67,19 +66,61 @@ class Thrusters:
         return chosen
 
 
+@dataclass(frozen=True)
+class Thrusters(Actuators):
+    directions_body: Array
+    max_thrust_n: Array
+    min_thrust_n: Array
+    exhaust_speed_m_s: Array
+    min_on_time_s: Array
+
+
+@dataclass(frozen=True)
+class Wheels(Actuators):
+    axes_body: Array
+    max_torque_n_m: Array
+    max_momentum_n_m_s: Array
+
+
+def _names_and_axes(devices: Any, field: str, axis: str) -> tuple[tuple[str, ...], Array]:
+    names, axes = tuple(device.name for device in devices), []
+    for index, device in enumerate(devices):
+        with within(f"vehicle.{field}[{index}]"):
+            if device.name in names[:index]:
+                raise BadInput("name", f"'{device.name}' is used twice")
+            axes.append(read_direction(device, axis))
+    return names, np.array(axes).reshape(-1, 3)
+
+
+def read_wheels(vehicle: vehicle_pb2.Vehicle) -> Wheels:
+    return Wheels(
+        *_names_and_axes(vehicle.wheels, "wheels", "axis_body"),
+        np.array([wheel.max_torque_n_m for wheel in vehicle.wheels]),
+        np.array([wheel.max_momentum_n_m_s for wheel in vehicle.wheels]),
+    )
+
+
+def read_inertia(vehicle: vehicle_pb2.Vehicle) -> Array:
+    if not vehicle.HasField("inertia_kg_m2"):
+        raise BadInput("vehicle.inertia_kg_m2", "is required")
+    j = vehicle.inertia_kg_m2
+    matrix = np.array([[j.xx, j.xy, j.xz], [j.xy, j.yy, j.yz], [j.xz, j.yz, j.zz]])
+    moments = np.linalg.eigvalsh(matrix)
+    if not moments[0] > max(1e-9 * moments[2], 1e-9) or moments[2] > 1e12:
+        raise BadInput(
+            "vehicle.inertia_kg_m2",
+            f"is not positive definite: its principal moments are {moments.round(6).tolist()}",
+        )
+    return matrix
+
+
 def read_thrusters(vehicle: vehicle_pb2.Vehicle) -> Thrusters:
     thrusters = vehicle.thrusters
-    names, directions = tuple(thruster.name for thruster in thrusters), []
     for index, thruster in enumerate(thrusters):
-        with within(f"vehicle.thrusters[{index}]"):
-            if thruster.name in names[:index]:
-                raise BadInput("name", f"'{thruster.name}' is used twice")
-            if thruster.min_thrust_n > thruster.max_thrust_n:
-                raise BadInput("min_thrust_n", "is more than max_thrust_n")
-            directions.append(read_direction(thruster, "direction_body"))
+        if thruster.min_thrust_n > thruster.max_thrust_n:
+            raise BadInput(f"vehicle.thrusters[{index}].min_thrust_n", "is more than max_thrust_n")
     return Thrusters(
-        names,
-        np.array(directions).reshape(-1, 3),
+        *_names_and_axes(thrusters, "thrusters", "direction_body"),
         np.array([t.max_thrust_n for t in thrusters]),
         np.array([t.max_thrust_n if t.on_off else t.min_thrust_n for t in thrusters]),
         np.array([t.isp_s * STANDARD_GRAVITY for t in thrusters]),

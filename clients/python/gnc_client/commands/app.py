@@ -3,6 +3,7 @@
 import typer
 
 from gnc_client.commands.od import od
+from gnc_client.commands.passes import passes
 from gnc_client.commands.plan_correction import correction
 from gnc_client.commands.propagate import propagate
 
@@ -12,7 +13,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (od, propagate):
+for command in (od, propagate, passes):
     app.command()(command)
 
 plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)

@@ -1,9 +1,6 @@
 """Shows a plan as a table of burns."""
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
 
 from gnc_client.commands import common
 from gncd.astro.time import SECOND, TimeScale, format_epoch
@@ -15,21 +12,22 @@ from gncd.v1.plan_pb2 import BurnPlan
 def show_plan(plan: BurnPlan, start_ns: int, scale: TimeScale) -> None:
     """Exits with status 1 if the goal is not met as it was asked."""
     titles = "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
-    table = Table(
-        Column(f"Start ({scale})", no_wrap=True),
-        *(Column(t, justify="right") for t in titles),
-        box=box.SIMPLE_HEAD,
-    )
+    rows = []
     for burn in plan.burns:
         parts = burn.delta_v_rtn_m_s.radial, burn.delta_v_rtn_m_s.along, burn.delta_v_rtn_m_s.cross
-        table.add_row(
+        start, length_s = (
             format_epoch(burn.start_tai_ns, scale)[:19],
-            f"{(burn.end_tai_ns - burn.start_tai_ns) / SECOND:.0f}",
-            *(f"{part:.4f}" if part else "" for part in parts),
-            f"{burn.propellant_kg:.4f}",
+            (burn.end_tai_ns - burn.start_tai_ns) / SECOND,
         )
-    if plan.burns:
-        Console().print(table)
+        rows.append(
+            [
+                start,
+                f"{length_s:.0f}",
+                *(f"{part:.4f}" for part in parts),
+                f"{burn.propellant_kg:.4f}",
+            ]
+        )
+    common.print_table([f"Start ({scale})", *titles], rows)
     if plan.HasField("arrival_tai_ns"):
         span_s = (plan.arrival_tai_ns - start_ns) / SECOND
         print(

@@ -1,6 +1,7 @@
 """Options and output that the subcommands share."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -103,6 +104,13 @@ def after(epoch_ns: int, seconds: float | None, flag: str) -> int | None:
 def refuse_overwriting(source: Path, out: Path) -> None:
     if out.exists() and source.exists() and out.samefile(source):
         raise BadInput("--out", "is the input file, which would be lost")
+
+
+def print_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Aligned to the right and never wrapped, so that it also suits a pipe. No rows, no table."""
+    widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
+    for row in [titles, *rows] if rows else []:
+        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
 
 
 def warn(*notes: str) -> None:

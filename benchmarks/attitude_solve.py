@@ -1,0 +1,41 @@
+"""The solve of each attitude law, along a real flight: the slew and the tracking after it."""
+
+from collections.abc import Iterator
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from benchmarks.flights import service_steps
+from benchmarks.timing import Result
+from gncd.attitude.service import AttitudeTracking
+
+
+def law_calls(scenario: str, duration_s: float) -> tuple[Any, list[tuple[Any, Any]]]:
+    """The law of a scenario, and the memory and situation of each of its steps."""
+    settings, steps = service_steps(scenario, duration_s, "attitude")
+    service, calls = AttitudeTracking(settings), []
+    law: Any = (service.design_without(()) or (None, None))[1]
+    solve, state = law.step, service.start()
+
+    def spy(*arguments: Any) -> Any:
+        calls.append(arguments)
+        return solve(*arguments)
+
+    law.step = spy
+    for step in steps:
+        state, _ = service.step(state, step)
+    del law.step
+    return law, calls
+
+
+def median_solve(law: Any, calls: list[tuple[Any, Any]]) -> float:
+    times = []
+    for call in calls:
+        started = perf_counter()
+        law.step(*call)
+        times.append(perf_counter() - started)
+    return median(times)
+
+
+def run() -> Iterator[Result]:
+    yield Result("attitude-sqp", median_solve(*law_calls("uosat-12", 400)), 100e-6)

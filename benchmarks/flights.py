@@ -1,0 +1,37 @@
+"""The requests that a real flight sends, for benchmarks to send again."""
+
+from typing import Any
+
+from gnc_sim.flight import frames_of, make_plant
+from gnc_sim.scenario.load import load_scenario
+from gncd.server.host import Host, run_now
+from gncd.session import Endpoint
+from gncd.v1.flight_loop_pb2 import FlyRequest
+
+
+class _Listener:
+    def __init__(self, session: Endpoint, heard: list[Any]) -> None:
+        self._session, self._heard = session, heard
+
+    async def handle(self, request: Any) -> Any:
+        self._heard.append(request)
+        return await self._session.handle(request)
+
+    def close(self) -> None:
+        self._session.close()
+
+
+def requests_to(name: str, duration_s: float, service: str) -> list[Any]:
+    """The `open` request and then the steps."""
+    scenario, heard = load_scenario(name, [f"duration_s={duration_s}"]), list[Any]()
+    loop = Host({service: lambda: _Listener(Host().session(service), heard)}).connect("loop")
+    run_now(loop.handle(FlyRequest(open={"settings": scenario.settings})))
+    plant = make_plant(scenario)
+    for frame in frames_of(scenario, plant):
+        plant.command(run_now(loop.handle(FlyRequest(step=frame))).result)
+    return heard
+
+
+def service_steps(name: str, duration_s: float, service: str) -> tuple[Any, list[Any]]:
+    opening, *requests = requests_to(name, duration_s, service)
+    return opening.open.settings, [request.step for request in requests]

@@ -1,0 +1,87 @@
+"""`gncctl passes`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gnc_client.commands import common
+from gncd.astro.time import SECOND, format_epoch
+from gncd.errors import BadInput
+from gncd.v1.attitude_tracking_pb2 import FindPassesRequest
+from gncd.v1.pointing_pb2 import GroundTarget
+
+
+def _target(text: str) -> GroundTarget:
+    name, _, place = text.rpartition("=")
+    try:
+        numbers = [float(part) for part in place.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3) or not (abs(numbers[0]) <= 90 and abs(numbers[1]) <= 360):
+        raise BadInput(
+            "--target", f"'{text}' is not [NAME=]LATITUDE,LONGITUDE[,HEIGHT] in degrees and metres"
+        )
+    latitude, longitude, height_m = [*numbers, 0.0][:3]
+    where = {
+        "latitude_rad": math.radians(latitude),
+        "longitude_rad": math.radians(longitude),
+        "height_m": height_m,
+    }
+    return GroundTarget(name=name or place, geodetic=where)
+
+
+def passes(
+    file: Annotated[
+        Path, typer.Argument(help="An orbit. Of an ephemeris, the first state is taken.")
+    ],
+    target: Annotated[
+        list[str],
+        typer.Option(metavar="[NAME=]LAT,LON[,HEIGHT]", help="Degrees and metres. Repeatable."),
+    ],
+    duration: Annotated[float, typer.Option(metavar="SECONDS", help="How far to look.")] = 86400,
+    min_elevation: Annotated[
+        float, typer.Option(min=0, max=89.9, metavar="DEG", help="Where a pass starts and ends.")
+    ] = 0,
+    time_scale: common.InTimeScale = None,
+    frame: common.InFrame = None,
+    connect: common.Connect = None,
+    in_process: common.InProcess = False,
+) -> None:
+    """List when ground targets are in view, how high, and how fast the line of sight turns."""
+    targets = [_target(text) for text in target]
+    orbit = common.read_input(file, time_scale, frame)
+    camera = {"min_elevation_rad": math.radians(min_elevation)}
+    request = FindPassesRequest(
+        initial=orbit.state(),
+        duration_s=duration,
+        targets=targets,
+        camera=camera,
+        vehicle=orbit.vehicle,
+    )
+    with common.open_client(connect, in_process, "attitude") as client:
+        found = client.find_passes(request)
+    rows = [
+        (
+            one.target,
+            format_epoch(one.visible.start_tai_ns, orbit.time_scale)[:19],
+            f"{(one.visible.end_tai_ns - one.visible.start_tai_ns) / SECOND:.0f}",
+            f"{math.degrees(one.peak_elevation_rad):.1f}",
+            f"{one.closest_m / 1e3:.0f}",
+            f"{math.degrees(one.peak_rate_rad_s):.3f}",
+        )
+        for one in found
+    ]
+    common.print_table(
+        (
+            "Target",
+            f"Rise ({orbit.time_scale})",
+            "Length s",
+            "Peak deg",
+            "Closest km",
+            "Peak deg/s",
+        ),
+        rows,
+    )
+    print(f"{len(found)} passes above {min_elevation:g} deg in {duration:g} s.")

@@ -1,0 +1,60 @@
+"""The plots of a flight with attitude."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gnc_sim.report.drawing import GREEN, Sheet, legend, limit, logarithmic
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Columns
+from gncd.wire.rules import resolve
+
+
+def pointing_error(scenario: Scenario, flight: Columns) -> Figure:
+    residual = flight["optimality_residual"]
+    sheet = Sheet(flight, 3 + np.isfinite(residual).any(), row_height=1.9)
+    bound_deg = np.degrees(
+        resolve(scenario.settings.attitude_tracking.camera).max_pointing_error_rad
+    )
+    curves = [
+        ("pointing_error_deg", "Pointing error (deg)", bound_deg),
+        ("rate_error_deg_s", "Rate error (deg/s)", scenario.setup.scoring.settled_rate_deg_s),
+    ]
+    for panel, (column, label, bound) in zip(sheet.panels, curves, strict=False):
+        sheet.line(panel, flight[column])
+        limit(panel, bound, f"{bound:.2g}")
+        logarithmic(panel, flight[column])
+        panel.set_ylabel(label)
+        legend(panel)
+    view = sheet.panels[2]
+    sheet.line(view, flight["target_elevation_deg"])
+    sheet.line(
+        view,
+        np.where(flight["imaging"] > 0, flight["target_elevation_deg"], np.nan),
+        GREEN,
+        linewidth=3,
+        label="imaging",
+    )
+    view.set_ylabel("Elevation (deg)")
+    legend(view)
+    for panel in sheet.panels[3:]:
+        sheet.line(panel, residual)
+        logarithmic(panel, residual)
+        panel.set_ylabel("Optimality residual")
+    return sheet.figure
+
+
+def wheels(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 2, row_height=1.9)
+    sheet.lines(sheet.panels[0], "wheel_torque_{}_n_m", "xyz", "Torque (N m)")
+    sheet.lines(sheet.panels[1], "wheel_momentum_{}_n_m_s", "xyz", "Momentum (N m s)")
+    return sheet.figure
+
+
+def attitude_knowledge(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 4, row_height=1.3)
+    for panel, axis in zip(sheet.panels, "xyz", strict=False):
+        error, sigma = (flight[f"attitude_{name}_{axis}_arcsec"] for name in ("error", "sigma"))
+        sheet.within_sigma(panel, error, sigma, f"{axis} (arcsec)")
+    legend(sheet.panels[0])
+    sheet.words(sheet.panels[3], "attitude_status", "Filter")
+    return sheet.figure

@@ -1,0 +1,147 @@
+"""How well the vehicle points, and what its wheels do."""
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import (
+    Batch,
+    Columns,
+    Metrics,
+    by_axis,
+    largest,
+    mean,
+    rms,
+    settled_from,
+)
+from gnc_sim.truth.plant import Truth
+from gnc_sim.truth.rigid_body import WHEELS
+from gncd.astro.imaging import geolocation_error
+from gncd.astro.pointing import preview, tracking_errors, view_of
+from gncd.astro.rotations import relative, rotation_vector
+from gncd.astro.sky import sky_between
+from gncd.v1.flight_loop_pb2 import FlightCommands
+from gncd.wire.estimates import USABLE, status_label
+from gncd.wire.pointing import Aim, read_camera, read_programme
+from gncd.wire.quality import STATUS_LABELS
+from gncd.wire.rules import resolve
+from gncd.wire.values import within
+from gncd.wire.vehicle import read_wheels
+
+_NOW = np.zeros(1)
+
+
+class PointingGauge:
+    def __init__(self, scenario: Scenario) -> None:
+        with within("attitude_tracking"):
+            settings = resolve(scenario.settings.attitude_tracking, skip=["vehicle"])
+            self._camera = read_camera(settings.camera)
+            self._programme = read_programme(settings.goals, self._camera)
+        self._wheels, self._scoring = read_wheels(scenario.vehicle), scenario.setup.scoring
+
+    def columns(self, batch: Batch) -> Columns:
+        replies = [commands.attitude for commands in batch.commands]
+        rows = [self._errors(truth, self._programme.at(truth.epoch_ns)) for truth in batch.truths]
+        pointing, rate, elevation, miss_m, ready = np.array(rows).T
+        momenta = batch.of("motion")[:, WHEELS:]
+        torques = np.array([reply.wheel_torque_n_m[:] or 0 * momenta[0] for reply in replies])
+        return {
+            "pointing_mode": [reply.goal for reply in replies],
+            "pointing_status": [STATUS_LABELS.get(reply.quality.status, "") for reply in replies],
+            "pointing_error_deg": np.degrees(pointing),
+            "rate_error_deg_s": np.degrees(rate),
+            "target_elevation_deg": np.degrees(elevation),
+            "geolocation_error_m": miss_m,
+            "imaging": ready,
+            **by_axis("wheel_torque_{}_n_m", "xyz", torques @ self._wheels.axes_body),
+            **by_axis("wheel_momentum_{}_n_m_s", "xyz", momenta @ self._wheels.axes_body),
+            "largest_wheel_torque_n_m": np.abs(torques).max(axis=1),
+            "largest_wheel_momentum_n_m_s": np.abs(momenta).max(axis=1),
+            "optimality_residual": [
+                r.optimality_residual if r.HasField("optimality_residual") else np.nan
+                for r in replies
+            ],
+            "solver_restarts": [reply.restarts for reply in replies],
+        }
+
+    def metrics(self, flight: Columns) -> Metrics:
+        t, pointing = flight["t_s"], flight["pointing_error_deg"]
+        steady, imaging = t >= self._scoring.steady_after_s, flight["imaging"] > 0
+        return {
+            "rate_settling_time_s": settled_from(
+                t, flight["rate_error_deg_s"] < self._scoring.settled_rate_deg_s
+            ),
+            "pointing_settling_time_s": settled_from(
+                t, np.radians(pointing) < self._camera.max_pointing_error_rad
+            ),
+            "steady_pointing_error_deg": largest(pointing[steady]),
+            "steady_pointing_rms_deg": rms(pointing[steady]),
+            "steady_rate_error_deg_s": largest(flight["rate_error_deg_s"][steady]),
+            "imaging_window_s": np.diff(t) @ imaging[1:],
+            "median_geolocation_error_m": float(np.median(flight["geolocation_error_m"][imaging]))
+            if imaging.any()
+            else np.nan,
+            "max_wheel_torque_n_m": largest(flight["largest_wheel_torque_n_m"]),
+            "max_wheel_momentum_n_m_s": largest(flight["largest_wheel_momentum_n_m_s"]),
+            "solver_restarts": flight["solver_restarts"][-1],
+            "pointing_failed_steps": (flight["pointing_status"] == "failed").sum(),
+        }
+
+    def _errors(self, truth: Truth, aim: Aim) -> tuple[float, ...]:
+        assert truth.motion is not None
+        sky, motion = sky_between(truth.epoch_ns, truth.epoch_ns), truth.motion.tolist()
+        t = sky.seconds(truth.epoch_ns)
+        wanted = preview(aim.goal, sky, t, truth.state, _NOW)[0]
+        errors = tracking_errors(aim.goal, wanted, tuple(motion[:4]), tuple(motion[4:WHEELS]))
+        if aim.target is None:
+            return *errors, np.nan, np.nan, 0.0
+        range_m, elevation, _ = view_of(
+            aim.target.place_itrf, aim.target.up_itrf, sky, t, truth.state
+        )
+        ready = self._camera.is_ready(float(np.linalg.norm(truth.state[:3])), elevation, *errors)
+        return (
+            *errors,
+            elevation,
+            geolocation_error(range_m, elevation, errors[0]) if elevation > 0 else np.nan,
+            ready,
+        )
+
+
+class AttitudeKnowledgeGauge:
+    def columns(self, batch: Batch) -> Columns:
+        rows = (
+            np.degrees(
+                [_knowledge(*pair) for pair in zip(batch.truths, batch.commands, strict=True)]
+            )
+            * 3600
+        )
+        return {
+            "attitude_status": [
+                status_label(commands.navigation.attitude.status) for commands in batch.commands
+            ],
+            **by_axis("attitude_error_{}_arcsec", "xyz", rows[:, :3]),
+            **by_axis("attitude_sigma_{}_arcsec", "xyz", rows[:, 3:]),
+        }
+
+    def metrics(self, flight: Columns) -> Metrics:
+        errors, sigmas = (
+            np.array([flight[f"attitude_{n}_{a}_arcsec"] for a in "xyz"])
+            for n in ("error", "sigma")
+        )
+        return {
+            "attitude_error_rms_arcsec": rms(np.linalg.norm(errors, axis=0)),
+            "attitude_outside_3_sigma_percent": 100
+            * mean((np.abs(errors) > 3 * sigmas)[~np.isnan(errors)]),
+        }
+
+
+def _knowledge(truth: Truth, commands: FlightCommands) -> tuple[float, ...]:
+    estimate = commands.navigation.attitude
+    if estimate.status not in USABLE or truth.motion is None:
+        return (np.nan,) * 6
+    q, sigma = estimate.attitude, estimate.sigma_body_rad
+    return (
+        *rotation_vector(relative((q.w, q.x, q.y, q.z), tuple(truth.motion[:4]))),
+        sigma.x,
+        sigma.y,
+        sigma.z,
+    )

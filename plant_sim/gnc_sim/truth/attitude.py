@@ -1,0 +1,83 @@
+"""The true attitude, and the wheels."""
+
+from typing import Any
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.chance import faults_of
+from gnc_sim.truth.rigid_body import WHEELS, RigidBody, turn
+from gncd.arrays import Array, IntArray
+from gncd.astro.elements import elements_from_state, mean_motion
+from gncd.astro.rotations import inward, orbit_attitude, turned
+from gncd.astro.time import SECOND
+from gncd.errors import BadInput
+from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
+from gncd.wire.vehicle import read_inertia, read_wheels
+
+_RUN_DOWN_S = 300.0  # the time constant of a failed wheel's friction
+
+
+class TrueAttitude:
+    """It starts turning with the orbit frame. Wheels follow a command to the end of its span."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        errors, state = scenario.setup.plant, scenario.initial_state
+        self.wheels = read_wheels(scenario.vehicle)
+        root = np.sqrt(errors.inertia_scale)
+        inertia = root[:, None] * read_inertia(scenario.vehicle) * root
+        matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
+        torques: Any = tuple(errors.steady_torque_n_m), tuple(errors.swinging_torque_n_m)
+        swing_rate = 2 * mean_motion(elements_from_state(state)[0])
+        self._body = RigidBody(
+            matrices[0],
+            matrices[1],
+            self.wheels.axes_body,
+            self.wheels.max_momentum_n_m_s,
+            torques[0],
+            torques[1],
+            swing_rate,
+        )
+
+        momenta = errors.initial_wheel_momentum_n_m_s or [0.0] * len(self.wheels.names)
+        if (
+            len(momenta) != len(self.wheels.names)
+            or (np.abs(momenta) > self.wheels.max_momentum_n_m_s).any()
+        ):
+            raise BadInput(
+                "plant.initial_wheel_momentum_n_m_s",
+                "needs one value for each wheel, within its limit",
+            )
+        frame = orbit_attitude(tuple(state[:3]), tuple(state[3:]))
+        attitude = turned(frame, tuple(np.radians(errors.initial_rotation_deg)))
+        rate = inward(attitude, tuple(np.cross(state[:3], state[3:]) / (state[:3] @ state[:3])))
+        self.motion: Array = np.array([*attitude, *rate, *momenta])
+
+        self._start_ns = self._until_ns = scenario.epoch_ns
+        self._torques: Array = np.zeros(len(momenta))
+        self._failures = [
+            (self.wheels.index(t.fault.name, "faults.name"), t)
+            for t in faults_of(scenario, "wheel")
+        ]
+
+    def failed(self, epoch_ns: int) -> list[str]:
+        return [self.wheels.names[k] for k, timed in self._failures if timed.lasts_at(epoch_ns)]
+
+    def command(self, command: AttitudeCommand) -> None:
+        most = self.wheels.max_torque_n_m
+        self._torques = np.minimum(np.maximum(command.wheel_torque_n_m[:], -most), most)
+        self._until_ns = command.quality.valid.end_tai_ns
+
+    def changes(self, after_ns: int, before_ns: int) -> list[int]:
+        return [self._until_ns] if after_ns < self._until_ns < before_ns else []
+
+    def fly(self, edges_ns: IntArray, orbit: Array, torques_body: Array) -> Array:
+        """The motion at each edge, of which the first is now."""
+        wheel_torques = (edges_ns[:-1, None] < self._until_ns) * self._torques
+        for k, timed in self._failures:
+            if timed.lasts_at(edges_ns[0]):
+                wheel_torques[:, k] = -self.motion[WHEELS + k] / _RUN_DOWN_S
+        times = (edges_ns - self._start_ns) / SECOND
+        motions = turn(self._body, times, self.motion, orbit, torques_body, wheel_torques)
+        self.motion = motions[-1]
+        return motions

@@ -1,0 +1,1 @@
+"""AttitudeTracking: the torque that points a vehicle."""

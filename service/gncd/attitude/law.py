@@ -1,0 +1,82 @@
+"""What an attitude law is given, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.astro.pointing import Goal, preview
+from gncd.astro.rotations import Quat
+from gncd.astro.sky import Sky
+from gncd.astro.vectors import Mat, Vec, add, scaled, take
+from gncd.compiled import kernel
+from gncd.wire.quality import Quality
+from gncd.wire.vehicle import Wheels
+
+
+class Craft(NamedTuple):
+    """The body and its wheels, as kernels take them. A failed wheel has no torque."""
+
+    inertia: Mat
+    inverse_inertia: Mat
+    axes: Array
+    max_torque: Array
+    max_momentum: Array
+
+    @classmethod
+    def of(cls, inertia: Array, wheels: Wheels, max_torque: Array) -> "Craft":
+        matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
+        return cls(
+            matrices[0], matrices[1], wheels.axes_body, max_torque, wheels.max_momentum_n_m_s
+        )
+
+    @property
+    def least_acceleration(self) -> float:
+        """With the torque shared by least squares, in the direction where a wheel fills first."""
+        shares = np.linalg.pinv((self.axes * self.max_torque[:, None]).T) @ np.array(self.inertia)
+        return float(1 / np.linalg.norm(shares, axis=1).max())
+
+
+@kernel
+def along_axes(craft: Craft, values: Array) -> Vec:
+    """The sum of one value for each wheel, along its axis."""
+    total = (0.0, 0.0, 0.0)
+    for k in range(len(craft.axes)):
+        total = add(total, scaled(values[k], take(craft.axes[k], 0)))
+    return total
+
+
+@dataclass(slots=True)
+class Situation:
+    attitude: Quat
+    rate: Vec
+    wheel_momentum: Array
+    disturbance: Vec
+    elapsed_s: float | None  # since the law's last step towards this goal
+    goal: Goal
+    sky: Sky
+    t: float
+    orbit: Array
+
+    def wanted(self, ahead_s: Array) -> Array:
+        return preview(self.goal, self.sky, self.t, self.orbit, ahead_s)
+
+
+@dataclass(slots=True)
+class Demand:
+    wheel_torque: Array
+    quality: Quality
+    wanted: Array  # the attitude and rate for now
+    residual: float | None = None
+    restarted: bool = False
+
+
+class Law(Protocol):
+    """Made for one set of working wheels. Its memory is a frozen dataclass."""
+
+    observer_rad_s: float
+
+    def start(self) -> Any: ...
+
+    def step(self, memory: Any, situation: Situation) -> tuple[Any, Demand]: ...

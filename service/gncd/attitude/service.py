@@ -1,0 +1,166 @@
+"""The AttitudeTracking stream: messages in, a law, messages out."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gncd.arrays import Array, Numbers
+from gncd.astro.imaging import geolocation_error
+from gncd.astro.pointing import INERTIAL_ATTITUDE, INERTIAL_DIRECTION, tracking_errors, view_of
+from gncd.astro.sky import sky_between
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.vectors import take
+from gncd.attitude.law import Craft, Demand, Law, Situation
+from gncd.attitude.laws import DEFAULT_LAW, LAWS
+from gncd.attitude.observer import observe
+from gncd.errors import BadInput
+from gncd.status import Status
+from gncd.v1 import attitude_tracking_pb2 as pb
+from gncd.wire.estimates import read_attitude, read_orbit
+from gncd.wire.pointing import Aim, read_camera, read_programme
+from gncd.wire.quality import STATUS_LABELS, Quality
+from gncd.wire.rules import resolve_with_law
+from gncd.wire.values import read_step_epoch, within, write_quaternion, write_vector
+from gncd.wire.vehicle import read_inertia, read_wheels
+
+_ANY_ORBIT = np.array([7e6, 0, 0, 0, 7.5e3, 0])  # for goals that do not depend on it
+
+
+@dataclass(frozen=True)
+class State:
+    memory: Any
+    observer: Numbers
+    epoch_ns: int | None = None
+    acted: bool = False  # at that epoch
+    aimed_at: str = ""
+    restarts: int = 0
+
+
+class AttitudeTracking:
+    def __init__(self, settings: pb.AttitudeTrackingSettings) -> None:
+        settings, self.law = resolve_with_law(settings, DEFAULT_LAW)
+        if not settings.HasField("command_span_s"):
+            settings.command_span_s = 3 * settings.period_s
+        self._settings, self._span_ns = settings, nanoseconds(settings.command_span_s)
+        self._inertia, self._wheels = read_inertia(settings.vehicle), read_wheels(settings.vehicle)
+        self._camera = read_camera(settings.camera)
+        self._programme = read_programme(settings.goals, self._camera)
+        self.design_without = lru_cache(maxsize=4)(self._design)
+        if not (whole := self.design_without(())):
+            raise BadInput("vehicle.wheels", "must span three axes")
+        self._first_memory = whole[1].start()
+
+    def start(self) -> State:
+        return State(self._first_memory, np.zeros(6 + len(self._wheels.names)))
+
+    def is_slow(self, state: State, step: pb.AttitudeTrackingStep) -> bool:
+        return False
+
+    def outcome(self, result: pb.AttitudeCommand) -> tuple[str, bool]:
+        return STATUS_LABELS[result.quality.status], result.quality.solved
+
+    def step(self, state: State, step: pb.AttitudeTrackingStep) -> tuple[State, pb.AttitudeCommand]:
+        navigation = step.navigation
+        with within("navigation"):
+            epoch_ns = read_step_epoch(navigation, state.epoch_ns)
+            estimate, aim = read_attitude(navigation), self._programme.at(epoch_ns)
+            orbit: Array | None = _ANY_ORBIT
+            if aim.goal.kind not in (INERTIAL_ATTITUDE, INERTIAL_DIRECTION):
+                orbit = found.state if (found := read_orbit(navigation, 1.0)) else None
+        wheels, design = self._read_momentum(step), self.design_without(tuple(step.failed_wheels))
+        if len(state.observer) != 6 + len(wheels):
+            raise BadInput("", "the checkpoint was not made for these wheels")
+        result = pb.AttitudeCommand(goal=aim.name, restarts=state.restarts)
+
+        if estimate is None or orbit is None or design is None:
+            why = f"navigation has no trusted {'orbit' if estimate else 'attitude'}"
+            detail = (
+                f"{why if design else 'the working wheels do not span three axes'}, "
+                "so torque is off"
+            )
+            self._write(result, np.zeros(len(wheels)), Quality(Status.INHIBITED, detail), epoch_ns)
+            return replace(state, epoch_ns=epoch_ns, acted=False), result
+
+        craft, law = design
+        elapsed_s = (
+            (epoch_ns - state.epoch_ns) / SECOND
+            if state.acted and state.epoch_ns is not None
+            else 0.0
+        )
+        observer = observe(craft, state.observer, elapsed_s, law.observer_rad_s, *estimate, wheels)
+        sky = sky_between(epoch_ns, epoch_ns)
+        aimed_at = f"{aim.goal}{step.failed_wheels or ''}"
+        going_on_s = elapsed_s if aimed_at == state.aimed_at else None
+        situation = Situation(
+            *estimate,
+            wheels,
+            take(observer, 0),
+            going_on_s,
+            aim.goal,
+            sky,
+            sky.seconds(epoch_ns),
+            orbit,
+        )
+        memory, demand = law.step(state.memory, situation)
+
+        self._write(result, *self._checked(demand, craft), epoch_ns)
+        self._describe(result, aim, situation, demand)
+        result.restarts += demand.restarted
+        return State(memory, observer, epoch_ns, True, aimed_at, result.restarts), result
+
+    def _design(self, failed: tuple[str, ...]) -> tuple[Craft, Law] | None:
+        working = self._wheels.all_but(failed, "failed_wheels")
+        if working.sum() < 3 or np.linalg.svd(self._wheels.axes_body[working])[1][2] < 1e-3:
+            return None
+        craft = Craft.of(self._inertia, self._wheels, self._wheels.max_torque_n_m * working)
+        return craft, LAWS[self.law](self._settings, craft)
+
+    def _read_momentum(self, step: pb.AttitudeTrackingStep) -> Array:
+        values, count = step.wheel_momentum_n_m_s[:], len(self._wheels.names)
+        if len(values) != count:
+            raise BadInput("wheel_momentum_n_m_s", f"has {len(values)} entries for {count} wheels")
+        if not math.hypot(*values) < 1e7:
+            raise BadInput(
+                "wheel_momentum_n_m_s", f"is {values}, which is not finite or far too large"
+            )
+        return np.array(values)
+
+    def _checked(self, demand: Demand, craft: Craft) -> tuple[Array, Quality]:
+        excess = (np.abs(demand.wheel_torque) - craft.max_torque).max()
+        if excess <= 0:
+            return demand.wheel_torque, demand.quality
+        if not np.isfinite(excess):
+            detail = "the law gave a torque that is not finite, so torque is off"
+            return np.zeros(len(craft.axes)), Quality(Status.FAILED, detail, solved=True)
+        return np.clip(demand.wheel_torque, -craft.max_torque, craft.max_torque), replace(
+            demand.quality, limited=True
+        )
+
+    def _write(
+        self, result: pb.AttitudeCommand, torque: Array, quality: Quality, epoch_ns: int
+    ) -> None:
+        result.wheel_torque_n_m.extend(torque.tolist())
+        write_vector(result.torque_body_n_m, (-torque @ self._wheels.axes_body).tolist())
+        quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
+
+    def _describe(
+        self, result: pb.AttitudeCommand, aim: Aim, now: Situation, demand: Demand
+    ) -> None:
+        write_quaternion(result.wanted_attitude, demand.wanted[:4].tolist())
+        errors = tracking_errors(aim.goal, demand.wanted, now.attitude, now.rate)
+        result.pointing_error_rad, result.rate_error_rad_s = errors
+        if demand.residual is not None:
+            result.optimality_residual = demand.residual
+        if aim.target:
+            range_m, elevation, _ = view_of(
+                aim.target.place_itrf, aim.target.up_itrf, now.sky, now.t, now.orbit
+            )
+            radius_m, imaging = math.hypot(*now.orbit[:3].tolist()), result.imaging
+            imaging.elevation_rad, imaging.below_horizon = elevation, elevation <= 0
+            imaging.rate_limit_rad_s = self._camera.rate_limit(radius_m)
+            imaging.ready = self._camera.is_ready(radius_m, elevation, *errors)
+            if elevation > 0:
+                imaging.geolocation_error_m = geolocation_error(range_m, elevation, errors[0])

@@ -1,0 +1,253 @@
+"""The default law: one Gauss-Newton step of a nonlinear MPC at each sample.
+
+The unknowns are the wheels' torques over their limits. The errors come from flying the full rigid
+body along the last plan. Most steps touch no limit, and need only one linear solve.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gncd.arrays import Array, Numbers
+from gncd.astro.rotations import (
+    Quat,
+    from_rotation_vector,
+    inward,
+    relative,
+    rotation_vector,
+    take_quaternion,
+    turned,
+)
+from gncd.astro.vectors import Vec, add, cross, put, rotate, scaled, sub, take
+from gncd.attitude.law import Craft, Demand, Situation, along_axes
+from gncd.attitude.tuning import Tuning
+from gncd.compiled import kernel
+from gncd.solvers.cholesky import solve_positive_definite
+from gncd.solvers.qp import Qp, solve_qp
+from gncd.status import Status
+from gncd.wire.quality import Quality
+
+_STEPS = np.array([0.2, 0.4, 0.8, 1.2, 1.6, 2.0, 2.8, 3.0, 4.0, 4.0])  # in time scales
+_USABLE_MOMENTUM = 0.98
+_RESTING_STEPS = 25  # how slowly wheels that work against one another are slowed
+_SOLVED = Quality(solved=True, iterations=1)
+
+
+class Horizon(NamedTuple):
+    """What is fixed for a flight."""
+
+    steps: Array
+    roots: Array  # per node: angle and rate in the first error row, rate, acceleration
+    gains: Array  # the acceleration of the body for each wheel at full torque
+    idle: Array  # projects onto the torques that do not turn the body
+    span_s: float
+
+
+@dataclass(frozen=True)
+class Memory:
+    plan: Numbers = field(default_factory=lambda: np.zeros(0))
+
+
+@kernel
+def _fly(
+    craft: Craft, q: Quat, rate: Vec, momentum: Vec, torque: Vec, wheel_torque: Vec, h: float
+) -> tuple[Quat, Vec]:
+    """By the midpoint rule. `momentum` is the wheels', at the start."""
+    net = sub(torque, wheel_torque)
+    first = rotate(
+        craft.inverse_inertia, sub(net, cross(rate, add(rotate(craft.inertia, rate), momentum)))
+    )
+    middle = add(rate, scaled(h / 2, first))
+    total = add(rotate(craft.inertia, middle), add(momentum, scaled(h / 2, wheel_torque)))
+    change = scaled(h, rotate(craft.inverse_inertia, sub(net, cross(middle, total))))
+    return turned(q, scaled(h, add(rate, scaled(0.5, change)))), add(rate, change)
+
+
+@kernel
+def _curving(start: Array, end: Array, h: float) -> Vec:
+    """The turn of the reference that a steady acceleration lacks.
+
+    Later samples will vary the torque within a long step and supply it. Left out, it would bias
+    the first torque.
+    """
+    turn = rotation_vector(relative(take_quaternion(end, 0), take_quaternion(start, 0)))
+    return sub(turn, scaled(h / 2, add(take(start, 4), take(end, 4))))
+
+
+@kernel
+def _track(
+    craft: Craft,
+    steps: Array,
+    plan: Array,
+    wanted: Array,
+    q: Quat,
+    rate: Vec,
+    wheels: Array,
+    torque: Vec,
+) -> Array:
+    """At each node, in body axes: the error angle, the rate error, the rate and the momentum."""
+    track, count = np.empty((len(wanted), 12)), len(wheels)
+    momentum = along_axes(craft, wheels)
+    for k in range(len(wanted)):
+        error = relative(q, take_quaternion(wanted[k], 0))
+        put(track[k], 0, rotation_vector(error))
+        put(track[k], 3, sub(rate, inward(error, take(wanted[k], 4))))
+        put(track[k], 6, rate)
+        put(track[k], 9, add(rotate(craft.inertia, rate), momentum))
+        if k < len(steps):
+            wheel_torque = along_axes(craft, plan[k * count : (k + 1) * count] * craft.max_torque)
+            q, rate = _fly(craft, q, rate, momentum, torque, wheel_torque, steps[k])
+            q = turned(q, _curving(wanted[k], wanted[k + 1], steps[k]))
+            momentum = add(momentum, scaled(steps[k], wheel_torque))
+    return track
+
+
+@kernel
+def _weigh(out: Array, at: int, roots: Array, angle: Vec, rate: Vec, acceleration: Vec) -> None:
+    put(out, at, add(scaled(roots[0], angle), scaled(roots[1], rate)))
+    put(out, at + 3, scaled(roots[2], rate))
+    put(out, at + 6, scaled(roots[3], acceleration))
+
+
+@kernel
+def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
+    """The weighted errors' derivatives by each unknown, a row each, and last the errors."""
+    count, nodes = len(horizon.gains), len(horizon.steps)
+    rows = np.zeros((nodes * count + 1, 9 * nodes))
+    changes = np.zeros((nodes * count, 6))  # of attitude and rate, for each unknown
+    for k, h in enumerate(horizon.steps):
+        rate, momentum, error = take(track[k], 6), take(track[k], 9), take(track[k + 1], 0)
+        half_turn, roots = from_rotation_vector(scaled(h / 2, rate)), horizon.roots[k]
+        for unknown in range((k + 1) * count):
+            turn, spin = take(changes[unknown], 0), take(changes[unknown], 3)
+            gyroscopic = sub(cross(momentum, spin), cross(rate, rotate(craft.inertia, spin)))
+            push = rotate(craft.inverse_inertia, gyroscopic)
+            if unknown >= k * count:
+                push = take(horizon.gains[unknown - k * count], 0)
+            swept = scaled(h, add(spin, scaled(h / 2, push)))
+            turn, spin = (
+                inward(half_turn, add(inward(half_turn, turn), swept)),
+                add(spin, scaled(h, push)),
+            )
+            put(changes[unknown], 0, turn)
+            put(changes[unknown], 3, spin)
+            aside = cross(error, turn)  # how a rotation vector follows a turn, to second order
+            angle = add(turn, add(scaled(0.5, aside), scaled(1 / 12, cross(error, aside))))
+            _weigh(rows[unknown], 9 * k, roots, angle, spin, push)
+        felt = scaled(1 / h, sub(take(track[k + 1], 3), take(track[k], 3)))
+        _weigh(rows[-1], 9 * k, roots, error, take(track[k + 1], 3), felt)
+    return rows
+
+
+@kernel
+def _quadratic(horizon: Horizon, rows: Array, plan: Array, resting: Array) -> tuple[Array, Array]:
+    """The Hessian, and the gradient at zero torque. Idle torques are drawn towards `resting`."""
+    products = rows @ rows.T
+    size, count = len(plan), len(resting)
+    hessian, gradient = np.empty((size, size)), np.empty(size)
+    for i in range(size):
+        gradient[i] = products[i, size]
+        for j in range(size):
+            hessian[i, j] = products[i, j]
+            gradient[i] -= products[i, j] * plan[j]
+        first = i - i % count
+        for j in range(count):
+            hessian[i, first + j] += horizon.idle[i - first, j]
+            gradient[i] -= horizon.idle[i - first, j] * resting[j]
+    return hessian, gradient
+
+
+@kernel
+def _bounds(craft: Craft, horizon: Horizon, wheels: Array) -> Array:
+    """Lower and upper bounds of the torques, then of their running integrals."""
+    count, size = len(wheels), len(wheels) * len(horizon.steps)
+    bounds = np.empty((2, 2 * size))
+    for i in range(size):
+        j = i % count
+        usable = max(_USABLE_MOMENTUM * craft.max_momentum[j], abs(wheels[j]))
+        for side, sign in enumerate((-1.0, 1.0)):
+            room = (usable - sign * wheels[j]) / max(craft.max_torque[j], 1e-12)
+            bounds[side, size + i] = sign * room
+            # The first torque holds for the whole span if no step follows.
+            bounds[side, i] = sign * (min(1.0, room / horizon.span_s) if i < count else 1.0)
+    return bounds
+
+
+@kernel
+def _fits(plan: Array, steps: Array, bounds: Array) -> bool:
+    count = len(plan) // len(steps)
+    integrals = np.zeros(count)
+    for i, value in enumerate(plan):
+        integrals[i % count] += value * steps[i // count]
+        inside = bounds[0, len(plan) + i] <= integrals[i % count] <= bounds[1, len(plan) + i]
+        if not (inside and bounds[0, i] <= value <= bounds[1, i]):
+            return False
+    return True
+
+
+@kernel
+def _iterate(
+    craft: Craft,
+    horizon: Horizon,
+    plan: Array,
+    wanted: Array,
+    q: Quat,
+    rate: Vec,
+    wheels: Array,
+    torque: Vec,
+) -> tuple[bool, Array, Array, Array, Array]:
+    """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
+    rows = _least_squares(
+        craft, horizon, _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
+    )
+    resting = np.zeros(len(wheels))
+    for j, limit in enumerate(craft.max_torque):
+        resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
+    hessian, gradient = _quadratic(horizon, rows, plan, resting)
+    free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
+    return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
+
+
+class Sqp:
+    def __init__(
+        self, craft: Craft, tuning: Tuning, period_s: float, span_s: float, observer_rad_s: float
+    ) -> None:
+        self.observer_rad_s = observer_rad_s
+        self._craft = craft
+        steps = np.maximum(_STEPS * tuning.time_scale_s, period_s)
+        steps[0] = period_s
+        self._ahead_s = np.append(0, np.cumsum(steps))
+        self._integrals = np.kron(
+            np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(craft.axes))
+        )
+        torques = craft.axes * craft.max_torque[:, None]
+        gains = -torques @ np.array(craft.inverse_inertia)
+        roots = np.sqrt(np.outer(steps, np.insert(tuning.weights, 1, 0.0)))
+        terminal = np.linalg.cholesky(
+            tuning.terminal(float(steps[2])) + np.diag(roots[-1, [0, 2]] ** 2)
+        )
+        roots[-1, :3] = terminal[0, 0], terminal[1, 0], terminal[1, 1]
+        roots /= roots[0, 3] * np.abs(gains).max()
+        idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
+        self._horizon = Horizon(steps, roots, gains, idle, span_s)
+
+    def start(self) -> Memory:
+        return Memory()
+
+    def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
+        size, wanted = len(self._integrals), situation.wanted(self._ahead_s)
+        last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
+        state = situation.attitude, situation.rate, situation.wheel_momentum, situation.disturbance
+        fits, plan, hessian, gradient, bounds = _iterate(
+            self._craft, self._horizon, last, wanted, *state
+        )
+        quality = _SOLVED
+        if not fits:
+            solution = solve_qp(Qp(hessian, gradient, bounds[0], bounds[1], self._integrals))
+            plan, quality = solution.x, Quality(solved=True, iterations=solution.iterations)
+            if solution.status is not Status.OPTIMAL:
+                detail = "the quadratic programme failed, so torque is off"
+                plan, quality = np.zeros(size), Quality(Status.FAILED, detail, solved=True)
+        torque = plan[: len(self._craft.axes)] * self._craft.max_torque
+        return Memory(plan), Demand(torque, quality, wanted[0])

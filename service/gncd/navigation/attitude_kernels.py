@@ -1,0 +1,161 @@
+"""The compiled steps of the multiplicative attitude filter.
+
+The state is the quaternion, the rate and the gyro bias. Its error is a small turn in body axes,
+the rate and the bias. The rate is a state, driven by the commanded torque, so the filter goes on
+when gyro samples are missing, and can date any sample exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.astro.rotations import (
+    from_rotation_vector,
+    inward,
+    put_quaternion,
+    relative,
+    rotation_vector,
+    take_quaternion,
+    turned,
+)
+from gncd.astro.vectors import AXES, Mat, Vec, add, dot, norm, put, scaled, sub, take
+from gncd.compiled import kernel
+from gncd.navigation.orbit_kernels import OUTLIER
+from gncd.solvers.kalman import copy_into, scalar_update, transform_covariance
+
+ERRORS = 9
+RATE, BIAS = 4, 7  # in the state; one less in its error
+STAR, GYRO = 0.0, 1.0  # a sample is a row of time, kind and up to four values
+
+_SURPRISE_SIGMA = 4.0
+
+
+class Sensors(NamedTuple):
+    star_axes: Mat
+    star_sigmas: Vec
+    gyro_sigma: float
+    bias_walk: float  # the density of the bias's rate
+    acceleration_sigma: float
+    torque_error: float
+    gate: float
+
+
+@kernel
+def _add_acceleration_noise(covariance: Array, density: float, h: float) -> None:
+    for i in range(3):
+        covariance[i, i] += density * h**3 / 3
+        covariance[i, i + 3] += density * h**2 / 2
+        covariance[i + 3, i] += density * h**2 / 2
+        covariance[i + 3, i + 3] += density * h
+
+
+@kernel
+def _move(sensors: Sensors, acceleration: Vec, h: float, x: Array, covariance: Array) -> None:
+    turn = scaled(h, add(take(x, RATE), scaled(h / 2, acceleration)))
+    put_quaternion(x, 0, turned(take_quaternion(x, 0), turn))
+    put(x, RATE, add(take(x, RATE), scaled(h, acceleration)))
+    transition, half = np.eye(ERRORS), from_rotation_vector(scaled(0.5, turn))
+    for j, axis in enumerate(AXES):
+        midway = inward(half, axis)
+        for i, value in enumerate(inward(half, midway)):
+            transition[i, j], transition[i, j + 3] = value, h * midway[i]
+        covariance[j + 6, j + 6] += sensors.bias_walk * h
+    transform_covariance(transition, covariance)
+    variance = sensors.acceleration_sigma**2 + (sensors.torque_error * norm(acceleration)) ** 2
+    _add_acceleration_noise(covariance, variance * max(h, 1.0), h)
+
+
+@kernel
+def _predict(
+    sensors: Sensors,
+    edges: Array,
+    accelerations: Array,
+    t: float,
+    end: float,
+    x: Array,
+    covariance: Array,
+) -> None:
+    """Row k of the accelerations holds until edge k; the last row, for ever after."""
+    for piece in range(len(accelerations)):
+        stop = min(end, edges[piece]) if piece < len(edges) else end
+        if stop > t:
+            _move(sensors, take(accelerations[piece], 0), stop - t, x, covariance)
+            t = stop
+
+
+@kernel
+def _correct(x: Array, error: Array) -> None:
+    put_quaternion(x, 0, turned(take_quaternion(x, 0), take(error, 0)))
+    for i in range(3, ERRORS):
+        x[i + 1] += error[i]
+
+
+@kernel
+def _take_star(
+    sensors: Sensors, sample: Array, age: float, change: Vec, x: Array, covariance: Array
+) -> float:
+    """`change` is how much the rate has changed since a late sample was taken."""
+    then = turned(take_quaternion(x, 0), scaled(-age, sub(take(x, RATE), scaled(0.5, change))))
+    residual = rotation_vector(relative(take_quaternion(sample, 2), then))
+    doubt = age * (norm(change) + sensors.acceleration_sigma * age) / 2
+    error, trial, row, distance = np.zeros(ERRORS), covariance.copy(), np.zeros(ERRORS), 0.0
+    for axis, sigma in zip(sensors.star_axes, sensors.star_sigmas):  # noqa: B905
+        put(row, 0, axis)
+        put(row, 3, scaled(-age, axis))
+        left = dot(axis, sub(residual, sub(take(error, 0), scaled(age, take(error, 3)))))
+        distance += scalar_update(error, trial, row, left, sigma**2 + doubt**2)
+    if not distance <= sensors.gate**2:
+        return OUTLIER
+    _correct(x, error)
+    copy_into(covariance, trial)
+    return distance
+
+
+@kernel
+def _take_gyro(
+    sensors: Sensors, sample: Array, since: float, change: Vec, x: Array, covariance: Array
+) -> None:
+    """A surprise is taken for a torque that nobody told of, over the time since the last sample."""
+    residual = sub(add(take(sample, 2), change), add(take(x, RATE), take(x, BIAS)))
+    variance = expected = sensors.gyro_sigma**2 + dot(change, change)
+    for i in range(3, 6):
+        expected += (covariance[i, i] + 2 * covariance[i, i + 3] + covariance[i + 3, i + 3]) / 3
+    if dot(residual, residual) > 3 * _SURPRISE_SIGMA**2 * expected:
+        _add_acceleration_noise(covariance, dot(residual, residual) / since, since)
+    error = np.zeros(ERRORS)
+    for i in range(3):
+        row = np.zeros(ERRORS)
+        row[3 + i] = row[6 + i] = 1.0
+        scalar_update(error, covariance, row, residual[i] - error[3 + i] - error[6 + i], variance)
+    _correct(x, error)
+
+
+@kernel
+def absorb(
+    sensors: Sensors,
+    edges: Array,
+    accelerations: Array,
+    samples: Array,
+    gyro_t: float,
+    end: float,
+    x: Array,
+    covariance: Array,
+) -> Array:
+    """Filter in place from time 0 through the samples to `end`. Gives each star's innovation.
+
+    `gyro_t` is the time of the gyro sample before these.
+    """
+    innovations, t = np.zeros(len(samples)), 0.0
+    for k, sample in enumerate(samples):
+        _predict(sensors, edges, accelerations, t, sample[0], x, covariance)
+        t = max(t, sample[0])
+        age = t - sample[0]
+        change = scaled(age, take(accelerations[np.searchsorted(edges, t, "right")], 0))
+        if sample[1] == STAR:
+            innovations[k] = _take_star(sensors, sample, age, change, x, covariance)
+        else:
+            _take_gyro(sensors, sample, max(t - gyro_t, 1e-3), change, x, covariance)
+            gyro_t = t
+    _predict(sensors, edges, accelerations, t, end, x, covariance)
+    return innovations

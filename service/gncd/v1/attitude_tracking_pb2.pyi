@@ -1,0 +1,191 @@
+from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import pointing_pb2 as _pointing_pb2
+from gncd.v1 import rules_pb2 as _rules_pb2
+from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import vehicle_pb2 as _vehicle_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class TrackAttitudeRequest(_message.Message):
+    __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    open: AttitudeTrackingOpen
+    step: AttitudeTrackingStep
+    undo: _stream_pb2.Undo
+    sequence: int
+    want_checkpoint: bool
+    def __init__(self, open: _Optional[_Union[AttitudeTrackingOpen, _Mapping]] = ..., step: _Optional[_Union[AttitudeTrackingStep, _Mapping]] = ..., undo: _Optional[_Union[_stream_pb2.Undo, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+
+class TrackAttitudeResponse(_message.Message):
+    __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REJECTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    accepted: _stream_pb2.Accepted
+    result: AttitudeCommand
+    rejection: _stream_pb2.Rejection
+    sequence: int
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[AttitudeCommand, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class AttitudeTrackingOpen(_message.Message):
+    __slots__ = ("flight_id", "settings", "checkpoint")
+    FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    flight_id: str
+    settings: AttitudeTrackingSettings
+    checkpoint: _stream_pb2.Checkpoint
+    def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[AttitudeTrackingSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
+
+class AttitudeTrackingSettings(_message.Message):
+    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "sqp", "cgmres", "paper_cgmres")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    GOALS_FIELD_NUMBER: _ClassVar[int]
+    CAMERA_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    SQP_FIELD_NUMBER: _ClassVar[int]
+    CGMRES_FIELD_NUMBER: _ClassVar[int]
+    PAPER_CGMRES_FIELD_NUMBER: _ClassVar[int]
+    vehicle: _vehicle_pb2.Vehicle
+    goals: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.PointingGoal]
+    camera: _pointing_pb2.Camera
+    period_s: float
+    command_span_s: float
+    sqp: TrackingSettings
+    cgmres: TrackingSettings
+    paper_cgmres: PaperCgmresSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ...) -> None: ...
+
+class TrackingSettings(_message.Message):
+    __slots__ = ("time_scale_s", "observer_rad_s")
+    TIME_SCALE_S_FIELD_NUMBER: _ClassVar[int]
+    OBSERVER_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    time_scale_s: float
+    observer_rad_s: float
+    def __init__(self, time_scale_s: _Optional[float] = ..., observer_rad_s: _Optional[float] = ...) -> None: ...
+
+class PaperCgmresSettings(_message.Message):
+    __slots__ = ("horizon_s", "growth_per_s", "horizon_steps", "stabilisation_per_s", "max_iterations", "error_weight", "momentum_weight", "terminal_weight", "torque_weight", "dummy_weight", "dummy_reward")
+    HORIZON_S_FIELD_NUMBER: _ClassVar[int]
+    GROWTH_PER_S_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_STEPS_FIELD_NUMBER: _ClassVar[int]
+    STABILISATION_PER_S_FIELD_NUMBER: _ClassVar[int]
+    MAX_ITERATIONS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    MOMENTUM_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    DUMMY_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    DUMMY_REWARD_FIELD_NUMBER: _ClassVar[int]
+    horizon_s: float
+    growth_per_s: float
+    horizon_steps: int
+    stabilisation_per_s: float
+    max_iterations: int
+    error_weight: float
+    momentum_weight: float
+    terminal_weight: float
+    torque_weight: float
+    dummy_weight: float
+    dummy_reward: float
+    def __init__(self, horizon_s: _Optional[float] = ..., growth_per_s: _Optional[float] = ..., horizon_steps: _Optional[int] = ..., stabilisation_per_s: _Optional[float] = ..., max_iterations: _Optional[int] = ..., error_weight: _Optional[float] = ..., momentum_weight: _Optional[float] = ..., terminal_weight: _Optional[float] = ..., torque_weight: _Optional[float] = ..., dummy_weight: _Optional[float] = ..., dummy_reward: _Optional[float] = ...) -> None: ...
+
+class AttitudeTrackingStep(_message.Message):
+    __slots__ = ("navigation", "wheel_momentum_n_m_s", "failed_wheels")
+    NAVIGATION_FIELD_NUMBER: _ClassVar[int]
+    WHEEL_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
+    FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
+    navigation: _navigation_pb2.NavigationState
+    wheel_momentum_n_m_s: _containers.RepeatedScalarFieldContainer[float]
+    failed_wheels: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class AttitudeCommand(_message.Message):
+    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging")
+    WHEEL_TORQUE_N_M_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    GOAL_FIELD_NUMBER: _ClassVar[int]
+    WANTED_ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    POINTING_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
+    RATE_ERROR_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    OPTIMALITY_RESIDUAL_FIELD_NUMBER: _ClassVar[int]
+    RESTARTS_FIELD_NUMBER: _ClassVar[int]
+    IMAGING_FIELD_NUMBER: _ClassVar[int]
+    wheel_torque_n_m: _containers.RepeatedScalarFieldContainer[float]
+    torque_body_n_m: _common_pb2.Vector3
+    quality: _common_pb2.CommandQuality
+    goal: str
+    wanted_attitude: _common_pb2.Quaternion
+    pointing_error_rad: float
+    rate_error_rad_s: float
+    optimality_residual: float
+    restarts: int
+    imaging: Imaging
+    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[Imaging, _Mapping]] = ...) -> None: ...
+
+class Imaging(_message.Message):
+    __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready")
+    ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    BELOW_HORIZON_FIELD_NUMBER: _ClassVar[int]
+    RATE_LIMIT_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    GEOLOCATION_ERROR_M_FIELD_NUMBER: _ClassVar[int]
+    READY_FIELD_NUMBER: _ClassVar[int]
+    elevation_rad: float
+    below_horizon: bool
+    rate_limit_rad_s: float
+    geolocation_error_m: float
+    ready: bool
+    def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ...) -> None: ...
+
+class FindPassesRequest(_message.Message):
+    __slots__ = ("initial", "duration_s", "targets", "camera", "vehicle")
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    CAMERA_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    initial: _common_pb2.OrbitState
+    duration_s: float
+    targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.GroundTarget]
+    camera: _pointing_pb2.Camera
+    vehicle: _vehicle_pb2.Vehicle
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ...) -> None: ...
+
+class FindPassesResponse(_message.Message):
+    __slots__ = ("passes",)
+    PASSES_FIELD_NUMBER: _ClassVar[int]
+    passes: _containers.RepeatedCompositeFieldContainer[Pass]
+    def __init__(self, passes: _Optional[_Iterable[_Union[Pass, _Mapping]]] = ...) -> None: ...
+
+class Pass(_message.Message):
+    __slots__ = ("target", "visible", "peak_tai_ns", "peak_elevation_rad", "closest_m", "peak_rate_rad_s", "rate_limit_rad_s")
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    VISIBLE_FIELD_NUMBER: _ClassVar[int]
+    PEAK_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    PEAK_ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    CLOSEST_M_FIELD_NUMBER: _ClassVar[int]
+    PEAK_RATE_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    RATE_LIMIT_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    target: str
+    visible: _common_pb2.Interval
+    peak_tai_ns: int
+    peak_elevation_rad: float
+    closest_m: float
+    peak_rate_rad_s: float
+    rate_limit_rad_s: float
+    def __init__(self, target: _Optional[str] = ..., visible: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., peak_tai_ns: _Optional[int] = ..., peak_elevation_rad: _Optional[float] = ..., closest_m: _Optional[float] = ..., peak_rate_rad_s: _Optional[float] = ..., rate_limit_rad_s: _Optional[float] = ...) -> None: ...

@@ -1,0 +1,127 @@
+"""Reads pointing goals, targets and cameras, whose rules have been applied."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import erfa
+import numpy as np
+
+from gncd.astro import pointing
+from gncd.astro.frames import geodetic_from_itrf
+from gncd.astro.imaging import Camera
+from gncd.astro.pointing import NADIR, Goal
+from gncd.astro.time import EARLIEST
+from gncd.astro.vectors import Vec
+from gncd.errors import BadInput
+from gncd.v1 import pointing_pb2 as pb
+from gncd.wire.values import read_direction, read_quaternion, read_vector, within
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    place_itrf: Vec
+    up_itrf: Vec
+
+
+@dataclass(frozen=True)
+class Aim:
+    name: str
+    goal: Goal
+    target: Target | None = None
+
+    @classmethod
+    def at(cls, target: Target, boresight: Vec) -> "Aim":
+        return cls(target.name, Goal(pointing.GROUND_TARGET, boresight, target.place_itrf), target)
+
+    @classmethod
+    def along(cls, name: str, direction_rtn: Vec, boresight: Vec) -> "Aim":
+        radial, along, cross = (part / math.hypot(*direction_rtn) for part in direction_rtn)
+        return cls(name, Goal(pointing.ORBIT_DIRECTION, boresight, (along, -cross, -radial)))
+
+
+@dataclass(frozen=True)
+class Programme:
+    starts_ns: list[int]
+    aims: list[Aim]
+
+    def at(self, epoch_ns: int) -> Aim:
+        return self.aims[bisect_right(self.starts_ns, epoch_ns) - 1]
+
+
+def read_axis(message: Any, field: str, default: Vec = NADIR) -> Vec:
+    return read_direction(message, field) if message.HasField(field) else default
+
+
+def read_camera(camera: pb.Camera) -> Camera:
+    with within("camera"):
+        return Camera(
+            read_axis(camera, "boresight_body"),
+            camera.ground_sample_m,
+            camera.swath_m,
+            camera.max_smear,
+            camera.motion_compensation,
+            camera.max_pointing_error_rad,
+            camera.min_elevation_rad,
+        )
+
+
+def read_target(target: pb.GroundTarget) -> Target:
+    if target.HasField("geodetic"):
+        where = target.geodetic
+        x, y, z = erfa.gd2gc(
+            erfa.WGS84, where.longitude_rad, where.latitude_rad, where.height_m
+        ).tolist()
+    elif target.HasField("position_itrf_m"):
+        x, y, z = read_vector(target, "position_itrf_m", 1e9)
+    else:
+        raise BadInput("place", "is required: position_itrf_m or geodetic")
+    longitude, latitude, height_m = map(float, geodetic_from_itrf(np.array([x, y, z])))
+    if not -3e4 < height_m < 1.1e5:
+        raise BadInput(
+            "position_itrf_m", f"is {height_m:.0f} m above the ground (the unit is metres)"
+        )
+    up = (
+        math.cos(latitude) * math.cos(longitude),
+        math.cos(latitude) * math.sin(longitude),
+        math.sin(latitude),
+    )
+    return Target(target.name or "target", (x, y, z), up)
+
+
+def read_aim(goal: pb.PointingGoal, camera: Camera) -> Aim:
+    boresight, kind = read_axis(goal, "boresight_body", camera.boresight), goal.WhichOneof("kind")
+    if kind == "target":
+        with within(kind):
+            return Aim.at(read_target(goal.target), boresight)
+    if kind == "nadir":
+        return Aim(kind, Goal(pointing.ORBIT_DIRECTION, boresight))
+    if kind == "inertial":
+        return Aim(
+            kind, Goal(pointing.INERTIAL_ATTITUDE, boresight, NADIR, read_quaternion(goal, kind))
+        )
+    if kind == "direction_gcrf":
+        return Aim("burn", Goal(pointing.INERTIAL_DIRECTION, boresight, read_direction(goal, kind)))
+    if kind != "direction_rtn":
+        raise BadInput(
+            "kind", "is required: target, nadir, inertial, direction_rtn or direction_gcrf"
+        )
+    direction = goal.direction_rtn.radial, goal.direction_rtn.along, goal.direction_rtn.cross
+    if not 1e-15 < math.hypot(*direction) < 1e15:
+        raise BadInput(kind, "is zero, so it has no direction")
+    return Aim.along("burn", direction, boresight)
+
+
+def read_programme(goals: Sequence[pb.PointingGoal], camera: Camera) -> Programme:
+    programme = Programme([EARLIEST], [read_aim(pb.PointingGoal(nadir={}), camera)])
+    for index, goal in enumerate(goals):
+        with within(f"goals[{index}]"):
+            start_ns = goal.start_tai_ns if goal.HasField("start_tai_ns") else EARLIEST
+            if index and start_ns <= programme.starts_ns[-1]:
+                raise BadInput("start_tai_ns", "must be after that of the goal before")
+            programme.starts_ns.append(start_ns)
+            programme.aims.append(read_aim(goal, camera))
+    return programme
