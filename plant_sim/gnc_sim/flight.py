@@ -15,11 +15,13 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, measure, summarise
 from gnc_sim.scoring.telemetry import TelemetryWriter, gauges_for, read_telemetry
 from gnc_sim.truth.chance import noise_source
-from gnc_sim.truth.plant import Plant
+from gnc_sim.truth.drag_free.plant import DragFreePlant
+from gnc_sim.truth.plant import Plant, Truth
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
+AnyPlant = Plant | DragFreePlant
 OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap"
 
 
@@ -30,8 +32,8 @@ class FlightOptions:
     progress: Callable[[float], None] = lambda flown_s: None
 
 
-def make_plant(scenario: Scenario) -> Plant:
-    return Plant(scenario)
+def make_plant(scenario: Scenario) -> AnyPlant:
+    return DragFreePlant(scenario) if scenario.setup.drag_free else Plant(scenario)
 
 
 def fly(
@@ -54,12 +56,9 @@ def fly(
         _open(scenario, client, recorder) as stream,
     ):
         reopened_s = 0.0
-        for frame in frames_of(scenario, plant):
-            sent = perf_counter()
-            commands = stream.step(frame)
-            latencies_s.append(perf_counter() - sent)
-            telemetry.add(plant.truth(), commands)
-            plant.command(commands)
+        for frame, truth, commands, latency_s in _steps(scenario, plant, stream):
+            latencies_s.append(latency_s)
+            telemetry.add(truth, commands)
             flown_s = (frame.epoch_tai_ns - scenario.epoch_ns) / SECOND
             if options.reopen_every_s and flown_s >= reopened_s + options.reopen_every_s:
                 stream.reopen()
@@ -96,7 +95,24 @@ def _open(
         ) from None
 
 
-def frames_of(scenario: Scenario, plant: Plant) -> Iterator[SensorFrame]:
+def _steps(
+    scenario: Scenario, plant: AnyPlant, stream: Stream[SensorFrame, FlightCommands]
+) -> Iterator[tuple[SensorFrame, Truth, FlightCommands, float]]:
+    """A plant whose commands act a step late flies on while the services work them out."""
+    frames = frames_of(scenario, plant)
+    frame: SensorFrame | None = next(frames)
+    while frame is not None:
+        truth, sent = plant.truth(), perf_counter()
+        stream.send(frame)
+        following = next(frames, None) if plant.acts_late else None
+        commands = stream.receive()
+        latency_s = perf_counter() - sent
+        plant.command(commands)
+        yield frame, truth, commands, latency_s
+        frame = following if plant.acts_late else next(frames, None)
+
+
+def frames_of(scenario: Scenario, plant: AnyPlant) -> Iterator[SensorFrame]:
     yield plant.first_frame()
     step_ns = nanoseconds(scenario.setup.step_s)
     jitter_s, chance = (

@@ -6,8 +6,7 @@ step does is up to its `Stepper`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gncd.errors import BadInput
 from gncd.v1 import stream_pb2
@@ -87,8 +86,7 @@ class Endpoint(Protocol):
     def close(self) -> None: ...
 
 
-@dataclass(frozen=True)
-class _Progress:
+class _Progress(NamedTuple):
     state: Any
     sequence: int = 0
     result: Any = None

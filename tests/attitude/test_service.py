@@ -182,7 +182,7 @@ def test_a_star_tracker_that_jumps_loses_the_filter_and_it_starts_again(tmp_path
     _, telemetry = flight(
         tmp_path,
         "uosat-12-sensors",
-        'faults=[{kind="star_tracker_bias", size=0.1, start_s=5}]',
+        'faults=[{kind="star_tracker_bias", size=0.1, start_s=5, end_s=8}]',
         "duration_s=12",
     )
     lost = telemetry["attitude_status"] == "lost"

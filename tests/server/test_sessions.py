@@ -28,7 +28,8 @@ def test_requests_out_of_order_are_rejected_and_a_duplicate_is_applied_once(scen
     link = EmbeddedLink(CONTRACTS["loop"])
 
     def send(**fields):
-        return link.exchange(FlyRequest(**fields), 1)
+        link.send(FlyRequest(**fields))
+        return link.receive(1)
 
     early = send(step=frames[0]).rejection
     assert (early.code, early.cause) == (

@@ -14,6 +14,12 @@ from helpers import command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"
 CASES = [
+    (
+        "goce-printed-limits",
+        "duration_s=12",
+        "gnss.period_s=1",
+        "drag_free.steady_cross_force_n=1e-3",
+    ),
     *((name, "duration_s=20") for name in ("uosat-12-gaps", "uosat-12-cgmres", "uosat-12-paper")),
     ("terrasar-x-ladder-c", NEAR, "duration_s=2500"),
     (

@@ -1,9 +1,9 @@
 import pytest
 
+from gnc_sim.flight import make_plant
 from gnc_sim.scenario.files import shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.summary import check_requirements
-from gnc_sim.truth.plant import Plant
 from gncd.errors import BadInput
 from helpers import flight
 
@@ -11,7 +11,7 @@ from helpers import flight
 @pytest.mark.parametrize("name", shipped_names())
 def test_every_shipped_scenario_opens(client, name):
     scenario = load_scenario(name)
-    check_requirements(scenario, Plant(scenario).truth())
+    check_requirements(scenario, make_plant(scenario).truth())
     client.fly(scenario.settings).close()
     assert scenario.setup.description
     assert scenario.setup.requirements

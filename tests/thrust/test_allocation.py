@@ -26,14 +26,14 @@ def test_any_layout_gets_the_least_propellant_that_highs_finds(newtons):
             rng.uniform(1, 2, count),
             rng.normal(0, 0.5, 3),
         )
-        ours = allocate(directions, most * newtons, flow, wanted * newtons)
+        thrusts, status = allocate(directions, 0 * most, most * newtons, flow, wanted * newtons)
         best = linprog(flow, A_eq=directions.T, b_eq=wanted, bounds=np.c_[0 * most, most])
-        assert ours.status is (Status.OPTIMAL if best.success else Status.INFEASIBLE)
-        assert ((ours.thrusts_n >= 0) & (ours.thrusts_n <= most * newtons)).all()
-        outcomes.add(ours.status)
+        assert status == (Status.OPTIMAL if best.success else Status.INFEASIBLE)
+        assert ((thrusts >= 0) & (thrusts <= most * newtons)).all()
+        outcomes.add(status)
         if best.success:
-            np.testing.assert_allclose(ours.thrusts_n @ directions / newtons, wanted, atol=1e-7)
-            assert ours.thrusts_n @ flow / newtons == pytest.approx(best.fun, rel=2e-3)
+            np.testing.assert_allclose(thrusts @ directions / newtons, wanted, atol=1e-7)
+            assert thrusts @ flow / newtons == pytest.approx(best.fun, rel=1e-6)
     assert len(outcomes) == 2
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from gnc_client import in_process, local_server
 from gnc_sim.scenario.files import shipped_names
 from helpers import flight, missed, record
 
@@ -10,7 +11,10 @@ pytestmark = pytest.mark.verify
 
 @pytest.mark.parametrize("name", shipped_names())
 def test_scenario(tmp_path, name):
-    summary, _ = flight(tmp_path, name)
+    with local_server() if name == "goce" else in_process() as client:
+        summary, telemetry = flight(tmp_path, name, client=client)
+    if name == "goce":
+        record("goce-socket", times_real_time=telemetry["t_s"][-1] / summary.metrics["wall_time_s"])
     record(name, **summary.metrics)
     assert not missed(summary)
 

@@ -11,8 +11,11 @@ class EmbeddedLink:
     def __init__(self, contract: Contract) -> None:
         self._session = Host().session(contract.name)
 
-    def exchange(self, request: Any, timeout_s: float) -> Any:
-        return run_now(self._session.handle(request))
+    def send(self, request: Any) -> None:
+        self._response = run_now(self._session.handle(request))
+
+    def receive(self, timeout_s: float) -> Any:
+        return self._response
 
     def close(self) -> None:
         self._session.close()

@@ -38,9 +38,11 @@ class NetworkLink:
         )
         self._responses: Any = method(iter(self._requests.get, None))
 
-    def exchange(self, request: Any, timeout_s: float) -> Any:
-        self.deadline = monotonic() + timeout_s
+    def send(self, request: Any) -> None:
         self._requests.put(request)
+
+    def receive(self, timeout_s: float) -> Any:
+        self.deadline = monotonic() + timeout_s
         try:
             return next(self._responses)
         except StopIteration:

@@ -40,14 +40,20 @@ class Stream(Generic[Step, Result]):
         self._timeout_s = timeout_s
         self._observer = observer
         self._sequence = 0
+        self._sent: Any = None
         self._open(opening["checkpoint"])
 
     def step(self, step: Step) -> Result:
-        response = self._exchange(
-            self._request(step=step, sequence=self._sequence + 1), self._timeout_s
-        )
+        self.send(step)
+        return self.receive()
+
+    def send(self, step: Step) -> None:
+        """The first half of `step`, for a caller that has work to do while the service solves."""
+        self._send(self._request(step=step, sequence=self._sequence + 1))
+
+    def receive(self) -> Result:
+        result: Result = self._receive(self._timeout_s).result
         self._sequence += 1
-        result: Result = response.result
         return result
 
     def checkpoint(self) -> Checkpoint:
@@ -82,7 +88,20 @@ class Stream(Generic[Step, Result]):
             raise
 
     def _exchange(self, request: Any, timeout_s: float) -> Any:
-        response = self._link.exchange(request, timeout_s)
+        self._send(request)
+        return self._receive(timeout_s)
+
+    def _send(self, request: Any) -> None:
+        if self._sent is not None:
+            raise RuntimeError("the reply to the last step has not been received")
+        self._link.send(request)
+        self._sent = request
+
+    def _receive(self, timeout_s: float) -> Any:
+        request, self._sent = self._sent, None
+        if request is None:
+            raise RuntimeError("no step has been sent")
+        response = self._link.receive(timeout_s)
         if self._observer:
             self._observer(request, response)
         if response.HasField("rejection"):

@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from gnc_client.formats.text import replacing
-from gnc_sim.report import attitude_plots, orbit_plots
+from gnc_sim.report import attitude_plots, drag_free_plots, orbit_plots
 from gnc_sim.report.drawing import data_address
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Columns
@@ -13,6 +13,18 @@ from gnc_sim.scoring.summary import Summary
 
 # A plot is drawn when the flight has its column: (column, title, caption, function).
 _PLOTS = [
+    (
+        "residual_along_m_s2",
+        "Spectral densities",
+        "From truth, over the scored part of the flight. That must hold 16384 steps.",
+        drag_free_plots.spectra,
+    ),
+    (
+        "residual_along_m_s2",
+        "Residuals and limits",
+        "What is left of the disturbance, and how much of each limit the commands use.",
+        drag_free_plots.residuals,
+    ),
     (
         "ground_track_error_m",
         "Ground-track error",

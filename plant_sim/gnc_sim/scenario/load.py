@@ -73,7 +73,7 @@ def _build(name: str, tables: Tables) -> Scenario:
         settings.attitude_tracking.period_s = setup.step_s
     nominal, actual = _initial_states(setup, epoch_ns)
     reference = None
-    if settings.HasField("orbit_control"):
+    if settings.HasField("orbit_control") and not settings.orbit_control.HasField("drag_free"):
         reference = _complete_orbit_control(settings, setup, epoch_ns, nominal)
     return Scenario(name, setup, settings, vehicle, epoch_ns, actual, reference)
 

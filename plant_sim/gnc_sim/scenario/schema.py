@@ -87,11 +87,36 @@ class Plant(Table):
     step_jitter_s: NonNegative = 0.0  # a step comes up to this much early or late
 
 
+class DragFree(Table):
+    """The plant of a drag-free flight. Densities are one-sided, per root hertz."""
+
+    density_ripple: NonNegative = 9e-4  # of ln(density), times hypot(f, 2 mHz)
+    cross_wind_m_s: Annotated[list[float], Field(min_length=2, max_length=2)] = [
+        480.0,
+        100.0,
+    ]  # cos u, sin u
+    cross_wind_ripple: NonNegative = 0.35  # times hypot(f, 2 mHz)
+    vertical_wind_density: NonNegative = 22.0  # below 50 mHz
+    steady_cross_force_n: float = 5e-5
+    steady_yaw_torque_n_m: float = 2.75e-5
+    dipole_a_m2: float = 1.0  # on each axis
+    ion_noise_n: NonNegative = 12e-6  # rising as 1/f below 0.1 Hz
+    lateral_noise_n: NonNegative = 1e-6
+    torque_noise_n_m: Triple = [0.46e-6, 0.66e-6, 1.8e-6]
+    thruster_bandwidth_hz: Positive = 20.0
+    sensor_bandwidth_hz: Positive = 0.9
+    sensor_noise: NonNegative = 3.78e-11  # rising as 1/f below 5 mHz
+    sensor_range: Positive = 3e-5
+    angular_bias_rad_s2: float = 1e-9
+
+
 class Fault(Table):
     kind: Literal[
         "gnss_outage", "gnss_bias", "gnss_outliers",
         "star_tracker_outage", "star_tracker_bias", "star_tracker_outliers",
         "gyro_outage", "gyro_bias", "gyro_outliers",
+        "accelerometer_outage", "accelerometer_bias", "accelerometer_outliers",
+        "accelerometer_stuck", "density_surge",
         "thruster_failure", "wheel_failure",
     ]  # fmt: skip
     start_s: Seconds = 0.0
@@ -122,6 +147,7 @@ class Setup(Table):
     star_tracker: StarTracker = StarTracker()
     gyro: Gyro = Gyro()
     plant: Plant = Plant()
+    drag_free: DragFree | None = None
     faults: list[Fault] = []
     scoring: Scoring = Scoring()
     requirements: dict[str, float] = {}  # the most that each metric may be

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.drag_free import DragFreeGauge
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
 from gnc_sim.scoring.navigation import NavigationGauge
 from gnc_sim.scoring.orbit import OrbitGauge
@@ -23,6 +24,8 @@ _WORD_COLUMNS = "_mode", "_status"
 
 def gauges_for(scenario: Scenario) -> list[Gauge]:
     gauges: list[Gauge] = [OrbitGauge(scenario)]
+    if scenario.setup.drag_free:
+        return [*gauges, DragFreeGauge(scenario), NavigationGauge()]
     if scenario.reference:
         gauges.append(TrackingGauge(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):

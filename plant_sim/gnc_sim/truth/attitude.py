@@ -11,27 +11,40 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.rotations import inward, orbit_attitude, turned
 from gncd.astro.time import SECOND
+from gncd.astro.vectors import Mat
 from gncd.errors import BadInput
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
-from gncd.wire.vehicle import read_inertia, read_wheels
+from gncd.wire.vehicle import read_inertia, read_wheels, with_inverse
 
 _RUN_DOWN_S = 300.0  # the time constant of a failed wheel's friction
 
 
+def true_inertia(scenario: Scenario) -> tuple[Mat, Mat]:
+    """With its inverse."""
+    root = np.sqrt(scenario.setup.plant.inertia_scale)
+    return with_inverse(root[:, None] * read_inertia(scenario.vehicle) * root)
+
+
+def first_motion(scenario: Scenario) -> Array:
+    """The quaternion and the rate. The body starts turning with the orbit frame."""
+    position, velocity = np.split(scenario.initial_state, 2)
+    turn_rad = np.radians(scenario.setup.plant.initial_rotation_deg)
+    attitude = turned(orbit_attitude(tuple(position), tuple(velocity)), tuple(turn_rad))
+    return np.array(
+        [*attitude, *inward(attitude, tuple(np.cross(position, velocity) / (position @ position)))]
+    )
+
+
 class TrueAttitude:
-    """It starts turning with the orbit frame. Wheels follow a command to the end of its span."""
+    """Wheels follow a command to the end of its span."""
 
     def __init__(self, scenario: Scenario) -> None:
         errors, state = scenario.setup.plant, scenario.initial_state
         self.wheels = read_wheels(scenario.vehicle)
-        root = np.sqrt(errors.inertia_scale)
-        inertia = root[:, None] * read_inertia(scenario.vehicle) * root
-        matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
         torques: Any = tuple(errors.steady_torque_n_m), tuple(errors.swinging_torque_n_m)
         swing_rate = 2 * mean_motion(elements_from_state(state)[0])
         self._body = RigidBody(
-            matrices[0],
-            matrices[1],
+            *true_inertia(scenario),
             self.wheels.axes_body,
             self.wheels.max_momentum_n_m_s,
             torques[0],
@@ -48,10 +61,7 @@ class TrueAttitude:
                 "plant.initial_wheel_momentum_n_m_s",
                 "needs one value for each wheel, within its limit",
             )
-        frame = orbit_attitude(tuple(state[:3]), tuple(state[3:]))
-        attitude = turned(frame, tuple(np.radians(errors.initial_rotation_deg)))
-        rate = inward(attitude, tuple(np.cross(state[:3], state[3:]) / (state[:3] @ state[:3])))
-        self.motion: Array = np.array([*attitude, *rate, *momenta])
+        self.motion: Array = np.append(first_motion(scenario), momenta)
 
         self._start_ns = self._until_ns = scenario.epoch_ns
         self._torques: Array = np.zeros(len(momenta))

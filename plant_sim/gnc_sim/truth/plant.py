@@ -36,9 +36,12 @@ class Truth:
     violations: int
     forbidden_burn_s: float  # so far, in no-burn windows
     motion: Array | None  # quaternion, rate and wheel momenta, where attitude is flown
+    accelerations: Array | None = None  # in drag-free flight; see drag_free/dynamics.py
 
 
 class Plant:
+    acts_late = False
+
     def __init__(self, scenario: Scenario) -> None:
         self._orbit = TrueOrbit(scenario)
         self._propulsion = Propulsion(scenario)

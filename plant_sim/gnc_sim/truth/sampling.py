@@ -30,6 +30,6 @@ class Sensor:
                 struck = timed.strikes(np.array(epochs_ns))
                 if timed.fault.kind.endswith("outage"):
                     given = (given & ~struck).tolist()
-                else:
+                elif not timed.fault.kind.endswith("stuck"):
                     errors[struck, :3] += timed.offsets(int(struck.sum()))
         return given

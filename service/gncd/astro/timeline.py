@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gncd.arrays import Array, IntArray, Integers, Rows3
 from gncd.astro.time import SECOND
@@ -21,7 +22,7 @@ class Timeline:
             raise BadInput("timeline", "needs one more edge than values")
 
     @classmethod
-    def steady(cls, start_ns: int, end_ns: int, value: Array) -> "Timeline":
+    def steady(cls, start_ns: int, end_ns: int, value: ArrayLike) -> "Timeline":
         return cls(np.array([start_ns, end_ns]), np.array([value]))
 
     @classmethod

@@ -12,7 +12,7 @@ from gncd.astro.sky import Sky
 from gncd.astro.vectors import Mat, Vec, add, scaled, take
 from gncd.compiled import kernel
 from gncd.wire.quality import Quality
-from gncd.wire.vehicle import Wheels
+from gncd.wire.vehicle import Wheels, with_inverse
 
 
 class Craft(NamedTuple):
@@ -26,10 +26,7 @@ class Craft(NamedTuple):
 
     @classmethod
     def of(cls, inertia: Array, wheels: Wheels, max_torque: Array) -> "Craft":
-        matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
-        return cls(
-            matrices[0], matrices[1], wheels.axes_body, max_torque, wheels.max_momentum_n_m_s
-        )
+        return cls(*with_inverse(inertia), wheels.axes_body, max_torque, wheels.max_momentum_n_m_s)
 
     @property
     def least_acceleration(self) -> float:

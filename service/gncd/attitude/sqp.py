@@ -19,7 +19,7 @@ from gncd.astro.rotations import (
     take_quaternion,
     turned,
 )
-from gncd.astro.vectors import Vec, add, cross, put, rotate, scaled, sub, take
+from gncd.astro.vectors import Vec, add, cross, norm, put, rotate, scaled, sub, take
 from gncd.attitude.law import Craft, Demand, Situation, along_axes
 from gncd.attitude.tuning import Tuning
 from gncd.compiled import kernel
@@ -31,6 +31,7 @@ from gncd.wire.quality import Quality
 _STEPS = np.array([0.2, 0.4, 0.8, 1.2, 1.6, 2.0, 2.8, 3.0, 4.0, 4.0])  # in time scales
 _USABLE_MOMENTUM = 0.98
 _RESTING_STEPS = 25  # how slowly wheels that work against one another are slowed
+_DAMPING = 300.0  # per radian of error, against the weight of acceleration
 _SOLVED = Quality(solved=True, iterations=1)
 
 
@@ -141,8 +142,14 @@ def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
 
 
 @kernel
-def _quadratic(horizon: Horizon, rows: Array, plan: Array, resting: Array) -> tuple[Array, Array]:
-    """The Hessian, and the gradient at zero torque. Idle torques are drawn towards `resting`."""
+def _quadratic(
+    horizon: Horizon, rows: Array, plan: Array, resting: Array, angle: float
+) -> tuple[Array, Array]:
+    """The Hessian, and the gradient at zero torque. Idle torques are drawn towards `resting`.
+
+    Far from the goal, Gauss-Newton lacks curvature and its plans would swing from step to step,
+    so the change of plan is damped in proportion to the error `angle`.
+    """
     products = rows @ rows.T
     size, count = len(plan), len(resting)
     hessian, gradient = np.empty((size, size)), np.empty(size)
@@ -151,6 +158,9 @@ def _quadratic(horizon: Horizon, rows: Array, plan: Array, resting: Array) -> tu
         for j in range(size):
             hessian[i, j] = products[i, j]
             gradient[i] -= products[i, j] * plan[j]
+        damping = _DAMPING * angle * horizon.steps[i // count] / horizon.steps[0]
+        hessian[i, i] += damping
+        gradient[i] -= damping * plan[i]
         first = i - i % count
         for j in range(count):
             hessian[i, first + j] += horizon.idle[i - first, j]
@@ -198,13 +208,12 @@ def _iterate(
     torque: Vec,
 ) -> tuple[bool, Array, Array, Array, Array]:
     """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
-    rows = _least_squares(
-        craft, horizon, _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
-    )
+    track = _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
+    rows = _least_squares(craft, horizon, track)
     resting = np.zeros(len(wheels))
     for j, limit in enumerate(craft.max_torque):
         resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
-    hessian, gradient = _quadratic(horizon, rows, plan, resting)
+    hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], 0)))
     free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
     return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
 

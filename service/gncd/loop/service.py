@@ -1,7 +1,7 @@
 """The FlightLoop stream: which service runs when, and what each hands to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from gncd.astro.time import nanoseconds
@@ -70,14 +70,13 @@ class FlightLoop(Stepper):
             await self._control_orbit(state, result)
         if "attitude" in self._chain:
             await self._track_attitude(step, result)
-            state = replace(state, attitude=result.attitude)
-        if due:
-            await self._plan_thrust(step, result)
-            due_ns = step.epoch_tai_ns + self._orbit_period_ns
-            state = replace(
-                state, orbit_due_ns=due_ns, thrust=result.thrust, failed_thrusters=failed
-            )
-        return state, result
+        attitude = result.attitude if "attitude" in self._chain else None
+        if not due:
+            return State(state.orbit_due_ns, state.thrust, state.failed_thrusters, attitude), result
+        await self._plan_thrust(step, result)
+        return State(
+            step.epoch_tai_ns + self._orbit_period_ns, result.thrust, failed, attitude
+        ), result
 
     async def _navigate(
         self, state: State, frame: pb.SensorFrame, result: pb.FlightCommands
@@ -89,7 +88,9 @@ class FlightLoop(Stepper):
         if state.thrust is not None:
             step.thrust.extend(state.thrust.expected_force)
             step.mass_kg = state.thrust.mass_kg
-        if state.attitude is not None:
+        if state.thrust is not None and state.thrust.expected_torque:
+            step.torque.extend(state.thrust.expected_torque)
+        elif state.attitude is not None:
             valid, torque = state.attitude.quality.valid, state.attitude.torque_body_n_m
             step.torque.add(
                 start_tai_ns=valid.start_tai_ns, end_tai_ns=valid.end_tai_ns, torque_body_n_m=torque
@@ -99,7 +100,7 @@ class FlightLoop(Stepper):
     async def _control_orbit(self, state: State, result: pb.FlightCommands) -> None:
         request = new_request("orbit")
         request.step.navigation.CopyFrom(result.navigation)
-        if state.thrust is not None:
+        if state.thrust is not None and state.thrust.HasField("limits"):
             request.step.limits.CopyFrom(state.thrust.limits)
         result.orbit.CopyFrom(await self._chain.step("orbit", request))
 
@@ -114,5 +115,7 @@ class FlightLoop(Stepper):
         request = new_request("thrust")
         request.step.navigation.CopyFrom(result.navigation)
         request.step.force.extend(result.orbit.force)
+        if not result.attitude.wheel_torque_n_m and result.HasField("attitude"):
+            request.step.torque_body_n_m.CopyFrom(result.attitude.torque_body_n_m)
         request.step.failed_thrusters.extend(frame.failed_thrusters)
         result.thrust.CopyFrom(await self._chain.step("thrust", request))

@@ -5,6 +5,7 @@ trusted until a few fixes beyond those that started it have agreed with it, and 
 outliers in a row end it: a bad first fix costs seconds.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Annotated
 
@@ -23,7 +24,7 @@ from gncd.navigation.orbit_kernels import (
     Noise,
     Thrust,
     absorb,
-    predict,
+    coasted,
 )
 
 _TRUSTED_AFTER_FIXES = 4
@@ -89,7 +90,8 @@ class OrbitFilter:
 
     tuning: Tuning
     model: ForceModel
-    thrust_m_s2: Timeline
+    thrust_n: Timeline
+    mass_kg: float
     keep_history: bool = False
 
     def take(self, state: FilterState, fixes: Fixes) -> tuple[FilterState, list[Run]]:
@@ -109,15 +111,17 @@ class OrbitFilter:
 
     def coast(self, state: FilterState, epoch_ns: int) -> FilterState:
         track = state.track
-        if track is not None and track.epoch_ns != epoch_ns:
-            forces, thrust = self._tables(track.epoch_ns, epoch_ns)
-            x, covariance = track.x.copy(), track.covariance.copy()
-            span = forces.sky.seconds(track.epoch_ns), forces.sky.seconds(epoch_ns)
-            predict(forces, self.tuning.noise, thrust, *span, x, covariance)
-            track = replace(track, epoch_ns=epoch_ns, x=x, covariance=covariance)
-        if track is not None and not np.isfinite(track.x).all():
+        if track is None:
+            return state
+        forces, thrust = self._tables(track.epoch_ns, epoch_ns)
+        span = forces.sky.seconds(track.epoch_ns), forces.sky.seconds(epoch_ns)
+        x, covariance = coasted(forces, self.tuning.noise, thrust, *span, track.x, track.covariance)
+        if not math.isfinite(x[0]):
             return FilterState(was_lost=True)
-        return replace(state, track=track)
+        track = Track(
+            epoch_ns, x, covariance, track.last_used_ns, track.fixes_used, track.outliers_in_a_row
+        )
+        return FilterState(track, state.waiting, state.was_lost)
 
     def _start(self, fixes: Fixes) -> tuple[Track | None, Fixes]:
         """A track at the first fix that gives an orbit, and the fixes from that one on."""
@@ -162,6 +166,4 @@ class OrbitFilter:
 
     def _tables(self, start_ns: int, end_ns: int) -> tuple[Forces, Thrust]:
         forces = self.model.between(start_ns, end_ns)
-        accelerations = np.zeros((len(self.thrust_m_s2.values) + 2, 3))
-        accelerations[1:-1] = self.thrust_m_s2.values
-        return forces, Thrust(forces.sky.times(self.thrust_m_s2.edges_ns), accelerations)
+        return forces, Thrust(self.thrust_n.edges_ns, self.thrust_n.values, self.mass_kg)

@@ -32,10 +32,11 @@ class Noise(NamedTuple):
 
 
 class Thrust(NamedTuple):
-    """Row k of the accelerations holds until edge k; the last row, for ever after."""
+    """The parts of a Timeline of force, and the mass."""
 
-    edges: Array
-    accelerations_rtn: Array
+    edges_ns: IntArray
+    forces_rtn: Array
+    mass_kg: float
 
 
 @kernel
@@ -87,14 +88,15 @@ def predict(
     Going back, as for a late fix, is done in one piece and adds no noise.
     """
     total: Array = np.eye(SIZE)
-    piece = 0
+    piece, edges = 0, (thrust.edges_ns - forces.sky.origin_ns) / 1e9
     while t != end:
-        while piece < len(thrust.edges) and thrust.edges[piece] <= t:
+        while piece < len(edges) and edges[piece] <= t:
             piece += 1
-        stop = min(end, t + _NOISE_STEP_S)
-        if piece < len(thrust.edges):
-            stop = min(stop, thrust.edges[piece])
-        thrust_rtn = take(thrust.accelerations_rtn[piece], 0)
+        stop, thrust_rtn = min(end, t + _NOISE_STEP_S), (0.0, 0.0, 0.0)
+        if piece < len(edges):
+            stop = min(stop, edges[piece])
+            if piece > 0:
+                thrust_rtn = scaled(1 / thrust.mass_kg, take(thrust.forces_rtn[piece - 1], 0))
         transition = _move(forces, thrust_rtn, t, stop, x)
         transform_covariance(transition, covariance)
         if stop > t:
@@ -102,6 +104,15 @@ def predict(
         total = product(transition, total)
         t = stop
     return total
+
+
+@kernel
+def coasted(
+    forces: Forces, noise: Noise, thrust: Thrust, t: float, end: float, x: Array, covariance: Array
+) -> tuple[Array, Array]:
+    x, covariance = x.copy(), covariance.copy()
+    predict(forces, noise, thrust, t, end, x, covariance)
+    return x, covariance
 
 
 @kernel

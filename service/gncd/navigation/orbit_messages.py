@@ -33,8 +33,7 @@ class FilterDesign:
 
     def filter(self, mass_kg: float, thrust_n: Timeline, keep_history: bool = False) -> OrbitFilter:
         model = self.body.force_model(self.settings.forces, mass_kg)
-        thrust = Timeline(thrust_n.edges_ns, thrust_n.values / mass_kg)
-        return OrbitFilter(self.tuning, model, thrust, keep_history)
+        return OrbitFilter(self.tuning, model, thrust_n, mass_kg, keep_history)
 
 
 def write_estimate(message: OrbitEstimate, epoch_ns: int, x: Array, covariance: Array) -> None:

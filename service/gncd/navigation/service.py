@@ -6,6 +6,7 @@ from typing import Any
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, read_samples
+from gncd.navigation.drag_free import DragFreeFilter, DragFreeState
 from gncd.navigation.fixes import Fixes, read_fixes
 from gncd.navigation.orbit_filter import FilterState
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
@@ -25,6 +26,7 @@ class State:
     last_fix_ns: int | None = None
     orbit: FilterState = field(default_factory=FilterState)
     attitude: AttitudeTrack | None = None
+    drag_free: DragFreeState | None = None
 
 
 class Navigation:
@@ -32,6 +34,9 @@ class Navigation:
 
     def __init__(self, settings: pb.NavigationSettings) -> None:
         settings = resolve(settings)
+        self._drag_free = DragFreeFilter(settings) if settings.HasField("drag_free") else None
+        if self._drag_free:
+            settings.orbit.forces.drag = settings.orbit.forces.radiation = False
         self._design, self._attitude = FilterDesign(settings), AttitudeFilter(settings)
 
     def start(self) -> State:
@@ -48,23 +53,38 @@ class Navigation:
     def step(self, state: State, step: pb.NavigationStep) -> tuple[State, pb.NavigationState]:
         epoch_ns = read_step_epoch(step, state.epoch_ns)
         mass_kg = read_number(step, "mass_kg", state.mass_kg, 1e-4, 1e7)
-        orbit_filter = self._design.filter(mass_kg, read_timeline(step.thrust, "thrust"))
         with within("measurements"):
             fixes = self._read_fixes(state, step, epoch_ns)
             samples = read_samples(step.measurements, epoch_ns)
-        torque = read_timeline(step.torque, "torque", torque=True)
+            felt = (
+                self._drag_free.read_sample(step.measurements, epoch_ns) if self._drag_free else []
+            )
 
+        result, attitude, drag_free = pb.NavigationState(epoch_tai_ns=epoch_ns), None, None
+        result.orbit.mass_kg = mass_kg
+        if self._drag_free:
+            elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
+            drag_free, thrust = self._drag_free.step(
+                state.drag_free or DragFreeState(), elapsed_ns, felt, samples, step, result
+            )
+        else:
+            thrust, torque = (
+                read_timeline(step.thrust, "thrust"),
+                read_timeline(step.torque, "torque", torque=True),
+            )
+            attitude = self._attitude.step(
+                state.attitude, samples, torque, epoch_ns, result.attitude
+            )
+
+        orbit_filter = self._design.filter(mass_kg, thrust)
         orbit, runs = orbit_filter.take(state.orbit, fixes)
         orbit = orbit_filter.coast(orbit, epoch_ns)
-
-        result = pb.NavigationState(epoch_tai_ns=epoch_ns)
-        result.orbit.status, result.orbit.mass_kg = self._status(orbit, epoch_ns), mass_kg
+        result.orbit.status = self._status(orbit, epoch_ns)
         write_report(result.orbit.report, runs)
         if orbit.track:
             write_estimate(result.orbit, epoch_ns, orbit.track.x, orbit.track.covariance)
-        attitude = self._attitude.step(state.attitude, samples, torque, epoch_ns, result.attitude)
         last_fix_ns = int(fixes.epochs_ns[-1]) if len(fixes) else state.last_fix_ns
-        return State(mass_kg, epoch_ns, last_fix_ns, orbit, attitude), result
+        return State(mass_kg, epoch_ns, last_fix_ns, orbit, attitude, drag_free), result
 
     def _read_fixes(self, state: State, step: pb.NavigationStep, epoch_ns: int) -> Fixes:
         messages = step.measurements.gnss_fixes

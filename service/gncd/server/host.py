@@ -3,6 +3,7 @@
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from typing import Any, TypeVar
 
+from gncd.attitude.drag_free import DragFreeTorque
 from gncd.attitude.service import AttitudeTracking
 from gncd.attitude.visibility import find_target_passes
 from gncd.loop.service import FlightLoop
@@ -10,16 +11,26 @@ from gncd.navigation.determination import determine_orbit
 from gncd.navigation.prediction import predict_orbit
 from gncd.navigation.service import Navigation
 from gncd.orbit.correction import plan_correction
+from gncd.orbit.drag_free import DragFreeForce
 from gncd.orbit.service import OrbitControl
 from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
+from gncd.thrust.continuous import ContinuousThrust
 from gncd.thrust.service import ThrustPlanning
 from gncd.wire.catalogue import CONTRACTS
 
+
+def _by_law(
+    usual: Callable[[Any], Service], **others: Callable[[Any], Service]
+) -> Callable[[Any], Service]:
+    """For laws whose steps have too little in common with the usual ones to share a class."""
+    return lambda settings: others.get(settings.WhichOneof("law"), usual)(settings)
+
+
 SERVICES: dict[str, Callable[[Any], Service]] = {
     "navigation": Navigation,
-    "orbit": OrbitControl,
-    "attitude": AttitudeTracking,
-    "thrust": ThrustPlanning,
+    "orbit": _by_law(OrbitControl, drag_free=DragFreeForce),
+    "attitude": _by_law(AttitudeTracking, drag_free=DragFreeTorque),
+    "thrust": _by_law(ThrustPlanning, continuous=ContinuousThrust),
 }
 
 # A ground call yields its responses. It yields None where it has nothing to send yet but may be

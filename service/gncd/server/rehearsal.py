@@ -28,6 +28,7 @@ _LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse
 _MPC, _LQR = {"step_s": 60, "horizon_steps": 3}, {"control_weight_s4_m2": 1e14}
 _ORBIT_LAWS: list[dict[str, Any]] = [
     {"min_fuel": {}},
+    {"drag_free": {"max_force_n": _NEWTON}},
     {"ladder": {"mpc_1": _MPC, "mpc_2": _MPC, "lqr_1": _LQR, "lqr_2": _LQR}},
 ]
 
@@ -40,6 +41,9 @@ def _estimate(offset_m: float = 0.0) -> navigation_pb2.NavigationState:
     write_state(
         estimate.orbit.state, 0, state_from_elements(np.array(_STATE)) + offset_m * np.eye(6)[0]
     )
+    for part in (estimate.disturbance.linear_body_m_s2, estimate.disturbance.angular_body_rad_s2):
+        for field in part.DESCRIPTOR.fields:
+            getattr(part, field.name).SetInParent()
     return estimate
 
 
@@ -51,6 +55,9 @@ def _navigation() -> Iterator[Flight]:
         write_state(step.measurements.gnss_fixes.add(), epoch_ns, state[:3], Frame.EME2000)
     step.measurements.star_tracker.add(epoch_tai_ns=0, attitude={"w": 1})
     yield navigation_pb2.NavigationSettings(), [step]
+    later = navigation_pb2.NavigationStep(epoch_tai_ns=7 * SECOND)
+    later.measurements.star_tracker.add(epoch_tai_ns=7 * SECOND, attitude={"w": 1})
+    yield navigation_pb2.NavigationSettings(vehicle=_VEHICLE, drag_free={}), [step, later]
 
 
 def _orbit() -> Iterator[Flight]:
@@ -70,7 +77,9 @@ def _thrust() -> Iterator[Flight]:
     settings = thrust_planning_pb2.ThrustPlanningSettings(
         vehicle=_VEHICLE, no_burn={"in_eclipse": True}
     )
-    yield settings, [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
+    steps = [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
+    yield settings, steps
+    yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, continuous={}), steps
 
 
 def _attitude() -> Iterator[Flight]:
@@ -89,8 +98,10 @@ def _attitude() -> Iterator[Flight]:
             )
         )
     goal = {"target": {"geodetic": {"latitude_rad": 0, "longitude_rad": 0}}}
-    for law in ATTITUDE_LAWS:
-        chosen: dict[str, Any] = {law: {}}
+    for law in [*ATTITUDE_LAWS, "drag_free"]:
+        chosen: dict[str, Any] = {
+            law: {} if law in ATTITUDE_LAWS else {"max_torque_n_m": dict.fromkeys("xyz", 1)}
+        }
         yield (
             attitude_tracking_pb2.AttitudeTrackingSettings(
                 vehicle=_VEHICLE, goals=[goal], **chosen

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import daqp
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, IntArray
 from gncd.status import Status
 
 _EQUALITY = 5
-_TOLERANCE = 1e-10
-_STATUS_OF_EXIT_FLAG = {1: Status.OPTIMAL, -1: Status.INFEASIBLE, -4: Status.UNFINISHED}
+TOLERANCE = 1e-10
+STATUS_OF_DAQP = {1: Status.OPTIMAL, -1: Status.INFEASIBLE, -4: Status.UNFINISHED}
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ def bounded_solution(x: Array, lower: Array, upper: Array, status: Status, steps
     return Solution(np.minimum(np.maximum(x, lower[: len(x)]), upper[: len(x)]), status, steps)
 
 
+def senses(lower: Array, upper: Array) -> IntArray:
+    """DAQP's kind of each constraint."""
+    return np.where(lower == upper, _EQUALITY, 0).astype(np.intc)
+
+
 def solve_qp(qp: Qp, max_iterations: int = 10_000) -> Solution:
     size = len(qp.gradient)
     if not (np.isfinite(qp.hessian).all() and np.isfinite(qp.gradient).all()):
@@ -52,9 +57,9 @@ def solve_qp(qp: Qp, max_iterations: int = 10_000) -> Solution:
         np.zeros((0, size)) if qp.rows is None else np.ascontiguousarray(qp.rows),
         qp.upper,
         qp.lower,
-        (_EQUALITY * (qp.lower == qp.upper)).astype(np.intc),
-        primal_tol=_TOLERANCE,
+        senses(qp.lower, qp.upper),
+        primal_tol=TOLERANCE,
         iter_limit=max_iterations,
     )
-    status = _STATUS_OF_EXIT_FLAG.get(flag, Status.FAILED)
+    status = STATUS_OF_DAQP.get(flag, Status.FAILED)
     return bounded_solution(x, qp.lower, qp.upper, status, info["iterations"])

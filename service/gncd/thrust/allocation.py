@@ -1,73 +1,68 @@
-"""Shares a wanted force among one-way thrusters, with the least propellant."""
-
-from dataclasses import dataclass
+"""Shares a wanted force, or force and torque, among one-way thrusters with least propellant."""
 
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.solvers.qp import Qp, solve_qp
+from gncd.compiled import kernel
+from gncd.solvers.dual_simplex import SOLVED, dual_simplex
+from gncd.solvers.lp import Lp, solve_lp
 from gncd.status import Status
 
 _MISS_PENALTY = 1e3  # per unit of force, against about 1 for propellant: exact, not a trade
-_EVENNESS = 1e-3  # makes the answer unique, and shares the load among like thrusters
 _NEGLIGIBLE = 1e-8
+TROUBLES = {
+    Status.INFEASIBLE: (
+        "the demand is beyond max_thrust_n or the slew limit, so the nearest is commanded"
+    ),
+    Status.FAILED: "the allocation failed, so thrust is at its least",
+}
+_OPTIMAL, _INFEASIBLE, _FAILED = int(Status.OPTIMAL), int(Status.INFEASIBLE), int(Status.FAILED)
 
 
-@dataclass(frozen=True)
-class Allocation:
-    """INFEASIBLE means that the thrusts give the nearest force, by the sum over axes."""
-
-    thrusts_n: Array
-    status: Status
-
-
+@kernel
 def allocate(
-    directions: Array, max_thrust_n: Array, flow_per_n: Array, wanted_n: Array
-) -> Allocation:
-    """Thrusts from zero to each maximum, whose `directions` rows sum to the wanted force."""
-    count, axes = directions.shape
-    unit_n = min(float(np.abs(wanted_n).max()), float(max_thrust_n.sum()))
-    if unit_n == 0:
-        return Allocation(np.zeros(count), Status.INFEASIBLE if wanted_n.any() else Status.OPTIMAL)
-    wanted = wanted_n / unit_n
-    wanted *= min(1.0, 1e3 / np.abs(wanted).max())  # only the direction matters, that far out
+    effects: Array, least_n: Array, most_n: Array, flow_per_n: Array, wanted: Array
+) -> tuple[Array, int]:
+    """Thrusts within their bounds whose rows of `effects` sum to what is wanted, and a Status.
+
+    INFEASIBLE means that they give the nearest that can be had, by the sum over axes.
+    """
+    count, axes = effects.shape
+    unit_n = max(np.abs(wanted).max(), least_n.max(), 1e-300)
     # The unknowns are the thrusts, then the shortfall and the excess on each axis.
-    costs = np.concatenate([flow_per_n / flow_per_n.max(), np.full(2 * axes, _MISS_PENALTY)])
-    curvature = np.concatenate([np.full(count, _EVENNESS), np.ones(2 * axes)])
-    solution = solve_qp(
-        Qp(
-            np.diag(curvature),
-            costs,
-            np.concatenate([np.zeros(len(costs)), wanted]),
-            np.concatenate([max_thrust_n / unit_n, np.full(2 * axes, 1e30), wanted]),
-            np.hstack([directions.T, np.eye(axes), -np.eye(axes)]),
+    size = count + 2 * axes
+    rows, costs = np.zeros((axes, size)), np.full(size, _MISS_PENALTY)
+    lower, upper = np.zeros(size + axes), np.full(size + axes, 1e6)
+    for j in range(count):
+        costs[j], lower[j], upper[j] = (
+            flow_per_n[j] / flow_per_n.max(),
+            least_n[j] / unit_n,
+            min(most_n[j] / unit_n, 1e6),
         )
-    )
-    if solution.status is not Status.OPTIMAL:
-        return Allocation(np.zeros(count), Status.FAILED)
-    thrusts = np.where(solution.x[:count] > _NEGLIGIBLE, solution.x[:count], 0.0)
-    met = np.abs(thrusts @ directions - wanted).max() < 1e-6
-    return Allocation(
-        np.minimum(thrusts * unit_n, max_thrust_n), Status.OPTIMAL if met else Status.INFEASIBLE
-    )
+        for i in range(axes):
+            rows[i, j] = effects[j, i]
+    for i in range(axes):
+        rows[i, count + i], rows[i, count + axes + i] = 1.0, -1.0
+        lower[size + i] = upper[size + i] = wanted[i] / unit_n
+    x, outcome, _ = dual_simplex(rows, costs, lower, upper, 200)
+    thrusts = least_n.copy()
+    if outcome != SOLVED:
+        return thrusts, _FAILED
+    for j in range(count):
+        if x[j] > _NEGLIGIBLE:
+            thrusts[j] = min(max(x[j] * unit_n, least_n[j]), most_n[j])
+    return thrusts, _OPTIMAL if x[count:].sum() < 1e-6 else _INFEASIBLE
 
 
 def reach(
     directions: Array, max_thrust_n: Array, flow_per_n: Array, axis: Array
 ) -> tuple[float, float]:
     """The greatest force along `axis` with none across it, and its propellant flow per newton."""
-    count = len(directions)
-    unit_n = float(max_thrust_n.sum())
-    if unit_n == 0:
+    forces = directions * max_thrust_n[:, None] / max(max_thrust_n.max(), 1e-300)
+    across = (np.linalg.svd(axis[None, :])[2][1:] @ forces.T).round(12)
+    bounds = np.zeros(len(forces) + 2), np.append(np.ones(len(forces)), [0, 0])
+    thrusts_n = solve_lp(Lp(_NEGLIGIBLE - forces @ axis, across, *bounds)).x * max_thrust_n
+    force_n = float(thrusts_n @ directions @ axis)
+    if force_n <= _NEGLIGIBLE * max_thrust_n.max():
         return 0.0, 0.0
-    along = directions @ axis
-    across = np.linalg.svd(axis[None, :])[2][1:] @ directions.T
-    across = across[np.abs(across).max(axis=1) > _NEGLIGIBLE]
-    slack = np.full(len(across), 1e-11)
-    lower = np.concatenate([np.zeros(count), -slack])
-    upper = np.concatenate([max_thrust_n / unit_n, slack])
-    solution = solve_qp(Qp(1e-4 * np.eye(count), -along, lower, upper, across))
-    force = float(solution.x @ along)
-    if force < _NEGLIGIBLE:
-        return 0.0, 0.0
-    return force * unit_n, float(solution.x @ flow_per_n) / force
+    return force_n, float(thrusts_n @ flow_per_n) / force_n

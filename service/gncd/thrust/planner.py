@@ -10,7 +10,7 @@ from gncd.astro.time import nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
 from gncd.status import Status
-from gncd.thrust.allocation import allocate, reach
+from gncd.thrust.allocation import TROUBLES, allocate, reach
 from gncd.thrust.firings import Firing, left_after, propellant_until, within_tank
 from gncd.thrust.pulses import Modulator, Slot
 from gncd.wire.quality import Quality
@@ -123,14 +123,12 @@ class Planner:
                 troubles["a no-burn window is closed, and thrust is off during it"] = (
                     Status.INFEASIBLE
                 )
-            allocation = allocate(self.directions_rtn, most_n, self._flow_per_n, force)
-            if allocation.status is Status.INFEASIBLE:
-                troubles["the force is beyond max_thrust_n, so the nearest is commanded"] = (
-                    allocation.status
-                )
-            elif allocation.status is Status.FAILED:
-                troubles["the allocation failed, so thrust is off"] = allocation.status
-            for thruster, thrust_n in enumerate(allocation.thrusts_n.tolist()):
+            thrusts_n, code = allocate(
+                self.directions_rtn, 0 * most_n, most_n, self._flow_per_n, force
+            )
+            if code != Status.OPTIMAL:
+                troubles[TROUBLES[Status(code)]] = Status(code)
+            for thruster, thrust_n in enumerate(thrusts_n.tolist()):
                 if thrust_n:
                     firings += [Firing(thruster, start, end, thrust_n) for start, end in spans]
         return firings, troubles

@@ -1,4 +1,5 @@
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import drag_free_pb2 as _drag_free_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import pointing_pb2 as _pointing_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
@@ -51,7 +52,7 @@ class AttitudeTrackingOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[AttitudeTrackingSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class AttitudeTrackingSettings(_message.Message):
-    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "sqp", "cgmres", "paper_cgmres")
+    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "sqp", "cgmres", "paper_cgmres", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +61,7 @@ class AttitudeTrackingSettings(_message.Message):
     SQP_FIELD_NUMBER: _ClassVar[int]
     CGMRES_FIELD_NUMBER: _ClassVar[int]
     PAPER_CGMRES_FIELD_NUMBER: _ClassVar[int]
+    DRAG_FREE_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     goals: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.PointingGoal]
     camera: _pointing_pb2.Camera
@@ -68,7 +70,8 @@ class AttitudeTrackingSettings(_message.Message):
     sqp: TrackingSettings
     cgmres: TrackingSettings
     paper_cgmres: PaperCgmresSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ...) -> None: ...
+    drag_free: _drag_free_pb2.DragFreeTorqueSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
 
 class TrackingSettings(_message.Message):
     __slots__ = ("time_scale_s", "observer_rad_s")

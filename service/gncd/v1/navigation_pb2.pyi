@@ -1,4 +1,5 @@
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import drag_free_pb2 as _drag_free_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
@@ -63,14 +64,16 @@ class NavigationOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class NavigationSettings(_message.Message):
-    __slots__ = ("vehicle", "orbit", "attitude")
+    __slots__ = ("vehicle", "orbit", "attitude", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    DRAG_FREE_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     orbit: OrbitFilterSettings
     attitude: AttitudeFilterSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ...) -> None: ...
+    drag_free: _drag_free_pb2.DragFreeFilterSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ...) -> None: ...
 
 class AttitudeFilterSettings(_message.Message):
     __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s")
@@ -165,14 +168,16 @@ class GnssFix(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
 
 class Measurements(_message.Message):
-    __slots__ = ("gnss_fixes", "star_tracker", "gyro")
+    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer")
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     STAR_TRACKER_FIELD_NUMBER: _ClassVar[int]
     GYRO_FIELD_NUMBER: _ClassVar[int]
+    ACCELEROMETER_FIELD_NUMBER: _ClassVar[int]
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     star_tracker: _containers.RepeatedCompositeFieldContainer[StarTrackerSample]
     gyro: _containers.RepeatedCompositeFieldContainer[GyroSample]
-    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ...) -> None: ...
+    accelerometer: _containers.RepeatedCompositeFieldContainer[_drag_free_pb2.AccelerometerSample]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ...) -> None: ...
 
 class StarTrackerSample(_message.Message):
     __slots__ = ("epoch_tai_ns", "attitude")
@@ -205,14 +210,16 @@ class NavigationStep(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[Measurements, _Mapping]] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ...) -> None: ...
 
 class NavigationState(_message.Message):
-    __slots__ = ("epoch_tai_ns", "orbit", "attitude")
+    __slots__ = ("epoch_tai_ns", "orbit", "attitude", "disturbance")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    DISTURBANCE_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     orbit: OrbitEstimate
     attitude: AttitudeEstimate
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ...) -> None: ...
+    disturbance: _drag_free_pb2.DisturbanceEstimate
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ..., disturbance: _Optional[_Union[_drag_free_pb2.DisturbanceEstimate, _Mapping]] = ...) -> None: ...
 
 class AttitudeEstimate(_message.Message):
     __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report")

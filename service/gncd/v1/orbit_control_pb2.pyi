@@ -1,4 +1,5 @@
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import drag_free_pb2 as _drag_free_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import plan_pb2 as _plan_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
@@ -51,20 +52,22 @@ class OrbitControlOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[OrbitControlSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class OrbitControlSettings(_message.Message):
-    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "min_fuel", "ladder")
+    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "min_fuel", "ladder", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     MIN_FUEL_FIELD_NUMBER: _ClassVar[int]
     LADDER_FIELD_NUMBER: _ClassVar[int]
+    DRAG_FREE_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     reference: ReferenceOrbit
     command_span_s: float
     limits: _vehicle_pb2.ThrustLimits
     min_fuel: MinFuelSettings
     ladder: LadderSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ...) -> None: ...
+    drag_free: _drag_free_pb2.DragFreeForceSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeForceSettings, _Mapping]] = ...) -> None: ...
 
 class ReferenceOrbit(_message.Message):
     __slots__ = ("state", "gravity_degree")

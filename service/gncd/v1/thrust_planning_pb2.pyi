@@ -50,24 +50,42 @@ class ThrustPlanningOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[ThrustPlanningSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class ThrustPlanningSettings(_message.Message):
-    __slots__ = ("vehicle", "no_burn", "pulse_period_s")
+    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     PULSE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    ALLOCATION_FIELD_NUMBER: _ClassVar[int]
+    CONTINUOUS_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     no_burn: _vehicle_pb2.NoBurn
     pulse_period_s: float
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ...) -> None: ...
+    allocation: AllocationSettings
+    continuous: ContinuousSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ...) -> None: ...
+
+class AllocationSettings(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ContinuousSettings(_message.Message):
+    __slots__ = ("latency_s", "command_span_s")
+    LATENCY_S_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    latency_s: float
+    command_span_s: float
+    def __init__(self, latency_s: _Optional[float] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ThrustPlanningStep(_message.Message):
-    __slots__ = ("navigation", "force", "failed_thrusters")
+    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     FORCE_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
+    TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ...) -> None: ...
+    torque_body_n_m: _common_pb2.Vector3
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class Firing(_message.Message):
     __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n")
@@ -82,17 +100,19 @@ class Firing(_message.Message):
     def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
     MASS_KG_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     mass_kg: float
     propellant_kg: float
     limits: _vehicle_pb2.ThrustLimits
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ...) -> None: ...
+    expected_torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ...) -> None: ...

@@ -59,7 +59,7 @@ class Wheel(_message.Message):
     def __init__(self, name: _Optional[str] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., max_torque_n_m: _Optional[float] = ..., max_momentum_n_m_s: _Optional[float] = ...) -> None: ...
 
 class Thruster(_message.Message):
-    __slots__ = ("name", "direction_body", "max_thrust_n", "min_thrust_n", "isp_s", "on_off", "min_on_time_s")
+    __slots__ = ("name", "direction_body", "max_thrust_n", "min_thrust_n", "isp_s", "on_off", "min_on_time_s", "position_body_m", "thrust_step_n", "max_slew_n_s", "spare_for", "start_delay_s")
     NAME_FIELD_NUMBER: _ClassVar[int]
     DIRECTION_BODY_FIELD_NUMBER: _ClassVar[int]
     MAX_THRUST_N_FIELD_NUMBER: _ClassVar[int]
@@ -67,6 +67,11 @@ class Thruster(_message.Message):
     ISP_S_FIELD_NUMBER: _ClassVar[int]
     ON_OFF_FIELD_NUMBER: _ClassVar[int]
     MIN_ON_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    POSITION_BODY_M_FIELD_NUMBER: _ClassVar[int]
+    THRUST_STEP_N_FIELD_NUMBER: _ClassVar[int]
+    MAX_SLEW_N_S_FIELD_NUMBER: _ClassVar[int]
+    SPARE_FOR_FIELD_NUMBER: _ClassVar[int]
+    START_DELAY_S_FIELD_NUMBER: _ClassVar[int]
     name: str
     direction_body: _common_pb2.Vector3
     max_thrust_n: float
@@ -74,7 +79,12 @@ class Thruster(_message.Message):
     isp_s: float
     on_off: bool
     min_on_time_s: float
-    def __init__(self, name: _Optional[str] = ..., direction_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., max_thrust_n: _Optional[float] = ..., min_thrust_n: _Optional[float] = ..., isp_s: _Optional[float] = ..., on_off: _Optional[bool] = ..., min_on_time_s: _Optional[float] = ...) -> None: ...
+    position_body_m: _common_pb2.Vector3
+    thrust_step_n: float
+    max_slew_n_s: float
+    spare_for: str
+    start_delay_s: float
+    def __init__(self, name: _Optional[str] = ..., direction_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., max_thrust_n: _Optional[float] = ..., min_thrust_n: _Optional[float] = ..., isp_s: _Optional[float] = ..., on_off: _Optional[bool] = ..., min_on_time_s: _Optional[float] = ..., position_body_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., thrust_step_n: _Optional[float] = ..., max_slew_n_s: _Optional[float] = ..., spare_for: _Optional[str] = ..., start_delay_s: _Optional[float] = ...) -> None: ...
 
 class NoBurn(_message.Message):
     __slots__ = ("windows", "in_eclipse")

@@ -91,7 +91,8 @@ def read_vector(message: Any, field: str, largest: float) -> Vec:
     if not message.HasField(field):
         raise BadInput(field, "is required")
     vector = getattr(message, field)
-    return _bounded((vector.x, vector.y, vector.z), field, largest)
+    values = vector.x, vector.y, vector.z
+    return values if math.hypot(*values) <= largest else _bounded(values, field, largest)
 
 
 def read_direction(message: Any, field: str) -> Vec:
@@ -162,11 +163,7 @@ def read_timeline(segments: Sequence[Any], field: str, torque: bool = False) -> 
     for index, segment in enumerate(segments):
         with within(f"{field}[{index}]"):
             spans.append(read_interval(segment))
-            forces.append(
-                read_vector(segment, "torque_body_n_m", _STRONGEST_N)
-                if torque
-                else read_force(segment, "force_rtn_n")
-            )
+            forces.append(_segment_value(segment, torque))
     if len(spans) == 1:
         return Timeline(np.array(spans[0]), np.array(forces))
     starts_ns, ends_ns = np.array(spans).T
@@ -174,6 +171,25 @@ def read_timeline(segments: Sequence[Any], field: str, torque: bool = False) -> 
 
 
 NO_FORCE = Timeline()
+
+
+def read_now(segments: Sequence[Any], field: str, epoch_ns: int, torque: bool = False) -> Vec:
+    """A timeline's value at one epoch, without building the timeline."""
+    x = y = z = 0.0
+    for index, segment in enumerate(segments):
+        if segment.start_tai_ns <= epoch_ns < segment.end_tai_ns:
+            try:
+                a, b, c = _segment_value(segment, torque)
+            except BadInput as error:
+                raise error.inside(f"{field}[{index}]") from None
+            x, y, z = x + a, y + b, z + c
+    return x, y, z
+
+
+def _segment_value(segment: Any, torque: bool) -> Vec:
+    if torque:
+        return read_vector(segment, "torque_body_n_m", _STRONGEST_N)
+    return read_force(segment, "force_rtn_n")
 
 
 def write_vector(message: common_pb2.Vector3, vector: Iterable[float]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from gncd.arrays import Array, BoolArray
 from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.forces import ForceModel
+from gncd.astro.vectors import Mat
 from gncd.errors import BadInput, suggest
 from gncd.v1 import navigation_pb2, vehicle_pb2
 from gncd.wire.values import read_direction, within
@@ -73,6 +74,9 @@ class Thrusters(Actuators):
     min_thrust_n: Array
     exhaust_speed_m_s: Array
     min_on_time_s: Array
+    wrenches_body: Array  # force and torque for a newton of thrust
+    thrust_step_n: Array
+    max_slew_n_s: Array
 
 
 @dataclass(frozen=True)
@@ -119,10 +123,24 @@ def read_thrusters(vehicle: vehicle_pb2.Vehicle) -> Thrusters:
     for index, thruster in enumerate(thrusters):
         if thruster.min_thrust_n > thruster.max_thrust_n:
             raise BadInput(f"vehicle.thrusters[{index}].min_thrust_n", "is more than max_thrust_n")
+    names, directions = _names_and_axes(thrusters, "thrusters", "direction_body")
+    arms = np.array(
+        [(t.position_body_m.x, t.position_body_m.y, t.position_body_m.z) for t in thrusters]
+    )
     return Thrusters(
-        *_names_and_axes(thrusters, "thrusters", "direction_body"),
+        names,
+        directions,
         np.array([t.max_thrust_n for t in thrusters]),
         np.array([t.max_thrust_n if t.on_off else t.min_thrust_n for t in thrusters]),
         np.array([t.isp_s * STANDARD_GRAVITY for t in thrusters]),
         np.array([t.min_on_time_s for t in thrusters]),
+        np.hstack([directions, np.cross(arms.reshape(-1, 3), directions)]),
+        np.array([t.thrust_step_n for t in thrusters]),
+        np.array([t.max_slew_n_s for t in thrusters]),
     )
+
+
+def with_inverse(inertia: Array) -> tuple[Mat, Mat]:
+    """As kernels take them."""
+    matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
+    return matrices[0], matrices[1]

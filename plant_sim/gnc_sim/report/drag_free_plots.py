@@ -1,0 +1,43 @@
+"""The plots of a drag-free flight."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gnc_sim.report.drawing import BLUE, GREY, RED, Sheet
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import RTN, Columns
+from gnc_sim.scoring.spectra import BANDS, MASK, binned_density
+
+
+def spectra(scenario: Scenario, flight: Columns) -> Figure:
+    figure = Figure((10, 8), layout="constrained")
+    steady = flight["t_s"] >= scenario.setup.scoring.steady_after_s
+    for panel, (row, (column, limits)) in zip(
+        figure.subplots(3, 3, sharex=True).flat, MASK.items(), strict=True
+    ):
+        edges = [edge for band in list(BANDS.values())[: len(limits)] for edge in band[:2]]
+        panel.loglog(edges, np.repeat(limits, 2), color=RED, linestyle="--", label="Table I")
+        curves = {
+            column.replace("residual", "uncontrolled"): (GREY, "uncontrolled"),
+            column: (BLUE, "flown"),
+        }
+        for name, (colour, label) in curves.items():
+            bands = binned_density(flight[name][steady], scenario.setup.step_s).values()
+            panel.loglog(*np.hstack(list(bands)), color=colour, marker=".", label=label)
+        unit = "m/s²" if column.endswith("m_s2") else "rad/s²" if column.endswith("s2") else "rad"
+        panel.set_title(f"{row.replace('_', ' ').capitalize()} ({unit}/√Hz)", fontsize="medium")
+        panel.grid(alpha=0.25)
+    figure.axes[0].legend(fontsize="small")
+    figure.supxlabel("Frequency (Hz)", fontsize="medium")
+    return figure
+
+
+def residuals(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 5, row_height=1.5)
+    sheet.lines(sheet.panels[0], "residual_{}_m_s2", RTN, "Residual (µm/s²)", 1e6)
+    sheet.panels[0].set_yscale("symlog", linthresh=0.1)
+    sheet.lines(sheet.panels[1], "{}_rad", ("roll", "pitch", "yaw"), "Angle (mrad)", 1e3)
+    sheet.lines(sheet.panels[2], "limit_use_{}", RTN, "Force / limit")
+    sheet.lines(sheet.panels[3], "limit_use_{}", "xyz", "Torque / limit")
+    sheet.words(sheet.panels[4], "accelerometer_status", "Samples")
+    return sheet.figure

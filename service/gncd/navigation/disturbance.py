@@ -1,0 +1,83 @@
+"""The disturbance observer: a steady Kalman filter on each of the gradiometer's six axes.
+
+An axis has the thruster's output and rate, the sensor's output and rate, the disturbance, and
+its change in a period. The state is kept one period ahead, when the next command will act.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import solve_discrete_are
+
+from gncd.arrays import Array
+from gncd.compiled import kernel
+from gncd.solvers.rejection import RATE_DECAY, held_input
+from gncd.v1.drag_free_pb2 import DragFreeFilterSettings
+
+SIZE = 7  # with the last sample
+SENSOR, DISTURBANCE, CHANGE, LAST_SAMPLE = 2, 4, 5, 6
+GOOD, MISSING, STUCK, SATURATED = 1, 2, 3, 4  # as in SampleHealth
+
+_DAMPING = 0.7
+
+
+class Observer(NamedTuple):
+    transition: Array  # of the state and then the command
+    gain: Array
+    ranges: Array
+
+
+def design_observer(settings: DragFreeFilterSettings) -> Observer:
+    thruster, sensor = (
+        2 * np.pi * settings.thruster_bandwidth_hz,
+        2 * np.pi * settings.sensor_bandwidth_hz,
+    )
+    a, b = np.zeros((5, 5)), np.zeros((5, 1))
+    a[0, 1], a[1, :2], b[1] = thruster, (-thruster, -2 * _DAMPING * thruster), thruster
+    a[2, 3], a[3] = sensor, (sensor, 0, -sensor, -2 * _DAMPING * sensor, sensor)
+    transition = np.zeros((6, 7))
+    transition[:5, :5], transition[:5, 6:] = held_input(a, b, settings.period_s)
+    transition[DISTURBANCE, CHANGE], transition[CHANGE, CHANGE] = 1.0, RATE_DECAY
+    noise = np.diag(
+        [0, 0, 0, 0, settings.disturbance_ratio, settings.rate_ratio * settings.period_s**2]
+    )
+    covariance = solve_discrete_are(transition[:, :6].T, np.eye(6)[:, [SENSOR]], noise, np.eye(1))
+    ranges = np.repeat([settings.range_m_s2, settings.range_rad_s2], 3)
+    return Observer(transition, covariance[SENSOR] / (covariance[SENSOR, SENSOR] + 1), ranges)
+
+
+@kernel
+def _advance(transition: Array, x: Array, command: float) -> None:
+    before = x.copy()
+    before[LAST_SAMPLE] = command
+    for i in range(LAST_SAMPLE):
+        x[i] = (transition[i] * before).sum()
+
+
+@kernel
+def observe(
+    observer: Observer, states: Array, missed: int, samples: Array, commands: Array
+) -> tuple[Array, Array, int]:
+    """The next states, the samples with those that cannot be used bridged, and their health.
+
+    `missed` counts the periods that had no step. A missing sample is NaN.
+    """
+    states, measured, health = states.copy(), np.empty(len(samples)), GOOD
+    for axis, sample in enumerate(samples):
+        x = states[axis]
+        for _ in range(missed):
+            _advance(observer.transition, x, commands[axis])
+        surprise = sample - x[SENSOR]
+        if np.isnan(sample):
+            health, surprise = max(health, MISSING), 0.0
+        elif abs(sample) >= observer.ranges[axis]:
+            # The truth is at least this far out, which is news if less was expected.
+            health, surprise = SATURATED, surprise * (surprise * sample > 0)
+        elif sample == x[LAST_SAMPLE]:
+            health, surprise = max(health, STUCK), 0.0
+        measured[axis] = x[SENSOR] + surprise
+        for i, gain in enumerate(observer.gain):
+            x[i] += gain * surprise
+        _advance(observer.transition, x, commands[axis])
+        x[LAST_SAMPLE] = x[LAST_SAMPLE] if np.isnan(sample) else sample
+    return states, measured, health

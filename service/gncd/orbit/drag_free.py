@@ -1,0 +1,170 @@
+"""OrbitControl in drag-free flight: the MPCs of the orbit plane and across it, or a PID.
+
+The body holds x along track, y against the orbit normal and z to nadir, so the paper's
+(Xo, Yo, Zo) are the body's (-z, x, -y).
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gncd.arrays import Array, Vector6
+from gncd.astro.time import nanoseconds
+from gncd.drag_free import (
+    MICRO,
+    NO_ESTIMATE,
+    PAPER_RATE_WEIGHT,
+    AxisGroup,
+    Sensed,
+    quality_of,
+    read_sensed,
+)
+from gncd.errors import BadInput
+from gncd.solvers.rejection import Channels, held_input
+from gncd.v1 import drag_free_pb2
+from gncd.v1 import orbit_control_pb2 as pb
+from gncd.wire.quality import STATUS_LABELS, Quality
+from gncd.wire.rules import resolve
+from gncd.wire.values import read_force, read_number, read_step_epoch, within
+
+_ORBIT_RATE = 1.17e-3  # the paper's; over a horizon of seconds it hardly matters
+_NO_LIMIT = 1e9
+
+# Hill's equations (eq. 10) in body axes: (x, x', z, z') and (y, y').
+_IN_PLANE = np.array(
+    [
+        [0, 1, 0, 0],
+        [0, 0, 0, 2 * _ORBIT_RATE],
+        [0, 0, 0, 1],
+        [0, -2 * _ORBIT_RATE, 3 * _ORBIT_RATE**2, 0],
+    ]
+)
+_ACROSS = np.array([[0, 1], [-(_ORBIT_RATE**2), 0]])
+_GROUPS = [
+    ([0, 2], _IN_PLANE, [0, PAPER_RATE_WEIGHT, 1, 1]),
+    ([1], _ACROSS, [1, PAPER_RATE_WEIGHT]),
+]
+
+
+@dataclass(frozen=True)
+class State:
+    epoch_ns: int | None = None
+    # The paper's form: the drift from a free fall. The PID: its last two samples.
+    memory: Vector6 = field(default_factory=lambda: np.zeros(6))
+
+
+class DragFreeForce:
+    law = "drag_free"
+
+    def __init__(self, settings: pb.OrbitControlSettings) -> None:
+        settings = resolve(settings)
+        own, self._mass_kg = settings.drag_free, settings.vehicle.mass_kg
+        self._span_ns = nanoseconds(own.mpc.period_s)
+        self._pid = own.pid if own.HasField("pid") else None
+        self._paper = own.mpc.HasField("paper")
+        with within("drag_free"):
+            radial, along, cross = read_force(own, "max_force_n")
+            if min(radial, along - own.min_along_force_n, cross) <= 0:
+                raise BadInput(
+                    "max_force_n", "must be positive, and along track above the least force"
+                )
+            per_newton = MICRO / self._mass_kg
+            self._highest = per_newton * np.array([along, cross, radial])
+            self._lowest = per_newton * np.array([own.min_along_force_n, -cross, -radial])
+            self._max_change = np.array(
+                [per_newton * own.max_along_slew_n_s * own.mpc.period_s, _NO_LIMIT, _NO_LIMIT]
+            )
+            self.groups = [self._group(own, *group) for group in _GROUPS]
+        self._drifts = [
+            held_input(a, _driven(len(axes)), own.mpc.period_s) for axes, a, _ in _GROUPS
+        ]
+
+    def _group(
+        self,
+        own: drag_free_pb2.DragFreeForceSettings,
+        axes: list[int],
+        a: Array,
+        weights: list[float],
+    ) -> AxisGroup:
+        """Accelerometers cannot see position or velocity, so the default design leaves them out."""
+        size = len(a) * self._paper
+        limits = (
+            self._lowest[axes],
+            self._highest[axes],
+            self._max_change[axes],
+            MICRO * own.max_residual_m_s2,
+        )
+        channels = Channels(
+            *limits,
+            a[:size, :size],
+            _driven(len(axes))[:size],
+            np.array(weights[:size]),
+            own.mpc.period_s,
+        )
+        return AxisGroup(axes, channels, np.full(len(axes), self._mass_kg), own.mpc)
+
+    def start(self) -> State:
+        return State()
+
+    def is_slow(self, state: State, step: pb.OrbitControlStep) -> bool:
+        return False
+
+    def outcome(self, result: pb.OrbitCommand) -> tuple[str, bool]:
+        return STATUS_LABELS[result.quality.status], result.quality.solved
+
+    def step(self, state: State, step: pb.OrbitControlStep) -> tuple[State, pb.OrbitCommand]:
+        navigation, memory = step.navigation, state.memory
+        with within("navigation"):
+            epoch_ns = read_step_epoch(navigation, state.epoch_ns)
+            mass_kg = read_number(navigation.orbit, "mass_kg", self._mass_kg, 1e-4, 1e7)
+        result, quality = pb.OrbitCommand(mode="pid" if self._pid else "drag-free"), NO_ESTIMATE
+        if navigation.HasField("disturbance"):
+            sensed = read_sensed(navigation.disturbance, "linear_body_m_s2")
+            (x, y, z), memory, quality = (
+                self._by_pid(self._pid, sensed, memory)
+                if self._pid
+                else self._by_mpc(sensed, memory)
+            )
+            # The limits were made for the first mass, so they hold as it falls.
+            newtons = min(mass_kg, self._mass_kg) / MICRO
+            force = result.force.add(
+                start_tai_ns=epoch_ns, end_tai_ns=epoch_ns + self._span_ns
+            ).force_rtn_n
+            force.radial, force.along, force.cross = -z * newtons, x * newtons, -y * newtons
+        quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
+        return State(epoch_ns, memory), result
+
+    def _by_mpc(self, sensed: Sensed, memory: Array) -> tuple[list[float], Array, Quality]:
+        command = [0.0, 0.0, 0.0]
+        if not self._paper:
+            return (
+                command,
+                memory,
+                quality_of([group.command(sensed, [], command) for group in self.groups]),
+            )
+        moves, drifts = [], []
+        for group, (a, b), drift in zip(
+            self.groups, self._drifts, np.split(memory, [4]), strict=True
+        ):
+            drift = a @ drift + b @ np.add(sensed.disturbance, sensed.commanded)[group.axes]
+            moves.append(group.command(sensed, drift.tolist(), command))
+            drifts.append(0 * drift if moves[-1].input is None else drift)  # or it never recovers
+        return command, np.concatenate(drifts), quality_of(moves)
+
+    def _by_pid(
+        self, pid: drag_free_pb2.PidSettings, sensed: Sensed, memory: Array
+    ) -> tuple[list[float], Array, Quality]:
+        """In velocity form, from the command really given, so that it cannot wind up."""
+        now, last, before = np.array(sensed.measured), memory[:3], memory[3:]
+        change = pid.ki * now + pid.kp * (now - last) + pid.kd * (now - 2 * last + before)
+        wanted = sensed.commanded - np.clip(change, -self._max_change, self._max_change)
+        return (
+            np.clip(wanted, self._lowest, self._highest).tolist(),
+            np.append(now, last),
+            Quality(solved=True),
+        )
+
+
+def _driven(count: int) -> Array:
+    """Each acceleration drives the second of a pair of states."""
+    return np.eye(2 * count)[:, 1::2]

@@ -1,0 +1,175 @@
+"""ThrustPlanning for thrusters that stay lit: force and torque at every step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gncd.arrays import Array, Numbers
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.compiled import kernel
+from gncd.errors import BadInput
+from gncd.status import Status
+from gncd.thrust.allocation import TROUBLES, allocate
+from gncd.v1 import thrust_planning_pb2 as pb
+from gncd.wire.quality import STATUS_LABELS, Quality
+from gncd.wire.rules import resolve
+from gncd.wire.values import (
+    read_now,
+    read_step_epoch,
+    read_vector,
+    within,
+    write_rtn,
+    write_vector,
+)
+from gncd.wire.vehicle import read_body, read_thrusters
+
+_SOLVED = Quality(solved=True)
+_EMPTY = Quality(Status.INFEASIBLE, "the propellant has run out, so thrust is off", limited=True)
+_LEAST, _MOST, _STEP, _SLEW, _FLOW = range(5)  # rows of the table of thrusters
+
+
+@dataclass(frozen=True)
+class State:
+    propellant_kg: float
+    thrusts_n: Numbers
+    warm_s: Numbers  # how long each thruster has been called for
+    epoch_ns: int | None = None
+
+
+@kernel
+def _next_thrusts(
+    table: Array, wrenches: Array, lit: Array, last_n: Array, elapsed_s: float, wanted: Array
+) -> tuple[Array, int, Array]:
+    """The thrusts, a Status, and their force and torque. An engine lights at its least thrust."""
+    least, most = np.zeros(len(lit)), np.zeros(len(lit))
+    for j in np.flatnonzero(lit):
+        slew, step = table[_SLEW, j] * elapsed_s, table[_STEP, j]
+        least[j], most[j] = (
+            max(table[_LEAST, j], last_n[j] - slew),
+            min(table[_MOST, j], last_n[j] + slew),
+        )
+        if step:
+            least[j], most[j] = (
+                np.ceil(least[j] / step - 1e-9) * step,
+                np.floor(most[j] / step + 1e-9) * step,
+            )
+        most[j] = max(most[j], least[j])
+    thrusts, status = allocate(wrenches, least, most, table[_FLOW], wanted)
+    given = np.zeros(6)
+    for j, step in enumerate(table[_STEP]):
+        thrusts[j] = np.rint(thrusts[j] / step) * step if step else thrusts[j]
+        for i in range(6):
+            given[i] += thrusts[j] * wrenches[j, i]
+    return thrusts, status, given
+
+
+class ContinuousThrust:
+    law = "continuous"
+
+    def __init__(self, settings: pb.ThrustPlanningSettings) -> None:
+        settings = resolve(settings)
+        if not settings.vehicle.thrusters:
+            raise BadInput("vehicle.thrusters", "needs at least one entry")
+        if settings.no_burn.ByteSize():
+            raise BadInput("no_burn", "cannot be kept by thrusters that stay lit")
+        self._body, self._thrusters = read_body(settings.vehicle), read_thrusters(settings.vehicle)
+        own, thrusters = settings.continuous, self._thrusters
+        self._latency_ns, self._span_ns = (
+            nanoseconds(own.latency_s),
+            nanoseconds(own.command_span_s),
+        )
+        self._table = np.array(
+            [
+                thrusters.min_thrust_n,
+                thrusters.max_thrust_n,
+                thrusters.thrust_step_n,
+                thrusters.max_slew_n_s,
+                1 / thrusters.exhaust_speed_m_s,
+            ]
+        )
+        self._spares = [
+            (
+                k,
+                thrusters.index(spare.spare_for, f"vehicle.thrusters[{k}].spare_for"),
+                spare.start_delay_s,
+            )
+            for k, spare in enumerate(settings.vehicle.thrusters)
+            if spare.spare_for
+        ]
+
+    def start(self) -> State:
+        return State(self._body.propellant_kg, *np.zeros((2, len(self._thrusters.names))))
+
+    def is_slow(self, state: State, step: pb.ThrustPlanningStep) -> bool:
+        return False
+
+    def outcome(self, result: pb.ThrustCommand) -> tuple[str, bool]:
+        return STATUS_LABELS[result.quality.status], result.quality.solved
+
+    def step(self, state: State, step: pb.ThrustPlanningStep) -> tuple[State, pb.ThrustCommand]:
+        with within("navigation"):
+            epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
+        radial, along, cross = read_now(step.force, "force", epoch_ns)
+        torque = (
+            read_vector(step, "torque_body_n_m", 1e7)
+            if step.HasField("torque_body_n_m")
+            else (0.0, 0.0, 0.0)
+        )
+        lit = self._thrusters.all_but(step.failed_thrusters, "failed_thrusters")
+        if not len(lit) == len(state.thrusts_n) == len(state.warm_s):
+            raise BadInput("", "the checkpoint was not made for these thrusters")
+
+        elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
+        last_n, elapsed_s = (
+            state.thrusts_n * (elapsed_ns <= self._span_ns),
+            min(elapsed_ns, self._span_ns) / SECOND,
+        )
+        propellant_kg = max(
+            state.propellant_kg - float(state.thrusts_n @ self._table[_FLOW]) * elapsed_s, 0.0
+        )
+        warm_s = state.warm_s.copy()
+        for spare, prime, delay_s in self._spares:
+            warm_s[spare] = 0.0 if lit[prime] else warm_s[spare] + elapsed_ns / SECOND
+            lit[spare] &= not lit[prime] and warm_s[spare] > delay_s
+        wanted = np.array([along, -cross, -radial, *torque])
+        thrusts_n, code, given = _next_thrusts(
+            self._table,
+            self._thrusters.wrenches_body,
+            lit & (propellant_kg > 0),
+            last_n,
+            elapsed_s,
+            wanted,
+        )
+
+        quality = (
+            _SOLVED
+            if code == Status.OPTIMAL
+            else Quality(Status(code), TROUBLES[Status(code)], True, limited=True)
+        )
+        result = self._command(epoch_ns, thrusts_n, given, quality if propellant_kg else _EMPTY)
+        result.propellant_kg, result.mass_kg = (
+            propellant_kg,
+            self._body.mass_kg - self._body.propellant_kg + propellant_kg,
+        )
+        return State(propellant_kg, thrusts_n, warm_s, epoch_ns), result
+
+    def _command(
+        self, epoch_ns: int, thrusts_n: Array, given: Array, quality: Quality
+    ) -> pb.ThrustCommand:
+        result, start_ns = pb.ThrustCommand(), epoch_ns + self._latency_ns
+        end_ns, (x, y, z, *torque) = start_ns + self._span_ns, given.tolist()
+        for name, thrust_n in zip(self._thrusters.names, thrusts_n.tolist(), strict=True):
+            if thrust_n:
+                result.firings.add(
+                    thruster=name, start_tai_ns=start_ns, end_tai_ns=end_ns, thrust_n=thrust_n
+                )
+        write_rtn(
+            result.expected_force.add(start_tai_ns=start_ns, end_tai_ns=end_ns).force_rtn_n,
+            (-z, x, -y),
+        )
+        write_vector(
+            result.expected_torque.add(start_tai_ns=start_ns, end_tai_ns=end_ns).torque_body_n_m,
+            torque,
+        )
+        quality.write(result.quality, start_ns, end_ns)
+        return result
