@@ -50,6 +50,7 @@ def _kept_osqp(mpc: LinearMpc, x: Array) -> Any:
         eps_abs=1e-5,
         eps_rel=1e-5,
         check_termination=5,
+        eps_prim_inf=1e-9,
         verbose=False,
     )
     return solver

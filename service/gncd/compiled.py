@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -26,15 +27,11 @@ def _fingerprint(module_name: str) -> str:
     numba checks only a kernel's own file, so it would keep running the old version of a kernel
     that was changed in another file.
     """
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    used = {
-        value.py_func.__module__ for value in vars(module).values() if hasattr(value, "py_func")
-    }
-    for name in sorted(used - {module_name}):
-        digest.update(_fingerprint(name).encode())
-    for shared in ("compiled.py", "lanes.py", "astro/constants.py", "astro/tableaus.py"):
-        digest.update((Path(__file__).parent / shared).read_bytes())
+    source = Path(str(sys.modules[module_name].__file__)).read_bytes()
+    digest = hashlib.sha256(source)
+    for name in re.findall(rb"(?m)^from ((?:gncd|gnc_sim)[\w.]+) import", source):
+        if not name.startswith((b"gncd.v1", b"gncd.wire")):
+            digest.update(_fingerprint(name.decode()).encode())
     return digest.hexdigest()[:16]
 
 
@@ -43,9 +40,17 @@ def kernel(function: Function) -> Function:
     shared_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_directory() / _fingerprint(function.__module__))
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
+            function
+        )
     finally:
         numba.config.CACHE_DIR = shared_setting
+    # Left alone, numba compiles a kernel anew for each constant that another passes to it.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(
+        [*map(numba.types.unliteral, args)], kws
+    )
+    return cast(Function, compiled)
 
 
 def generic_kernel(function: Function) -> Function:

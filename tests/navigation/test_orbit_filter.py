@@ -209,7 +209,7 @@ def test_the_ground_call_gives_a_state_for_every_fix_whatever_happens(client, sm
     epochs = EPOCH + times * 10**9
     truth = propagate(ForceModel(4), epochs, leo(), pushes)
     found = client.determine_orbit(Ephemeris(epochs, noisy(truth), Frame.GCRF), SETTINGS, smooth)
-    assert found.restarts == 1
+    assert found.report.restarts == 1
     errors = np.linalg.norm((found.ephemeris.states - truth)[:, :3], axis=1)
     assert np.median(errors) < (1 if smooth else 2)
     assert errors[1:].max() < 40

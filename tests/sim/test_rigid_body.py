@@ -46,7 +46,7 @@ def test_the_gravity_gradient_is_the_textbooks():
 
 def test_sensors_have_their_own_noise_of_the_stated_size():
     scenario, seen = load_scenario("uosat-12-sensors"), Measurements()
-    tracker, at_rest = StarTracker(scenario), np.tile(np.eye(7)[0], (4000, 1))
+    tracker, at_rest = StarTracker(scenario), np.tile(np.eye(13)[6], (4000, 1))
     for sensor in (tracker, Gyro(scenario)):
         sensor.measure(range(4000), at_rest, seen)
     tracker.deliver(4000, seen)

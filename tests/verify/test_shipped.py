@@ -9,7 +9,11 @@ from helpers import flight, missed, record
 pytestmark = pytest.mark.verify
 
 
-@pytest.mark.parametrize("name", shipped_names())
+# These are judged over many seeds, in test_geo_navigation.py.
+STATISTICAL = ("geo-navigation", "transfer-navigation", "thrust-estimation")
+
+
+@pytest.mark.parametrize("name", [n for n in shipped_names() if not n.startswith(STATISTICAL)])
 def test_scenario(tmp_path, name):
     with local_server() if name == "goce" else in_process() as client:
         summary, telemetry = flight(tmp_path, name, client=client)

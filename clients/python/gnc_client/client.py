@@ -1,6 +1,6 @@
 """The entry to the services: their flight streams and ground calls."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from typing import Any, Self
@@ -21,6 +21,7 @@ from gncd.v1.attitude_tracking_pb2 import (
     Pass,
 )
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
+from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (
     NavigationSettings,
     NavigationState,
@@ -93,11 +94,21 @@ class Client:
         return self._stream("thrust", settings, flight_id, checkpoint)
 
     def determine_orbit(
-        self, fixes: Ephemeris, settings: NavigationSettings | None = None, smooth: bool = False
+        self,
+        measured: Ephemeris | Sequence[GnssRanges],
+        settings: NavigationSettings | None = None,
+        smooth: bool = False,
+        predict_s: float | None = None,
+        predict_step_s: float | None = None,
     ) -> ground.DeterminedOrbit:
-        """A state for each fix, in the frame of the fixes."""
-        request = ground.determination_request(fixes, settings, smooth)
-        return ground.determined_orbit(fixes, self._call("navigation", "DetermineOrbit", request))
+        """A state for each fix or epoch of ranges, and for `predict_s` beyond."""
+        request = ground.determination_request(
+            measured, settings, smooth=smooth, predict_s=predict_s, predict_step_s=predict_step_s
+        )
+        responses = self._call("navigation", "DetermineOrbit", request)
+        return ground.determined_orbit(
+            responses, measured if isinstance(measured, Ephemeris) else None
+        )
 
     def propagate(self, request: PropagateRequest) -> Ephemeris:
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))

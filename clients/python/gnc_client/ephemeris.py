@@ -47,6 +47,11 @@ class Ephemeris:
         converted = convert_states(self.epochs_ns, padded, self.frame, frame)
         return replace(self, states=converted[:, :columns], frame=frame)
 
+    def labelled_as(self, other: "Ephemeris") -> "Ephemeris":
+        return replace(
+            self, name=other.name, object_id=other.object_id, time_scale=other.time_scale
+        )
+
     def state(self, row: int = 0) -> OrbitState:
         if not self.has_velocities:
             raise BadInput(

@@ -1,14 +1,16 @@
 """The ground calls' requests from arrays, and their answers as arrays."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gnc_client.ephemeris import Ephemeris
-from gncd.arrays import IntArray
 from gncd.astro.frames import Frame
 from gncd.v1 import navigation_pb2 as pb
+from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.wire.estimates import covariance_of
 from gncd.wire.values import read_frame, state_values, write_state
 
@@ -21,41 +23,53 @@ _EXTRAPOLATED = (
 @dataclass(frozen=True)
 class DeterminedOrbit:
     ephemeris: Ephemeris
-    outliers_ns: IntArray
-    restarts: int
-    innovation_ratio: float  # near 1 when the stated errors of the fixes are right
+    report: pb.MeasurementReport
+
+    @property
+    def residual_ratio(self) -> float:
+        """Near 1 when the stated errors of the measurements are right."""
+        return math.sqrt(self.report.innovation_squared / max(self.report.degrees_of_freedom, 1))
 
 
 def determination_request(
-    fixes: Ephemeris, settings: pb.NavigationSettings | None, smooth: bool
+    measured: Ephemeris | Sequence[GnssRanges],
+    settings: pb.NavigationSettings | None,
+    **options: Any,
 ) -> pb.DetermineOrbitRequest:
-    request = pb.DetermineOrbitRequest(settings=settings, smooth=smooth)
-    for epoch_ns, row in zip(fixes.epochs_ns.tolist(), fixes.states, strict=True):
-        write_state(request.gnss_fixes.add(), epoch_ns, row, fixes.frame)
+    request = pb.DetermineOrbitRequest(settings=settings, **options)
+    if not isinstance(measured, Ephemeris):
+        request.gnss_ranges.extend(measured)
+        ranging = request.settings.orbit.ranging
+        ranging.channels = ranging.channels or max(16, *(len(epoch.ranges) for epoch in measured))
+        return request
+    for epoch_ns, row in zip(measured.epochs_ns.tolist(), measured.states, strict=True):
+        write_state(request.gnss_fixes.add(), epoch_ns, row, measured.frame)
     return request
 
 
 def determined_orbit(
-    fixes: Ephemeris, responses: Iterable[pb.DetermineOrbitResponse]
+    responses: Iterable[pb.DetermineOrbitResponse], like: Ephemeris | None
 ) -> DeterminedOrbit:
-    states, covariances, extrapolated = [], [], False
+    """With the name, time scale and frame of the fixes; from ranges, in the GCRF."""
+    epochs_ns, states, covariances, extrapolated = [], [], [], False
     report = pb.MeasurementReport()
     for response in responses:
         report.MergeFrom(response.report)
         for estimate in response.estimates:
+            epochs_ns.append(estimate.state.epoch_tai_ns)
             states.append(state_values(estimate.state))
             covariances.append(covariance_of(estimate))
             extrapolated |= estimate.earth_orientation_extrapolated
-    ephemeris = replace(
-        fixes,
-        states=np.array(states),
-        frame=Frame.GCRF,
+    ephemeris = Ephemeris(
+        np.array(epochs_ns),
+        np.array(states),
+        Frame.GCRF,
         covariances_gcrf=np.array(covariances),
         notes=(_EXTRAPOLATED,) * extrapolated,
     )
-    ratio = report.innovation_squared / max(report.degrees_of_freedom, 1)
-    outliers_ns = np.array(report.outliers_tai_ns, dtype=np.int64)
-    return DeterminedOrbit(ephemeris.in_frame(fixes.frame), outliers_ns, report.restarts, ratio)
+    return DeterminedOrbit(
+        ephemeris.labelled_as(like).in_frame(like.frame) if like else ephemeris, report
+    )
 
 
 def predicted_orbit(responses: Iterable[pb.PropagateResponse]) -> Ephemeris:

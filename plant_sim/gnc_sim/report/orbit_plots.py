@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import GREY, ORANGE, Sheet, legend, limit, logarithmic
+from gnc_sim.report.drawing import BLUE, GREY, ORANGE, Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import RTN, Columns
+from gnc_sim.scoring.navigation import THRUST_PARTS
 from gncd.wire.rules import resolve
 
 
@@ -75,4 +76,34 @@ def step_latency(scenario: Scenario, flight: Columns) -> Figure:
     panel.axhline(median_ms, color=GREY, label=f"median {median_ms:.2f} ms")
     panel.set(yscale="log", ylabel="Round trip (ms)")
     legend(panel)
+    return sheet.figure
+
+
+def satellites_in_view(scenario: Scenario, flight: Columns) -> Figure:
+    figure = Figure((10, 3), layout="constrained")
+    by_time, by_height = figure.subplots(1, 2, sharey=True)
+    by_time.plot(
+        flight["t_s"] / 3600,
+        flight["satellites_in_view"],
+        color=BLUE,
+        linewidth=0.8,
+        drawstyle="steps-post",
+    )
+    by_time.set(xlabel="Time (h)", ylabel="Satellites tracked")
+    by_height.plot(
+        flight["height_m"] / 1e3, flight["satellites_in_view"], ".", color=BLUE, alpha=0.3
+    )
+    by_height.set(xlabel="Height (km)")
+    return figure
+
+
+def thrust_knowledge(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 3, row_height=1.6)
+    labels = "Size (%)", "y angle (arcmin)", "z angle (arcmin)"
+    for panel, part, label, goal in zip(sheet.panels, THRUST_PARTS, labels, (1, 3, 3), strict=True):
+        sheet.line(panel, np.abs(flight[f"thrust_error_{part}"]), label="error")
+        sheet.line(panel, 3 * flight[f"thrust_sigma_{part}"], GREY, label="3 sigma")
+        limit(panel, goal, "goal")
+        panel.set(yscale="log", ylabel=label)
+    legend(sheet.panels[0])
     return sheet.figure

@@ -63,6 +63,18 @@ _PLOTS = [
         attitude_plots.attitude_knowledge,
     ),
     (
+        "satellites_in_view",
+        "Satellites in view",
+        "Those above the threshold, up to the receiver's channels.",
+        orbit_plots.satellites_in_view,
+    ),
+    (
+        "thrust_error_percent",
+        "Thrust estimate",
+        "Its size and its two angles, against the truth.",
+        orbit_plots.thrust_knowledge,
+    ),
+    (
         "position_error_m",
         "Navigation error",
         "Estimate minus truth, against the filter's own 3 sigma.",

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from gnc_sim.scenario.files import Tables, find, merge, parse_assignment, read_tables
+from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, parse_assignment, read_tables
 from gnc_sim.scenario.schema import Setup
 from gnc_sim.scenario.settings import fill
 from gncd.arrays import Array
@@ -35,10 +36,18 @@ class Scenario:
     epoch_ns: int
     initial_state: Array
     reference: Reference | None
+    folder: Path  # from which the files that it names are found
 
     @property
     def end_ns(self) -> int:
         return self.after(self.setup.duration_s)
+
+    @property
+    def senses_attitude(self) -> bool:
+        """With sensors and no inertia, the body is ideal: it holds the orbit frame exactly."""
+        return (
+            self.vehicle.HasField("inertia_kg_m2") or "star_tracker" in self.setup.model_fields_set
+        )
 
     def after(self, seconds: float) -> int:
         return self.epoch_ns + nanoseconds(seconds)
@@ -52,12 +61,12 @@ def load_scenario(name: str, assignments: Iterable[str] = (), seed: int | None =
     if seed is not None:
         tables["seed"] = seed
     try:
-        return _build(path.stem, tables)
+        return _build(path, tables)
     except BadInput as error:
         raise BadInput(f"{name}: {error.field}", error.cause) from None
 
 
-def _build(name: str, tables: Tables) -> Scenario:
+def _build(path: Path, tables: Tables) -> Scenario:
     setup = _validate({key: value for key, value in tables.items() if key not in _SERVICE_KEYS})
     epoch_ns = _read_epoch(setup.epoch)
     check_epoch(epoch_ns + nanoseconds(setup.duration_s), "duration_s")
@@ -72,10 +81,27 @@ def _build(name: str, tables: Tables) -> Scenario:
     ):
         settings.attitude_tracking.period_s = setup.step_s
     nominal, actual = _initial_states(setup, epoch_ns)
+    if setup.ranging:
+        settings.navigation.orbit.ranging.SetInParent()
+        if not settings.navigation.orbit.ranging.HasField("first_orbit"):
+            write_state(settings.navigation.orbit.ranging.first_orbit, epoch_ns, nominal)
+    if (own := settings.thrust_planning.allocation).programme and not own.HasField(
+        "command_span_s"
+    ):
+        own.command_span_s = min(2 * max(setup.step_s, settings.orbit_period_s), 86400)
     reference = None
     if settings.HasField("orbit_control") and not settings.orbit_control.HasField("drag_free"):
         reference = _complete_orbit_control(settings, setup, epoch_ns, nominal)
-    return Scenario(name, setup, settings, vehicle, epoch_ns, actual, reference)
+    return Scenario(
+        path.stem,
+        setup,
+        settings,
+        vehicle,
+        epoch_ns,
+        actual,
+        reference,
+        Path() if path.parent == SHIPPED else path.parent,
+    )
 
 
 def _validate(tables: Tables) -> Setup:

@@ -43,6 +43,8 @@ class Environment(Table):
     gravity_degree: Annotated[int, Field(ge=0, le=120)] = 40
     sun: bool = True
     moon: bool = True
+    solid_tides: bool = False
+    ocean_tides_file: str = ""
     f107: Annotated[float, Field(ge=50, le=400)] = 150.0
     ap: Annotated[float, Field(ge=0, le=400)] = 15.0
 
@@ -53,6 +55,25 @@ class Gnss(Table):
     period_s: Period = 1.0
     position_sigma_m: NonNegative = 2.0
     velocity_sigma_m_s: NonNegative | None = None  # absent: positions alone
+    correlated_fraction: Annotated[float, Field(ge=0, le=1)] = 0.0  # of the position's variance
+    correlation_s: Positive = 1800.0
+
+
+class Ranging(Table):
+    """A receiver that gives pseudoranges and range rates, in place of fixes."""
+
+    period_s: Period = 10.0
+    orbit_files: list[str] = []  # SP3 files or one almanac; none: nominal GPS and GLONASS
+    threshold_db_hz: float = 25.0
+    channels: Annotated[int, Field(ge=1, le=64)] = 12
+    antenna: Literal["nadir", "zenith"] = "nadir"
+    range_sigma_m: NonNegative = 1.0
+    rate_sigma_m_s: NonNegative = 0.1
+    bias_sigma_m: NonNegative = 1.0
+    glonass_bias_sigma_m: NonNegative = 2.5
+    bias_correlation_s: Positive = 7200.0
+    clock_noise_m2_s: NonNegative = 1e-3
+    drift_noise_m2_s3: NonNegative = 1e-7
 
 
 class StarTracker(Table):
@@ -61,6 +82,23 @@ class StarTracker(Table):
     about_sigma_arcsec: NonNegative = 40.0
     axis_body: Triple = [0.0, 0.0, 1.0]
     latency_s: Annotated[float, Field(ge=0, le=60)] = 0.0
+    misalignment_arcsec: Triple = [0.0, 0.0, 0.0]
+    blinded_within_deg: NonNegative = 0.0  # of the Sun, or of the Earth's limb
+
+
+class DirectionSensor(Table):
+    """A Sun or Earth sensor.
+
+    The Sun's sees nothing in eclipse, and the Earth's is blinded by it.
+    """
+
+    period_s: Period = 10.0
+    axis_body: Triple
+    half_angle_deg: Positive = 60.0
+    sigma_deg: NonNegative = 0.02
+    misalignment_deg: Triple = [0.0, 0.0, 0.0]
+    bias_deg: Annotated[list[float], Field(min_length=2, max_length=2)] = [0.0, 0.0]
+    blinded_within_deg: NonNegative = 0.0
 
 
 class Gyro(Table):
@@ -79,6 +117,9 @@ class Plant(Table):
     thrust_scale: NonNegative = 1.0
     thrust_noise: Annotated[float, Field(ge=0, le=0.2)] = 0.0
     thrust_noise_hold_s: Period = 1.0
+    thrust_angles_deg: Annotated[list[float], Field(min_length=2, max_length=2)] = [0.0, 0.0]
+    stray_sigma_m_s2: NonNegative = 0.0  # a slowly changing acceleration on each orbit axis
+    stray_correlation_s: Positive = 21600.0
     inertia_scale: Annotated[list[Positive], Field(min_length=3, max_length=3)] = [1.0, 1.0, 1.0]
     initial_rotation_deg: Triple = [0.0, 0.0, 0.0]  # a rotation vector from the orbit frame
     initial_wheel_momentum_n_m_s: list[float] = []
@@ -116,19 +157,19 @@ class Fault(Table):
         "star_tracker_outage", "star_tracker_bias", "star_tracker_outliers",
         "gyro_outage", "gyro_bias", "gyro_outliers",
         "accelerometer_outage", "accelerometer_bias", "accelerometer_outliers",
-        "accelerometer_stuck", "density_surge",
+        "accelerometer_stuck", "density_surge", "clock_jump", "stray_burn",
         "thruster_failure", "wheel_failure",
     ]  # fmt: skip
     start_s: Seconds = 0.0
     end_s: Seconds = 1e9
-    name: str = ""  # of the actuator
+    name: str = ""  # of the actuator, or of the one GNSS satellite that is struck
     size: NonNegative = 0.0  # of a bias or an outlier, in the sensor's own SI unit
     probability: Annotated[float, Field(ge=0, le=1)] = 1.0
 
 
 class Scoring(Table):
     converged_below_m: Positive = 500.0
-    steady_after_s: Seconds = 200.0  # of pointing
+    steady_after_s: Seconds = 200.0
     settled_rate_deg_s: Positive = 0.1
     steady_orbits: Positive = 3.0
     node_local_time_h: Annotated[float, Field(ge=0, le=24)] | None = None
@@ -144,8 +185,11 @@ class Setup(Table):
     injection: Injection = Injection()
     environment: Environment = Environment()
     gnss: Gnss = Gnss()
+    ranging: Ranging | None = None
     star_tracker: StarTracker = StarTracker()
     gyro: Gyro = Gyro()
+    sun_sensor: DirectionSensor | None = None
+    earth_sensor: DirectionSensor | None = None
     plant: Plant = Plant()
     drag_free: DragFree | None = None
     faults: list[Fault] = []

@@ -87,7 +87,6 @@ class PointingGauge:
         }
 
     def _errors(self, truth: Truth, aim: Aim) -> tuple[float, ...]:
-        assert truth.motion is not None
         sky, motion = sky_between(truth.epoch_ns, truth.epoch_ns), truth.motion.tolist()
         t = sky.seconds(truth.epoch_ns)
         wanted = preview(aim.goal, sky, t, truth.state, _NOW)[0]
@@ -136,7 +135,7 @@ class AttitudeKnowledgeGauge:
 
 def _knowledge(truth: Truth, commands: FlightCommands) -> tuple[float, ...]:
     estimate = commands.navigation.attitude
-    if estimate.status not in USABLE or truth.motion is None:
+    if estimate.status not in USABLE:
         return (np.nan,) * 6
     q, sigma = estimate.attitude, estimate.sigma_body_rad
     return (

@@ -11,7 +11,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.drag_free import DragFreeGauge
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
-from gnc_sim.scoring.navigation import NavigationGauge
+from gnc_sim.scoring.navigation import NavigationGauge, ThrustKnowledgeGauge
 from gnc_sim.scoring.orbit import OrbitGauge
 from gnc_sim.scoring.pointing import AttitudeKnowledgeGauge, PointingGauge
 from gnc_sim.scoring.tracking import TrackingGauge
@@ -25,12 +25,16 @@ _WORD_COLUMNS = "_mode", "_status"
 def gauges_for(scenario: Scenario) -> list[Gauge]:
     gauges: list[Gauge] = [OrbitGauge(scenario)]
     if scenario.setup.drag_free:
-        return [*gauges, DragFreeGauge(scenario), NavigationGauge()]
+        return [*gauges, DragFreeGauge(scenario), NavigationGauge(scenario)]
     if scenario.reference:
         gauges.append(TrackingGauge(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
-        gauges += [PointingGauge(scenario), AttitudeKnowledgeGauge()]
-    return [*gauges, NavigationGauge()]
+        gauges.append(PointingGauge(scenario))
+    if scenario.senses_attitude:
+        gauges.append(AttitudeKnowledgeGauge())
+    if scenario.settings.navigation.orbit.thrust_angle_sigma_rad:
+        gauges.append(ThrustKnowledgeGauge(scenario))
+    return [*gauges, NavigationGauge(scenario)]
 
 
 def read_gauges(gauges: Sequence[Gauge], batch: Batch) -> Columns:

@@ -1,6 +1,8 @@
 """Seeded noise, and the faults that a scenario schedules."""
 
+import math
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,3 +50,27 @@ def faults_of(scenario: Scenario, prefix: str) -> list[TimedFault]:
         for k, fault in enumerate(scenario.setup.faults)
         if fault.kind.startswith(prefix)
     ]
+
+
+class Wander:
+    """Errors of steady size that are correlated in time (first-order Gauss-Markov)."""
+
+    def __init__(
+        self, chance: np.random.Generator, sigmas: Array, correlation_s: float, epoch_ns: int
+    ) -> None:
+        self._chance, self._sigmas, self._correlation_s = chance, sigmas, correlation_s
+        self._epoch_ns, self._values = epoch_ns, sigmas * chance.standard_normal(len(sigmas))
+
+    def at(self, epochs_ns: Iterable[int]) -> Array:
+        """A row for each of these rising epochs."""
+        rows = []
+        for epoch_ns in epochs_ns:
+            kept = math.exp((self._epoch_ns - epoch_ns) / 1e9 / self._correlation_s)
+            fresh = (
+                math.sqrt(1 - kept * kept)
+                * self._sigmas
+                * self._chance.standard_normal(len(self._sigmas))
+            )
+            self._epoch_ns, self._values = epoch_ns, kept * self._values + fresh
+            rows.append(self._values)
+        return np.array(rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.chance import Wander, noise_source
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.frames import Frame, convert_states
@@ -14,7 +15,12 @@ class GnssReceiver(Sensor):
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.setup.gnss
         super().__init__(scenario, "gnss", model.period_s)
-        self._sigmas = np.full(3, model.position_sigma_m)
+        self._sigmas = np.full(3, model.position_sigma_m * (1 - model.correlated_fraction) ** 0.5)
+        slow = np.full(3, model.position_sigma_m * model.correlated_fraction**0.5)
+        chance = noise_source(scenario.setup.seed, "slow gnss")
+        self._slow = (
+            Wander(chance, slow, model.correlation_s, scenario.epoch_ns) if slow.any() else None
+        )
         if model.velocity_sigma_m_s is not None:
             self._sigmas = np.append(self._sigmas, [model.velocity_sigma_m_s] * 3)
 
@@ -23,6 +29,8 @@ class GnssReceiver(Sensor):
             :, : len(self._sigmas)
         ]
         fixes += self._noise.standard_normal(fixes.shape) * self._sigmas
+        if self._slow:
+            fixes[:, :3] += self._slow.at(epochs_ns)
         for epoch_ns, given, fix in zip(
             epochs_ns, self._spoil(epochs_ns, fixes), fixes, strict=True
         ):

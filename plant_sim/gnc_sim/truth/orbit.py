@@ -1,14 +1,19 @@
 """The true orbit: the full field, NRLMSISE-00, Sun, Moon and radiation pressure."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from gnc_client.formats import ocean_tides
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.chance import Wander, faults_of, noise_source
 from gncd.arrays import Array, IntArray
 from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import DensityRatio, ForceModel
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead, propagate
+from gncd.wire.forces import read_ocean_tides
 from gncd.wire.vehicle import read_body
 
 _TOP_OF_AIR_M = EARTH_RADIUS + 2.5e6
@@ -20,8 +25,36 @@ class TrueOrbit:
         self.epoch_ns, self.state = scenario.epoch_ns, scenario.initial_state
         self._environment = scenario.setup.environment
         self._weather = SpaceWeather(self._environment.f107, self._environment.ap)
-        self._drag_m2 = body.drag_m2 * errors.drag_scale
-        self._radiation_m2 = body.radiation_m2 * errors.radiation_scale
+        self._body = replace(
+            body,
+            drag_m2=body.drag_m2 * errors.drag_scale,
+            radiation_m2=body.radiation_m2 * errors.radiation_scale,
+        )
+        air = self._environment
+        waves = (
+            ocean_tides.read_ocean_tides(scenario.folder / air.ocean_tides_file)
+            if air.ocean_tides_file
+            else []
+        )
+        self._field = ForceModel(
+            air.gravity_degree,
+            air.sun,
+            air.moon,
+            1.0,
+            1.0,
+            solid_tides=air.solid_tides,
+            ocean_tides=read_ocean_tides(waves),
+        )
+        chance, sigmas = (
+            noise_source(scenario.setup.seed, "stray"),
+            np.full(3, errors.stray_sigma_m_s2),
+        )
+        self._stray = (
+            Wander(chance, sigmas, errors.stray_correlation_s, self.epoch_ns)
+            if sigmas.any()
+            else None
+        )
+        self._stray_burns = faults_of(scenario, "stray")
         self._density: DensityRatio | None = None
 
     def prepare(self, until_ns: int) -> int:
@@ -29,7 +62,7 @@ class TrueOrbit:
         if self._density is not None and self.epoch_ns < self._density_until_ns:
             return min(until_ns, self._density_until_ns)
         a, ex, ey = elements_from_state(self.state)[:3]
-        if not self._drag_m2 or a * (1 - np.hypot(ex, ey)) > _TOP_OF_AIR_M:
+        if not self._body.drag_m2 or a * (1 - np.hypot(ex, ey)) > _TOP_OF_AIR_M:
             self._density = None
             return until_ns
         self._density = density_ahead(
@@ -40,14 +73,12 @@ class TrueOrbit:
 
     def fly(self, edges_ns: IntArray, accelerations_rtn: Array, mass_kg: float) -> Array:
         """The state at each edge, of which the first is now."""
-        air = self._environment
-        model = ForceModel(
-            air.gravity_degree,
-            air.sun,
-            air.moon,
-            self._drag_m2 / mass_kg,
-            self._radiation_m2 / mass_kg,
-        )
+        if self._stray:
+            accelerations_rtn = accelerations_rtn + self._stray.at([self.epoch_ns])
+        for timed in self._stray_burns:
+            during = np.diff(np.clip(edges_ns, timed.start_ns, timed.end_ns)) / np.diff(edges_ns)
+            accelerations_rtn = accelerations_rtn + np.outer(during, [0, timed.fault.size, 0])
+        model = self._body.in_field(self._field, mass_kg)
         states = propagate(model, edges_ns, self.state, accelerations_rtn, self._density)
         self.epoch_ns, self.state = int(edges_ns[-1]), states[-1]
         return states

@@ -6,19 +6,21 @@ import numpy as np
 
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import TrueAttitude
-from gnc_sim.truth.attitude_sensors import Gyro, StarTracker
+from gnc_sim.truth.attitude_sensors import DirectionSensor, Gyro, StarTracker
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
+from gnc_sim.truth.ranging import RangingReceiver
 from gnc_sim.truth.rigid_body import WHEELS
 from gncd.arrays import Array, IntArray
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import RTN_FROM_LVLH, rtn_from_inertial
 from gncd.astro.propagation import propagate
-from gncd.astro.rotations import outward
+from gncd.astro.rotations import orbit_attitude, outward, put_quaternion
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import AXES
+from gncd.astro.vectors import AXES, cross, dot, norm, take
 from gncd.astro.windows import eclipses_along
+from gncd.compiled import kernel
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.wire.limits import read_no_burn
 from gncd.wire.values import within
@@ -35,7 +37,8 @@ class Truth:
     thrust_rtn_n: Array  # the mean over the last step
     violations: int
     forbidden_burn_s: float  # so far, in no-burn windows
-    motion: Array | None  # quaternion, rate and wheel momenta, where attitude is flown
+    motion: Array  # quaternion, rate and wheel momenta
+    satellites_in_view: int = 0
     accelerations: Array | None = None  # in drag-free flight; see drag_free/dynamics.py
 
 
@@ -45,12 +48,21 @@ class Plant:
     def __init__(self, scenario: Scenario) -> None:
         self._orbit = TrueOrbit(scenario)
         self._propulsion = Propulsion(scenario)
-        self._gnss = GnssReceiver(scenario)
+        setup = scenario.setup
+        self._gnss = (
+            RangingReceiver(scenario, setup.ranging) if setup.ranging else GnssReceiver(scenario)
+        )
         self._attitude = (
             TrueAttitude(scenario) if scenario.vehicle.HasField("inertia_kg_m2") else None
         )
         self._star_tracker = StarTracker(scenario)
-        self._attitude_sensors = (self._star_tracker, Gyro(scenario)) if self._attitude else ()
+        self._attitude_sensors: list[StarTracker | Gyro | DirectionSensor] = [
+            DirectionSensor(scenario, name, model)
+            for name in ("sun_sensor", "earth_sensor")
+            if (model := getattr(setup, name))
+        ]
+        self._attitude_sensors += [self._star_tracker] if scenario.senses_attitude else []
+        self._attitude_sensors += [Gyro(scenario)] if self._attitude else []
         self._thrust_rtn_n: Array = np.zeros(3)
         with within("thrust_planning"):
             self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
@@ -66,16 +78,18 @@ class Plant:
             self._thrust_rtn_n,
             propulsion.violations,
             self._forbidden_burn_s,
-            self._attitude.motion if self._attitude else None,
+            self._motion(),
+            getattr(self._gnss, "in_view", 0),
         )
 
     def first_frame(self) -> SensorFrame:
         now_ns = self._orbit.epoch_ns
         frame, now = SensorFrame(epoch_tai_ns=now_ns), range(now_ns, now_ns + 1)
         self._gnss.measure(now, self._orbit.state, frame.measurements)
-        if self._attitude:
-            for sensor in self._attitude_sensors:
-                sensor.measure(now, self._attitude.motion[None], frame.measurements)
+        for sensor in self._attitude_sensors:
+            sensor.measure(
+                now, np.append(self._orbit.state, self._motion())[None], frame.measurements
+            )
         return self._finished(frame)
 
     def command(self, commands: FlightCommands) -> None:
@@ -93,10 +107,15 @@ class Plant:
         self._thrust_rtn_n = impulse / ((until_ns - start_ns) / SECOND)
         return self._finished(frame)
 
+    def _motion(self) -> Array:
+        return (
+            self._attitude.motion if self._attitude else _level_motions(self._orbit.state[None])[0]
+        )
+
     def _finished(self, frame: SensorFrame) -> SensorFrame:
         frame.failed_thrusters.extend(self._propulsion.failed(frame.epoch_tai_ns))
+        self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
         if self._attitude:
-            self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
             frame.wheel_momentum_n_m_s.extend(self._attitude.motion[WHEELS:].tolist())
             frame.failed_wheels.extend(self._attitude.failed(frame.epoch_tai_ns))
         return frame
@@ -127,6 +146,8 @@ class Plant:
             )
         states = self._orbit.fly(edges_ns, accelerations, mass_kg)
 
+        if self._attitude_sensors:
+            motions = np.hstack([states, _level_motions(states) if motions is None else motions])
         for sensor, epochs_ns in zip(sensors, samples, strict=True):
             if epochs_ns:
                 rows = states if sensor is self._gnss or motions is None else motions
@@ -160,3 +181,14 @@ def _rtn_from_body(edges_ns: IntArray, motions: Array, start: Array) -> Array:
     )
     means: Array = (turns[1:] + turns[:-1]) / 2
     return means
+
+
+@kernel
+def _level_motions(states: Array) -> Array:
+    """Of a body that holds the orbit frame."""
+    motions = np.zeros((len(states), 7))
+    for k, state in enumerate(states):
+        r, v = take(state, 0), take(state, 3)
+        put_quaternion(motions[k], 0, orbit_attitude(r, v))
+        motions[k, 5] = -norm(cross(r, v)) / dot(r, r)
+    return motions

@@ -9,6 +9,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.chance import faults_of, noise_source
 from gnc_sim.truth.sampling import ticks
 from gncd.arrays import Array, IntArray
+from gncd.astro.rotations import sideways_of
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.v1 import thrust_planning_pb2
 from gncd.wire.vehicle import read_body, read_thrusters
@@ -24,6 +25,14 @@ class _Firing:
     thrust_n: float
 
 
+def misaligned(directions: Array, angles_deg: list[float]) -> Array:
+    turned = np.array(
+        [row + np.tan(np.radians(angles_deg)) @ sideways_of(tuple(row)) for row in directions]
+    ).reshape(-1, 3)
+    units: Array = turned / np.linalg.norm(turned, axis=1, keepdims=True)
+    return units
+
+
 class Propulsion:
     """Follows the last command, as far as the hardware can.
 
@@ -36,6 +45,9 @@ class Propulsion:
         self.thrusters = read_thrusters(scenario.vehicle)
         self.mass_kg = body.mass_kg * self._errors.mass_scale
         self.propellant_kg = body.propellant_kg * self._errors.mass_scale
+        self._directions = misaligned(
+            self.thrusters.directions_body, self._errors.thrust_angles_deg
+        )
         self.delta_v_m_s = 0.0
         self.violations = 0
         self._firings: list[_Firing] = []
@@ -105,5 +117,5 @@ class Propulsion:
         self.mass_kg -= float(spent_kg[-1])
         self.propellant_kg -= float(spent_kg[-1])
         self.delta_v_m_s += float(thrusts.sum(axis=1) / masses_kg @ durations_s)
-        forces = thrusts @ self.thrusters.directions_body
+        forces = thrusts @ self._directions
         return forces, forces / masses_kg[:, None]

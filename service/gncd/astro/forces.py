@@ -19,6 +19,7 @@ from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.gravity import gravity_gradient_times, gravity_itrf, gravity_series
 from gncd.astro.shadow import sunlit_fraction
 from gncd.astro.sky import MOON, SUN, Sky, itrf_from_gcrf, look_up, sky_between
+from gncd.astro.tides import OceanTides, ocean_tide_itrf, solid_tide
 from gncd.astro.vectors import (
     Mat,
     Vec,
@@ -60,9 +61,12 @@ class Forces(NamedTuple):
     density_times: Array
     density_ratios: Array
     step_angle: float
+    solid_tides: bool
+    ocean_series: Array
+    ocean_phases: Array
 
 
-_NO_SAMPLES = np.empty(0)
+_NO_SAMPLES, _NO_SERIES, _NO_PHASES = np.empty(0), np.empty((0,) * 5), np.empty((0, 2))
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,8 @@ class ForceModel:
     radiation_m2_kg: float = 0.0
     orientation: EarthOrientation | None = None
     step_angle: float = 0.036  # the longest step, in radians: 32 s in low orbit, 490 s at GEO
+    solid_tides: bool = False
+    ocean_tides: OceanTides | None = None
 
     def between(self, start_ns: int, end_ns: int, density: DensityRatio | None = None) -> Forces:
         sky = sky_between(start_ns, end_ns, self.orientation)
@@ -89,13 +95,27 @@ class ForceModel:
             sky.times(density.epochs_ns) if density else _NO_SAMPLES,
             density.values if density else _NO_SAMPLES,
             self.step_angle,
+            self.solid_tides,
+            self.ocean_tides.series if self.ocean_tides else _NO_SERIES,
+            self.ocean_tides.phases(sky) if self.ocean_tides else _NO_PHASES,
         )
 
 
 @kernel
-def _tide(gm: float, body: Vec, position: Vec) -> Vec:
+def _third_body(gm: float, body: Vec, position: Vec) -> Vec:
     to_body = sub(body, position)
     return sub(scaled(gm / norm(to_body) ** 3, to_body), scaled(gm / norm(body) ** 3, body))
+
+
+@kernel
+def _earth_tides(forces: Forces, t: float, earth: Mat, position: Vec) -> Vec:
+    total = rotate_back(
+        earth, ocean_tide_itrf(forces.ocean_series, forces.ocean_phases, t, rotate(earth, position))
+    )
+    if forces.solid_tides:
+        total = add(total, solid_tide(GM_SUN, look_up(forces.sky, t, SUN), position))
+        total = add(total, solid_tide(GM_MOON, look_up(forces.sky, t, MOON), position))
+    return total
 
 
 @kernel
@@ -137,10 +157,12 @@ def derivative(
     light = (0.0, 0.0, 0.0)
     if forces.gm_sun or forces.radiation_m2_kg:
         sun = look_up(forces.sky, t, SUN)
-        total = add(total, _tide(forces.gm_sun, sun, r))
+        total = add(total, _third_body(forces.gm_sun, sun, r))
         light = _radiation(forces.radiation_m2_kg, sun, r)
     if forces.gm_moon:
-        total = add(total, _tide(forces.gm_moon, look_up(forces.sky, t, MOON), r))
+        total = add(total, _third_body(forces.gm_moon, look_up(forces.sky, t, MOON), r))
+    if forces.solid_tides or len(forces.ocean_phases):
+        total = add(total, _earth_tides(forces, t, earth, r))
     scalable = drag(forces, t, earth, r, v), light, rotate_back(orbit_axes(r, v), thrust_rtn)
     put(rate, 0, v)
     put(rate, 3, add(total, rotate_back(scalable, scales)))

@@ -34,13 +34,18 @@ def stokes_coefficients(degree: int) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=16)
 def gravity_series(degree: int) -> Array:
+    n, m = np.tril_indices(degree + 1)
+    return acceleration_series(degree, *(matrix[n, m] for matrix in stokes_coefficients(degree)))
+
+
+def acceleration_series(degree: int, c: Array, s: Array) -> Array:
     """Each component of the acceleration as a harmonic series of one degree more.
 
     This is Montenbruck and Gill (2000), eq. 3.33, normalised and collected by harmonic. It has
     no singularity at the poles.
     """
     n, m = np.tril_indices(degree + 1)
-    c, s = (matrix[n, m] for matrix in stokes_coefficients(degree))
+    s = s * (m > 0)
     ratio = (2 * n + 1) / (2 * n + 3)
     up = np.sqrt(ratio * (n + m + 1) * (n + m + 2) * (1 + (m == 0))) / 2
     down = np.sqrt(ratio * (n - m + 1) * (n - m + 2) * (1 + (m == 1))) / 2 * (m > 0)

@@ -3,7 +3,7 @@
 import math
 
 from gncd.arrays import Array
-from gncd.astro.vectors import Mat, Vec, add, cross, dot, norm, orbit_axes, scaled
+from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, orbit_axes, scaled
 from gncd.compiled import kernel
 
 Quat = tuple[float, float, float, float]
@@ -109,3 +109,11 @@ def orbit_attitude(position: Vec, velocity: Vec) -> Quat:
     """x along track, y against the orbit normal, z to nadir (Elbeltagy, eq. 48)."""
     radial, along, normal = orbit_axes(position, velocity)
     return from_axes((along, scaled(-1.0, normal), scaled(-1.0, radial)))
+
+
+@kernel
+def sideways_of(vector: Vec) -> tuple[Vec, Vec]:
+    """What a radian of each of two angles adds to a vector: y and z, turned with x onto it."""
+    size = norm(vector)
+    turn = least_turn(AXES[0], scaled(1 / size, vector)) if size else IDENTITY
+    return scaled(size, outward(turn, AXES[1])), scaled(size, outward(turn, AXES[2]))

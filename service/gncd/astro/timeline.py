@@ -37,6 +37,13 @@ class Timeline:
             total[first:last] += value
         return cls(edges_ns, total)
 
+    def __add__(self, other: "Timeline") -> "Timeline":
+        starts_ns, ends_ns = (
+            np.append(self.edges_ns[part], other.edges_ns[part])
+            for part in (slice(-1), slice(1, None))
+        )
+        return Timeline.summing(starts_ns, ends_ns, np.vstack([self.values, other.values]))
+
     def at(self, epochs_ns: IntArray) -> Array:
         """The value that holds from each epoch on."""
         padded = np.zeros((len(self.values) + 2, 3))

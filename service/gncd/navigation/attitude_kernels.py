@@ -13,20 +13,24 @@ from gncd.arrays import Array
 from gncd.astro.rotations import (
     from_rotation_vector,
     inward,
+    outward,
     put_quaternion,
     relative,
     rotation_vector,
+    sideways_of,
     take_quaternion,
     turned,
 )
-from gncd.astro.vectors import AXES, Mat, Vec, add, dot, norm, put, scaled, sub, take
+from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, scaled, sub, take
 from gncd.compiled import kernel
-from gncd.navigation.orbit_kernels import OUTLIER
+from gncd.navigation.layout import OUTLIER
 from gncd.solvers.kalman import copy_into, scalar_update, transform_covariance
 
-ERRORS = 9
 RATE, BIAS = 4, 7  # in the state; one less in its error
-STAR, GYRO = 0.0, 1.0  # a sample is a row of time, kind and up to four values
+MOUNTINGS = 10  # of the Sun and Earth sensors, where they are used: three each
+STAR, GYRO, SUN, EARTH = 0.0, 1.0, 2.0, 3.0
+
+# A sample is a row of time, kind, up to four values and, for a direction, where it should lie.
 
 _SURPRISE_SIGMA = 4.0
 
@@ -39,6 +43,7 @@ class Sensors(NamedTuple):
     acceleration_sigma: float
     torque_error: float
     gate: float
+    direction_sigmas: tuple[float, float]
 
 
 @kernel
@@ -55,7 +60,7 @@ def _move(sensors: Sensors, acceleration: Vec, h: float, x: Array, covariance: A
     turn = scaled(h, add(take(x, RATE), scaled(h / 2, acceleration)))
     put_quaternion(x, 0, turned(take_quaternion(x, 0), turn))
     put(x, RATE, add(take(x, RATE), scaled(h, acceleration)))
-    transition, half = np.eye(ERRORS), from_rotation_vector(scaled(0.5, turn))
+    transition, half = np.eye(len(covariance)), from_rotation_vector(scaled(0.5, turn))
     for j, axis in enumerate(AXES):
         midway = inward(half, axis)
         for i, value in enumerate(inward(half, midway)):
@@ -87,7 +92,7 @@ def _predict(
 @kernel
 def _correct(x: Array, error: Array) -> None:
     put_quaternion(x, 0, turned(take_quaternion(x, 0), take(error, 0)))
-    for i in range(3, ERRORS):
+    for i in range(3, len(error)):
         x[i + 1] += error[i]
 
 
@@ -99,13 +104,41 @@ def _take_star(
     then = turned(take_quaternion(x, 0), scaled(-age, sub(take(x, RATE), scaled(0.5, change))))
     residual = rotation_vector(relative(take_quaternion(sample, 2), then))
     doubt = age * (norm(change) + sensors.acceleration_sigma * age) / 2
-    error, trial, row, distance = np.zeros(ERRORS), covariance.copy(), np.zeros(ERRORS), 0.0
+    error, trial, row, distance = (
+        np.zeros(len(covariance)),
+        covariance.copy(),
+        np.zeros(len(covariance)),
+        0.0,
+    )
     for axis, sigma in zip(sensors.star_axes, sensors.star_sigmas):  # noqa: B905
         put(row, 0, axis)
         put(row, 3, scaled(-age, axis))
         left = dot(axis, sub(residual, sub(take(error, 0), scaled(age, take(error, 3)))))
         distance += scalar_update(error, trial, row, left, sigma**2 + doubt**2)
     if not distance <= sensors.gate**2:
+        return OUTLIER
+    _correct(x, error)
+    copy_into(covariance, trial)
+    return distance
+
+
+@kernel
+def _take_direction(
+    sensors: Sensors, sample: Array, age: float, x: Array, covariance: Array
+) -> float:
+    which = int(sample[1] - SUN)
+    then = turned(take_quaternion(x, 0), scaled(-age, take(x, RATE)))
+    expected = outward(
+        from_rotation_vector(take(x, MOUNTINGS + 3 * which)), inward(then, take(sample, 6))
+    )
+    error, trial, distance = np.zeros(len(covariance)), covariance.copy(), 0.0
+    for side in sideways_of(expected):
+        row = np.zeros(len(covariance))
+        put(row, 0, cross(side, expected))
+        put(row, MOUNTINGS - 1 + 3 * which, cross(expected, side))
+        left = dot(side, take(sample, 2)) - (row * error).sum()
+        distance += scalar_update(error, trial, row, left, sensors.direction_sigmas[which] ** 2)
+    if not (distance <= sensors.gate**2 and dot(expected, take(sample, 2)) > 0):
         return OUTLIER
     _correct(x, error)
     copy_into(covariance, trial)
@@ -123,9 +156,9 @@ def _take_gyro(
         expected += (covariance[i, i] + 2 * covariance[i, i + 3] + covariance[i + 3, i + 3]) / 3
     if dot(residual, residual) > 3 * _SURPRISE_SIGMA**2 * expected:
         _add_acceleration_noise(covariance, dot(residual, residual) / since, since)
-    error = np.zeros(ERRORS)
+    error = np.zeros(len(covariance))
     for i in range(3):
-        row = np.zeros(ERRORS)
+        row = np.zeros(len(covariance))
         row[3 + i] = row[6 + i] = 1.0
         scalar_update(error, covariance, row, residual[i] - error[3 + i] - error[6 + i], variance)
     _correct(x, error)
@@ -154,6 +187,8 @@ def absorb(
         change = scaled(age, take(accelerations[np.searchsorted(edges, t, "right")], 0))
         if sample[1] == STAR:
             innovations[k] = _take_star(sensors, sample, age, change, x, covariance)
+        elif sample[1] != GYRO:
+            innovations[k] = _take_direction(sensors, sample, age, x, covariance)
         else:
             _take_gyro(sensors, sample, max(t - gyro_t, 1e-3), change, x, covariance)
             gyro_t = t

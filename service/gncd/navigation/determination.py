@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray
-from gncd.astro.time import DAY
+from gncd.astro.time import DAY, nanoseconds
 from gncd.errors import BadInput
-from gncd.navigation.fixes import Fixes, read_fixes
+from gncd.navigation.fixes import Fixes, read_gnss
+from gncd.navigation.layout import CHANNELS, OUTLIER
 from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track
-from gncd.navigation.orbit_kernels import OUTLIER, History
+from gncd.navigation.orbit_kernels import History
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
 from gncd.solvers.kalman import smooth
 from gncd.v1 import navigation_pb2 as pb
@@ -19,6 +21,7 @@ from gncd.wire.values import read_timeline, within
 
 _BATCH = 2000
 _LONGEST_ARC_DAYS = 366
+_HISTORY_NUMBERS = 250_000_000  # in each matrix history: 35 days of fixes at 1 Hz
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,18 @@ class _Arc:
 def determine_orbit(
     request: pb.DetermineOrbitRequest,
 ) -> Iterator[pb.DetermineOrbitResponse | None]:
+    options = resolve(
+        pb.DetermineOrbitRequest(
+            settings=request.settings, **_given(request, "predict_s", "predict_step_s")
+        )
+    )
     with within("settings"):
-        design = FilterDesign(resolve(request.settings))
-    fixes = read_fixes(request.gnss_fixes, design.settings)
+        design = FilterDesign(options.settings)
+    fixes, name = read_gnss(request, design.settings)
     if len(fixes) and fixes.epochs_ns[-1] - fixes.epochs_ns[0] > _LONGEST_ARC_DAYS * DAY:
-        raise BadInput("gnss_fixes", f"span more than {_LONGEST_ARC_DAYS} days")
+        raise BadInput(name, f"span more than {_LONGEST_ARC_DAYS} days")
+    if len(fixes) > (most := _HISTORY_NUMBERS // len(design.tuning.first_sigmas) ** 2):
+        raise BadInput(name, f"has {len(fixes)} epochs; the limit for this filter is {most}")
     thrust = read_timeline(request.thrust, "thrust")
     orbit_filter = design.filter(design.body.mass_kg, thrust, keep_history=True)
 
@@ -63,7 +73,9 @@ def determine_orbit(
 
     response = pb.DetermineOrbitResponse()
     write_report(response.report, runs)
-    for epoch_ns, x, covariance, used in _estimates(orbit_filter, fixes, arcs):
+    last_ns, step_ns = int(fixes.epochs_ns[-1]), nanoseconds(options.predict_step_s)
+    ahead_ns = range(last_ns + step_ns, last_ns + nanoseconds(options.predict_s) + 1, step_ns)
+    for epoch_ns, x, covariance, used in _estimates(orbit_filter, fixes, arcs, list(ahead_ns)):
         status = pb.NAVIGATION_STATUS_TRACKING if used else pb.NAVIGATION_STATUS_COASTING
         write_estimate(response.estimates.add(status=status), epoch_ns, x, covariance)
         if len(response.estimates) == _BATCH:
@@ -72,11 +84,15 @@ def determine_orbit(
     yield response
 
 
+def _given(message: Any, *fields: str) -> dict[str, Any]:
+    return {field: getattr(message, field) for field in fields if message.HasField(field)}
+
+
 def _arcs(runs: list[Run]) -> list[_Arc]:
     """The tracks that held: a track that was lost before it was trusted is a false start."""
     tracks: list[list[Run]] = []
     for run in runs:
-        if run.starts_track:
+        if run.starts_track or tracks[-1][-1].lost:
             tracks.append([])
         tracks[-1].append(run)
     arcs = [(_Arc.joining(track), track[-1].lost) for track in tracks]
@@ -88,7 +104,7 @@ def _arcs(runs: list[Run]) -> list[_Arc]:
 
 
 def _estimates(
-    orbit_filter: OrbitFilter, fixes: Fixes, arcs: list[_Arc]
+    orbit_filter: OrbitFilter, fixes: Fixes, arcs: list[_Arc], ahead_ns: list[int]
 ) -> Iterator[tuple[int, Array, Array, bool]]:
     """One for every fix. Fixes that no track followed get the next track, carried back to them."""
     epochs_ns = fixes.epochs_ns.tolist()
@@ -107,15 +123,18 @@ def _estimates(
                 arc.used[k],
             )
         done = first + count
-    yield from _carried(orbit_filter, arcs[-1], -1, epochs_ns[done:])
+    yield from _carried(orbit_filter, arcs[-1], -1, epochs_ns[done:] + ahead_ns)
 
 
 def _carried(
     orbit_filter: OrbitFilter, arc: _Arc, k: int, epochs_ns: list[int]
 ) -> Iterator[tuple[int, Array, Array, bool]]:
     start_ns = int(arc.epochs_ns[k])
+    x, covariance = arc.history.states[k], arc.history.covariances[k]
     state = FilterState(
-        Track(start_ns, arc.history.states[k], arc.history.covariances[k], start_ns)
+        Track(
+            start_ns, x, covariance, start_ns, channels=np.zeros(len(x[CHANNELS:]), dtype=np.int64)
+        )
     )
     estimates = []
     for epoch_ns in sorted(epochs_ns, key=lambda epoch_ns: abs(epoch_ns - start_ns)):

@@ -7,7 +7,7 @@ from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, read_samples
 from gncd.navigation.drag_free import DragFreeFilter, DragFreeState
-from gncd.navigation.fixes import Fixes, read_fixes
+from gncd.navigation.fixes import Fixes, read_gnss
 from gncd.navigation.orbit_filter import FilterState
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
 from gncd.v1 import navigation_pb2 as pb
@@ -16,7 +16,6 @@ from gncd.wire.rules import resolve
 from gncd.wire.values import read_number, read_step_epoch, read_timeline, within
 
 _LATEST_FIX_NS = 10 * SECOND
-_MAX_FIXES = 100_000
 
 
 @dataclass(frozen=True)
@@ -68,13 +67,7 @@ class Navigation:
                 state.drag_free or DragFreeState(), elapsed_ns, felt, samples, step, result
             )
         else:
-            thrust, torque = (
-                read_timeline(step.thrust, "thrust"),
-                read_timeline(step.torque, "torque", torque=True),
-            )
-            attitude = self._attitude.step(
-                state.attitude, samples, torque, epoch_ns, result.attitude
-            )
+            thrust = read_timeline(step.thrust, "thrust")
 
         orbit_filter = self._design.filter(mass_kg, thrust)
         orbit, runs = orbit_filter.take(state.orbit, fixes)
@@ -83,21 +76,22 @@ class Navigation:
         write_report(result.orbit.report, runs)
         if orbit.track:
             write_estimate(result.orbit, epoch_ns, orbit.track.x, orbit.track.covariance)
+        if not self._drag_free:
+            torque = read_timeline(step.torque, "torque", torque=True)
+            trusted = orbit.track.x[:6] if orbit.track and orbit.track.trusted else None
+            attitude = self._attitude.step(
+                state.attitude, samples, torque, trusted, epoch_ns, result.attitude
+            )
         last_fix_ns = int(fixes.epochs_ns[-1]) if len(fixes) else state.last_fix_ns
         return State(mass_kg, epoch_ns, last_fix_ns, orbit, attitude, drag_free), result
 
     def _read_fixes(self, state: State, step: pb.NavigationStep, epoch_ns: int) -> Fixes:
-        messages = step.measurements.gnss_fixes
-        if len(messages) > _MAX_FIXES:
-            raise BadInput("gnss_fixes", f"has {len(messages)} entries; the limit is {_MAX_FIXES}")
-        fixes = read_fixes(messages, self._design.settings)
+        fixes, name = read_gnss(step.measurements, self._design.settings)
         if not len(fixes):
             return fixes
         if fixes.epochs_ns[-1] > epoch_ns:
-            raise BadInput(
-                f"gnss_fixes[{len(fixes) - 1}].epoch_tai_ns", "is after the step's epoch"
-            )
-        with within("gnss_fixes[0].epoch_tai_ns"):
+            raise BadInput(f"{name}[{len(fixes) - 1}].epoch_tai_ns", "is after the step's epoch")
+        with within(f"{name}[0].epoch_tai_ns"):
             first_ns = fixes.epochs_ns[0]
             if state.last_fix_ns is not None and first_ns <= state.last_fix_ns:
                 raise BadInput("", "time must run forwards, and a later fix has been taken")

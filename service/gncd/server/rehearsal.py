@@ -55,6 +55,11 @@ def _navigation() -> Iterator[Flight]:
         write_state(step.measurements.gnss_fixes.add(), epoch_ns, state[:3], Frame.EME2000)
     step.measurements.star_tracker.add(epoch_tai_ns=0, attitude={"w": 1})
     yield navigation_pb2.NavigationSettings(), [step]
+    ranged = navigation_pb2.NavigationStep(epoch_tai_ns=0)
+    ranged.measurements.gnss_ranges.add(epoch_tai_ns=0, frame="FRAME_GCRF").ranges.add(
+        satellite="G01", pseudorange_m=2e7, position_m={"x": 2.6e7}, velocity_m_s={}
+    )
+    yield navigation_pb2.NavigationSettings(orbit={"ranging": {}}), [ranged]
     later = navigation_pb2.NavigationStep(epoch_tai_ns=7 * SECOND)
     later.measurements.star_tracker.add(epoch_tai_ns=7 * SECOND, attitude={"w": 1})
     yield navigation_pb2.NavigationSettings(vehicle=_VEHICLE, drag_free={}), [step, later]

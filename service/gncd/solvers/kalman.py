@@ -45,10 +45,10 @@ def scalar_update(
     """
     size = len(x)
     shared = _times(covariance, row)
-    innovation_variance = variance
+    expected = variance
     for i in range(size):
-        innovation_variance += row[i] * shared[i]
-    gain = shared / innovation_variance
+        expected += row[i] * shared[i]
+    gain = shared / expected
     for i in range(size):
         x[i] += gain[i] * residual
         for j in range(size):
@@ -58,7 +58,7 @@ def scalar_update(
         for j in range(i + 1):
             value = covariance[i, j] + (variance * gain[i] - remaining[i]) * gain[j]
             covariance[i, j] = covariance[j, i] = value
-    return residual * residual / innovation_variance
+    return residual * residual / expected
 
 
 @kernel
@@ -69,6 +69,11 @@ def _times(matrix: Array, row: Array) -> Array:
             for i in range(len(row)):
                 result[i] += matrix[i, j] * row[j]
     return result
+
+
+@kernel
+def innovation_variance(covariance: Array, row: Array, variance: float) -> float:
+    return float((row * _times(covariance, row)).sum() + variance)
 
 
 @kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gncd.arrays import Array, Numbers
+from gncd.arrays import Array, BoolArray, Numbers
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.compiled import kernel
 from gncd.errors import BadInput
@@ -38,11 +38,13 @@ class State:
 
 @kernel
 def _next_thrusts(
-    table: Array, wrenches: Array, lit: Array, last_n: Array, elapsed_s: float, wanted: Array
+    table: Array, wrenches: Array, lit: BoolArray, last_n: Array, elapsed_s: float, wanted: Array
 ) -> tuple[Array, int, Array]:
     """The thrusts, a Status, and their force and torque. An engine lights at its least thrust."""
     least, most = np.zeros(len(lit)), np.zeros(len(lit))
-    for j in np.flatnonzero(lit):
+    for j in range(len(lit)):
+        if not lit[j]:
+            continue
         slew, step = table[_SLEW, j] * elapsed_s, table[_STEP, j]
         least[j], most[j] = (
             max(table[_LEAST, j], last_n[j] - slew),

@@ -7,7 +7,7 @@ import numpy as np
 
 from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.propagation import Impact
-from gncd.astro.time import DAY, SECOND
+from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.status import Status
@@ -17,7 +17,7 @@ from gncd.v1.vehicle_pb2 import ThrustLimits
 from gncd.wire.estimates import read_orbit
 from gncd.wire.limits import read_no_burn
 from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
+from gncd.wire.rules import resolve_with_law
 from gncd.wire.values import (
     NO_FORCE,
     read_step_epoch,
@@ -41,7 +41,8 @@ class ThrustPlanning:
     law = "allocation"
 
     def __init__(self, settings: pb.ThrustPlanningSettings) -> None:
-        self._settings = settings = resolve(settings)
+        self._settings = settings = resolve_with_law(settings, self.law)[0]
+        self._programme = read_timeline(settings.allocation.programme, "allocation.programme")
         if not settings.vehicle.thrusters:
             raise BadInput("vehicle.thrusters", "needs at least one entry")
         self._body = read_body(settings.vehicle)
@@ -100,8 +101,11 @@ class ThrustPlanning:
 
     def _read_demand(self, step: pb.ThrustPlanningStep, epoch_ns: int) -> Timeline:
         wanted = read_timeline(step.force, "force")
+        if len(self._programme.values):
+            span_ns = nanoseconds(self._settings.allocation.command_span_s)
+            wanted = wanted + self._programme.between(epoch_ns, epoch_ns + span_ns)
         end_ns = int(wanted.edges_ns[-1])
-        if not step.force or end_ns <= epoch_ns:
+        if not len(wanted.values) or end_ns <= epoch_ns:
             return Timeline(np.array([epoch_ns]), NO_FORCE.values)
         longest_ns = min(DAY, _MAX_SLOTS * self._planner.shortest_slot_ns)
         if end_ns - epoch_ns > longest_ns:

@@ -1,5 +1,6 @@
 from gncd.v1 import common_pb2 as _common_pb2
 from gncd.v1 import drag_free_pb2 as _drag_free_pb2
+from gncd.v1 import gnss_pb2 as _gnss_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
@@ -76,7 +77,7 @@ class NavigationSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ...) -> None: ...
 
 class AttitudeFilterSettings(_message.Message):
-    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s")
+    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor")
     STAR_TRACKER_AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
     STAR_ACROSS_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
     STAR_ABOUT_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
@@ -88,6 +89,9 @@ class AttitudeFilterSettings(_message.Message):
     GATE_SIGMA_FIELD_NUMBER: _ClassVar[int]
     LOST_AFTER_OUTLIERS_FIELD_NUMBER: _ClassVar[int]
     COASTING_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    STAR_MOUNTING_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
+    EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
     star_tracker_axis_body: _common_pb2.Vector3
     star_across_sigma_rad: float
     star_about_sigma_rad: float
@@ -99,24 +103,53 @@ class AttitudeFilterSettings(_message.Message):
     gate_sigma: float
     lost_after_outliers: int
     coasting_after_s: float
-    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ...) -> None: ...
+    star_mounting_sigma_rad: float
+    sun_sensor: DirectionSensorSettings
+    earth_sensor: DirectionSensorSettings
+    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., star_mounting_sigma_rad: _Optional[float] = ..., sun_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., earth_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ...) -> None: ...
+
+class DirectionSensorSettings(_message.Message):
+    __slots__ = ("sigma_rad", "mounting_sigma_rad")
+    SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    MOUNTING_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    sigma_rad: float
+    mounting_sigma_rad: float
+    def __init__(self, sigma_rad: _Optional[float] = ..., mounting_sigma_rad: _Optional[float] = ...) -> None: ...
 
 class ForceSettings(_message.Message):
-    __slots__ = ("gravity_degree", "sun", "moon", "drag", "radiation")
+    __slots__ = ("gravity_degree", "sun", "moon", "drag", "radiation", "solid_tides", "ocean_tides")
     GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
     SUN_FIELD_NUMBER: _ClassVar[int]
     MOON_FIELD_NUMBER: _ClassVar[int]
     DRAG_FIELD_NUMBER: _ClassVar[int]
     RADIATION_FIELD_NUMBER: _ClassVar[int]
+    SOLID_TIDES_FIELD_NUMBER: _ClassVar[int]
+    OCEAN_TIDES_FIELD_NUMBER: _ClassVar[int]
     gravity_degree: int
     sun: bool
     moon: bool
     drag: bool
     radiation: bool
-    def __init__(self, gravity_degree: _Optional[int] = ..., sun: _Optional[bool] = ..., moon: _Optional[bool] = ..., drag: _Optional[bool] = ..., radiation: _Optional[bool] = ...) -> None: ...
+    solid_tides: bool
+    ocean_tides: _containers.RepeatedCompositeFieldContainer[OceanTide]
+    def __init__(self, gravity_degree: _Optional[int] = ..., sun: _Optional[bool] = ..., moon: _Optional[bool] = ..., drag: _Optional[bool] = ..., radiation: _Optional[bool] = ..., solid_tides: _Optional[bool] = ..., ocean_tides: _Optional[_Iterable[_Union[OceanTide, _Mapping]]] = ...) -> None: ...
+
+class OceanTide(_message.Message):
+    __slots__ = ("doodson", "c_plus", "s_plus", "c_minus", "s_minus")
+    DOODSON_FIELD_NUMBER: _ClassVar[int]
+    C_PLUS_FIELD_NUMBER: _ClassVar[int]
+    S_PLUS_FIELD_NUMBER: _ClassVar[int]
+    C_MINUS_FIELD_NUMBER: _ClassVar[int]
+    S_MINUS_FIELD_NUMBER: _ClassVar[int]
+    doodson: int
+    c_plus: _containers.RepeatedScalarFieldContainer[float]
+    s_plus: _containers.RepeatedScalarFieldContainer[float]
+    c_minus: _containers.RepeatedScalarFieldContainer[float]
+    s_minus: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, doodson: _Optional[int] = ..., c_plus: _Optional[_Iterable[float]] = ..., s_plus: _Optional[_Iterable[float]] = ..., c_minus: _Optional[_Iterable[float]] = ..., s_minus: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class OrbitFilterSettings(_message.Message):
-    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s")
+    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging")
     FORCES_FIELD_NUMBER: _ClassVar[int]
     POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +162,12 @@ class OrbitFilterSettings(_message.Message):
     GATE_SIGMA_FIELD_NUMBER: _ClassVar[int]
     LOST_AFTER_OUTLIERS_FIELD_NUMBER: _ClassVar[int]
     COASTING_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    THRUST_ANGLE_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
+    STRAY_SIGMA_M_S2_FIELD_NUMBER: _ClassVar[int]
+    STRAY_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
+    CORRELATED_FRACTION_FIELD_NUMBER: _ClassVar[int]
+    FIX_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
+    RANGING_FIELD_NUMBER: _ClassVar[int]
     forces: ForceSettings
     position_sigma_m: float
     velocity_sigma_m_s: float
@@ -141,7 +180,13 @@ class OrbitFilterSettings(_message.Message):
     gate_sigma: float
     lost_after_outliers: int
     coasting_after_s: float
-    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ...) -> None: ...
+    thrust_angle_sigma_rad: float
+    stray_sigma_m_s2: float
+    stray_correlation_s: float
+    correlated_fraction: float
+    fix_correlation_s: float
+    ranging: _gnss_pb2.RangingSettings
+    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ...) -> None: ...
 
 class ScaleSettings(_message.Message):
     __slots__ = ("sigma", "daily_walk")
@@ -168,16 +213,30 @@ class GnssFix(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
 
 class Measurements(_message.Message):
-    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer")
+    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer", "gnss_ranges", "sun_sensor", "earth_sensor")
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     STAR_TRACKER_FIELD_NUMBER: _ClassVar[int]
     GYRO_FIELD_NUMBER: _ClassVar[int]
     ACCELEROMETER_FIELD_NUMBER: _ClassVar[int]
+    GNSS_RANGES_FIELD_NUMBER: _ClassVar[int]
+    SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
+    EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     star_tracker: _containers.RepeatedCompositeFieldContainer[StarTrackerSample]
     gyro: _containers.RepeatedCompositeFieldContainer[GyroSample]
     accelerometer: _containers.RepeatedCompositeFieldContainer[_drag_free_pb2.AccelerometerSample]
-    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ...) -> None: ...
+    gnss_ranges: _containers.RepeatedCompositeFieldContainer[_gnss_pb2.GnssRanges]
+    sun_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
+    earth_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., earth_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ...) -> None: ...
+
+class DirectionSample(_message.Message):
+    __slots__ = ("epoch_tai_ns", "direction_body")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_BODY_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    direction_body: _common_pb2.Vector3
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., direction_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class StarTrackerSample(_message.Message):
     __slots__ = ("epoch_tai_ns", "attitude")
@@ -222,23 +281,27 @@ class NavigationState(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ..., disturbance: _Optional[_Union[_drag_free_pb2.DisturbanceEstimate, _Mapping]] = ...) -> None: ...
 
 class AttitudeEstimate(_message.Message):
-    __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report")
+    __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report", "sun_mounting_body_rad", "earth_mounting_body_rad")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     RATE_BODY_RAD_S_FIELD_NUMBER: _ClassVar[int]
     GYRO_BIAS_RAD_S_FIELD_NUMBER: _ClassVar[int]
     SIGMA_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
+    SUN_MOUNTING_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
+    EARTH_MOUNTING_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
     status: NavigationStatus
     attitude: _common_pb2.Quaternion
     rate_body_rad_s: _common_pb2.Vector3
     gyro_bias_rad_s: _common_pb2.Vector3
     sigma_body_rad: _common_pb2.Vector3
     report: MeasurementReport
-    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ...) -> None: ...
+    sun_mounting_body_rad: _common_pb2.Vector3
+    earth_mounting_body_rad: _common_pb2.Vector3
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., sun_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., earth_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class OrbitEstimate(_message.Message):
-    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated")
+    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated", "thrust_angles_rad", "thrust_sigmas", "clock")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     COVARIANCE_GCRF_FIELD_NUMBER: _ClassVar[int]
@@ -248,6 +311,9 @@ class OrbitEstimate(_message.Message):
     THRUST_SCALE_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
     EARTH_ORIENTATION_EXTRAPOLATED_FIELD_NUMBER: _ClassVar[int]
+    THRUST_ANGLES_RAD_FIELD_NUMBER: _ClassVar[int]
+    THRUST_SIGMAS_FIELD_NUMBER: _ClassVar[int]
+    CLOCK_FIELD_NUMBER: _ClassVar[int]
     status: NavigationStatus
     state: _common_pb2.OrbitState
     covariance_gcrf: _containers.RepeatedScalarFieldContainer[float]
@@ -257,33 +323,46 @@ class OrbitEstimate(_message.Message):
     thrust_scale: float
     report: MeasurementReport
     earth_orientation_extrapolated: bool
-    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ...) -> None: ...
+    thrust_angles_rad: _containers.RepeatedScalarFieldContainer[float]
+    thrust_sigmas: _containers.RepeatedScalarFieldContainer[float]
+    clock: _gnss_pb2.ClockEstimate
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ...) -> None: ...
 
 class MeasurementReport(_message.Message):
-    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts")
+    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps")
     USED_FIELD_NUMBER: _ClassVar[int]
     OUTLIERS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     INNOVATION_SQUARED_FIELD_NUMBER: _ClassVar[int]
     DEGREES_OF_FREEDOM_FIELD_NUMBER: _ClassVar[int]
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
+    OUTLIER_SATELLITES_FIELD_NUMBER: _ClassVar[int]
+    CLOCK_JUMPS_FIELD_NUMBER: _ClassVar[int]
     used: int
     outliers_tai_ns: _containers.RepeatedScalarFieldContainer[int]
     innovation_squared: float
     degrees_of_freedom: int
     restarts: int
-    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ...) -> None: ...
+    outlier_satellites: _containers.RepeatedScalarFieldContainer[str]
+    clock_jumps: int
+    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ...) -> None: ...
 
 class DetermineOrbitRequest(_message.Message):
-    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust")
+    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s")
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     SMOOTH_FIELD_NUMBER: _ClassVar[int]
     THRUST_FIELD_NUMBER: _ClassVar[int]
+    GNSS_RANGES_FIELD_NUMBER: _ClassVar[int]
+    PREDICT_S_FIELD_NUMBER: _ClassVar[int]
+    PREDICT_STEP_S_FIELD_NUMBER: _ClassVar[int]
     settings: NavigationSettings
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     smooth: bool
     thrust: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
-    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ...) -> None: ...
+    gnss_ranges: _containers.RepeatedCompositeFieldContainer[_gnss_pb2.GnssRanges]
+    predict_s: float
+    predict_step_s: float
+    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., predict_s: _Optional[float] = ..., predict_step_s: _Optional[float] = ...) -> None: ...
 
 class DetermineOrbitResponse(_message.Message):
     __slots__ = ("estimates", "report")

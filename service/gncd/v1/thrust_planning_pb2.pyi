@@ -64,8 +64,12 @@ class ThrustPlanningSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ...) -> None: ...
 
 class AllocationSettings(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("programme", "command_span_s")
+    PROGRAMME_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    programme: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    command_span_s: float
+    def __init__(self, programme: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ContinuousSettings(_message.Message):
     __slots__ = ("latency_s", "command_span_s")

@@ -1,7 +1,7 @@
 """Reads a Vehicle, whose rules have been applied, into arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.forces import ForceModel
 from gncd.astro.vectors import Mat
 from gncd.errors import BadInput, suggest
-from gncd.v1 import navigation_pb2, vehicle_pb2
+from gncd.v1 import vehicle_pb2
 from gncd.wire.values import read_direction, within
 
 
@@ -24,14 +24,10 @@ class Body:
     drag_m2: float
     radiation_m2: float
 
-    def force_model(self, forces: navigation_pb2.ForceSettings, mass_kg: float) -> ForceModel:
-        return ForceModel(
-            forces.gravity_degree,
-            forces.sun,
-            forces.moon,
-            forces.drag * self.drag_m2 / mass_kg,
-            forces.radiation * self.radiation_m2 / mass_kg,
-        )
+    def in_field(self, field: ForceModel, mass_kg: float) -> ForceModel:
+        """`field` is for a vehicle of one square metre to the kilogram."""
+        drag, radiation = field.drag_m2_kg * self.drag_m2, field.radiation_m2_kg * self.radiation_m2
+        return replace(field, drag_m2_kg=drag / mass_kg, radiation_m2_kg=radiation / mass_kg)
 
 
 def read_body(vehicle: vehicle_pb2.Vehicle) -> Body:

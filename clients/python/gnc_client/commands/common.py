@@ -34,6 +34,15 @@ InTimeScale = Annotated[
 AvoidEclipses = Annotated[
     bool, typer.Option("--avoid-eclipses", help="Do not burn in the Earth's shadow.")
 ]
+Satellite = Annotated[
+    str | None, typer.Option(metavar="ID", help="Which one, of a file that holds several.")
+]
+OceanTideFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Ocean-tide coefficients in the IERS format; taken to degree 20."
+    ),
+]
 Degree = Annotated[
     int | None,
     typer.Option(min=0, max=120, metavar="N", help="Of the gravity field; 70 by default."),
@@ -78,9 +87,11 @@ def scale_option(name: str | None, flag: str) -> TimeScale | None:
         return TimeScale.named(name) if name else None
 
 
-def read_input(file: Path, time_scale: str | None, frame: str | None) -> Ephemeris:
+def read_input(
+    file: Path, time_scale: str | None, frame: str | None, satellite: str | None = None
+) -> Ephemeris:
     ephemeris = read_orbit(
-        file, scale_option(time_scale, "--time-scale"), frame_option(frame, "--frame")
+        file, scale_option(time_scale, "--time-scale"), frame_option(frame, "--frame"), satellite
     )
     warn(*ephemeris.notes)
     return ephemeris

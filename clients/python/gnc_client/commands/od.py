@@ -1,19 +1,29 @@
 """`gncctl od`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from gnc_client.commands import common
+from gnc_client.constellation import PreciseOrbits
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.ocean_tides import read_ocean_tides
 from gnc_client.formats.oem import write_oem
+from gnc_client.formats.range_table import Ranges, has_ranges, read_range_table
+from gnc_client.formats.sp3 import parse_sp3
+from gnc_client.formats.table import Table
+from gnc_client.formats.text import read_text
+from gncd.astro.frames import Frame
+from gncd.errors import BadInput
 from gncd.v1.navigation_pb2 import NavigationSettings
 
 
 def od(
     file: Annotated[
         Path,
-        typer.Argument(help="A table of time,x_m,y_m,z_m, with or without vx_m_s,vy_m_s,vz_m_s."),
+        typer.Argument(help="Fixes (time,x_m,y_m,z_m) or any orbit; with --sp3, pseudoranges."),
     ],
     out: common.OutOem,
     time_scale: common.InTimeScale = None,
@@ -23,11 +33,26 @@ def od(
         bool, typer.Option("--smooth", help="Use the whole arc for every state.")
     ] = False,
     sigma: Annotated[
-        float | None, typer.Option(metavar="M", help="Position error per axis; 2 by default.")
+        float | None,
+        typer.Option(metavar="M", help="Of a position per axis (2 by default), or of a range (1)."),
     ] = None,
     velocity_sigma: Annotated[
         float | None, typer.Option(metavar="M/S", help="Velocity error per axis; 0.05 by default.")
     ] = None,
+    sp3: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="GNSS orbits and clocks. Repeatable.")
+    ] = None,
+    predict: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Go on past the arc, with the fitted drag and sunlight."
+        ),
+    ] = None,
+    step: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Of that prediction; 60 by default.")
+    ] = None,
+    satellite: common.Satellite = None,
+    ocean_tides: common.OceanTideFile = None,
     degree: common.Degree = None,
     mass: common.Mass = None,
     drag_area: common.DragArea = None,
@@ -35,34 +60,69 @@ def od(
     connect: common.Connect = None,
     in_process: common.InProcess = False,
 ) -> None:
-    """Determine an orbit from GNSS fixes, and write a state for each of them."""
+    """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
     common.refuse_overwriting(file, out)
     target = common.frame_option(out_frame, "--out-frame")
-    fixes = common.read_input(file, time_scale, frame)
+    ranges = _read_ranges(file, sp3, time_scale) if sp3 else None
+    fixes = None if ranges else _read_fixes(file, time_scale, frame, satellite)
+    forces = {
+        "gravity_degree": degree,
+        "solid_tides": True,
+        "ocean_tides": read_ocean_tides(ocean_tides) if ocean_tides else None,
+    }
+    errors: dict[str, Any] = {"position_sigma_m": sigma, "velocity_sigma_m_s": velocity_sigma}
+    if ranges:
+        errors = {"ranging": {"range_sigma_m": sigma, "rate_sigma_m_s": velocity_sigma}}
+    areas = {"mass_kg": mass, "drag_area_m2": drag_area, "radiation_area_m2": radiation_area}
     settings = NavigationSettings(
-        vehicle=common.vehicle_with(
-            fixes.vehicle, mass_kg=mass, drag_area_m2=drag_area, radiation_area_m2=radiation_area
-        ),
-        orbit={
-            "position_sigma_m": sigma,
-            "velocity_sigma_m_s": velocity_sigma,
-            "forces": {"gravity_degree": degree},
-        },
+        vehicle=common.vehicle_with(fixes.vehicle if fixes else None, **areas),
+        orbit={"forces": forces, **errors},
     )
     with common.open_client(connect, in_process, "navigation") as client:
-        found = client.determine_orbit(fixes, settings, smooth)
-    ephemeris = found.ephemeris.in_frame(target or fixes.frame)
+        found = client.determine_orbit(
+            fixes or (ranges.epochs if ranges else []), settings, smooth, predict, step
+        )
+    ephemeris = found.ephemeris.in_frame(target or (fixes.frame if fixes else Frame.ITRF))
+    ephemeris = replace(ephemeris, time_scale=ranges.time_scale) if ranges else ephemeris
     write_oem(out, ephemeris)
 
-    count, outliers = len(fixes.epochs_ns), len(found.outliers_ns)
+    report, kind = found.report, "ranges" if ranges else "fixes"
+    outliers = len(report.outliers_tai_ns)
     common.warn(*ephemeris.notes)
-    if found.restarts or outliers > count / 10:
+    if report.restarts or outliers > report.used / 10:
         common.warn(
-            f"The filter was lost {found.restarts} times and rejected {outliers} fixes. Unless the "
+            f"The filter was lost {report.restarts} times and "
+            f"rejected {outliers} {kind}. Unless the "
             "vehicle manoeuvred, check --frame and --sigma."
         )
     print(
-        f"{'Smoothed' if smooth else 'Filtered'} {count} fixes: {outliers} outliers, residuals "
-        f"{found.innovation_ratio**0.5:.2f} times those expected."
+        f"{'Smoothed' if smooth else 'Filtered'} {report.used + outliers} "
+        f"{kind}: {outliers} outliers, "
+        f"residuals {found.residual_ratio:.2f} times those expected."
     )
-    print(f"Wrote {out} ({ephemeris.frame}, {ephemeris.time_scale}).")
+    print(
+        f"Wrote {len(ephemeris.epochs_ns)} states to {out} "
+        f"({ephemeris.frame}, {ephemeris.time_scale})."
+    )
+
+
+def _read_ranges(file: Path, sp3: list[Path], time_scale: str | None) -> Ranges:
+    orbits = PreciseOrbits([parse_sp3(path, read_text(path)) for path in sp3])
+    ranges = read_range_table(
+        file, read_text(file), common.scale_option(time_scale, "--time-scale"), orbits
+    )
+    common.warn(*ranges.notes)
+    return ranges
+
+
+def _read_fixes(
+    file: Path, time_scale: str | None, frame: str | None, satellite: str | None
+) -> Ephemeris:
+    try:
+        return common.read_input(file, time_scale, frame, satellite)
+    except BadInput:
+        if Table(file, read_text(file), has_ranges).keys:
+            raise BadInput(
+                str(file), "holds pseudoranges, which need GNSS orbits: give --sp3"
+            ) from None
+        raise

@@ -1,12 +1,12 @@
 """`gncctl propagate`."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from gnc_client.commands import common
+from gnc_client.formats.ocean_tides import read_ocean_tides
 from gnc_client.formats.oem import write_oem
 from gncd.errors import BadInput, suggest
 from gncd.v1.navigation_pb2 import ForceSettings, PropagateRequest
@@ -14,7 +14,13 @@ from gncd.v1.vehicle_pb2 import Vehicle
 from gncd.wire.rules import resolve
 from gncd.wire.values import FRAME_CODES
 
-_FORCE_FIELDS = {"sun": "sun", "moon": "moon", "drag": "drag", "srp": "radiation"}
+_FORCE_FIELDS = {
+    "sun": "sun",
+    "moon": "moon",
+    "drag": "drag",
+    "srp": "radiation",
+    "tides": "solid_tides",
+}
 _AREAS = {"drag": ("drag_area_m2", "--drag-area"), "srp": ("radiation_area_m2", "--radiation-area")}
 
 
@@ -54,9 +60,11 @@ def propagate(
             help="Or 'none'. By default sun and moon, with drag and srp where the areas are known.",
         ),
     ] = None,
+    ocean_tides: common.OceanTideFile = None,
     out_frame: common.OutFrame = None,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    satellite: common.Satellite = None,
     f107: Annotated[
         float | None, typer.Option(metavar="SFU", help="Solar flux; 150 by default.")
     ] = None,
@@ -73,7 +81,7 @@ def propagate(
 ) -> None:
     """Predict an orbit, and write it as an ephemeris."""
     common.refuse_overwriting(file, out)
-    start = common.read_input(file, time_scale, frame)
+    start = common.read_input(file, time_scale, frame, satellite)
     vehicle = common.vehicle_with(
         start.vehicle,
         mass_kg=mass,
@@ -83,6 +91,7 @@ def propagate(
         radiation_coefficient=radiation_coefficient,
     )
     names = _chosen_forces(forces, vehicle or Vehicle())
+    switches: dict[str, Any] = {field: name in names for name, field in _FORCE_FIELDS.items()}
     request = resolve(
         PropagateRequest(
             initial=start.state(),
@@ -90,7 +99,8 @@ def propagate(
             step_s=step,
             forces=ForceSettings(
                 gravity_degree=degree,
-                **{field: name in names for name, field in _FORCE_FIELDS.items()},
+                ocean_tides=read_ocean_tides(ocean_tides) if ocean_tides else None,
+                **switches,
             ),
             vehicle=vehicle,
             weather={"f107_sfu": f107, "ap": ap},
@@ -101,7 +111,7 @@ def propagate(
         predicted = client.propagate(request)
     write_oem(
         out,
-        replace(predicted, name=start.name, object_id=start.object_id, time_scale=start.time_scale),
+        predicted.labelled_as(start),
     )
 
     common.warn(*predicted.notes)

@@ -1,11 +1,15 @@
 """Reads an orbit from any supported file. The format is told from the content."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from gnc_client.constellation import Constellation, PreciseOrbits
 from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.almanac import parse_almanac
 from gnc_client.formats.ccsds import Source, is_ccsds
 from gnc_client.formats.oem import ephemeris_of_oem
 from gnc_client.formats.opm import ephemeris_of_opm
+from gnc_client.formats.sp3 import is_sp3, parse_sp3
 from gnc_client.formats.state_table import read_state_table
 from gnc_client.formats.text import read_text
 from gncd.astro.frames import Frame
@@ -16,19 +20,20 @@ _CCSDS_READERS = {"Oem": ephemeris_of_oem, "Opm": ephemeris_of_opm}
 
 
 def read_orbit(
-    path: Path | str, time_scale: TimeScale | None = None, frame: Frame | None = None
+    path: Path | str,
+    time_scale: TimeScale | None = None,
+    frame: Frame | None = None,
+    satellite: str | None = None,
 ) -> Ephemeris:
     """`time_scale` and `frame` are for a table that does not state them."""
     path = Path(path)
     text = read_text(path)
-    if not is_ccsds(text):
+    if is_sp3(text):
+        ephemeris = parse_sp3(path, text).ephemeris(satellite)
+    elif is_ccsds(text):
+        ephemeris = _read_ccsds(Source(path, text))
+    else:
         return read_state_table(path, text, time_scale, frame)
-    source = Source(path, text)
-    message = source.parse()
-    kind = type(message).__name__
-    if kind not in _CCSDS_READERS:
-        raise BadInput(str(path), f"is a CCSDS {kind.upper()}, which is not read as an orbit")
-    ephemeris = _CCSDS_READERS[kind](source, message)
     for flag, given, stated in [
         ("--time-scale", time_scale, ephemeris.time_scale),
         ("--frame", frame, ephemeris.frame),
@@ -36,3 +41,21 @@ def read_orbit(
         if given not in (None, stated):
             raise BadInput(str(path), f"states {stated}, but {flag} says {given}")
     return ephemeris
+
+
+def _read_ccsds(source: Source) -> Ephemeris:
+    message = source.parse()
+    kind = type(message).__name__
+    if kind not in _CCSDS_READERS:
+        raise BadInput(
+            str(source.path), f"is a CCSDS {kind.upper()}, which is not read as an orbit"
+        )
+    return _CCSDS_READERS[kind](source, message)
+
+
+def read_constellation(paths: Sequence[Path], near_ns: int) -> Constellation:
+    """SP3 files, or one almanac."""
+    texts = [read_text(path) for path in paths]
+    if len(paths) == 1 and not is_sp3(texts[0]):
+        return parse_almanac(paths[0], texts[0], near_ns)
+    return PreciseOrbits([parse_sp3(path, text) for path, text in zip(paths, texts, strict=True)])

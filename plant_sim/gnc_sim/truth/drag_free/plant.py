@@ -113,11 +113,8 @@ class DragFreePlant:
         )
         self._epoch_ns = self._air_until_ns = scenario.epoch_ns
         self._orbit, self._motion = scenario.initial_state.copy(), first_motion(scenario)
-        self._noise, self._lags, self._out = (
-            np.zeros(dynamics.COLOURED),
-            np.zeros((6, 4)),
-            np.zeros(24),
-        )
+        self._noise, self._lags = np.zeros(dynamics.COLOURED), np.zeros((6, 4))
+        self._out: Array = np.zeros(24)
         self._mass_kg, self._delta_v_m_s = body.mass_kg * setup.plant.mass_scale, 0.0
         self._dry_kg = self._mass_kg - body.propellant_kg
         self._chance, self._surges = (
@@ -142,7 +139,7 @@ class DragFreePlant:
             self._thrusters.violations,
             0.0,
             self._motion,
-            self._out,
+            accelerations=self._out,
         )
 
     def first_frame(self) -> SensorFrame:
@@ -183,6 +180,8 @@ class DragFreePlant:
         if epochs_ns := self._gnss.epochs(after_ns, now_ns):
             self._gnss.measure(epochs_ns, self._orbit, frame.measurements)
         if epochs_ns := self._star_tracker.epochs(after_ns, now_ns):
-            self._star_tracker.measure(epochs_ns, self._motion[None], frame.measurements)
+            self._star_tracker.measure(
+                epochs_ns, np.append(self._orbit, self._motion)[None], frame.measurements
+            )
         self._star_tracker.deliver(now_ns, frame.measurements)
         return frame

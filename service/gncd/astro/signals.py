@@ -1,0 +1,30 @@
+"""What a GNSS receiver measures of a satellite, to first order in the speed of light."""
+
+from gncd.arrays import Array
+from gncd.astro.constants import GM_EARTH, SPEED_OF_LIGHT
+from gncd.astro.vectors import Vec, dot, norm, scaled, sub, take
+from gncd.compiled import kernel
+
+
+@kernel
+def _earlier(state: Array, seconds: float) -> tuple[Vec, Vec]:
+    r, v = take(state, 0), take(state, 3)
+    change = scaled(-GM_EARTH / norm(r) ** 3 * seconds, r)
+    return sub(r, scaled(seconds, sub(v, scaled(0.5, change)))), sub(v, change)
+
+
+@kernel
+def signal_path(receiver: Array, clock_m: float, satellite: Array) -> tuple[float, float, Vec]:
+    """The range, its rate, and the unit vector towards the receiver.
+
+    Both inertial states are for the time that the receiver's clock shows, which is `clock_m`
+    ahead. The satellite is taken back to when it sent the signal.
+    """
+    here, moving = _earlier(receiver, clock_m / SPEED_OF_LIGHT)
+    distance = norm(sub(here, take(satellite, 0)))
+    for _ in range(3):
+        there, sending = _earlier(satellite, (clock_m + distance) / SPEED_OF_LIGHT)
+        distance = norm(sub(here, there))
+    towards = scaled(1 / distance, sub(here, there))
+    rate = dot(towards, sub(moving, sending)) / (1 - dot(towards, sending) / SPEED_OF_LIGHT)
+    return distance, rate, towards

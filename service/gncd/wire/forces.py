@@ -1,0 +1,36 @@
+"""Reads a force model, whose rules have been applied."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gncd.astro.forces import ForceModel
+from gncd.astro.tides import OceanTides
+from gncd.errors import BadInput
+from gncd.v1.navigation_pb2 import ForceSettings, OceanTide
+
+
+def read_ocean_tides(waves: Sequence[OceanTide]) -> OceanTides | None:
+    if not waves:
+        return None
+    lists = [[wave.c_plus, wave.s_plus, wave.c_minus, wave.s_minus] for wave in waves]
+    terms = len(lists[0][0])
+    if math.isqrt(8 * terms + 1) ** 2 != 8 * terms + 1 or any(
+        len(part) != terms for row in lists for part in row
+    ):
+        raise BadInput("forces.ocean_tides", "every list must hold every term up to one degree")
+    return OceanTides.of([wave.doodson for wave in waves], np.array(lists))
+
+
+def read_field(forces: ForceSettings) -> ForceModel:
+    """For `Body.in_field`."""
+    return ForceModel(
+        forces.gravity_degree,
+        forces.sun,
+        forces.moon,
+        float(forces.drag),
+        float(forces.radiation),
+        solid_tides=forces.solid_tides,
+        ocean_tides=read_ocean_tides(forces.ocean_tides),
+    )

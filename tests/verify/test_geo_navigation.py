@@ -1,0 +1,51 @@
+"""The navigation scenarios, as the RMS over 20 seeds."""
+
+import numpy as np
+import pytest
+
+from gnc_sim.scenario.files import shipped_names
+from gnc_sim.scoring.gauges import settled_from
+from gnc_sim.scoring.navigation import THRUST_PARTS
+from helpers import flight, record
+
+pytestmark = pytest.mark.verify
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values), axis=0))
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in shipped_names() if "navigation" in n or "estimation" in n]
+)
+def test_over_20_seeds(tmp_path, name):
+    summaries, telemetries = zip(
+        *(flight(tmp_path, name, seed=seed) for seed in range(20)), strict=True
+    )
+    figures = {
+        key: np.mean([s.metrics[key] for s in summaries])
+        for key in ("outside_3_sigma_percent", "mean_nees", "mean_nis")
+    }
+    if "estimation" in name:
+        size, *angles = (
+            rms([t[f"thrust_error_{part}"] for t in telemetries]) for part in THRUST_PARTS
+        )
+        figures["thrust_size_known_s"] = settled_from(telemetries[0]["t_s"], size < 1)
+        figures["thrust_direction_known_s"] = settled_from(
+            telemetries[0]["t_s"], np.maximum(*angles) < 3
+        )
+        figures["thrust_error_over_sigma"] = rms(
+            [
+                t[f"thrust_error_{p}"][-1] / t[f"thrust_sigma_{p}"][-1]
+                for t in telemetries
+                for p in THRUST_PARTS
+            ]
+        )
+    else:
+        figures |= {
+            r.name: rms([s.metrics[r.name] for s in summaries]) for r in summaries[0].requirements
+        }
+    record(name, **figures)
+    assert [r.name for r in summaries[0].requirements if not figures[r.name] <= r.limit] == []
+    assert figures["outside_3_sigma_percent"] < 1
+    assert figures.get("thrust_error_over_sigma", 1) < 1.25
