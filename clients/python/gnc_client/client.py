@@ -11,7 +11,7 @@ from gnc_client import ground
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
-from gnc_client.stream import Observer, Stream
+from gnc_client.stream import OPEN_TIMEOUT_S, Observer, Stream
 from gnc_client.transport import Transport
 from gncd.v1.attitude_tracking_pb2 import (
     AttitudeCommand,
@@ -164,8 +164,10 @@ def connect(address: str) -> Client:
 
 def local_server(*flags: str) -> Client:
     """A client of a new `gncd` process on loopback, which stops when the client is closed."""
-    server = ServerProcess(*flags)
-    return Client(NetworkTransport(server.address), server.close)
+    server = ServerProcess("--no-rehearse", *flags)  # with one client, a compilation stalls nobody
+    client = Client(NetworkTransport(server.address), server.close)
+    client.step_timeout_s = OPEN_TIMEOUT_S
+    return client
 
 
 def in_process() -> Client:

@@ -41,6 +41,12 @@ def gncd(
         float,
         typer.Option(min=0, metavar="SECONDS", help="How long calls may take to end on a stop."),
     ] = Options.grace_s,
+    rehearse: Annotated[
+        bool,
+        typer.Option(
+            help="Compile every kernel before serving, and not when a step first needs it."
+        ),
+    ] = True,
     stop_with_stdin: Annotated[
         bool,
         typer.Option(
@@ -55,7 +61,9 @@ def gncd(
         if not equals:
             raise BadInput("--remote", f"'{entry}' is not NAME=HOST:PORT")
     names = tuple(dict.fromkeys(name.strip() for name in services.split(",")))
-    options = Options(listen, metrics, names, remotes, max_streams, max_ground_calls, grace)
+    options = Options(
+        listen, metrics, names, remotes, max_streams, max_ground_calls, grace, rehearse
+    )
     _log_as_json()
     asyncio.run(serve(options, stop_with_stdin))
 

@@ -23,6 +23,7 @@ class Options:
     max_streams: int = 1024
     max_ground_calls: int = 4
     grace_s: float = 10.0
+    rehearse: bool = True
 
     def __post_init__(self) -> None:
         split_address(self.listen, "--listen")

@@ -56,7 +56,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
             await checks.set(name, status)
 
     async def become_ready() -> None:
-        await _in_background(partial(rehearse, options.computed_here))
+        await _in_background(partial(rehearse, options.computed_here if options.rehearse else ()))
         handlers.ready.set()
         await report(health_pb2.HealthCheckResponse.SERVING)
         log.info("serving")
