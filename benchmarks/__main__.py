@@ -7,7 +7,7 @@ from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 
-MODULES = ["leo_replan", "attitude_solve", "drag_free_qps"]
+MODULES = ["leo_replan", "attitude_solve", "drag_free_qps", "transfer_plan"]
 OUT = Path(__file__).resolve().parent.parent / "out"
 
 

@@ -1,7 +1,7 @@
 """The entry to the services: their flight streams and ground calls."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, Self
 
@@ -36,7 +36,12 @@ from gncd.v1.orbit_control_pb2 import (
 )
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
-from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningSettings, ThrustPlanningStep
+from gncd.v1.thrust_planning_pb2 import (
+    PlanMissionRequest,
+    ThrustCommand,
+    ThrustPlanningSettings,
+    ThrustPlanningStep,
+)
 from gncd.wire.catalogue import CONTRACTS
 
 
@@ -120,6 +125,17 @@ class Client:
             for found in batch.passes
         ]
 
+    def plan_mission(
+        self, request: PlanMissionRequest, on_progress: Callable[[float], None] | None = None
+    ) -> BurnPlan:
+        """An exception from `on_progress`, such as KeyboardInterrupt, cancels the call."""
+        with closing(self._call("thrust", "PlanMission", request)) as responses:
+            for response in responses:
+                if on_progress:
+                    on_progress(response.progress)
+        plan: BurnPlan = response.plan
+        return plan
+
     def plan_correction(self, request: PlanCorrectionRequest) -> BurnPlan:
         (response,) = self._call("orbit", "PlanCorrection", request)
         plan: BurnPlan = response.plan
@@ -152,7 +168,7 @@ class Client:
             observer,
         )
 
-    def _call(self, service: str, name: str, request: Message) -> Iterator[Any]:
+    def _call(self, service: str, name: str, request: Message) -> Generator[Any, None, None]:
         call = CONTRACTS[service].ground_calls[name]
         return self._transport.ground_call(call, request, self.ground_timeout_s)
 

@@ -1,6 +1,6 @@
 """Hosts the services in the caller's process. The results are those of a server, to the bit."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 from gncd.server.host import GROUND_CALLS, Host, run_now
@@ -25,7 +25,7 @@ class EmbeddedTransport:
     def link(self, contract: Contract) -> EmbeddedLink:
         return EmbeddedLink(contract)
 
-    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Iterator[Any]:
+    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
         return (response for response in GROUND_CALLS[call.name](request) if response is not None)
 
     def close(self) -> None:

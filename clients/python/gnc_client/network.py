@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator
 from queue import SimpleQueue
 from time import monotonic
 from typing import Any
@@ -73,7 +73,7 @@ class NetworkTransport:
             self._links.add(link)
         return link
 
-    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Iterator[Any]:
+    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
         method = self._channel.unary_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )

@@ -1,6 +1,6 @@
 """What a client needs from a way of reaching the services."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any, Protocol
 
 from gncd.wire.catalogue import Call, Contract
@@ -19,6 +19,8 @@ class Link(Protocol):
 class Transport(Protocol):
     def link(self, contract: Contract) -> Link: ...
 
-    def ground_call(self, call: Call, request: Any, timeout_s: float) -> Iterator[Any]: ...
+    def ground_call(
+        self, call: Call, request: Any, timeout_s: float
+    ) -> Generator[Any, None, None]: ...
 
     def close(self) -> None: ...

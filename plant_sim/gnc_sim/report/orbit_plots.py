@@ -107,3 +107,24 @@ def thrust_knowledge(scenario: Scenario, flight: Columns) -> Figure:
         panel.set(yscale="log", ylabel=label)
     legend(sheet.panels[0])
     return sheet.figure
+
+
+def mission(scenario: Scenario, flight: Columns) -> Figure:
+    keeps = np.isfinite(flight["longitude_error_deg"]).any()
+    sheet = Sheet(flight, 5 + keeps, row_height=1.35)
+    sheet.words(sheet.panels[0], "phase_mode", "Phase")
+    curves = {
+        "a (km)": flight["a_m"] / 1e3,
+        "e": flight["e"],
+        "i (deg)": flight["i_deg"],
+        "Longitude (deg)": flight["longitude_deg"],
+    }
+    for panel, (label, values) in zip(sheet.panels[1:], curves.items(), strict=False):
+        sheet.line(panel, values)
+        panel.set_ylabel(label)
+    for panel in sheet.panels[5:]:
+        sheet.line(panel, flight["longitude_error_deg"], label="longitude")
+        sheet.line(panel, flight["latitude_error_deg"], ORANGE, label="latitude")
+        panel.set_ylabel("Off station (deg)")
+        legend(panel)
+    return sheet.figure

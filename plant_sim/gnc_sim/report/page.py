@@ -14,6 +14,13 @@ from gnc_sim.scoring.summary import Summary
 # A plot is drawn when the flight has its column: (column, title, caption, function).
 _PLOTS = [
     (
+        "phase_mode",
+        "Mission",
+        "The attitude is ideal, with a steady pointing error, and fixes stand in for pseudoranges. "
+        "Distances off station are the largest in each step.",
+        orbit_plots.mission,
+    ),
+    (
         "residual_along_m_s2",
         "Spectral densities",
         "From truth, over the scored part of the flight. That must hold 16384 steps.",

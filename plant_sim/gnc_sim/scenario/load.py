@@ -10,13 +10,14 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, parse_assignment, read_tables
-from gnc_sim.scenario.schema import Setup
+from gnc_sim.scenario.schema import Orbit, Setup
 from gnc_sim.scenario.settings import fill
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
-from gncd.astro.elements import elements_from_keplerian, state_from_elements
+from gncd.astro.elements import elements_from_keplerian, elements_from_state, state_from_elements
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.reference import Reference
+from gncd.astro.station import state_at_station
 from gncd.astro.time import TimeScale, nanoseconds, parse_epoch
 from gncd.errors import BadInput, suggest
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings
@@ -85,10 +86,9 @@ def _build(path: Path, tables: Tables) -> Scenario:
         settings.navigation.orbit.ranging.SetInParent()
         if not settings.navigation.orbit.ranging.HasField("first_orbit"):
             write_state(settings.navigation.orbit.ranging.first_orbit, epoch_ns, nominal)
-    if (own := settings.thrust_planning.allocation).programme and not own.HasField(
-        "command_span_s"
-    ):
-        own.command_span_s = min(2 * max(setup.step_s, settings.orbit_period_s), 86400)
+    for own in (settings.thrust_planning.allocation, settings.thrust_planning.mission):
+        if own.ByteSize() and not own.HasField("command_span_s"):
+            own.command_span_s = 2 * max(setup.step_s, settings.orbit_period_s)
     reference = None
     if settings.HasField("orbit_control") and not settings.orbit_control.HasField("drag_free"):
         reference = _complete_orbit_control(settings, setup, epoch_ns, nominal)
@@ -145,11 +145,30 @@ def _read_epoch(text: str) -> int:
         return parse_epoch(stamp, TimeScale.named(scale))
 
 
+def _nominal_elements(orbit: Orbit, epoch_ns: int) -> tuple[Array, Frame]:
+    if orbit.elements == "station":
+        tilt, drift = (
+            np.radians([orbit.ix_deg, orbit.iy_deg]),
+            math.radians(orbit.drift_deg_day) / 86400,
+        )
+        state = state_at_station(
+            epoch_ns,
+            math.radians(orbit.longitude_deg),
+            np.array([0, drift, orbit.ex, orbit.ey, *tilt]),
+        )
+        return elements_from_state(convert_state(epoch_ns, state, Frame.GCRF, Frame.TOD)), Frame.TOD
+    if orbit.frame is None:
+        raise BadInput("orbit.frame", "is required, and never assumed")
+    angles = orbit.i_deg, orbit.raan_deg, orbit.perigee_argument_deg, orbit.mean_anomaly_deg
+    return elements_from_keplerian(orbit.a_m, orbit.e, *map(math.radians, angles)), Frame(
+        orbit.frame
+    )
+
+
 def _initial_states(setup: Setup, epoch_ns: int) -> tuple[Array, Array]:
     """The GCRF states of the nominal orbit and of the vehicle."""
-    orbit, error = setup.orbit, setup.injection
-    angles = orbit.i_deg, orbit.raan_deg, orbit.perigee_argument_deg, orbit.mean_anomaly_deg
-    nominal = elements_from_keplerian(orbit.a_m, orbit.e, *map(math.radians, angles))
+    error = setup.injection
+    nominal, frame = _nominal_elements(setup.orbit, epoch_ns)
     offset = [
         error.a_m,
         error.ex,
@@ -165,9 +184,7 @@ def _initial_states(setup: Setup, epoch_ns: int) -> tuple[Array, Array]:
                 f"puts the perigee {perigee_m:.0f} m from the centre, "
                 "inside the Earth (the unit is metres)",
             )
-        states.append(
-            convert_state(epoch_ns, state_from_elements(elements), Frame(orbit.frame), Frame.GCRF)
-        )
+        states.append(convert_state(epoch_ns, state_from_elements(elements), frame, Frame.GCRF))
     return states[0], states[1]
 
 

@@ -16,16 +16,24 @@ class Table(BaseModel):
 
 
 class Orbit(Table):
-    """The reference at the epoch. Mean elements are another thing, so `elements` must say."""
+    """The nominal orbit at the epoch. `elements` says which of the two sets of keys is read."""
 
-    elements: Literal["osculating"]
-    frame: Literal["TOD", "GCRF", "EME2000", "TEME"]
-    a_m: Annotated[float, Field(gt=0, le=1e9)]
+    elements: Literal["osculating", "station"]
+    frame: Literal["TOD", "GCRF", "EME2000", "TEME"] | None = None
+    a_m: Annotated[float, Field(ge=0, le=1e9)] = 0.0
     e: Annotated[float, Field(ge=0, lt=1)] = 0.0
     i_deg: Annotated[float, Field(ge=0, le=180)] = 0.0
     raan_deg: float = 0.0
     perigee_argument_deg: float = 0.0
     mean_anomaly_deg: float = 0.0
+
+    # Station elements: means over a day.
+    longitude_deg: float = 0.0
+    drift_deg_day: Annotated[float, Field(ge=-20, le=20)] = 0.0
+    ex: Annotated[float, Field(ge=-0.05, le=0.05)] = 0.0
+    ey: Annotated[float, Field(ge=-0.05, le=0.05)] = 0.0
+    ix_deg: Annotated[float, Field(ge=-10, le=10)] = 0.0
+    iy_deg: Annotated[float, Field(ge=-10, le=10)] = 0.0
 
 
 class Injection(Table):

@@ -36,6 +36,7 @@ class OrbitGauge:
         if self._has_thrusters:
             columns["delta_v_m_s"] = batch.of("delta_v_m_s")
             columns |= by_axis("thrust_{}_n", RTN, batch.of("thrust_rtn_n"))
+            columns["burns"] = batch.of("burns")
             columns["forbidden_burn_s"] = batch.of("forbidden_burn_s")
             columns["thruster_violations"] = batch.of("violations")
         if self._node_local_time_h is not None:
@@ -49,6 +50,7 @@ class OrbitGauge:
         if self._has_thrusters:
             metrics["delta_v_m_s"] = flight["delta_v_m_s"][-1]
             metrics["propellant_kg"] = flight["mass_kg"][0] - flight["mass_kg"][-1]
+            metrics["burns"] = flight["burns"][-1]
             metrics["forbidden_burn_s"] = flight["forbidden_burn_s"][-1]
             metrics["thruster_violations"] = flight["thruster_violations"][-1]
         if self._node_local_time_h is not None:

@@ -11,6 +11,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.drag_free import DragFreeGauge
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
+from gnc_sim.scoring.mission import MissionGauge
 from gnc_sim.scoring.navigation import NavigationGauge, ThrustKnowledgeGauge
 from gnc_sim.scoring.orbit import OrbitGauge
 from gnc_sim.scoring.pointing import AttitudeKnowledgeGauge, PointingGauge
@@ -30,6 +31,8 @@ def gauges_for(scenario: Scenario) -> list[Gauge]:
         gauges.append(TrackingGauge(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
         gauges.append(PointingGauge(scenario))
+    if scenario.settings.thrust_planning.HasField("mission"):
+        gauges.append(MissionGauge(scenario))
     if scenario.senses_attitude:
         gauges.append(AttitudeKnowledgeGauge())
     if scenario.settings.navigation.orbit.thrust_angle_sigma_rad:

@@ -39,6 +39,8 @@ class Truth:
     forbidden_burn_s: float  # so far, in no-burn windows
     motion: Array  # quaternion, rate and wheel momenta
     satellites_in_view: int = 0
+    track: tuple[tuple[IntArray, Array], ...] = ()  # epochs and states through the last step
+    burns: int = 0  # so far
     accelerations: Array | None = None  # in drag-free flight; see drag_free/dynamics.py
 
 
@@ -67,6 +69,7 @@ class Plant:
         with within("thrust_planning"):
             self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
         self._forbidden_burn_s = 0.0
+        self._track: list[tuple[IntArray, Array]] = []
 
     def truth(self) -> Truth:
         orbit, propulsion = self._orbit, self._propulsion
@@ -80,6 +83,8 @@ class Plant:
             self._forbidden_burn_s,
             self._motion(),
             getattr(self._gnss, "in_view", 0),
+            tuple(self._track),
+            propulsion.burns,
         )
 
     def first_frame(self) -> SensorFrame:
@@ -102,6 +107,7 @@ class Plant:
         """Fly to this epoch, and give what the sensors saw on the way."""
         frame, start_ns = SensorFrame(epoch_tai_ns=until_ns), self._orbit.epoch_ns
         impulse: Array = np.zeros(3)
+        self._track.clear()
         while self._orbit.epoch_ns < until_ns:
             impulse = impulse + self._fly_leg(self._orbit.prepare(until_ns), frame)
         self._thrust_rtn_n = impulse / ((until_ns - start_ns) / SECOND)
@@ -146,6 +152,7 @@ class Plant:
             )
         states = self._orbit.fly(edges_ns, accelerations, mass_kg)
 
+        self._track.append((edges_ns, states))
         if self._attitude_sensors:
             motions = np.hstack([states, _level_motions(states) if motions is None else motions])
         for sensor, epochs_ns in zip(sensors, samples, strict=True):

@@ -1,7 +1,7 @@
 """Real thrusters and their tank."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.chance import faults_of, noise_source
 from gnc_sim.truth.sampling import ticks
 from gncd.arrays import Array, IntArray
+from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.v1 import thrust_planning_pb2
+from gncd.wire.values import read_force
 from gncd.wire.vehicle import read_body, read_thrusters
 
 _TOLERANCE = 1e-9
@@ -23,6 +25,7 @@ class _Firing:
     start_ns: int
     end_ns: int
     thrust_n: float
+    direction: Array  # in the body; if the vehicle turns to burn, in the orbit frame
 
 
 def misaligned(directions: Array, angles_deg: list[float]) -> Array:
@@ -49,7 +52,8 @@ class Propulsion:
             self.thrusters.directions_body, self._errors.thrust_angles_deg
         )
         self.delta_v_m_s = 0.0
-        self.violations = 0
+        self.violations = self.burns = 0
+        self._burning = False
         self._firings: list[_Firing] = []
         self._noise = noise_source(scenario.setup.seed, "thrust")
         self._noise_grid = scenario.epoch_ns, nanoseconds(self._errors.thrust_noise_hold_s)
@@ -63,22 +67,39 @@ class Propulsion:
 
     def command(self, epoch_ns: int, firings: Iterable[thrust_planning_pb2.Firing]) -> None:
         lit = {(f.thruster, epoch_ns) for f in self._firings if f.start_ns < epoch_ns <= f.end_ns}
-        self._firings = []
-        for message in firings:
-            k = self.thrusters.index(message.thruster, "firings.thruster")
-            firing = _Firing(k, message.start_tai_ns, message.end_tai_ns, message.thrust_n)
-            low, high = self.thrusters.min_thrust_n[k], self.thrusters.max_thrust_n[k]
-            if not low * (1 - _TOLERANCE) <= firing.thrust_n <= high * (1 + _TOLERANCE):
-                self.violations += 1
-                firing = replace(firing, thrust_n=min(max(firing.thrust_n, low), high))
-            long_enough = firing.end_ns - firing.start_ns >= nanoseconds(
-                self.thrusters.min_on_time_s[k]
+        wanted = [self._within_range(message) for message in firings]
+        # Firings that follow on from one another are one burn.
+        burn_ends_ns: dict[tuple[int, int], int] = {}
+        for firing in reversed(wanted):
+            burn_ends_ns[firing.thruster, firing.start_ns] = burn_ends_ns.get(
+                (firing.thruster, firing.end_ns), firing.end_ns
             )
-            if long_enough or (k, firing.start_ns) in lit:
+        self._firings = []
+        for firing in wanted:
+            k, start = firing.thruster, (firing.thruster, firing.start_ns)
+            if start in lit or burn_ends_ns[start] - firing.start_ns >= nanoseconds(
+                self.thrusters.min_on_time_s[k]
+            ):
                 self._firings.append(firing)
                 lit.add((k, firing.end_ns))
             else:
                 self.violations += 1
+
+    def _within_range(self, message: thrust_planning_pb2.Firing) -> _Firing:
+        k = self.thrusters.index(message.thruster, "firings.thruster")
+        low, high = self.thrusters.min_thrust_n[k], self.thrusters.max_thrust_n[k]
+        self.violations += not low * (1 - _TOLERANCE) <= message.thrust_n <= high * (1 + _TOLERANCE)
+        direction = self._directions[k]
+        if message.HasField("direction_rtn"):
+            pointed = np.array([read_force(message, "direction_rtn")]) @ RTN_FROM_LVLH
+            direction = misaligned(pointed, self._errors.thrust_angles_deg)[0]
+        return _Firing(
+            k,
+            message.start_tai_ns,
+            message.end_tai_ns,
+            min(max(message.thrust_n, low), high),
+            direction,
+        )
 
     def changes(self, after_ns: int, before_ns: int) -> list[int]:
         """The epochs between these two at which the thrust changes."""
@@ -95,17 +116,23 @@ class Propulsion:
 
         The edges must include every one of `changes`.
         """
+        was_burning, self._burning = self._burning, False
         if not self._firings:
             return np.zeros((len(edges_ns) - 1, 3)), np.zeros((len(edges_ns) - 1, 3))
         starts_ns, durations_s = edges_ns[:-1], np.diff(edges_ns) / SECOND
         thrusts = np.zeros((len(starts_ns), len(self.thrusters.names)))
+        directions = np.zeros((*thrusts.shape, 3))
         for firing in self._firings:
             first, last = starts_ns.searchsorted([firing.start_ns, firing.end_ns])
             thrusts[first:last, firing.thruster] = firing.thrust_n
+            directions[first:last, firing.thruster] = firing.direction
         for k, timed in self._failures:
             thrusts[(starts_ns >= timed.start_ns) & (starts_ns < timed.end_ns), k] = 0.0
         if not (self.propellant_kg > 0 and thrusts.any()):
             return np.zeros((len(starts_ns), 3)), np.zeros((len(starts_ns), 3))
+        on = np.append(was_burning, thrusts.any(axis=1))
+        self.burns += int((on[1:] & ~on[:-1]).sum())
+        self._burning = bool(on[-1])
         noise = self._errors.thrust_noise * self._noise.standard_normal(thrusts.shape)
         thrusts *= self._errors.thrust_scale * np.maximum(1 + noise, 0)
 
@@ -117,5 +144,5 @@ class Propulsion:
         self.mass_kg -= float(spent_kg[-1])
         self.propellant_kg -= float(spent_kg[-1])
         self.delta_v_m_s += float(thrusts.sum(axis=1) / masses_kg @ durations_s)
-        forces = thrusts @ self._directions
+        forces = np.einsum("kj,kji->ki", thrusts, directions)
         return forces, forces / masses_kg[:, None]

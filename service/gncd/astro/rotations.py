@@ -113,7 +113,10 @@ def orbit_attitude(position: Vec, velocity: Vec) -> Quat:
 
 @kernel
 def sideways_of(vector: Vec) -> tuple[Vec, Vec]:
-    """What a radian of each of two angles adds to a vector: y and z, turned with x onto it."""
-    size = norm(vector)
-    turn = least_turn(AXES[0], scaled(1 / size, vector)) if size else IDENTITY
-    return scaled(size, outward(turn, AXES[1])), scaled(size, outward(turn, AXES[2]))
+    """What a radian of each of two angles adds to a vector.
+
+    They are the y and z axes of a body that yaws, and then pitches, to bring x onto the vector.
+    """
+    level = math.hypot(vector[0], vector[1])
+    side = (-vector[1] / level, vector[0] / level, 0.0) if level else AXES[1]
+    return scaled(norm(vector), side), cross(vector, side)

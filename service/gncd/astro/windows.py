@@ -8,7 +8,7 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
 from gncd.astro.sky import SUN, Sky, look_up, sky_between
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import dot, norm, sub, take
+from gncd.astro.vectors import Vec, dot, norm, sub, take
 from gncd.compiled import kernel
 
 NO_WINDOWS = np.zeros((0, 2), dtype=np.int64)
@@ -39,15 +39,19 @@ def windows_where_negative(epochs_ns: IntArray, margins: Array) -> IntArray:
 
 
 @kernel
-def _sunlight_margins(sky: Sky, times: Array, states: Array) -> Array:
+def sunlight_margin(position: Vec, sun: Vec) -> float:
     """The angle between the limbs of the Sun and the Earth: negative in the penumbra."""
+    to_sun = sub(sun, position)
+    cosine = -dot(position, to_sun) / (norm(position) * norm(to_sun))
+    radii = np.arcsin(min(EARTH_RADIUS / norm(position), 1.0)) + SUN_RADIUS / norm(to_sun)
+    return float(np.arccos(min(max(cosine, -1.0), 1.0)) - radii)
+
+
+@kernel
+def _sunlight_margins(sky: Sky, times: Array, states: Array) -> Array:
     margins = np.empty(len(times))
     for k, t in enumerate(times):
-        position = take(states[k], 0)
-        to_sun = sub(look_up(sky, t, SUN), position)
-        cosine = -dot(position, to_sun) / (norm(position) * norm(to_sun))
-        radii = np.arcsin(min(EARTH_RADIUS / norm(position), 1.0)) + SUN_RADIUS / norm(to_sun)
-        margins[k] = np.arccos(min(max(cosine, -1.0), 1.0)) - radii
+        margins[k] = sunlight_margin(take(states[k], 0), look_up(sky, t, SUN))
     return margins
 
 

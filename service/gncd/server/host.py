@@ -15,6 +15,8 @@ from gncd.orbit.drag_free import DragFreeForce
 from gncd.orbit.service import OrbitControl
 from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
 from gncd.thrust.continuous import ContinuousThrust
+from gncd.thrust.mission.ground import plan_mission
+from gncd.thrust.mission.service import MissionThrust
 from gncd.thrust.service import ThrustPlanning
 from gncd.wire.catalogue import CONTRACTS
 
@@ -30,7 +32,7 @@ SERVICES: dict[str, Callable[[Any], Service]] = {
     "navigation": Navigation,
     "orbit": _by_law(OrbitControl, drag_free=DragFreeForce),
     "attitude": _by_law(AttitudeTracking, drag_free=DragFreeTorque),
-    "thrust": _by_law(ThrustPlanning, continuous=ContinuousThrust),
+    "thrust": _by_law(ThrustPlanning, continuous=ContinuousThrust, mission=MissionThrust),
 }
 
 # A ground call yields its responses. It yields None where it has nothing to send yet but may be
@@ -40,6 +42,7 @@ GROUND_CALLS: dict[str, GroundCall] = {
     "DetermineOrbit": determine_orbit,
     "Propagate": predict_orbit,
     "FindPasses": find_target_passes,
+    "PlanMission": plan_mission,
     "PlanCorrection": plan_correction,
 }
 

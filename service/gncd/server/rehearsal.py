@@ -85,6 +85,8 @@ def _thrust() -> Iterator[Flight]:
     steps = [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
     yield settings, steps
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, continuous={}), steps
+    mission = {"phases": [{"transfer": {"a_m": 7e6, "i_rad": _STATE[3]}}], "command_span_s": 60}
+    yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, mission=mission), steps
 
 
 def _attitude() -> Iterator[Flight]:

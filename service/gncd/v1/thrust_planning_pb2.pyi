@@ -1,5 +1,7 @@
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import mission_pb2 as _mission_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
+from gncd.v1 import plan_pb2 as _plan_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
@@ -50,18 +52,20 @@ class ThrustPlanningOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[ThrustPlanningSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class ThrustPlanningSettings(_message.Message):
-    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous")
+    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous", "mission")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     PULSE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     CONTINUOUS_FIELD_NUMBER: _ClassVar[int]
+    MISSION_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     no_burn: _vehicle_pb2.NoBurn
     pulse_period_s: float
     allocation: AllocationSettings
     continuous: ContinuousSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ...) -> None: ...
+    mission: _mission_pb2.MissionSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ...) -> None: ...
 
 class AllocationSettings(_message.Message):
     __slots__ = ("programme", "command_span_s")
@@ -92,19 +96,21 @@ class ThrustPlanningStep(_message.Message):
     def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class Firing(_message.Message):
-    __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n")
+    __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n", "direction_rtn")
     THRUSTER_FIELD_NUMBER: _ClassVar[int]
     START_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     END_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     THRUST_N_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_RTN_FIELD_NUMBER: _ClassVar[int]
     thruster: str
     start_tai_ns: int
     end_tai_ns: int
     thrust_n: float
-    def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ...) -> None: ...
+    direction_rtn: _common_pb2.Rtn
+    def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
@@ -112,6 +118,7 @@ class ThrustCommand(_message.Message):
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_TORQUE_FIELD_NUMBER: _ClassVar[int]
+    PHASES_DONE_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
@@ -119,4 +126,27 @@ class ThrustCommand(_message.Message):
     propellant_kg: float
     limits: _vehicle_pb2.ThrustLimits
     expected_torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ...) -> None: ...
+    phases_done: int
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ...) -> None: ...
+
+class PlanMissionRequest(_message.Message):
+    __slots__ = ("initial", "vehicle", "mission", "no_burn", "two_body")
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    MISSION_FIELD_NUMBER: _ClassVar[int]
+    NO_BURN_FIELD_NUMBER: _ClassVar[int]
+    TWO_BODY_FIELD_NUMBER: _ClassVar[int]
+    initial: _common_pb2.OrbitState
+    vehicle: _vehicle_pb2.Vehicle
+    mission: _mission_pb2.MissionSettings
+    no_burn: _vehicle_pb2.NoBurn
+    two_body: bool
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., two_body: _Optional[bool] = ...) -> None: ...
+
+class PlanMissionResponse(_message.Message):
+    __slots__ = ("progress", "plan")
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    progress: float
+    plan: _plan_pb2.BurnPlan
+    def __init__(self, progress: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.BurnPlan, _Mapping]] = ...) -> None: ...

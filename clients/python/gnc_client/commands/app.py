@@ -5,6 +5,7 @@ import typer
 from gnc_client.commands.od import od
 from gnc_client.commands.passes import passes
 from gnc_client.commands.plan_correction import correction
+from gnc_client.commands.plan_mission import COMMANDS
 from gnc_client.commands.propagate import propagate
 
 app = typer.Typer(
@@ -17,5 +18,6 @@ for command in (od, propagate, passes):
     app.command()(command)
 
 plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)
-plan.command()(correction)
+for planner in (correction, *COMMANDS):
+    plan.command()(planner)
 app.add_typer(plan, name="plan")

@@ -8,6 +8,8 @@ from gncd.command import REQUIREMENT_MISSED
 from gncd.v1 import common_pb2
 from gncd.v1.plan_pb2 import BurnPlan
 
+_MOST_ROWS = 200  # a transfer is steered in thousands of short burns
+
 
 def show_plan(plan: BurnPlan, start_ns: int, scale: TimeScale) -> None:
     """Exits with status 1 if the goal is not met as it was asked."""
@@ -27,6 +29,8 @@ def show_plan(plan: BurnPlan, start_ns: int, scale: TimeScale) -> None:
                 f"{burn.propellant_kg:.4f}",
             ]
         )
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["...", *[""] * len(titles)]]
     common.print_table([f"Start ({scale})", *titles], rows)
     if plan.HasField("arrival_tai_ns"):
         span_s = (plan.arrival_tai_ns - start_ns) / SECOND

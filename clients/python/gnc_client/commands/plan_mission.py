@@ -1,0 +1,176 @@
+"""`gncctl plan transfer|acquire|relocate|keep|dispose`."""
+
+import inspect
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from gnc_client.commands import common
+from gnc_client.commands.burn_table import show_plan
+from gncd.errors import BadInput
+from gncd.v1.mission_pb2 import Phase
+from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
+
+Longitude = Annotated[float, typer.Option(metavar="DEG", help="Of the station; east is positive.")]
+Days = Annotated[float, typer.Option(metavar="D", help="The time allowed.")]
+Method = Literal["least-fuel", "deterministic", "stochastic", "guaranteeing", "min-max"]
+
+
+def transfer(
+    a_m: Annotated[
+        float | None,
+        typer.Option("--a", metavar="M", help="The semi-major axis to reach; GEO's by default."),
+    ] = None,
+    e: Annotated[float, typer.Option("--e", metavar="E", help="The eccentricity to reach.")] = 0,
+    i_deg: Annotated[
+        float, typer.Option("--i", metavar="DEG", help="The inclination to reach.")
+    ] = 0,
+    coast_below: Annotated[
+        float,
+        typer.Option(
+            metavar="PART", help="Coast where thrust does less than this part of its best."
+        ),
+    ] = 0,
+    min_perigee: Annotated[
+        float | None, typer.Option(metavar="M", help="The least height; 200 km by default.")
+    ] = None,
+    days: Annotated[float | None, typer.Option(metavar="D", help="The time allowed.")] = None,
+) -> Phase:
+    """Plan a low-thrust transfer in the least time."""
+    goal = {
+        "a_m": a_m,
+        "e": e,
+        "i_rad": math.radians(i_deg),
+        "coast_below": coast_below,
+        "min_perigee_height_m": min_perigee,
+    }
+    return Phase(transfer=goal | {"max_duration_s": None if days is None else days * 86400})
+
+
+def acquire(longitude: Longitude, days: Days) -> Phase:
+    """Plan coming to rest at a longitude, from near GEO."""
+    return Phase(acquire={"longitude_rad": math.radians(longitude), "duration_s": days * 86400})
+
+
+def relocate(longitude: Longitude, days: Days) -> Phase:
+    """Plan a move to another longitude."""
+    return acquire(longitude, days)
+
+
+def keep(
+    longitude: Longitude,
+    days: Days,
+    box: Annotated[float, typer.Option(metavar="DEG", help="Its half-width.")] = 0.05,
+    return_to_start: Annotated[
+        bool, typer.Option("--return-to-start", help="End as it began.")
+    ] = False,
+) -> Phase:
+    """Plan station keeping."""
+    where = {"longitude_rad": math.radians(longitude), "box_rad": math.radians(box)}
+    return Phase(keep=where | {"duration_s": days * 86400, "return_to_start": return_to_start})
+
+
+def dispose(
+    days: Days = 7,
+    raise_m: Annotated[
+        float | None,
+        typer.Option("--raise", metavar="M", help="Of the perigee; the IADC's by default."),
+    ] = None,
+) -> Phase:
+    """Plan the move to the graveyard."""
+    return Phase(dispose={"duration_s": days * 86400, "raise_m": raise_m})
+
+
+def _plan(
+    phase: Phase,
+    file: Annotated[
+        Path, typer.Argument(help="The vehicle's orbit. Of an ephemeris, the last state is taken.")
+    ],
+    thrust: Annotated[float, typer.Option(metavar="N", help="Of the one thruster.")],
+    isp: Annotated[float, typer.Option(metavar="S", help="Specific impulse.")],
+    min_on_time: Annotated[float, typer.Option(metavar="SECONDS", help="The shortest burn.")] = 0,
+    method: Annotated[
+        Method, typer.Option(help="Near GEO; the last four are the paper's.")
+    ] = "least-fuel",
+    task: Annotated[
+        int | None, typer.Option(min=1, max=4, help="The paper's task; 4 by default.")
+    ] = None,
+    max_delta_v: Annotated[
+        float | None, typer.Option(metavar="M/S", help="For the paper's tasks.")
+    ] = None,
+    avoid_eclipses: common.AvoidEclipses = False,
+    two_body: Annotated[
+        bool, typer.Option("--two-body", help="A transfer with no perturbation.")
+    ] = False,
+    time_scale: common.InTimeScale = None,
+    frame: common.InFrame = None,
+    satellite: common.Satellite = None,
+    mass: common.Mass = None,
+    propellant: common.Propellant = None,
+    radiation_area: common.RadiationArea = None,
+    connect: common.Connect = None,
+    in_process: common.InProcess = False,
+) -> None:
+    orbit = common.read_input(file, time_scale, frame, satellite)
+    vehicle = common.vehicle_with(
+        orbit.vehicle, mass_kg=mass, propellant_kg=propellant, radiation_area_m2=radiation_area
+    )
+    if vehicle is None:
+        raise BadInput("--mass", "is needed, because the file states none")
+    vehicle.thrusters.add(
+        name="main",
+        direction_body={"x": 1},
+        max_thrust_n=thrust,
+        isp_s=isp,
+        min_on_time_s=min_on_time,
+    )
+    combined = {
+        "form": f"COMBINED_FORM_{method.upper().replace('-', '_')}",
+        "task": task,
+        "max_delta_v_m_s": max_delta_v,
+    }
+    mission = {"phases": [phase], "combined": None if method == "least-fuel" else combined}
+    request = PlanMissionRequest(
+        initial=orbit.state(-1),
+        vehicle=vehicle,
+        mission=mission,
+        no_burn={"in_eclipse": avoid_eclipses},
+        two_body=two_body,
+    )
+    console = Console(stderr=True)
+    with (
+        common.open_client(connect, in_process, "thrust") as client,
+        Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
+    ):
+        shown = bar.add_task("Planning", total=1)
+        plan = client.plan_mission(request, lambda part: bar.update(shown, completed=part))
+    show_plan(plan, int(orbit.epochs_ns[-1]), orbit.time_scale)
+
+
+def command_for(describe: Callable[..., Phase]) -> Callable[..., None]:
+    """A command with the options of one phase, and those that every phase has."""
+    own, shared = (
+        list(inspect.signature(function).parameters.values()) for function in (describe, _plan)
+    )
+
+    def command(**options: Any) -> None:
+        _plan(describe(**{option.name: options.pop(option.name) for option in own}), **options)
+
+    parameters = [
+        option.replace(kind=option.KEYWORD_ONLY) for option in [shared[1], *own, *shared[2:]]
+    ]
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__name__, command.__doc__ = (
+        describe.__name__,
+        f"{describe.__doc__} Exits 1 if it cannot be done as asked.",
+    )
+    command.__annotations__ = {option.name: option.annotation for option in parameters}
+    return command
+
+
+COMMANDS = [command_for(describe) for describe in (transfer, acquire, keep, relocate, dispose)]

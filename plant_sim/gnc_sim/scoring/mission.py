@@ -1,0 +1,101 @@
+"""Whether each phase of a GEO mission did its job."""
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest
+from gnc_sim.scoring.orbit import elements_of_date
+from gnc_sim.truth.plant import Truth
+from gncd.arrays import Array
+from gncd.astro.elements import wrap_angle
+from gncd.astro.station import GEO_RADIUS_M, lowest_radius, sky_places, station_elements
+from gncd.v1.mission_pb2 import Phase
+from gncd.wire.mission import Box, acquisition_box, disposal_raise_m, return_box
+from gncd.wire.quality import STATUS_LABELS
+from gncd.wire.rules import resolve
+from gncd.wire.values import within
+from gncd.wire.vehicle import read_body
+
+
+class MissionGauge:
+    """The planner says when a phase ends, and truth says how well.
+
+    `phase_miss` is the worst error over its tolerance, so 1 or less is inside. For a disposal it
+    is the raise that is asked for over the raise that was had.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        with within("thrust_planning.mission"):
+            self._phases = resolve(scenario.settings.thrust_planning.mission).phases
+        self._body, self._done = read_body(scenario.vehicle), 0
+        self._start: Truth | None = None
+
+    def columns(self, batch: Batch) -> Columns:
+        rows, modes = [], []
+        for truth, commands in zip(batch.truths, batch.commands, strict=True):
+            self._start = self._start or truth
+            phase = self._phases[self._done] if self._done < len(self._phases) else Phase()
+            modes.append(phase.WhichOneof("kind") or "done")
+            ended = self._phases[self._done : max(commands.thrust.phases_done, self._done)]
+            miss = max((self._miss(one, truth, self._start) for one in ended), default=np.nan)
+            self._done, self._start = self._done + len(ended), truth if ended else self._start
+            rows.append([miss, self._done, *_excursions(phase, truth)])
+        names = "phase_miss", "phases_done", "longitude_error_deg", "latitude_error_deg"
+        statuses = [
+            STATUS_LABELS.get(commands.thrust.quality.status, "") for commands in batch.commands
+        ]
+        return {
+            "phase_mode": modes,
+            "thrust_status": statuses,
+            **dict(zip(names, np.array(rows).T, strict=True)),
+        }
+
+    def metrics(self, flight: Columns) -> Metrics:
+        transferring, burning = (
+            flight["phase_mode"] == "transfer",
+            np.diff(flight["delta_v_m_s"], prepend=0) > 0,
+        )
+        return {
+            "unfinished_phases": len(self._phases) - flight["phases_done"][-1],
+            "worst_phase_miss": largest(flight["phase_miss"]),
+            "transfer_days": largest(flight["t_s"][transferring & burning]) / 86400,
+            "max_longitude_error_deg": largest(flight["longitude_error_deg"]),
+            "max_latitude_error_deg": largest(flight["latitude_error_deg"]),
+        }
+
+    def _miss(self, phase: Phase, truth: Truth, start: Truth) -> float:
+        if phase.HasField("transfer"):
+            own, (a, ex, ey, i, _, _) = (
+                phase.transfer,
+                elements_of_date(np.array([truth.epoch_ns]), truth.state)[0],
+            )
+            errors = np.abs([a - own.a_m, np.hypot(ex, ey) - own.e, i - own.i_rad])
+            return float((errors / [own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad]).max())
+        if phase.HasField("dispose"):
+            had_m = lowest_radius(truth.epoch_ns, truth.state) - GEO_RADIUS_M
+            return disposal_raise_m(phase.dispose, self._body, truth.mass_kg) / max(had_m, 1.0)
+        if phase.HasField("acquire"):
+            return _outside(acquisition_box(phase.acquire), truth)
+        began = station_elements(start.epoch_ns, start.state, phase.keep.longitude_rad)
+        return _outside(return_box(phase.keep, began), truth) if phase.keep.return_to_start else 0.0
+
+
+def _outside(box: Box, truth: Truth) -> float:
+    return float(
+        (
+            np.abs(station_elements(truth.epoch_ns, truth.state, box.longitude) - box.centre)
+            / box.half_widths
+        ).max()
+    )
+
+
+def _excursions(phase: Phase, truth: Truth) -> Array:
+    """The furthest from the station during the last step, sampled at least at every fix."""
+    if not (phase.HasField("keep") and truth.track):
+        return np.full(2, np.nan)
+    longitudes, latitudes, _ = sky_places(
+        *(np.concatenate(part) for part in zip(*truth.track, strict=True))
+    )
+    return np.degrees(
+        [np.abs(wrap_angle(longitudes - phase.keep.longitude_rad)).max(), np.abs(latitudes).max()]
+    )

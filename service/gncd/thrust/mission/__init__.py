@@ -1,0 +1,1 @@
+"""The manoeuvres of a geostationary satellite's life, as on/off timelines."""

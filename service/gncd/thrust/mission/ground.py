@@ -1,0 +1,110 @@
+"""The ground call that plans a mission, by flying it on the planner's own model."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gncd.astro.time import DAY, LATEST, SECOND
+from gncd.astro.timeline import Timeline
+from gncd.status import Status
+from gncd.thrust.mission.operation import Craft, Progress
+from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
+from gncd.v1 import thrust_planning_pb2 as pb
+from gncd.wire.estimates import OrbitEstimate
+from gncd.wire.plans import write_burns
+from gncd.wire.quality import Quality
+from gncd.wire.rules import resolve
+from gncd.wire.values import read_state, within
+
+_MOST_PLANS = 20_000
+_MOST_BURNS = 1_000_000
+
+
+def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionResponse]:
+    request = resolve(request)
+    mission = Mission(request.mission, request.vehicle, request.no_burn, request.two_body)
+    with within("initial"):
+        start_ns, state = read_state(request.initial)
+    first = craft = mission.craft(
+        OrbitEstimate(start_ns, state, mission.body.mass_kg, 1.0, 1.0, 1.0), mission.body.mass_kg
+    )
+    standing, worst, pieces = (
+        Standing(0, Progress(start_ns, start_ns)),
+        Quality(solved=True),
+        list[Timeline](),
+    )
+    while True:
+        standing, _ = mission.advance(standing, craft, 0)
+        progress = standing.progress
+        if standing.phases_done == len(mission.phases):
+            break
+        if worst.status is Status.OPTIMAL or not progress.quality.status.usable:
+            worst = progress.quality
+        stuck = not progress.quality.status.usable and not len(progress.directions.values)
+        reason = _too_long(pieces, craft, progress)
+        if stuck or reason:
+            worst = worst if stuck else Quality(Status.INFEASIBLE, reason, True)
+            break
+        pieces.append(progress.directions.between(craft.epoch_ns, _next_plan_ns(progress, craft)))
+        craft = _flown(craft, pieces[-1])
+        yield pb.PlanMissionResponse(
+            progress=(standing.phases_done + _part_done(progress, craft)) / len(mission.phases)
+        )
+
+    response = pb.PlanMissionResponse(progress=1.0)
+    if standing.phases_done == len(mission.phases):
+        edges_ns = np.concatenate([[start_ns], *(piece.edges_ns[1:] for piece in pieces)])
+        directions = np.vstack([np.zeros((0, 3)), *(piece.values for piece in pieces)])
+        write_burns(
+            response.plan,
+            Timeline(edges_ns, first.thrust_n * directions),
+            first.mass_kg,
+            first.exhaust_speed_m_s,
+            steered=True,
+        )
+        response.plan.arrival_tai_ns = craft.epoch_ns
+    worst = (
+        lack_of_propellant(first, response.plan.delta_v_m_s, mission.body.propellant_kg) or worst
+    )
+    worst.write(response.plan.quality, start_ns, max(craft.epoch_ns, start_ns + 1))
+    yield response
+
+
+def _too_long(pieces: list[Timeline], craft: Craft, progress: Progress) -> str:
+    if (
+        len(pieces) > _MOST_PLANS
+        or progress.due_ns > LATEST - 100 * DAY
+        or progress.to_go_m_s / craft.acceleration > 3e8
+    ):
+        return "the thrust is too weak, or the phases too long, for the plan to end"
+    many = len(pieces) % 16 == 0 and sum(len(piece.values) for piece in pieces) > _MOST_BURNS
+    return f"the plan has more than {_MOST_BURNS} burns" * many
+
+
+def _next_plan_ns(progress: Progress, craft: Craft) -> int:
+    if progress.due_ns > craft.epoch_ns:
+        return progress.due_ns
+    later_ns = progress.directions.edges_ns[progress.directions.edges_ns > craft.epoch_ns]
+    return int(later_ns[0]) if len(later_ns) else craft.epoch_ns + 60 * SECOND
+
+
+def _flown(craft: Craft, piece: Timeline) -> Craft:
+    end_ns, burning_s = int(piece.edges_ns[-1]), float(piece.durations_s @ piece.values.any(axis=1))
+    mass_kg = craft.mass_kg - burning_s * craft.thrust_n / craft.exhaust_speed_m_s
+    return replace(
+        craft,
+        epoch_ns=end_ns,
+        state=craft.forecast(piece, np.array([end_ns]))[0],
+        mass_kg=max(mass_kg, craft.mass_kg / 100),
+    )
+
+
+def _part_done(progress: Progress, craft: Craft) -> float:
+    elapsed_s = (craft.epoch_ns - progress.start_ns) / SECOND
+    left_s = (
+        progress.to_go_m_s / craft.acceleration
+        if progress.end_ns is None
+        else (progress.end_ns - craft.epoch_ns) / SECOND
+    )
+    return elapsed_s / (elapsed_s + max(left_s, 1.0))

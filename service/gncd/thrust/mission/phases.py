@@ -1,0 +1,180 @@
+"""A mission: its phases in order, on the stream and on the ground alike."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.elements import elements_from_state
+from gncd.astro.forces import ForceModel
+from gncd.astro.propagation import Impact
+from gncd.astro.station import GEO_RADIUS_M, NATURAL
+from gncd.astro.time import nanoseconds
+from gncd.errors import BadInput
+from gncd.status import Status
+from gncd.thrust.mission.combined import CombinedApproach, CombinedKeeping
+from gncd.thrust.mission.keeping import Keeping
+from gncd.thrust.mission.least_fuel import Approach
+from gncd.thrust.mission.operation import Craft, Operation, Progress
+from gncd.thrust.mission.steering import Target
+from gncd.thrust.mission.transfer import Transfer
+from gncd.v1 import mission_pb2 as pb
+from gncd.v1.vehicle_pb2 import NoBurn, Vehicle
+from gncd.wire.estimates import OrbitEstimate
+from gncd.wire.limits import read_no_burn
+from gncd.wire.mission import acquisition_box, disposal_box, disposal_raise_m
+from gncd.wire.quality import Quality
+from gncd.wire.vehicle import read_body, read_thrusters
+
+_TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
+
+
+@dataclass(frozen=True)
+class Standing:
+    phases_done: int
+    progress: Progress
+
+
+class Mission:
+    def __init__(
+        self,
+        settings: pb.MissionSettings,
+        vehicle: Vehicle,
+        no_burn: NoBurn,
+        two_body: bool = False,
+    ) -> None:
+        self.phases, self.body, self.thrusters = (
+            settings.phases,
+            read_body(vehicle),
+            read_thrusters(vehicle),
+        )
+        if len(self.thrusters.names) != 1:
+            raise BadInput(
+                "vehicle.thrusters", "a mission needs exactly one, which the vehicle turns to point"
+            )
+        for index, phase in enumerate(self.phases):
+            if not phase.WhichOneof("kind"):
+                raise BadInput(
+                    f"mission.phases[{index}]", "needs one of transfer, acquire, keep and dispose"
+                )
+            if two_body and not phase.HasField("transfer"):
+                raise BadInput("two_body", "is for transfers only")
+        self._combined = settings.combined if settings.HasField("combined") else None
+        self._no_burn, self._two_body = read_no_burn(no_burn), two_body
+
+    def craft(self, estimate: OrbitEstimate, mass_kg: float) -> Craft:
+        areas = (
+            np.array(
+                [
+                    self.body.drag_m2 * max(estimate.drag_scale, 0),
+                    self.body.radiation_m2 * estimate.radiation_scale,
+                ]
+            )
+            / mass_kg
+        )
+        model = (
+            _TWO_BODY
+            if self._two_body
+            else replace(NATURAL, drag_m2_kg=areas[0], radiation_m2_kg=areas[1])
+        )
+        thrust_n = float(self.thrusters.max_thrust_n[0] * np.clip(estimate.thrust_scale, 0.1, 10))
+        engine = (
+            thrust_n,
+            float(self.thrusters.exhaust_speed_m_s[0]),
+            nanoseconds(self.thrusters.min_on_time_s[0]),
+        )
+        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, self._no_burn, model)
+
+    def advance(self, standing: Standing, craft: Craft, span_ns: int) -> tuple[Standing, bool]:
+        """Pass the phases that are over, and plan if a plan is due. Says whether it planned.
+
+        On the ground `span_ns` is 0, and each timeline is flown until the next plan is due.
+        """
+        done, progress, planned = standing.phases_done, standing.progress, False
+        while done < len(self.phases):
+            if progress.end_ns is not None and craft.epoch_ns >= progress.end_ns:
+                done, progress, planned = done + 1, Progress(craft.epoch_ns, craft.epoch_ns), False
+            elif (
+                planned or craft.epoch_ns < progress.due_ns or self._mid_burn(done, progress, craft)
+            ):
+                break
+            else:
+                progress, planned = self._plan(self.phases[done], progress, craft, span_ns), True
+        return Standing(done, progress), planned
+
+    def _mid_burn(self, done: int, progress: Progress, craft: Craft) -> bool:
+        """Near GEO a new plan waits for a burn under way, which it could cut too short."""
+        burning = (
+            progress.directions.at(np.array([craft.epoch_ns - 1, craft.epoch_ns])).any(axis=1).all()
+        )
+        return bool(burning) and not self.phases[done].HasField("transfer")
+
+    def _plan(self, phase: pb.Phase, progress: Progress, craft: Craft, span_ns: int) -> Progress:
+        a, ex, ey, i, _, _ = elements_from_state(craft.state)
+        try:
+            if not phase.HasField("transfer") and not (
+                abs(a / GEO_RADIUS_M - 1) < 0.05 and np.hypot(ex, ey) < 0.05 and i < 0.3
+            ):
+                raise BadInput("", "this orbit is too far from GEO for anything but a transfer")
+            return self._operation(phase, craft).plan(progress, craft, span_ns)
+        except (BadInput, np.linalg.LinAlgError) as error:
+            status = (
+                Status.FAILED
+                if isinstance(error, Impact | np.linalg.LinAlgError)
+                else Status.INFEASIBLE
+            )
+            return Progress(
+                progress.start_ns,
+                craft.epoch_ns,
+                quality=Quality(status, f"{error}, so thrust is off", True),
+            )
+
+    def _operation(self, phase: pb.Phase, craft: Craft) -> Operation:
+        if phase.HasField("transfer"):
+            own = phase.transfer
+            tolerances = own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad
+            target = Target(
+                own.a_m,
+                own.e,
+                own.i_rad,
+                tolerances,
+                own.coast_below,
+                EARTH_RADIUS + own.min_perigee_height_m,
+            )
+            return Transfer(
+                target,
+                nanoseconds(min(own.max_duration_s, 3e9))
+                if own.HasField("max_duration_s")
+                else None,
+            )
+        if phase.HasField("keep"):
+            return (
+                CombinedKeeping(phase.keep, self._combined)
+                if self._combined
+                else Keeping(phase.keep)
+            )
+        if phase.HasField("acquire"):
+            box, duration_s = acquisition_box(phase.acquire), phase.acquire.duration_s
+        else:
+            box, duration_s = (
+                disposal_box(disposal_raise_m(phase.dispose, self.body, craft.mass_kg)),
+                phase.dispose.duration_s,
+            )
+        duration_ns = nanoseconds(duration_s)
+        return (
+            CombinedApproach(box, duration_ns, self._combined)
+            if self._combined
+            else Approach(box, duration_ns)
+        )
+
+
+def lack_of_propellant(craft: Craft, delta_v_m_s: float, propellant_kg: float) -> Quality | None:
+    needed_kg = -craft.mass_kg * np.expm1(-delta_v_m_s / craft.exhaust_speed_m_s)
+    if needed_kg <= propellant_kg:
+        return None
+    return Quality(
+        Status.INFEASIBLE,
+        f"propellant_kg is too little: it takes {needed_kg:.4g} "
+        f"kg, and there is {propellant_kg:.4g}",
+        True,
+    )

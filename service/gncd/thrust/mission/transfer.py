@@ -1,0 +1,134 @@
+"""The low-thrust transfer: averaged optimal control, replanned, with a Q-law to finish."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.astro.constants import GM_EARTH
+from gncd.astro.elements import mean_motion
+from gncd.astro.frames import Frame, rotation_from_gcrf
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.timeline import Timeline
+from gncd.errors import BadInput
+from gncd.status import Status
+from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
+from gncd.thrust.mission.operation import Craft, Progress
+from gncd.thrust.mission.steering import (
+    Target,
+    equinoctial,
+    miss_over_tolerance,
+    steer,
+    target_elements,
+)
+from gncd.wire.quality import Quality
+
+_AIM = 0.8  # of the tolerances: the rest is for errors over the last command
+_AVERAGING_ORBITS = 0.6  # with less than this to go, the average over an orbit means nothing
+_REPLAN_PART = 0.1  # of the time to go
+_NO_COSTATES = np.zeros((0, 5))
+
+
+@dataclass(frozen=True)
+class Transfer:
+    target: Target
+    max_duration_ns: int | None
+
+    def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
+        of_date: Any = tuple(map(tuple, rotation_from_gcrf(craft.epoch_ns, Frame.TOD).tolist()))
+        x = equinoctial(of_date, craft.state, self.target.a_m)[0]
+        if not (np.hypot(x[1], x[2]) < 1 and np.hypot(x[3], x[4]) < 100):
+            raise BadInput("", "a transfer needs a closed orbit, with an inclination below 179 deg")
+        if miss_over_tolerance(self.target, x) <= (1 + _AIM) / 2:
+            return Progress(progress.start_ns, end_ns=craft.epoch_ns)
+
+        unit_m_s, period_s = (
+            np.sqrt(GM_EARTH / self.target.a_m),
+            2 * np.pi / mean_motion(self.target.a_m),
+        )
+        wanted, shooter = target_elements(self.target, x), Shooter(x)
+        to_go_m_s = unit_m_s * path_length(x, straight_costate(x, wanted))
+        costate, quality = None, Quality(solved=True)
+        if to_go_m_s / craft.acceleration > _AVERAGING_ORBITS * period_s:
+            costate = shooter.solve(wanted, progress.notes if len(progress.notes) == 5 else None)
+            quality = Quality(solved=True, iterations=shooter.paths)
+            if costate is None:
+                quality = replace(
+                    quality,
+                    status=Status.UNFINISHED,
+                    detail="no averaged optimum was found, so the Q-law steers",
+                )
+            else:
+                to_go_m_s = unit_m_s * path_length(x, costate)
+
+        to_go_s = (
+            -np.expm1(-to_go_m_s / craft.exhaust_speed_m_s)
+            * craft.exhaust_speed_m_s
+            / craft.acceleration
+        )
+        due_ns = nanoseconds(max(_REPLAN_PART * to_go_s, period_s / 8))
+        # In flight the timeline is one command, and the next step plans again.
+        span_ns, due_ns = (span_ns, min(due_ns, span_ns // 4)) if span_ns else (due_ns, due_ns)
+        costates, notes = _NO_COSTATES, np.zeros(0)
+        if costate is not None:
+            part = min(span_ns / SECOND / to_go_s, 0.5)
+            change = follow(x, costate, part, 2)[5:] - costate
+            costates, soon = (
+                np.array([costate, change / (part * to_go_m_s)]),
+                min(due_ns / SECOND / to_go_s, 0.5),
+            )
+            notes = (costate + soon / part * change) * (1 - soon)
+        directions, arrived = self._steer(craft, of_date, costates, span_ns)
+        due_ns = (
+            min(craft.epoch_ns + due_ns, int(directions.edges_ns[-1]))
+            if arrived
+            else craft.epoch_ns + due_ns
+        )
+        return Progress(
+            progress.start_ns,
+            due_ns,
+            None,
+            directions,
+            self._judged(quality, progress, craft, to_go_s),
+            notes,
+            float(to_go_m_s),
+        )
+
+    def _steer(
+        self, craft: Craft, of_date: Any, costates: Array, span_ns: int
+    ) -> tuple[Timeline, bool]:
+        forces = craft.model.between(craft.epoch_ns, craft.epoch_ns + span_ns)
+        now, engine = (
+            forces.sky.seconds(craft.epoch_ns),
+            (craft.mass_kg, craft.thrust_n, craft.exhaust_speed_m_s),
+        )
+        a, e, i = (_AIM * tolerance for tolerance in self.target.tolerances)
+        windows = forces.sky.times(craft.no_burn.windows_ns) + np.array([-1e-3, 1e-3])
+        aim = self.target._replace(tolerances=(a, e, i))
+        rows, arrived = steer(
+            forces,
+            aim,
+            of_date,
+            costates,
+            engine,
+            windows,
+            craft.no_burn.in_eclipse,
+            now,
+            now + span_ns / SECOND,
+            craft.state,
+        )
+        edges_ns = craft.epoch_ns + np.rint((rows[:, 0] - now) * SECOND).astype(np.int64)
+        return Timeline(edges_ns, rows[1:, 1:].copy()), arrived
+
+    def _judged(
+        self, quality: Quality, progress: Progress, craft: Craft, to_go_s: float
+    ) -> Quality:
+        total_s = (craft.epoch_ns - progress.start_ns) / SECOND + to_go_s
+        if self.max_duration_ns is None or total_s * SECOND <= self.max_duration_ns:
+            return quality
+        return replace(
+            quality,
+            status=Status.INFEASIBLE,
+            detail=f"max_duration_s is too short: the transfer takes about {total_s:.0f} s",
+        )
