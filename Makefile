@@ -5,7 +5,7 @@ READY := .venv/.ready
 .PHONY: demo test verify bench lint format proto constraints
 
 demo: $(READY)  ## Fly a scenario over a socket and write its report
-	$(BIN)/gncsim run terrasar-x-c --out out/demo
+	$(BIN)/gncsim run imaging-demo --out out/demo
 
 test: $(READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from gnc_sim.flight import frames_of, make_plant
+from gnc_sim.flight import make_plant
+from gnc_sim.link import frames_of
 from gnc_sim.scenario.load import load_scenario
 from gncd.server.host import Host, run_now
 from gncd.session import Endpoint

@@ -1,18 +1,22 @@
 """The subcommands of `gncsim`."""
 
+import re
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
+from typer.core import TyperCommand
 
 from gnc_client.commands import common
 from gnc_sim.flight import FlightOptions, fly
 from gnc_sim.scenario.files import find, read_tables, shipped_names
 from gnc_sim.scenario.load import load_scenario
+from gnc_sim.scenario.template import write_template
 from gnc_sim.scoring.summary import Summary
 from gncd.command import REQUIREMENT_MISSED
 
@@ -40,7 +44,33 @@ def list_scenarios() -> None:
         print(f"{name:{width}}  {read_tables(find(name))['description']}")
 
 
+class _RunCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Typer has no option whose value may be left out."""
+        bare = [
+            word == "--realtime" and not re.fullmatch(r"-?[\d.]+(e-?\d+)?", after)
+            for word, after in pairwise([*args, ""])
+        ]
+        return super().parse_args(
+            ctx, [word + "=1" * alone for word, alone in zip(args, bare, strict=True)]
+        )
+
+
 @app.command()
+def new(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The scenario to write.")],
+    orbit: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Start from this TLE, OPM, OEM or other orbit."),
+    ] = None,
+    satellite: common.Satellite = None,
+) -> None:
+    """Write a commented scenario to adapt to your own vehicle."""
+    write_template(file, orbit, satellite)
+    print(f"Wrote {file}. Fly it with: gncsim run {file}")
+
+
+@app.command(cls=_RunCommand)
 def run(
     name: Name,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default out/NAME.")] = None,
@@ -52,6 +82,12 @@ def run(
         float | None,
         typer.Option(
             min=0, metavar="SECONDS", help="Resume from a checkpoint on a new stream this often."
+        ),
+    ] = None,
+    realtime: Annotated[
+        float | None,
+        typer.Option(
+            min=1e-3, metavar="[FACTOR]", help="Pace by the clock, and count missed deadlines."
         ),
     ] = None,
 ) -> None:
@@ -75,7 +111,10 @@ def run(
             bar.update(task, description="Flying", total=total_s, completed=flown_s)
 
         summary = fly(
-            scenario, client, out, FlightOptions(reopen_every_s=reopen_every, progress=show)
+            scenario,
+            client,
+            out,
+            FlightOptions(reopen_every_s=reopen_every, realtime_factor=realtime, progress=show),
         )
     _print(summary)
     print(
@@ -99,3 +138,7 @@ def _print(summary: Summary) -> None:
         table.add_row(requirement.name, requirement.shown, f"{requirement.limit:g}", verdict)
     if summary.requirements:
         Console().print(table)
+    for note in summary.notes:
+        print(note)
+    if "missed_deadlines" in summary.metrics:
+        print(f"Missed deadlines: {summary.metrics['missed_deadlines']:g}.")

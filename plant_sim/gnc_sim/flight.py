@@ -1,7 +1,7 @@
 """Flies a scenario against the services, and leaves its files."""
 
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -11,17 +11,16 @@ import numpy as np
 from gnc_client.client import Client
 from gnc_client.recording import Recorder
 from gnc_client.stream import Rejected, Stream
+from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.summary import Summary, check_requirements, measure, summarise
+from gnc_sim.scoring.summary import Summary, check_requirements, measure, remarks, summarise
 from gnc_sim.scoring.telemetry import TelemetryWriter, gauges_for, read_telemetry
-from gnc_sim.truth.chance import noise_source
 from gnc_sim.truth.drag_free.plant import DragFreePlant
-from gnc_sim.truth.plant import Plant, Truth
-from gncd.astro.time import SECOND, nanoseconds
+from gnc_sim.truth.plant import Plant
+from gncd.astro.time import SECOND
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
-AnyPlant = Plant | DragFreePlant
 OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap"
 
 
@@ -29,6 +28,7 @@ OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap"
 class FlightOptions:
     report: bool = True
     reopen_every_s: float | None = None
+    realtime_factor: float | None = None
     progress: Callable[[float], None] = lambda flown_s: None
 
 
@@ -49,17 +49,18 @@ def fly(
     for name in OUTPUTS:
         (out / name).unlink(missing_ok=True)
 
-    started = perf_counter()
+    pace = Pace(options.realtime_factor, scenario.setup.step_s) if options.realtime_factor else None
+    link, started = Link(scenario, plant, pace), perf_counter()
     with (
         Recorder(out / "flight.mcap", scenario.epoch_ns) as recorder,
         TelemetryWriter(out / "telemetry.csv", gauges) as telemetry,
         _open(scenario, client, recorder) as stream,
     ):
         reopened_s = 0.0
-        for frame, truth, commands, latency_s in _steps(scenario, plant, stream):
+        for truth, commands, latency_s in link.steps(stream):
             latencies_s.append(latency_s)
             telemetry.add(truth, commands)
-            flown_s = (frame.epoch_tai_ns - scenario.epoch_ns) / SECOND
+            flown_s = (truth.epoch_ns - scenario.epoch_ns) / SECOND
             if options.reopen_every_s and flown_s >= reopened_s + options.reopen_every_s:
                 stream.reopen()
                 reopened_s = flown_s
@@ -68,10 +69,12 @@ def fly(
         "wall_time_s": perf_counter() - started,
         "step_latency_median_s": float(np.median(latencies_s)),
         "step_latency_p99_s": float(np.percentile(latencies_s, 99)),
+        **{str(kind): count for kind, count in link.struck.items()},
+        **({"missed_deadlines": float(pace.missed)} if pace else {}),
     }
 
     columns = read_telemetry(out / "telemetry.csv")
-    summary = summarise(scenario, measure(gauges, columns) | timing)
+    summary = summarise(scenario, measure(gauges, columns) | timing, remarks(gauges, columns))
     summary.write(out / "summary.json")
     if options.report:
         from gnc_sim.report.page import write_report  # matplotlib is slow to import
@@ -93,33 +96,3 @@ def _open(
         raise BadInput(
             f"{scenario.name}: {error.field.removeprefix('open.settings.')}", error.cause
         ) from None
-
-
-def _steps(
-    scenario: Scenario, plant: AnyPlant, stream: Stream[SensorFrame, FlightCommands]
-) -> Iterator[tuple[SensorFrame, Truth, FlightCommands, float]]:
-    """A plant whose commands act a step late flies on while the services work them out."""
-    frames = frames_of(scenario, plant)
-    frame: SensorFrame | None = next(frames)
-    while frame is not None:
-        truth, sent = plant.truth(), perf_counter()
-        stream.send(frame)
-        following = next(frames, None) if plant.acts_late else None
-        commands = stream.receive()
-        latency_s = perf_counter() - sent
-        plant.command(commands)
-        yield frame, truth, commands, latency_s
-        frame = following if plant.acts_late else next(frames, None)
-
-
-def frames_of(scenario: Scenario, plant: AnyPlant) -> Iterator[SensorFrame]:
-    yield plant.first_frame()
-    step_ns = nanoseconds(scenario.setup.step_s)
-    jitter_s, chance = (
-        scenario.setup.plant.step_jitter_s,
-        noise_source(scenario.setup.seed, "jitter"),
-    )
-    for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns, step_ns):
-        late_ns = nanoseconds(chance.uniform(-jitter_s, jitter_s)) if jitter_s else 0
-        yield plant.advance(min(epoch_ns + late_ns, scenario.end_ns - 1))
-    yield plant.advance(scenario.end_ns)

@@ -14,6 +14,7 @@ from helpers import command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"
 CASES = [
+    ("imaging-day-faults", "duration_s=500"),
     ("geo-disposal",),
     ("geo-transfer", "duration_s=260000"),
     ("transfer-navigation", "duration_s=7200"),

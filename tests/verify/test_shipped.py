@@ -1,5 +1,7 @@
 """Every shipped scenario at full length, against its own requirements."""
 
+import resource
+
 import pytest
 
 from gnc_client import in_process, local_server
@@ -19,7 +21,11 @@ def test_scenario(tmp_path, name):
         summary, telemetry = flight(tmp_path, name, client=client)
     if name == "goce":
         record("goce-socket", times_real_time=telemetry["t_s"][-1] / summary.metrics["wall_time_s"])
-    record(name, **summary.metrics)
+    record(
+        name,
+        **summary.metrics,
+        peak_memory_mb=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    )
     assert not missed(summary)
 
 

@@ -56,6 +56,13 @@ class Stream(Generic[Step, Result]):
         self._sequence += 1
         return result
 
+    def repeat(self, step: Step) -> Result:
+        """Send the last step again, as a link that duplicates would. It is not applied twice."""
+        result: Result = self._exchange(
+            self._request(step=step, sequence=self._sequence), self._timeout_s
+        ).result
+        return result
+
     def checkpoint(self) -> Checkpoint:
         """The state after the last step. A stream opened with it and the same settings goes on."""
         checkpoint: Checkpoint = self._exchange(

@@ -5,14 +5,28 @@ from pathlib import Path
 import jinja2
 
 from gnc_client.formats.text import replacing
-from gnc_sim.report import attitude_plots, drag_free_plots, orbit_plots
+from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
 from gnc_sim.report.drawing import data_address
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Columns
 from gnc_sim.scoring.summary import Summary
+from gncd.astro.time import TimeScale, format_epoch
 
 # A plot is drawn when the flight has its column: (column, title, caption, function).
 _PLOTS = [
+    (
+        "exposing",
+        "Timeline",
+        "Passes are blue in light and grey in darkness, and exposures "
+        "are green. Turns to burn are pale.",
+        imaging_plots.timeline,
+    ),
+    (
+        "exposing",
+        "Ground track",
+        "Targets that were imaged are dots, and the others crosses.",
+        imaging_plots.ground_track,
+    ),
     (
         "phase_mode",
         "Mission",
@@ -108,4 +122,11 @@ def write_report(path: Path, scenario: Scenario, summary: Summary, flight: Colum
         for column, title, caption, draw in _PLOTS
         if column in flight
     ]
-    render("flight.jinja", path, setup=scenario.setup, summary=summary, plots=plots)
+    render(
+        "flight.jinja",
+        path,
+        setup=scenario.setup,
+        epoch=format_epoch(scenario.epoch_ns, TimeScale.UTC)[:19],
+        summary=summary,
+        plots=plots,
+    )

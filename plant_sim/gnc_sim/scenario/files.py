@@ -36,6 +36,7 @@ def read_tables(path: Path, extended_by: tuple[Path, ...] = ()) -> Tables:
         tables = tomllib.loads(read_text(path, _MAX_BYTES))
     except tomllib.TOMLDecodeError as error:
         raise BadInput(str(path), f"is not valid TOML: {error}") from None
+    _anchor_orbit_file(tables, path.parent)
     parents = tables.pop("extends", [])
     merged: Tables = {}
     for parent in parents if isinstance(parents, list) else [parents]:
@@ -44,13 +45,26 @@ def read_tables(path: Path, extended_by: tuple[Path, ...] = ()) -> Tables:
     return merge(merged, tables)
 
 
+def _anchor_orbit_file(tables: Tables, folder: Path) -> None:
+    if isinstance(orbit := tables.get("orbit"), dict) and isinstance(orbit.get("file"), str):
+        orbit["file"] = str((folder / orbit["file"]).absolute())
+
+
 def merge(base: Tables, changes: Tables, message: Any = FlightLoopSettings.DESCRIPTOR) -> Tables:
     """Tables merge key by key.
 
-    Choosing a law, or any member of a oneof, drops the former choice.
+    Choosing a law, or any member of a oneof, drops the former choice. Naming an orbit's file
+    drops the former orbit and epoch.
     """
     fields = message.fields_by_name if message else {}
     merged = dict(base)
+    if (
+        message is FlightLoopSettings.DESCRIPTOR
+        and isinstance(changes.get("orbit"), dict)
+        and "file" in changes["orbit"]
+    ):
+        merged.pop("epoch", None)
+        merged["orbit"] = {"elements": "file"}
     for key, value in changes.items():
         field = fields.get(key)
         for rival in field.containing_oneof.fields if field and field.containing_oneof else ():

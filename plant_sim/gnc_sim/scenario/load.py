@@ -1,31 +1,27 @@
 """A scenario, checked and ready to fly."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
-import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, parse_assignment, read_tables
-from gnc_sim.scenario.schema import Orbit, Setup
+from gnc_sim.scenario.schema import Setup
 from gnc_sim.scenario.settings import fill
+from gnc_sim.scenario.start import read_start
 from gncd.arrays import Array
-from gncd.astro.constants import EARTH_RADIUS
-from gncd.astro.elements import elements_from_keplerian, elements_from_state, state_from_elements
-from gncd.astro.frames import Frame, convert_state
 from gncd.astro.reference import Reference
-from gncd.astro.station import state_at_station
-from gncd.astro.time import TimeScale, nanoseconds, parse_epoch
+from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput, suggest
-from gncd.v1.flight_loop_pb2 import FlightLoopSettings
+from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
 from gncd.v1.vehicle_pb2 import Vehicle
 from gncd.wire.rules import resolve
 from gncd.wire.values import check_epoch, read_state, within, write_state
 
 _SERVICE_KEYS = tuple(FlightLoopSettings.DESCRIPTOR.fields_by_name)
+_TURNING_SPAN_S = 1200  # a vehicle that turns to burn must see a slew and a whole burn ahead
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,7 @@ class Scenario:
     initial_state: Array
     reference: Reference | None
     folder: Path  # from which the files that it names are found
+    changes: list[tuple[int, Change]]  # each with its epoch, in order
 
     @property
     def end_ns(self) -> int:
@@ -68,8 +65,11 @@ def load_scenario(name: str, assignments: Iterable[str] = (), seed: int | None =
 
 
 def _build(path: Path, tables: Tables) -> Scenario:
-    setup = _validate({key: value for key, value in tables.items() if key not in _SERVICE_KEYS})
-    epoch_ns = _read_epoch(setup.epoch)
+    setup = _validate(
+        {key: value for key, value in tables.items() if key not in (*_SERVICE_KEYS, "changes")}
+    )
+    folder = Path() if path.parent == SHIPPED else path.parent
+    epoch_ns, nominal, actual = read_start(setup, folder)
     check_epoch(epoch_ns + nanoseconds(setup.duration_s), "duration_s")
     settings = FlightLoopSettings()
     fill(settings, {key: tables[key] for key in _SERVICE_KEYS if key in tables}, epoch_ns)
@@ -81,7 +81,6 @@ def _build(path: Path, tables: Tables) -> Scenario:
         "period_s"
     ):
         settings.attitude_tracking.period_s = setup.step_s
-    nominal, actual = _initial_states(setup, epoch_ns)
     if setup.ranging:
         settings.navigation.orbit.ranging.SetInParent()
         if not settings.navigation.orbit.ranging.HasField("first_orbit"):
@@ -100,8 +99,23 @@ def _build(path: Path, tables: Tables) -> Scenario:
         epoch_ns,
         actual,
         reference,
-        Path() if path.parent == SHIPPED else path.parent,
+        folder,
+        _read_changes(tables.get("changes", []), epoch_ns),
     )
+
+
+def _read_changes(tables: Any, epoch_ns: int) -> list[tuple[int, Change]]:
+    if not isinstance(tables, list):
+        raise BadInput("changes", "must be a list of tables")
+    changes = []
+    for index, table in enumerate(tables):
+        with within(f"changes[{index}]"):
+            at_s, change = table.get("at_s") if isinstance(table, dict) else None, Change()
+            if type(at_s) not in (int, float) or not 0 <= (at_s or 0) < 1e9:
+                raise BadInput("at_s", "is required: the seconds from the epoch")
+            fill(change, {key: value for key, value in table.items() if key != "at_s"}, epoch_ns)
+            changes.append((epoch_ns + nanoseconds(at_s or 0), resolve(change)))
+    return sorted(changes, key=lambda timed: timed[0])
 
 
 def _validate(tables: Tables) -> Setup:
@@ -130,62 +144,7 @@ def _keys_of(path: tuple[int | str, ...]) -> list[str]:
     for key in path:
         if isinstance(key, str):
             model = next(models_in(model.model_fields[key].annotation))
-    return [*model.model_fields, *(() if path else ("extends", *_SERVICE_KEYS))]
-
-
-def _read_epoch(text: str) -> int:
-    stamp, _, scale = text.strip().rpartition(" ")
-    with within("epoch"):
-        if text.strip().upper().endswith("Z"):
-            return parse_epoch(text, TimeScale.UTC)
-        if not scale[:1].isalpha():
-            raise BadInput(
-                "", f"'{text}' must end in its time scale, as in '2021-03-20T12:00:00 UTC'"
-            )
-        return parse_epoch(stamp, TimeScale.named(scale))
-
-
-def _nominal_elements(orbit: Orbit, epoch_ns: int) -> tuple[Array, Frame]:
-    if orbit.elements == "station":
-        tilt, drift = (
-            np.radians([orbit.ix_deg, orbit.iy_deg]),
-            math.radians(orbit.drift_deg_day) / 86400,
-        )
-        state = state_at_station(
-            epoch_ns,
-            math.radians(orbit.longitude_deg),
-            np.array([0, drift, orbit.ex, orbit.ey, *tilt]),
-        )
-        return elements_from_state(convert_state(epoch_ns, state, Frame.GCRF, Frame.TOD)), Frame.TOD
-    if orbit.frame is None:
-        raise BadInput("orbit.frame", "is required, and never assumed")
-    angles = orbit.i_deg, orbit.raan_deg, orbit.perigee_argument_deg, orbit.mean_anomaly_deg
-    return elements_from_keplerian(orbit.a_m, orbit.e, *map(math.radians, angles)), Frame(
-        orbit.frame
-    )
-
-
-def _initial_states(setup: Setup, epoch_ns: int) -> tuple[Array, Array]:
-    """The GCRF states of the nominal orbit and of the vehicle."""
-    error = setup.injection
-    nominal, frame = _nominal_elements(setup.orbit, epoch_ns)
-    offset = [
-        error.a_m,
-        error.ex,
-        error.ey,
-        *np.radians([error.i_deg, error.raan_deg, error.u_deg]),
-    ]
-    states = []
-    for field, elements in [("orbit.a_m", nominal), ("injection", nominal + offset)]:
-        perigee_m = elements[0] * (1 - math.hypot(*elements[1:3]))
-        if perigee_m <= EARTH_RADIUS or elements[0] <= 0:
-            raise BadInput(
-                field,
-                f"puts the perigee {perigee_m:.0f} m from the centre, "
-                "inside the Earth (the unit is metres)",
-            )
-        states.append(convert_state(epoch_ns, state_from_elements(elements), frame, Frame.GCRF))
-    return states[0], states[1]
+    return [*model.model_fields, *(() if path else ("extends", "changes", *_SERVICE_KEYS))]
 
 
 def _complete_orbit_control(
@@ -198,6 +157,9 @@ def _complete_orbit_control(
     if not control.reference.HasField("gravity_degree"):
         control.reference.gravity_degree = setup.environment.gravity_degree
     if not control.HasField("command_span_s"):
-        control.command_span_s = min(2 * max(setup.step_s, settings.orbit_period_s), 86400)
+        turning_s = _TURNING_SPAN_S * settings.thrust_planning.HasField("turn_to_burn")
+        control.command_span_s = min(
+            2 * max(setup.step_s, settings.orbit_period_s) + turning_s, 86400
+        )
     with within("orbit_control.reference.state"):
         return Reference(*read_state(control.reference.state), control.reference.gravity_degree)

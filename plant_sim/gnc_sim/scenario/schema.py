@@ -16,16 +16,20 @@ class Table(BaseModel):
 
 
 class Orbit(Table):
-    """The nominal orbit at the epoch. `elements` says which of the two sets of keys is read."""
+    """The nominal orbit at the epoch. `elements` says which set of keys is read."""
 
-    elements: Literal["osculating", "station"]
-    frame: Literal["TOD", "GCRF", "EME2000", "TEME"] | None = None
+    elements: Literal["osculating", "station", "file"]
+    frame: Literal["TOD", "GCRF", "EME2000", "TEME", "ITRF"] | None = None
     a_m: Annotated[float, Field(ge=0, le=1e9)] = 0.0
     e: Annotated[float, Field(ge=0, lt=1)] = 0.0
     i_deg: Annotated[float, Field(ge=0, le=180)] = 0.0
     raan_deg: float = 0.0
     perigee_argument_deg: float = 0.0
     mean_anomaly_deg: float = 0.0
+
+    # Any orbit that `gncctl` reads. A table needs `frame`, and its time scale in its header.
+    file: str = ""
+    satellite: str | None = None
 
     # Station elements: means over a day.
     longitude_deg: float = 0.0
@@ -166,7 +170,7 @@ class Fault(Table):
         "gyro_outage", "gyro_bias", "gyro_outliers",
         "accelerometer_outage", "accelerometer_bias", "accelerometer_outliers",
         "accelerometer_stuck", "density_surge", "clock_jump", "stray_burn",
-        "thruster_failure", "wheel_failure",
+        "thruster_failure", "wheel_failure", "steps_lost", "steps_late", "steps_duplicated",
     ]  # fmt: skip
     start_s: Seconds = 0.0
     end_s: Seconds = 1e9
@@ -185,7 +189,7 @@ class Scoring(Table):
 
 class Setup(Table):
     description: str = ""
-    epoch: str
+    epoch: str = ""  # absent: that of the first state in the orbit's file
     duration_s: Annotated[float, Field(gt=0, le=1e9)]
     step_s: Period
     seed: Annotated[int, Field(ge=0)] = 1

@@ -1,5 +1,7 @@
 """How well the vehicle points, and what its wheels do."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
@@ -13,6 +15,7 @@ from gnc_sim.scoring.gauges import (
     rms,
     settled_from,
 )
+from gnc_sim.scoring.imaging import listed_targets
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rigid_body import WHEELS
 from gncd.astro.imaging import geolocation_error
@@ -20,8 +23,9 @@ from gncd.astro.pointing import preview, tracking_errors, view_of
 from gncd.astro.rotations import relative, rotation_vector
 from gncd.astro.sky import sky_between
 from gncd.v1.flight_loop_pb2 import FlightCommands
+from gncd.v1.pointing_pb2 import BurnPointing
 from gncd.wire.estimates import USABLE, status_label
-from gncd.wire.pointing import Aim, read_camera, read_programme
+from gncd.wire.pointing import Aim, burn_aim, read_camera, read_programme
 from gncd.wire.quality import STATUS_LABELS
 from gncd.wire.rules import resolve
 from gncd.wire.values import within
@@ -37,10 +41,18 @@ class PointingGauge:
             self._camera = read_camera(settings.camera)
             self._programme = read_programme(settings.goals, self._camera)
         self._wheels, self._scoring = read_wheels(scenario.vehicle), scenario.setup.scoring
+        self._targets = {
+            target.name: Aim.at(target, self._camera.boresight)
+            for target in listed_targets(scenario)
+        }
+        self._burns: Sequence[BurnPointing] = []
 
     def columns(self, batch: Batch) -> Columns:
         replies = [commands.attitude for commands in batch.commands]
-        rows = [self._errors(truth, self._programme.at(truth.epoch_ns)) for truth in batch.truths]
+        rows = [
+            self._errors(truth, self._aim(truth, commands))
+            for truth, commands in zip(batch.truths, batch.commands, strict=True)
+        ]
         pointing, rate, elevation, miss_m, ready = np.array(rows).T
         momenta = batch.of("motion")[:, WHEELS:]
         torques = np.array([reply.wheel_torque_n_m[:] or 0 * momenta[0] for reply in replies])
@@ -56,6 +68,7 @@ class PointingGauge:
             **by_axis("wheel_momentum_{}_n_m_s", "xyz", momenta @ self._wheels.axes_body),
             "largest_wheel_torque_n_m": np.abs(torques).max(axis=1),
             "largest_wheel_momentum_n_m_s": np.abs(momenta).max(axis=1),
+            "wheel_fill": (np.abs(momenta) / self._wheels.max_momentum_n_m_s).max(axis=1),
             "optimality_residual": [
                 r.optimality_residual if r.HasField("optimality_residual") else np.nan
                 for r in replies
@@ -82,9 +95,25 @@ class PointingGauge:
             else np.nan,
             "max_wheel_torque_n_m": largest(flight["largest_wheel_torque_n_m"]),
             "max_wheel_momentum_n_m_s": largest(flight["largest_wheel_momentum_n_m_s"]),
+            "wheel_fill": largest(flight["wheel_fill"]),
+            "burn_pointing_error_deg": largest(
+                pointing[:-1][np.diff(flight.get("delta_v_m_s", 0 * t)) > 0]
+            ),
             "solver_restarts": flight["solver_restarts"][-1],
             "pointing_failed_steps": (flight["pointing_status"] == "failed").sum(),
         }
+
+    def _aim(self, truth: Truth, commands: FlightCommands) -> Aim:
+        """The services say which target or burn they are turning to; where it is, is truth's."""
+        target = (
+            self._targets.get(commands.attitude.goal)
+            if commands.attitude.HasField("imaging")
+            else None
+        )
+        aim = target or burn_aim(self._burns, truth.epoch_ns) or self._programme.at(truth.epoch_ns)
+        if commands.HasField("thrust"):
+            self._burns = commands.thrust.pointing
+        return aim
 
     def _errors(self, truth: Truth, aim: Aim) -> tuple[float, ...]:
         sky, motion = sky_between(truth.epoch_ns, truth.epoch_ns), truth.motion.tolist()

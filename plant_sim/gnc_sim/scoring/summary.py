@@ -9,6 +9,7 @@ from pathlib import Path
 from gnc_client.formats.text import replacing
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge, Metrics
+from gnc_sim.scoring.imaging import ImagingGauge
 from gnc_sim.scoring.telemetry import gauges_for, read_gauges
 from gnc_sim.truth.plant import Truth
 from gncd.errors import BadInput, suggest
@@ -33,6 +34,7 @@ class Summary:
     seed: int
     metrics: Metrics
     requirements: list[Requirement]
+    notes: list[str]
 
     @property
     def met(self) -> bool:
@@ -47,6 +49,12 @@ def measure(gauges: Sequence[Gauge], flight: Columns) -> Metrics:
     return {name: float(value) for gauge in gauges for name, value in gauge.metrics(flight).items()}
 
 
+def remarks(gauges: Sequence[Gauge], flight: Columns) -> list[str]:
+    return [
+        note for gauge in gauges if isinstance(gauge, ImagingGauge) for note in gauge.notes(flight)
+    ]
+
+
 def check_requirements(scenario: Scenario, start: Truth) -> None:
     """Before the flight, so that a misspelt requirement does not waste it."""
     gauges = gauges_for(scenario)
@@ -58,10 +66,10 @@ def check_requirements(scenario: Scenario, start: Truth) -> None:
             )
 
 
-def summarise(scenario: Scenario, metrics: Metrics) -> Summary:
+def summarise(scenario: Scenario, metrics: Metrics, notes: list[str]) -> Summary:
     reached = {name: value for name, value in metrics.items() if math.isfinite(value)}
     requirements = [
         Requirement(name, reached.get(name), limit, reached.get(name, math.inf) <= limit)
         for name, limit in scenario.setup.requirements.items()
     ]
-    return Summary(scenario.name, scenario.setup.seed, reached, requirements)
+    return Summary(scenario.name, scenario.setup.seed, reached, requirements, notes)

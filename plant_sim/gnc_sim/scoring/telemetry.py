@@ -11,6 +11,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.drag_free import DragFreeGauge
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
+from gnc_sim.scoring.imaging import ImagingGauge, listed_targets
 from gnc_sim.scoring.mission import MissionGauge
 from gnc_sim.scoring.navigation import NavigationGauge, ThrustKnowledgeGauge
 from gnc_sim.scoring.orbit import OrbitGauge
@@ -31,6 +32,8 @@ def gauges_for(scenario: Scenario) -> list[Gauge]:
         gauges.append(TrackingGauge(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
         gauges.append(PointingGauge(scenario))
+    if listed_targets(scenario):
+        gauges.append(ImagingGauge(scenario))
     if scenario.settings.thrust_planning.HasField("mission"):
         gauges.append(MissionGauge(scenario))
     if scenario.senses_attitude:

@@ -1,22 +1,27 @@
-"""The true attitude, and the wheels."""
+"""The true attitude, with the wheels and the magnetorquers."""
 
 from typing import Any
 
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import faults_of
+from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.magnetism import field_in_body
 from gnc_sim.truth.rigid_body import WHEELS, RigidBody, turn
 from gncd.arrays import Array, IntArray
 from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.rotations import inward, orbit_attitude, turned
+from gncd.astro.sky import sky_between
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import Mat
+from gncd.astro.vectors import Mat, Vec, cross
 from gncd.errors import BadInput
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
-from gncd.wire.vehicle import read_inertia, read_wheels, with_inverse
+from gncd.v1.flight_loop_pb2 import SensorFrame
+from gncd.wire.values import write_vector
+from gncd.wire.vehicle import read_dipole, read_inertia, read_wheels, with_inverse
 
 _RUN_DOWN_S = 300.0  # the time constant of a failed wheel's friction
+_MAGNETOMETER_SIGMA_T = 1e-7
 
 
 def true_inertia(scenario: Scenario) -> tuple[Mat, Mat]:
@@ -36,7 +41,7 @@ def first_motion(scenario: Scenario) -> Array:
 
 
 class TrueAttitude:
-    """Wheels follow a command to the end of its span."""
+    """Actuators follow a command to the end of its span."""
 
     def __init__(self, scenario: Scenario) -> None:
         errors, state = scenario.setup.plant, scenario.initial_state
@@ -65,6 +70,9 @@ class TrueAttitude:
 
         self._start_ns = self._until_ns = scenario.epoch_ns
         self._torques: Array = np.zeros(len(momenta))
+        self._most_dipole, self._dipole = read_dipole(scenario.vehicle), np.zeros(3)
+        self._field_t: Vec = (0.0, 0.0, 0.0)
+        self._magnetometer = noise_source(scenario.setup.seed, "magnetometer")
         self._failures = [
             (self.wheels.index(t.fault.name, "faults.name"), t)
             for t in faults_of(scenario, "wheel")
@@ -77,13 +85,39 @@ class TrueAttitude:
         most = self.wheels.max_torque_n_m
         self._torques = np.minimum(np.maximum(command.wheel_torque_n_m[:], -most), most)
         self._until_ns = command.quality.valid.end_tai_ns
+        if (most_dipole := self._most_dipole) is not None:
+            wanted = command.dipole_body_a_m2
+            self._dipole = np.minimum(
+                np.maximum((wanted.x, wanted.y, wanted.z), -most_dipole), most_dipole
+            )
+
+    def sense(self, frame: SensorFrame, orbit: Array) -> None:
+        """The field that is found here also acts through the next step."""
+        frame.wheel_momentum_n_m_s.extend(self.motion[WHEELS:].tolist())
+        frame.failed_wheels.extend(self.failed(frame.epoch_tai_ns))
+        if self._most_dipole is not None:
+            sky = sky_between(frame.epoch_tai_ns, frame.epoch_tai_ns)
+            self._field_t = field_in_body(
+                sky,
+                sky.seconds(frame.epoch_tai_ns),
+                tuple(orbit[:3].tolist()),
+                tuple(self.motion[:4].tolist()),
+            )
+            write_vector(
+                frame.magnetic_field_body_t,
+                self._magnetometer.normal(self._field_t, _MAGNETOMETER_SIGMA_T).tolist(),
+            )
 
     def changes(self, after_ns: int, before_ns: int) -> list[int]:
         return [self._until_ns] if after_ns < self._until_ns < before_ns else []
 
     def fly(self, edges_ns: IntArray, orbit: Array, torques_body: Array) -> Array:
         """The motion at each edge, of which the first is now."""
-        wheel_torques = (edges_ns[:-1, None] < self._until_ns) * self._torques
+        commanded = edges_ns[:-1, None] < self._until_ns
+        wheel_torques = commanded * self._torques
+        if self._most_dipole is not None:
+            x, y, z = self._dipole.tolist()
+            torques_body = torques_body + commanded * np.array(cross((x, y, z), self._field_t))
         for k, timed in self._failures:
             if timed.lasts_at(edges_ns[0]):
                 wheel_torques[:, k] = -self.motion[WHEELS + k] / _RUN_DOWN_S

@@ -11,7 +11,6 @@ from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
 from gnc_sim.truth.ranging import RangingReceiver
-from gnc_sim.truth.rigid_body import WHEELS
 from gncd.arrays import Array, IntArray
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import RTN_FROM_LVLH, rtn_from_inertial
@@ -122,8 +121,7 @@ class Plant:
         frame.failed_thrusters.extend(self._propulsion.failed(frame.epoch_tai_ns))
         self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
         if self._attitude:
-            frame.wheel_momentum_n_m_s.extend(self._attitude.motion[WHEELS:].tolist())
-            frame.failed_wheels.extend(self._attitude.failed(frame.epoch_tai_ns))
+            self._attitude.sense(frame, self._orbit.state)
         return frame
 
     def _fly_leg(self, end_ns: int, frame: SensorFrame) -> Array:
@@ -136,9 +134,9 @@ class Plant:
         ]
         edges_ns = np.array(sorted({start_ns, end_ns}.union(*samples, *changes)))
 
-        forces, accelerations = self._propulsion.burn(edges_ns)
+        forces, accelerations, torques = self._propulsion.burn(edges_ns)
         motions = (
-            self._attitude.fly(edges_ns, self._orbit.state, 0 * forces) if self._attitude else None
+            self._attitude.fly(edges_ns, self._orbit.state, torques) if self._attitude else None
         )
         burning = forces.any()
         if burning:

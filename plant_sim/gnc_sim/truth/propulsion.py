@@ -51,6 +51,8 @@ class Propulsion:
         self._directions = misaligned(
             self.thrusters.directions_body, self._errors.thrust_angles_deg
         )
+        places = [thruster.position_body_m for thruster in scenario.vehicle.thrusters]
+        self._arms = np.array([(place.x, place.y, place.z) for place in places])
         self.delta_v_m_s = 0.0
         self.violations = self.burns = 0
         self._burning = False
@@ -111,14 +113,14 @@ class Propulsion:
                 epochs_ns += ticks(*self._noise_grid, *span)
         return [epoch_ns for epoch_ns in epochs_ns if after_ns < epoch_ns < before_ns]
 
-    def burn(self, edges_ns: IntArray) -> tuple[Array, Array]:
-        """Spend propellant. Gives the mean force and acceleration in body axes between the edges.
+    def burn(self, edges_ns: IntArray) -> tuple[Array, ...]:
+        """Spend propellant. Gives the mean force, acceleration and torque in body axes.
 
-        The edges must include every one of `changes`.
+        There is a row between each two edges, which must include every one of `changes`.
         """
         was_burning, self._burning = self._burning, False
         if not self._firings:
-            return np.zeros((len(edges_ns) - 1, 3)), np.zeros((len(edges_ns) - 1, 3))
+            return (np.zeros((len(edges_ns) - 1, 3)),) * 3
         starts_ns, durations_s = edges_ns[:-1], np.diff(edges_ns) / SECOND
         thrusts = np.zeros((len(starts_ns), len(self.thrusters.names)))
         directions = np.zeros((*thrusts.shape, 3))
@@ -129,7 +131,7 @@ class Propulsion:
         for k, timed in self._failures:
             thrusts[(starts_ns >= timed.start_ns) & (starts_ns < timed.end_ns), k] = 0.0
         if not (self.propellant_kg > 0 and thrusts.any()):
-            return np.zeros((len(starts_ns), 3)), np.zeros((len(starts_ns), 3))
+            return (np.zeros((len(starts_ns), 3)),) * 3
         on = np.append(was_burning, thrusts.any(axis=1))
         self.burns += int((on[1:] & ~on[:-1]).sum())
         self._burning = bool(on[-1])
@@ -145,4 +147,5 @@ class Propulsion:
         self.propellant_kg -= float(spent_kg[-1])
         self.delta_v_m_s += float(thrusts.sum(axis=1) / masses_kg @ durations_s)
         forces = np.einsum("kj,kji->ki", thrusts, directions)
-        return forces, forces / masses_kg[:, None]
+        levers = np.cross(self._arms, directions) if self._arms.any() else 0 * directions
+        return forces, forces / masses_kg[:, None], np.einsum("kj,kji->ki", thrusts, levers)

@@ -9,9 +9,10 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.forces import ForceModel
 from gncd.astro.pointing import view_of
 from gncd.astro.propagation import propagate
-from gncd.astro.sky import Sky, sky_between
+from gncd.astro.rotations import angle_between
+from gncd.astro.sky import SUN, Sky, itrf_from_gcrf, look_up, sky_between
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import Vec, put
+from gncd.astro.vectors import Vec, put, rotate_back
 from gncd.astro.windows import windows_where_negative
 from gncd.compiled import kernel
 
@@ -43,6 +44,21 @@ def views_along(place: Vec, up: Vec, epochs_ns: IntArray, states: Array) -> Arra
     """Rows of range, elevation and the rate of the line of sight."""
     sky = sky_between(int(epochs_ns[0]), int(epochs_ns[-1]))
     return _views(place, up, sky, sky.times(epochs_ns), states)
+
+
+@kernel
+def _sun_elevations(up: Vec, sky: Sky, times: Array) -> Array:
+    elevations = np.empty(len(times))
+    for k, t in enumerate(times):
+        elevations[k] = np.pi / 2 - angle_between(
+            look_up(sky, t, SUN), rotate_back(itrf_from_gcrf(sky, t), up)
+        )
+    return elevations
+
+
+def sun_elevations(up: Vec, epochs_ns: IntArray) -> Array:
+    sky = sky_between(int(epochs_ns[0]), int(epochs_ns[-1]))
+    return _sun_elevations(up, sky, sky.times(epochs_ns))
 
 
 def find_passes(

@@ -1,7 +1,7 @@
 """The AttitudeTracking stream: messages in, a law, messages out."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -16,17 +16,22 @@ from gncd.astro.vectors import take
 from gncd.attitude.law import Craft, Demand, Law, Situation
 from gncd.attitude.laws import DEFAULT_LAW, LAWS
 from gncd.attitude.observer import observe
+from gncd.attitude.schedule import Agenda, Scheduler, Task, changed
+from gncd.attitude.unloading import unload
 from gncd.errors import BadInput
 from gncd.status import Status
 from gncd.v1 import attitude_tracking_pb2 as pb
+from gncd.wire.agility import slew_ns
 from gncd.wire.estimates import read_attitude, read_orbit
-from gncd.wire.pointing import Aim, read_camera, read_programme
+from gncd.wire.pointing import Aim, burn_aim, read_camera, read_programme
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve_with_law
-from gncd.wire.values import read_step_epoch, within, write_quaternion, write_vector
-from gncd.wire.vehicle import read_inertia, read_wheels
+from gncd.wire.values import read_step_epoch, read_vector, within, write_quaternion, write_vector
+from gncd.wire.vehicle import read_dipole, read_inertia, read_wheels
 
 _ANY_ORBIT = np.array([7e6, 0, 0, 0, 7.5e3, 0])  # for goals that do not depend on it
+_EXPOSING_PART = 0.6  # of the pointing limit; the rest is for the error of the estimate
+_STRONGEST_FIELD_T = 1e-3
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class State:
     acted: bool = False  # at that epoch
     aimed_at: str = ""
     restarts: int = 0
+    agenda: Agenda = field(default_factory=Agenda)
 
 
 class AttitudeTracking:
@@ -51,38 +57,49 @@ class AttitudeTracking:
         self.design_without = lru_cache(maxsize=4)(self._design)
         if not (whole := self.design_without(())):
             raise BadInput("vehicle.wheels", "must span three axes")
-        self._first_memory = whole[1].start()
+        self._dipole = read_dipole(settings.vehicle)
+        self._scheduler = Scheduler(
+            settings.imaging, self._camera, slew_ns(settings.vehicle, settings.imaging.slew_s)
+        )
+        agenda = changed(Agenda(), [], settings.imaging.targets, "imaging.targets")
+        self._first = State(whole[1].start(), np.zeros(6 + len(self._wheels.names)), agenda=agenda)
 
     def start(self) -> State:
-        return State(self._first_memory, np.zeros(6 + len(self._wheels.names)))
+        return self._first
 
     def is_slow(self, state: State, step: pb.AttitudeTrackingStep) -> bool:
-        return False
+        return bool(step.add_targets or step.drop_targets) or self._scheduler.is_due(
+            state.agenda, step.navigation.epoch_tai_ns
+        )
 
     def outcome(self, result: pb.AttitudeCommand) -> tuple[str, bool]:
         return STATUS_LABELS[result.quality.status], result.quality.solved
 
     def step(self, state: State, step: pb.AttitudeTrackingStep) -> tuple[State, pb.AttitudeCommand]:
-        navigation = step.navigation
         with within("navigation"):
-            epoch_ns = read_step_epoch(navigation, state.epoch_ns)
-            estimate, aim = read_attitude(navigation), self._programme.at(epoch_ns)
-            orbit: Array | None = _ANY_ORBIT
-            if aim.goal.kind not in (INERTIAL_ATTITUDE, INERTIAL_DIRECTION):
-                orbit = found.state if (found := read_orbit(navigation, 1.0)) else None
+            epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
+            estimate = read_attitude(step.navigation)
         wheels, design = self._read_momentum(step), self.design_without(tuple(step.failed_wheels))
         if len(state.observer) != 6 + len(wheels):
             raise BadInput("", "the checkpoint was not made for these wheels")
-        result = pb.AttitudeCommand(goal=aim.name, restarts=state.restarts)
+        result = pb.AttitudeCommand(restarts=state.restarts)
+        agenda, task, aim = self._choose(state.agenda, step, result)
+        orbit = (
+            _ANY_ORBIT
+            if aim.goal.kind in (INERTIAL_ATTITUDE, INERTIAL_DIRECTION)
+            else _orbit_of(step)
+        )
 
         if estimate is None or orbit is None or design is None:
             why = f"navigation has no trusted {'orbit' if estimate else 'attitude'}"
-            detail = (
-                f"{why if design else 'the working wheels do not span three axes'}, "
-                "so torque is off"
+            why = why if design else "the working wheels do not span three axes"
+            self._write(
+                result,
+                np.zeros(len(wheels)),
+                Quality(Status.INHIBITED, f"{why}, so torque is off"),
+                epoch_ns,
             )
-            self._write(result, np.zeros(len(wheels)), Quality(Status.INHIBITED, detail), epoch_ns)
-            return replace(state, epoch_ns=epoch_ns, acted=False), result
+            return replace(state, epoch_ns=epoch_ns, acted=False, agenda=agenda), result
 
         craft, law = design
         elapsed_s = (
@@ -94,7 +111,7 @@ class AttitudeTracking:
         sky = sky_between(epoch_ns, epoch_ns)
         aimed_at = f"{aim.goal}{step.failed_wheels or ''}"
         going_on_s = elapsed_s if aimed_at == state.aimed_at else None
-        situation = Situation(
+        now = Situation(
             *estimate,
             wheels,
             take(observer, 0),
@@ -104,12 +121,58 @@ class AttitudeTracking:
             sky.seconds(epoch_ns),
             orbit,
         )
-        memory, demand = law.step(state.memory, situation)
+        memory, demand = law.step(state.memory, now)
 
         self._write(result, *self._checked(demand, craft), epoch_ns)
-        self._describe(result, aim, situation, demand)
+        self._unload(result, step, craft, now)
+        self._describe(result, aim, now, demand)
         result.restarts += demand.restarted
-        return State(memory, observer, epoch_ns, True, aimed_at, result.restarts), result
+        sharp = result.pointing_error_rad < _EXPOSING_PART * self._camera.max_pointing_error_rad
+        if task and epoch_ns >= task.start_ns and result.imaging.ready and sharp:
+            result.imaging.exposing = True
+            agenda = self._scheduler.exposed(agenda, task, min(elapsed_s, self._settings.period_s))
+        return State(memory, observer, epoch_ns, True, aimed_at, result.restarts, agenda), result
+
+    def _choose(
+        self, agenda: Agenda, step: pb.AttitudeTrackingStep, result: pb.AttitudeCommand
+    ) -> tuple[Agenda, Task | None, Aim]:
+        """A listed target, or else a burn, or else the goal of the settings."""
+        epoch_ns, scheduler = step.navigation.epoch_tai_ns, self._scheduler
+        agenda = changed(agenda, step.drop_targets, step.add_targets, "add_targets")
+        orbit = _orbit_of(step) if scheduler.is_due(agenda, epoch_ns) else None
+        if orbit is not None:
+            agenda = scheduler.plan(agenda, epoch_ns, orbit)
+        scheduler.write(result, agenda, epoch_ns, orbit is not None)
+        task = scheduler.under_way(agenda, epoch_ns)
+        aim = (
+            scheduler.aim(task)
+            if task
+            else burn_aim(step.burns, epoch_ns) or self._programme.at(epoch_ns)
+        )
+        result.goal = aim.name
+        return agenda, task, aim
+
+    def _unload(
+        self,
+        result: pb.AttitudeCommand,
+        step: pb.AttitudeTrackingStep,
+        craft: Craft,
+        now: Situation,
+    ) -> None:
+        """To the law its torque is one more disturbance, which the observer sees."""
+        if self._dipole is not None and step.HasField("magnetic_field_body_t"):
+            field_t = read_vector(step, "magnetic_field_body_t", _STRONGEST_FIELD_T)
+            dipole, torque = unload(
+                craft,
+                now.rate,
+                now.wheel_momentum,
+                field_t,
+                self._dipole,
+                self._settings.unloading_time_s,
+            )
+            write_vector(result.dipole_body_a_m2, dipole)
+            felt = result.torque_body_n_m
+            write_vector(felt, (felt.x + torque[0], felt.y + torque[1], felt.z + torque[2]))
 
     def _design(self, failed: tuple[str, ...]) -> tuple[Craft, Law] | None:
         working = self._wheels.all_but(failed, "failed_wheels")
@@ -164,3 +227,8 @@ class AttitudeTracking:
             imaging.ready = self._camera.is_ready(radius_m, elevation, *errors)
             if elevation > 0:
                 imaging.geolocation_error_m = geolocation_error(range_m, elevation, errors[0])
+
+
+def _orbit_of(step: pb.AttitudeTrackingStep) -> Array | None:
+    with within("navigation"):
+        return found.state if (found := read_orbit(step.navigation, 1.0)) else None

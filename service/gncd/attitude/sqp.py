@@ -43,6 +43,7 @@ class Horizon(NamedTuple):
     gains: Array  # the acceleration of the body for each wheel at full torque
     idle: Array  # projects onto the torques that do not turn the body
     span_s: float
+    shift: Array  # moves a plan on by one period, so that what it put off falls due
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,15 @@ def _track(
             q = turned(q, _curving(wanted[k], wanted[k + 1], steps[k]))
             momentum = add(momentum, scaled(steps[k], wheel_torque))
     return track
+
+
+@kernel
+def _strays(track: Array) -> bool:
+    """A plan that goes a whole turn round is a local minimum, and must not be refined."""
+    worst = 0.0
+    for k in range(len(track)):
+        worst = max(worst, norm(take(track[k], 0)))
+    return worst > norm(take(track[0], 0)) + 1.0
 
 
 @kernel
@@ -208,7 +218,11 @@ def _iterate(
     torque: Vec,
 ) -> tuple[bool, Array, Array, Array, Array]:
     """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
+    plan = horizon.shift @ plan
     track = _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
+    if _strays(track):
+        plan = np.zeros(len(plan))
+        track = _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
     rows = _least_squares(craft, horizon, track)
     resting = np.zeros(len(wheels))
     for j, limit in enumerate(craft.max_torque):
@@ -216,6 +230,19 @@ def _iterate(
     hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], 0)))
     free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
     return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
+
+
+def _shift(edges_s: Array) -> Array:
+    """Each step's share of the steps that it overlaps one period later. The last goes on."""
+    overlaps = np.diff(
+        np.clip(
+            np.append(edges_s[:-1], np.inf),
+            edges_s[:-1, None] + edges_s[1],
+            edges_s[1:, None] + edges_s[1],
+        )
+    )
+    shares: Array = overlaps / np.diff(edges_s)[:, None]
+    return shares
 
 
 class Sqp:
@@ -239,7 +266,9 @@ class Sqp:
         roots[-1, :3] = terminal[0, 0], terminal[1, 0], terminal[1, 1]
         roots /= roots[0, 3] * np.abs(gains).max()
         idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
-        self._horizon = Horizon(steps, roots, gains, idle, span_s)
+        self._horizon = Horizon(
+            steps, roots, gains, idle, span_s, np.kron(_shift(self._ahead_s), np.eye(len(gains)))
+        )
 
     def start(self) -> Memory:
         return Memory()

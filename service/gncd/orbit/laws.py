@@ -58,10 +58,15 @@ def _ladder(settings: pb.OrbitControlSettings) -> Ladder:
     )
 
 
+def read_tube(tube: pb.Tube) -> Tube:
+    return Tube(tube.radius_m, tube.cross_track_only, tube.aim)
+
+
 def min_fuel(settings: pb.MinFuelSettings, vehicle: Vehicle) -> MinFuel:
-    tube = Tube(settings.tube.radius_m, settings.tube.cross_track_only, settings.tube.aim)
     deadline_ns = settings.deadline_tai_ns if settings.HasField("deadline_tai_ns") else None
-    return MinFuel(read_body(vehicle), tube, deadline_ns, settings.min_altitude_m)
+    return MinFuel(
+        read_body(vehicle), read_tube(settings.tube), deadline_ns, settings.min_altitude_m
+    )
 
 
 DEFAULT_LAW = "min_fuel"

@@ -13,14 +13,15 @@ from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
-from gncd.orbit.law import Demand, Situation
-from gncd.orbit.laws import DEFAULT_LAW, LAWS
+from gncd.orbit.law import Demand, Law, Situation
+from gncd.orbit.laws import DEFAULT_LAW, LAWS, read_tube
+from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.status import Status
 from gncd.v1 import orbit_control_pb2 as pb
 from gncd.wire.estimates import read_orbit
 from gncd.wire.limits import Limits, read_limits
 from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve_with_law
+from gncd.wire.rules import resolve, resolve_with_law
 from gncd.wire.values import (
     NO_FORCE,
     read_state,
@@ -38,6 +39,7 @@ class State:
     reference: Reference
     memory: Any
     epoch_ns: int | None = None
+    tube: pb.Tube | None = None  # if a step has changed it
 
 
 def read_reference(message: pb.ReferenceOrbit) -> Reference:
@@ -72,7 +74,7 @@ class OrbitControl:
     def is_slow(self, state: State, step: pb.OrbitControlStep) -> bool:
         epoch_ns = step.navigation.epoch_tai_ns
         far = abs(epoch_ns - state.reference.epoch_ns) > 300 * SECOND
-        return far or self._law.is_slow(state.memory, epoch_ns)
+        return far or step.HasField("tube") or self._law.is_slow(state.memory, epoch_ns)
 
     def outcome(self, result: pb.OrbitCommand) -> tuple[str, bool]:
         return STATUS_LABELS[result.quality.status], result.quality.solved
@@ -84,7 +86,7 @@ class OrbitControl:
             estimate = read_orbit(step.navigation, self._mass_kg)
             reference = reference_near(state.reference, epoch_ns)
         until_ns = epoch_ns + self._span_ns
-        result, memory = pb.OrbitCommand(), state.memory
+        result, (law, memory, tube) = pb.OrbitCommand(), self._with_tube(state, step)
 
         if estimate is None:
             demand = _idle(Status.INHIBITED, "navigation has no trusted orbit")
@@ -97,7 +99,7 @@ class OrbitControl:
                 result.offset_rtn_m, rtn_from_inertial(target) @ (estimate.state - target)[:3]
             )
             try:
-                memory, demand = self._law.step(
+                memory, demand = law.step(
                     memory, Situation(estimate, reference, target, limits, until_ns)
                 )
             except Impact as impact:
@@ -109,7 +111,19 @@ class OrbitControl:
             result.arrival_tai_ns = demand.arrival_ns
         write_timeline(result.force, demand.force_rtn_n)
         demand.quality.write(result.quality, epoch_ns, until_ns)
-        return State(reference, memory, epoch_ns), result
+        return State(reference, memory, epoch_ns, tube), result
+
+    def _with_tube(
+        self, state: State, step: pb.OrbitControlStep
+    ) -> tuple[Law, Any, pb.Tube | None]:
+        if not (step.HasField("tube") or state.tube):
+            return self._law, state.memory, None
+        if not isinstance(self._law, MinFuel):
+            raise BadInput("tube", "is for the least-fuel law only")
+        with within("tube"):
+            tube = resolve(step.tube if step.HasField("tube") or not state.tube else state.tube)
+        memory = replace(state.memory, due_ns=None) if step.HasField("tube") else state.memory
+        return replace(self._law, tube=read_tube(tube)), memory, tube
 
 
 def _idle(status: Status, why: str) -> Demand:

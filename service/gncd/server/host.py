@@ -18,6 +18,7 @@ from gncd.thrust.continuous import ContinuousThrust
 from gncd.thrust.mission.ground import plan_mission
 from gncd.thrust.mission.service import MissionThrust
 from gncd.thrust.service import ThrustPlanning
+from gncd.thrust.turn_to_burn import TurnToBurn
 from gncd.wire.catalogue import CONTRACTS
 
 
@@ -32,7 +33,9 @@ SERVICES: dict[str, Callable[[Any], Service]] = {
     "navigation": Navigation,
     "orbit": _by_law(OrbitControl, drag_free=DragFreeForce),
     "attitude": _by_law(AttitudeTracking, drag_free=DragFreeTorque),
-    "thrust": _by_law(ThrustPlanning, continuous=ContinuousThrust, mission=MissionThrust),
+    "thrust": _by_law(
+        ThrustPlanning, continuous=ContinuousThrust, mission=MissionThrust, turn_to_burn=TurnToBurn
+    ),
 }
 
 # A ground call yields its responses. It yields None where it has nothing to send yet but may be

@@ -22,6 +22,7 @@ _WHEEL = {"max_torque_n_m": 0.1, "max_momentum_n_m_s": 1}
 _VEHICLE |= {
     "inertia_kg_m2": {"xx": 10, "yy": 10, "zz": 10},
     "wheels": [{"name": axis, "axis_body": {axis: 1}, **_WHEEL} for axis in "xyz"],
+    "max_dipole_a_m2": dict.fromkeys("xyz", 1),
 }
 _NEWTON = {"radial": 1, "along": 1, "cross": 1}
 _LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse": True}}
@@ -101,17 +102,20 @@ def _attitude() -> Iterator[Flight]:
         )
         steps.append(
             attitude_tracking_pb2.AttitudeTrackingStep(
-                navigation=estimate, wheel_momentum_n_m_s=[0, 0, 0]
+                navigation=estimate,
+                wheel_momentum_n_m_s=[0, 0, 0],
+                magnetic_field_body_t={"x": 1e-5},
             )
         )
-    goal = {"target": {"geodetic": {"latitude_rad": 0, "longitude_rad": 0}}}
+    goal = {"target": {"name": "pole", "geodetic": {"latitude_rad": 1.45, "longitude_rad": 0}}}
+    imaging = {"targets": [goal["target"]], "min_sun_elevation_rad": 0}
     for law in [*ATTITUDE_LAWS, "drag_free"]:
         chosen: dict[str, Any] = {
             law: {} if law in ATTITUDE_LAWS else {"max_torque_n_m": dict.fromkeys("xyz", 1)}
         }
         yield (
             attitude_tracking_pb2.AttitudeTrackingSettings(
-                vehicle=_VEHICLE, goals=[goal], **chosen
+                vehicle=_VEHICLE, goals=[goal], imaging=imaging, **chosen
             ),
             steps,
         )

@@ -52,12 +52,14 @@ class AttitudeTrackingOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[AttitudeTrackingSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class AttitudeTrackingSettings(_message.Message):
-    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "sqp", "cgmres", "paper_cgmres", "drag_free")
+    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "imaging", "unloading_time_s", "sqp", "cgmres", "paper_cgmres", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
     PERIOD_S_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    IMAGING_FIELD_NUMBER: _ClassVar[int]
+    UNLOADING_TIME_S_FIELD_NUMBER: _ClassVar[int]
     SQP_FIELD_NUMBER: _ClassVar[int]
     CGMRES_FIELD_NUMBER: _ClassVar[int]
     PAPER_CGMRES_FIELD_NUMBER: _ClassVar[int]
@@ -67,11 +69,13 @@ class AttitudeTrackingSettings(_message.Message):
     camera: _pointing_pb2.Camera
     period_s: float
     command_span_s: float
+    imaging: _pointing_pb2.ImagingSettings
+    unloading_time_s: float
     sqp: TrackingSettings
     cgmres: TrackingSettings
     paper_cgmres: PaperCgmresSettings
     drag_free: _drag_free_pb2.DragFreeTorqueSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., imaging: _Optional[_Union[_pointing_pb2.ImagingSettings, _Mapping]] = ..., unloading_time_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
 
 class TrackingSettings(_message.Message):
     __slots__ = ("time_scale_s", "observer_rad_s")
@@ -108,17 +112,25 @@ class PaperCgmresSettings(_message.Message):
     def __init__(self, horizon_s: _Optional[float] = ..., growth_per_s: _Optional[float] = ..., horizon_steps: _Optional[int] = ..., stabilisation_per_s: _Optional[float] = ..., max_iterations: _Optional[int] = ..., error_weight: _Optional[float] = ..., momentum_weight: _Optional[float] = ..., terminal_weight: _Optional[float] = ..., torque_weight: _Optional[float] = ..., dummy_weight: _Optional[float] = ..., dummy_reward: _Optional[float] = ...) -> None: ...
 
 class AttitudeTrackingStep(_message.Message):
-    __slots__ = ("navigation", "wheel_momentum_n_m_s", "failed_wheels")
+    __slots__ = ("navigation", "wheel_momentum_n_m_s", "failed_wheels", "magnetic_field_body_t", "burns", "add_targets", "drop_targets")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     WHEEL_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
     FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
+    MAGNETIC_FIELD_BODY_T_FIELD_NUMBER: _ClassVar[int]
+    BURNS_FIELD_NUMBER: _ClassVar[int]
+    ADD_TARGETS_FIELD_NUMBER: _ClassVar[int]
+    DROP_TARGETS_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     wheel_momentum_n_m_s: _containers.RepeatedScalarFieldContainer[float]
     failed_wheels: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ...) -> None: ...
+    magnetic_field_body_t: _common_pb2.Vector3
+    burns: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
+    add_targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.GroundTarget]
+    drop_targets: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., burns: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., add_targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., drop_targets: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class AttitudeCommand(_message.Message):
-    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging")
+    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets")
     WHEEL_TORQUE_N_M_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +141,9 @@ class AttitudeCommand(_message.Message):
     OPTIMALITY_RESIDUAL_FIELD_NUMBER: _ClassVar[int]
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
     IMAGING_FIELD_NUMBER: _ClassVar[int]
+    DIPOLE_BODY_A_M2_FIELD_NUMBER: _ClassVar[int]
+    RESERVED_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
     wheel_torque_n_m: _containers.RepeatedScalarFieldContainer[float]
     torque_body_n_m: _common_pb2.Vector3
     quality: _common_pb2.CommandQuality
@@ -139,21 +154,26 @@ class AttitudeCommand(_message.Message):
     optimality_residual: float
     restarts: int
     imaging: Imaging
-    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[Imaging, _Mapping]] = ...) -> None: ...
+    dipole_body_a_m2: _common_pb2.Vector3
+    reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
+    targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.TargetStatus]
+    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[Imaging, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ...) -> None: ...
 
 class Imaging(_message.Message):
-    __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready")
+    __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready", "exposing")
     ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
     BELOW_HORIZON_FIELD_NUMBER: _ClassVar[int]
     RATE_LIMIT_RAD_S_FIELD_NUMBER: _ClassVar[int]
     GEOLOCATION_ERROR_M_FIELD_NUMBER: _ClassVar[int]
     READY_FIELD_NUMBER: _ClassVar[int]
+    EXPOSING_FIELD_NUMBER: _ClassVar[int]
     elevation_rad: float
     below_horizon: bool
     rate_limit_rad_s: float
     geolocation_error_m: float
     ready: bool
-    def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ...) -> None: ...
+    exposing: bool
+    def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ..., exposing: _Optional[bool] = ...) -> None: ...
 
 class FindPassesRequest(_message.Message):
     __slots__ = ("initial", "duration_s", "targets", "camera", "vehicle")

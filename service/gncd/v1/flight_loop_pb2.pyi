@@ -1,6 +1,8 @@
 from gncd.v1 import attitude_tracking_pb2 as _attitude_tracking_pb2
+from gncd.v1 import common_pb2 as _common_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import orbit_control_pb2 as _orbit_control_pb2
+from gncd.v1 import pointing_pb2 as _pointing_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import thrust_planning_pb2 as _thrust_planning_pb2
@@ -66,18 +68,38 @@ class FlightLoopSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., navigation: _Optional[_Union[_navigation_pb2.NavigationSettings, _Mapping]] = ..., orbit_control: _Optional[_Union[_orbit_control_pb2.OrbitControlSettings, _Mapping]] = ..., thrust_planning: _Optional[_Union[_thrust_planning_pb2.ThrustPlanningSettings, _Mapping]] = ..., orbit_period_s: _Optional[float] = ..., attitude_tracking: _Optional[_Union[_attitude_tracking_pb2.AttitudeTrackingSettings, _Mapping]] = ...) -> None: ...
 
 class SensorFrame(_message.Message):
-    __slots__ = ("epoch_tai_ns", "measurements", "failed_thrusters", "wheel_momentum_n_m_s", "failed_wheels")
+    __slots__ = ("epoch_tai_ns", "measurements", "failed_thrusters", "wheel_momentum_n_m_s", "failed_wheels", "magnetic_field_body_t", "changes")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     MEASUREMENTS_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     WHEEL_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
     FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
+    MAGNETIC_FIELD_BODY_T_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     measurements: _navigation_pb2.Measurements
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
     wheel_momentum_n_m_s: _containers.RepeatedScalarFieldContainer[float]
     failed_wheels: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ...) -> None: ...
+    magnetic_field_body_t: _common_pb2.Vector3
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+
+class Change(_message.Message):
+    __slots__ = ("add_target", "drop_target", "tube", "fail_thruster", "fail_wheel", "inhibit_thrust")
+    ADD_TARGET_FIELD_NUMBER: _ClassVar[int]
+    DROP_TARGET_FIELD_NUMBER: _ClassVar[int]
+    TUBE_FIELD_NUMBER: _ClassVar[int]
+    FAIL_THRUSTER_FIELD_NUMBER: _ClassVar[int]
+    FAIL_WHEEL_FIELD_NUMBER: _ClassVar[int]
+    INHIBIT_THRUST_FIELD_NUMBER: _ClassVar[int]
+    add_target: _pointing_pb2.GroundTarget
+    drop_target: str
+    tube: _orbit_control_pb2.Tube
+    fail_thruster: str
+    fail_wheel: str
+    inhibit_thrust: bool
+    def __init__(self, add_target: _Optional[_Union[_pointing_pb2.GroundTarget, _Mapping]] = ..., drop_target: _Optional[str] = ..., tube: _Optional[_Union[_orbit_control_pb2.Tube, _Mapping]] = ..., fail_thruster: _Optional[str] = ..., fail_wheel: _Optional[str] = ..., inhibit_thrust: _Optional[bool] = ...) -> None: ...
 
 class FlightCommands(_message.Message):
     __slots__ = ("navigation", "orbit", "thrust", "attitude")

@@ -152,12 +152,14 @@ class LadderLqrSettings(_message.Message):
     def __init__(self, position_weight_per_m2: _Optional[float] = ..., velocity_weight_s2_m2: _Optional[float] = ..., control_weight_s4_m2: _Optional[float] = ...) -> None: ...
 
 class OrbitControlStep(_message.Message):
-    __slots__ = ("navigation", "limits")
+    __slots__ = ("navigation", "limits", "tube")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
+    TUBE_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     limits: _vehicle_pb2.ThrustLimits
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ...) -> None: ...
+    tube: Tube
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ...) -> None: ...
 
 class OrbitCommand(_message.Message):
     __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns")

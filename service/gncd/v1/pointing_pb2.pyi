@@ -1,8 +1,9 @@
 from gncd.v1 import common_pb2 as _common_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
+from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Mapping as _Mapping
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
@@ -66,3 +67,39 @@ class Camera(_message.Message):
     max_pointing_error_rad: float
     min_elevation_rad: float
     def __init__(self, boresight_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., ground_sample_m: _Optional[float] = ..., swath_m: _Optional[float] = ..., max_smear: _Optional[float] = ..., motion_compensation: _Optional[float] = ..., max_pointing_error_rad: _Optional[float] = ..., min_elevation_rad: _Optional[float] = ...) -> None: ...
+
+class ImagingSettings(_message.Message):
+    __slots__ = ("targets", "dwell_s", "min_exposure_s", "min_sun_elevation_rad", "slew_s")
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    DWELL_S_FIELD_NUMBER: _ClassVar[int]
+    MIN_EXPOSURE_S_FIELD_NUMBER: _ClassVar[int]
+    MIN_SUN_ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    SLEW_S_FIELD_NUMBER: _ClassVar[int]
+    targets: _containers.RepeatedCompositeFieldContainer[GroundTarget]
+    dwell_s: float
+    min_exposure_s: float
+    min_sun_elevation_rad: float
+    slew_s: float
+    def __init__(self, targets: _Optional[_Iterable[_Union[GroundTarget, _Mapping]]] = ..., dwell_s: _Optional[float] = ..., min_exposure_s: _Optional[float] = ..., min_sun_elevation_rad: _Optional[float] = ..., slew_s: _Optional[float] = ...) -> None: ...
+
+class TargetStatus(_message.Message):
+    __slots__ = ("name", "imaged", "dwell", "reason")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    IMAGED_FIELD_NUMBER: _ClassVar[int]
+    DWELL_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    imaged: bool
+    dwell: _common_pb2.Interval
+    reason: str
+    def __init__(self, name: _Optional[str] = ..., imaged: _Optional[bool] = ..., dwell: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class BurnPointing(_message.Message):
+    __slots__ = ("span", "direction_rtn", "axis_body")
+    SPAN_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_RTN_FIELD_NUMBER: _ClassVar[int]
+    AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    span: _common_pb2.Interval
+    direction_rtn: _common_pb2.Rtn
+    axis_body: _common_pb2.Vector3
+    def __init__(self, span: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...

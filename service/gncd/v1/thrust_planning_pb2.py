@@ -26,12 +26,13 @@ from gncd.v1 import common_pb2 as gncd_dot_v1_dot_common__pb2
 from gncd.v1 import mission_pb2 as gncd_dot_v1_dot_mission__pb2
 from gncd.v1 import navigation_pb2 as gncd_dot_v1_dot_navigation__pb2
 from gncd.v1 import plan_pb2 as gncd_dot_v1_dot_plan__pb2
+from gncd.v1 import pointing_pb2 as gncd_dot_v1_dot_pointing__pb2
 from gncd.v1 import rules_pb2 as gncd_dot_v1_dot_rules__pb2
 from gncd.v1 import stream_pb2 as gncd_dot_v1_dot_stream__pb2
 from gncd.v1 import vehicle_pb2 as gncd_dot_v1_dot_vehicle__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgncd/v1/thrust_planning.proto\x12\x07gncd.v1\x1a\x14gncd/v1/common.proto\x1a\x15gncd/v1/mission.proto\x1a\x18gncd/v1/navigation.proto\x1a\x12gncd/v1/plan.proto\x1a\x13gncd/v1/rules.proto\x1a\x14gncd/v1/stream.proto\x1a\x15gncd/v1/vehicle.proto\"\xbf\x01\n\x11PlanThrustRequest\x12+\n\x04open\x18\x01 \x01(\x0b\x32\x1b.gncd.v1.ThrustPlanningOpenH\x00\x12+\n\x04step\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.ThrustPlanningStepH\x00\x12\x1d\n\x04undo\x18\x05 \x01(\x0b\x32\r.gncd.v1.UndoH\x00\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x17\n\x0fwant_checkpoint\x18\x04 \x01(\x08\x42\x06\n\x04kind\"\xd4\x01\n\x12PlanThrustResponse\x12%\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x0b\x32\x11.gncd.v1.AcceptedH\x00\x12(\n\x06result\x18\x02 \x01(\x0b\x32\x16.gncd.v1.ThrustCommandH\x00\x12\'\n\trejection\x18\x03 \x01(\x0b\x32\x12.gncd.v1.RejectionH\x00\x12\x10\n\x08sequence\x18\x04 \x01(\x04\x12\'\n\ncheckpoint\x18\x05 \x01(\x0b\x32\x13.gncd.v1.CheckpointB\t\n\x07outcome\"\x83\x01\n\x12ThrustPlanningOpen\x12\x11\n\tflight_id\x18\x01 \x01(\t\x12\x31\n\x08settings\x18\x02 \x01(\x0b\x32\x1f.gncd.v1.ThrustPlanningSettings\x12\'\n\ncheckpoint\x18\x03 \x01(\x0b\x32\x13.gncd.v1.Checkpoint\"\xd0\x02\n\x16ThrustPlanningSettings\x12)\n\x07vehicle\x18\x01 \x01(\x0b\x32\x10.gncd.v1.VehicleB\x06\x8a\xb2\x19\x02(\x01\x12 \n\x07no_burn\x18\x02 \x01(\x0b\x32\x0f.gncd.v1.NoBurn\x12<\n\x0epulse_period_s\x18\x03 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00$@\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00\x18\xf5@H\x01\x88\x01\x01\x12\x31\n\nallocation\x18\n \x01(\x0b\x32\x1b.gncd.v1.AllocationSettingsH\x00\x12\x31\n\ncontinuous\x18\x0b \x01(\x0b\x32\x1b.gncd.v1.ContinuousSettingsH\x00\x12+\n\x07mission\x18\x0c \x01(\x0b\x32\x18.gncd.v1.MissionSettingsH\x00\x42\x05\n\x03lawB\x11\n\x0f_pulse_period_s\"\x98\x01\n\x12\x41llocationSettings\x12\x31\n\tprogramme\x18\x01 \x03(\x0b\x32\x15.gncd.v1.ForceSegmentB\x07\x8a\xb2\x19\x03\x38\x90N\x12<\n\x0e\x63ommand_span_s\x18\x02 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00N@\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00\x18\xf5@H\x00\x88\x01\x01\x42\x11\n\x0f_command_span_s\"\xac\x01\n\x12\x43ontinuousSettings\x12\x37\n\tlatency_s\x18\x01 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x9a\x99\x99\x99\x99\x99\xb9?\x11\x00\x00\x00\x00\x00\x00\x00\x00!\x00\x00\x00\x00\x00\x00Y@H\x00\x88\x01\x01\x12<\n\x0e\x63ommand_span_s\x18\x02 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00\xf0?\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00@\x8f@H\x01\x88\x01\x01\x42\x0c\n\n_latency_sB\x11\n\x0f_command_span_s\"\xad\x01\n\x12ThrustPlanningStep\x12,\n\nnavigation\x18\x01 \x01(\x0b\x32\x18.gncd.v1.NavigationState\x12$\n\x05\x66orce\x18\x02 \x03(\x0b\x32\x15.gncd.v1.ForceSegment\x12\x18\n\x10\x66\x61iled_thrusters\x18\x03 \x03(\t\x12)\n\x0ftorque_body_n_m\x18\x04 \x01(\x0b\x32\x10.gncd.v1.Vector3\"\xa5\x01\n\x06\x46iring\x12\x10\n\x08thruster\x18\x01 \x01(\t\x12\x19\n\x0cstart_tai_ns\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nend_tai_ns\x18\x03 \x01(\x03H\x01\x88\x01\x01\x12\x10\n\x08thrust_n\x18\x04 \x01(\x01\x12#\n\rdirection_rtn\x18\x05 \x01(\x0b\x32\x0c.gncd.v1.RtnB\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\x9f\x02\n\rThrustCommand\x12 \n\x07\x66irings\x18\x01 \x03(\x0b\x32\x0f.gncd.v1.Firing\x12(\n\x07quality\x18\x02 \x01(\x0b\x32\x17.gncd.v1.CommandQuality\x12-\n\x0e\x65xpected_force\x18\x03 \x03(\x0b\x32\x15.gncd.v1.ForceSegment\x12\x0f\n\x07mass_kg\x18\x04 \x01(\x01\x12\x15\n\rpropellant_kg\x18\x05 \x01(\x01\x12%\n\x06limits\x18\x06 \x01(\x0b\x32\x15.gncd.v1.ThrustLimits\x12/\n\x0f\x65xpected_torque\x18\x07 \x03(\x0b\x32\x16.gncd.v1.TorqueSegment\x12\x13\n\x0bphases_done\x18\x08 \x01(\r\"\xd4\x01\n\x12PlanMissionRequest\x12,\n\x07initial\x18\x01 \x01(\x0b\x32\x13.gncd.v1.OrbitStateB\x06\x8a\xb2\x19\x02(\x01\x12)\n\x07vehicle\x18\x02 \x01(\x0b\x32\x10.gncd.v1.VehicleB\x06\x8a\xb2\x19\x02(\x01\x12\x31\n\x07mission\x18\x03 \x01(\x0b\x32\x18.gncd.v1.MissionSettingsB\x06\x8a\xb2\x19\x02(\x01\x12 \n\x07no_burn\x18\x04 \x01(\x0b\x32\x0f.gncd.v1.NoBurn\x12\x10\n\x08two_body\x18\x05 \x01(\x08\"H\n\x13PlanMissionResponse\x12\x10\n\x08progress\x18\x01 \x01(\x01\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.gncd.v1.BurnPlan2\xae\x01\n\x15ThrustPlanningService\x12I\n\nPlanThrust\x12\x1a.gncd.v1.PlanThrustRequest\x1a\x1b.gncd.v1.PlanThrustResponse(\x01\x30\x01\x12J\n\x0bPlanMission\x12\x1b.gncd.v1.PlanMissionRequest\x1a\x1c.gncd.v1.PlanMissionResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dgncd/v1/thrust_planning.proto\x12\x07gncd.v1\x1a\x14gncd/v1/common.proto\x1a\x15gncd/v1/mission.proto\x1a\x18gncd/v1/navigation.proto\x1a\x12gncd/v1/plan.proto\x1a\x16gncd/v1/pointing.proto\x1a\x13gncd/v1/rules.proto\x1a\x14gncd/v1/stream.proto\x1a\x15gncd/v1/vehicle.proto\"\xbf\x01\n\x11PlanThrustRequest\x12+\n\x04open\x18\x01 \x01(\x0b\x32\x1b.gncd.v1.ThrustPlanningOpenH\x00\x12+\n\x04step\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.ThrustPlanningStepH\x00\x12\x1d\n\x04undo\x18\x05 \x01(\x0b\x32\r.gncd.v1.UndoH\x00\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x17\n\x0fwant_checkpoint\x18\x04 \x01(\x08\x42\x06\n\x04kind\"\xd4\x01\n\x12PlanThrustResponse\x12%\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x0b\x32\x11.gncd.v1.AcceptedH\x00\x12(\n\x06result\x18\x02 \x01(\x0b\x32\x16.gncd.v1.ThrustCommandH\x00\x12\'\n\trejection\x18\x03 \x01(\x0b\x32\x12.gncd.v1.RejectionH\x00\x12\x10\n\x08sequence\x18\x04 \x01(\x04\x12\'\n\ncheckpoint\x18\x05 \x01(\x0b\x32\x13.gncd.v1.CheckpointB\t\n\x07outcome\"\x83\x01\n\x12ThrustPlanningOpen\x12\x11\n\tflight_id\x18\x01 \x01(\t\x12\x31\n\x08settings\x18\x02 \x01(\x0b\x32\x1f.gncd.v1.ThrustPlanningSettings\x12\'\n\ncheckpoint\x18\x03 \x01(\x0b\x32\x13.gncd.v1.Checkpoint\"\x85\x03\n\x16ThrustPlanningSettings\x12)\n\x07vehicle\x18\x01 \x01(\x0b\x32\x10.gncd.v1.VehicleB\x06\x8a\xb2\x19\x02(\x01\x12 \n\x07no_burn\x18\x02 \x01(\x0b\x32\x0f.gncd.v1.NoBurn\x12<\n\x0epulse_period_s\x18\x03 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00$@\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00\x18\xf5@H\x01\x88\x01\x01\x12\x31\n\nallocation\x18\n \x01(\x0b\x32\x1b.gncd.v1.AllocationSettingsH\x00\x12\x31\n\ncontinuous\x18\x0b \x01(\x0b\x32\x1b.gncd.v1.ContinuousSettingsH\x00\x12+\n\x07mission\x18\x0c \x01(\x0b\x32\x18.gncd.v1.MissionSettingsH\x00\x12\x33\n\x0cturn_to_burn\x18\r \x01(\x0b\x32\x1b.gncd.v1.TurnToBurnSettingsH\x00\x42\x05\n\x03lawB\x11\n\x0f_pulse_period_s\"\x98\x01\n\x12\x41llocationSettings\x12\x31\n\tprogramme\x18\x01 \x03(\x0b\x32\x15.gncd.v1.ForceSegmentB\x07\x8a\xb2\x19\x03\x38\x90N\x12<\n\x0e\x63ommand_span_s\x18\x02 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00N@\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00\x18\xf5@H\x00\x88\x01\x01\x42\x11\n\x0f_command_span_s\"\xfe\x01\n\x12TurnToBurnSettings\x12\x44\n\x16max_pointing_error_rad\x18\x01 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\xca\xc3\x42\xadi\xde\xa1?\x11-C\x1c\xeb\xe2\x36\x1a?!\x00\x00\x00\x00\x00\x00\xe0?H\x00\x88\x01\x01\x12+\n\x06slew_s\x18\x02 \x01(\x01\x42\x16\x8a\xb2\x19\x12\x11\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00 \xac@H\x01\x88\x01\x01\x12<\n\x0e\x63ommand_span_s\x18\x03 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00>@\x11\x9a\x99\x99\x99\x99\x99\xb9?!\x00\x00\x00\x00\x00\xc0\x82@H\x02\x88\x01\x01\x42\x19\n\x17_max_pointing_error_radB\t\n\x07_slew_sB\x11\n\x0f_command_span_s\"\xac\x01\n\x12\x43ontinuousSettings\x12\x37\n\tlatency_s\x18\x01 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x9a\x99\x99\x99\x99\x99\xb9?\x11\x00\x00\x00\x00\x00\x00\x00\x00!\x00\x00\x00\x00\x00\x00Y@H\x00\x88\x01\x01\x12<\n\x0e\x63ommand_span_s\x18\x02 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00\xf0?\x11{\x14\xaeG\xe1z\x84?!\x00\x00\x00\x00\x00@\x8f@H\x01\x88\x01\x01\x42\x0c\n\n_latency_sB\x11\n\x0f_command_span_s\"\xd2\x01\n\x12ThrustPlanningStep\x12,\n\nnavigation\x18\x01 \x01(\x0b\x32\x18.gncd.v1.NavigationState\x12$\n\x05\x66orce\x18\x02 \x03(\x0b\x32\x15.gncd.v1.ForceSegment\x12\x18\n\x10\x66\x61iled_thrusters\x18\x03 \x03(\t\x12)\n\x0ftorque_body_n_m\x18\x04 \x01(\x0b\x32\x10.gncd.v1.Vector3\x12#\n\x08reserved\x18\x05 \x03(\x0b\x32\x11.gncd.v1.Interval\"\xa5\x01\n\x06\x46iring\x12\x10\n\x08thruster\x18\x01 \x01(\t\x12\x19\n\x0cstart_tai_ns\x18\x02 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\nend_tai_ns\x18\x03 \x01(\x03H\x01\x88\x01\x01\x12\x10\n\x08thrust_n\x18\x04 \x01(\x01\x12#\n\rdirection_rtn\x18\x05 \x01(\x0b\x32\x0c.gncd.v1.RtnB\x0f\n\r_start_tai_nsB\r\n\x0b_end_tai_ns\"\xc8\x02\n\rThrustCommand\x12 \n\x07\x66irings\x18\x01 \x03(\x0b\x32\x0f.gncd.v1.Firing\x12(\n\x07quality\x18\x02 \x01(\x0b\x32\x17.gncd.v1.CommandQuality\x12-\n\x0e\x65xpected_force\x18\x03 \x03(\x0b\x32\x15.gncd.v1.ForceSegment\x12\x0f\n\x07mass_kg\x18\x04 \x01(\x01\x12\x15\n\rpropellant_kg\x18\x05 \x01(\x01\x12%\n\x06limits\x18\x06 \x01(\x0b\x32\x15.gncd.v1.ThrustLimits\x12/\n\x0f\x65xpected_torque\x18\x07 \x03(\x0b\x32\x16.gncd.v1.TorqueSegment\x12\x13\n\x0bphases_done\x18\x08 \x01(\r\x12\'\n\x08pointing\x18\t \x03(\x0b\x32\x15.gncd.v1.BurnPointing\"\xd4\x01\n\x12PlanMissionRequest\x12,\n\x07initial\x18\x01 \x01(\x0b\x32\x13.gncd.v1.OrbitStateB\x06\x8a\xb2\x19\x02(\x01\x12)\n\x07vehicle\x18\x02 \x01(\x0b\x32\x10.gncd.v1.VehicleB\x06\x8a\xb2\x19\x02(\x01\x12\x31\n\x07mission\x18\x03 \x01(\x0b\x32\x18.gncd.v1.MissionSettingsB\x06\x8a\xb2\x19\x02(\x01\x12 \n\x07no_burn\x18\x04 \x01(\x0b\x32\x0f.gncd.v1.NoBurn\x12\x10\n\x08two_body\x18\x05 \x01(\x08\"H\n\x13PlanMissionResponse\x12\x10\n\x08progress\x18\x01 \x01(\x01\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.gncd.v1.BurnPlan2\xae\x01\n\x15ThrustPlanningService\x12I\n\nPlanThrust\x12\x1a.gncd.v1.PlanThrustRequest\x1a\x1b.gncd.v1.PlanThrustResponse(\x01\x30\x01\x12J\n\x0bPlanMission\x12\x1b.gncd.v1.PlanMissionRequest\x1a\x1c.gncd.v1.PlanMissionResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,6 +47,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ALLOCATIONSETTINGS'].fields_by_name['programme']._serialized_options = b'\212\262\031\0038\220N'
   _globals['_ALLOCATIONSETTINGS'].fields_by_name['command_span_s']._loaded_options = None
   _globals['_ALLOCATIONSETTINGS'].fields_by_name['command_span_s']._serialized_options = b'\212\262\031\033\t\000\000\000\000\000\000N@\021{\024\256G\341z\204?!\000\000\000\000\000\030\365@'
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['max_pointing_error_rad']._loaded_options = None
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['max_pointing_error_rad']._serialized_options = b'\212\262\031\033\t\312\303B\255i\336\241?\021-C\034\353\3426\032?!\000\000\000\000\000\000\340?'
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['slew_s']._loaded_options = None
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['slew_s']._serialized_options = b'\212\262\031\022\021\000\000\000\000\000\000\360?!\000\000\000\000\000 \254@'
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['command_span_s']._loaded_options = None
+  _globals['_TURNTOBURNSETTINGS'].fields_by_name['command_span_s']._serialized_options = b'\212\262\031\033\t\000\000\000\000\000\000>@\021\232\231\231\231\231\231\271?!\000\000\000\000\000\300\202@'
   _globals['_CONTINUOUSSETTINGS'].fields_by_name['latency_s']._loaded_options = None
   _globals['_CONTINUOUSSETTINGS'].fields_by_name['latency_s']._serialized_options = b'\212\262\031\033\t\232\231\231\231\231\231\271?\021\000\000\000\000\000\000\000\000!\000\000\000\000\000\000Y@'
   _globals['_CONTINUOUSSETTINGS'].fields_by_name['command_span_s']._loaded_options = None
@@ -56,28 +63,30 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PLANMISSIONREQUEST'].fields_by_name['vehicle']._serialized_options = b'\212\262\031\002(\001'
   _globals['_PLANMISSIONREQUEST'].fields_by_name['mission']._loaded_options = None
   _globals['_PLANMISSIONREQUEST'].fields_by_name['mission']._serialized_options = b'\212\262\031\002(\001'
-  _globals['_PLANTHRUSTREQUEST']._serialized_start=200
-  _globals['_PLANTHRUSTREQUEST']._serialized_end=391
-  _globals['_PLANTHRUSTRESPONSE']._serialized_start=394
-  _globals['_PLANTHRUSTRESPONSE']._serialized_end=606
-  _globals['_THRUSTPLANNINGOPEN']._serialized_start=609
-  _globals['_THRUSTPLANNINGOPEN']._serialized_end=740
-  _globals['_THRUSTPLANNINGSETTINGS']._serialized_start=743
-  _globals['_THRUSTPLANNINGSETTINGS']._serialized_end=1079
-  _globals['_ALLOCATIONSETTINGS']._serialized_start=1082
-  _globals['_ALLOCATIONSETTINGS']._serialized_end=1234
-  _globals['_CONTINUOUSSETTINGS']._serialized_start=1237
-  _globals['_CONTINUOUSSETTINGS']._serialized_end=1409
-  _globals['_THRUSTPLANNINGSTEP']._serialized_start=1412
-  _globals['_THRUSTPLANNINGSTEP']._serialized_end=1585
-  _globals['_FIRING']._serialized_start=1588
-  _globals['_FIRING']._serialized_end=1753
-  _globals['_THRUSTCOMMAND']._serialized_start=1756
-  _globals['_THRUSTCOMMAND']._serialized_end=2043
-  _globals['_PLANMISSIONREQUEST']._serialized_start=2046
-  _globals['_PLANMISSIONREQUEST']._serialized_end=2258
-  _globals['_PLANMISSIONRESPONSE']._serialized_start=2260
-  _globals['_PLANMISSIONRESPONSE']._serialized_end=2332
-  _globals['_THRUSTPLANNINGSERVICE']._serialized_start=2335
-  _globals['_THRUSTPLANNINGSERVICE']._serialized_end=2509
+  _globals['_PLANTHRUSTREQUEST']._serialized_start=224
+  _globals['_PLANTHRUSTREQUEST']._serialized_end=415
+  _globals['_PLANTHRUSTRESPONSE']._serialized_start=418
+  _globals['_PLANTHRUSTRESPONSE']._serialized_end=630
+  _globals['_THRUSTPLANNINGOPEN']._serialized_start=633
+  _globals['_THRUSTPLANNINGOPEN']._serialized_end=764
+  _globals['_THRUSTPLANNINGSETTINGS']._serialized_start=767
+  _globals['_THRUSTPLANNINGSETTINGS']._serialized_end=1156
+  _globals['_ALLOCATIONSETTINGS']._serialized_start=1159
+  _globals['_ALLOCATIONSETTINGS']._serialized_end=1311
+  _globals['_TURNTOBURNSETTINGS']._serialized_start=1314
+  _globals['_TURNTOBURNSETTINGS']._serialized_end=1568
+  _globals['_CONTINUOUSSETTINGS']._serialized_start=1571
+  _globals['_CONTINUOUSSETTINGS']._serialized_end=1743
+  _globals['_THRUSTPLANNINGSTEP']._serialized_start=1746
+  _globals['_THRUSTPLANNINGSTEP']._serialized_end=1956
+  _globals['_FIRING']._serialized_start=1959
+  _globals['_FIRING']._serialized_end=2124
+  _globals['_THRUSTCOMMAND']._serialized_start=2127
+  _globals['_THRUSTCOMMAND']._serialized_end=2455
+  _globals['_PLANMISSIONREQUEST']._serialized_start=2458
+  _globals['_PLANMISSIONREQUEST']._serialized_end=2670
+  _globals['_PLANMISSIONRESPONSE']._serialized_start=2672
+  _globals['_PLANMISSIONRESPONSE']._serialized_end=2744
+  _globals['_THRUSTPLANNINGSERVICE']._serialized_start=2747
+  _globals['_THRUSTPLANNINGSERVICE']._serialized_end=2921
 # @@protoc_insertion_point(module_scope)

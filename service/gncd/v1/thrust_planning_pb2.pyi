@@ -2,6 +2,7 @@ from gncd.v1 import common_pb2 as _common_pb2
 from gncd.v1 import mission_pb2 as _mission_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import plan_pb2 as _plan_pb2
+from gncd.v1 import pointing_pb2 as _pointing_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
@@ -52,20 +53,22 @@ class ThrustPlanningOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[ThrustPlanningSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class ThrustPlanningSettings(_message.Message):
-    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous", "mission")
+    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous", "mission", "turn_to_burn")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     PULSE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     CONTINUOUS_FIELD_NUMBER: _ClassVar[int]
     MISSION_FIELD_NUMBER: _ClassVar[int]
+    TURN_TO_BURN_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     no_burn: _vehicle_pb2.NoBurn
     pulse_period_s: float
     allocation: AllocationSettings
     continuous: ContinuousSettings
     mission: _mission_pb2.MissionSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ...) -> None: ...
+    turn_to_burn: TurnToBurnSettings
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ..., turn_to_burn: _Optional[_Union[TurnToBurnSettings, _Mapping]] = ...) -> None: ...
 
 class AllocationSettings(_message.Message):
     __slots__ = ("programme", "command_span_s")
@@ -74,6 +77,16 @@ class AllocationSettings(_message.Message):
     programme: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     command_span_s: float
     def __init__(self, programme: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., command_span_s: _Optional[float] = ...) -> None: ...
+
+class TurnToBurnSettings(_message.Message):
+    __slots__ = ("max_pointing_error_rad", "slew_s", "command_span_s")
+    MAX_POINTING_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
+    SLEW_S_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    max_pointing_error_rad: float
+    slew_s: float
+    command_span_s: float
+    def __init__(self, max_pointing_error_rad: _Optional[float] = ..., slew_s: _Optional[float] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ContinuousSettings(_message.Message):
     __slots__ = ("latency_s", "command_span_s")
@@ -84,16 +97,18 @@ class ContinuousSettings(_message.Message):
     def __init__(self, latency_s: _Optional[float] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ThrustPlanningStep(_message.Message):
-    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m")
+    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m", "reserved")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     FORCE_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
+    RESERVED_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
     torque_body_n_m: _common_pb2.Vector3
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
+    reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ...) -> None: ...
 
 class Firing(_message.Message):
     __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n", "direction_rtn")
@@ -110,7 +125,7 @@ class Firing(_message.Message):
     def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "pointing")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
@@ -119,6 +134,7 @@ class ThrustCommand(_message.Message):
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     PHASES_DONE_FIELD_NUMBER: _ClassVar[int]
+    POINTING_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
@@ -127,7 +143,8 @@ class ThrustCommand(_message.Message):
     limits: _vehicle_pb2.ThrustLimits
     expected_torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
     phases_done: int
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ...) -> None: ...
+    pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ...) -> None: ...
 
 class PlanMissionRequest(_message.Message):
     __slots__ = ("initial", "vehicle", "mission", "no_burn", "two_body")

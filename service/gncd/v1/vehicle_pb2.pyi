@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Vehicle(_message.Message):
-    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters", "inertia_kg_m2", "wheels")
+    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters", "inertia_kg_m2", "wheels", "max_dipole_a_m2")
     MASS_KG_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     DRAG_AREA_M2_FIELD_NUMBER: _ClassVar[int]
@@ -19,6 +19,7 @@ class Vehicle(_message.Message):
     THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     INERTIA_KG_M2_FIELD_NUMBER: _ClassVar[int]
     WHEELS_FIELD_NUMBER: _ClassVar[int]
+    MAX_DIPOLE_A_M2_FIELD_NUMBER: _ClassVar[int]
     mass_kg: float
     propellant_kg: float
     drag_area_m2: float
@@ -28,7 +29,8 @@ class Vehicle(_message.Message):
     thrusters: _containers.RepeatedCompositeFieldContainer[Thruster]
     inertia_kg_m2: Inertia
     wheels: _containers.RepeatedCompositeFieldContainer[Wheel]
-    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ..., inertia_kg_m2: _Optional[_Union[Inertia, _Mapping]] = ..., wheels: _Optional[_Iterable[_Union[Wheel, _Mapping]]] = ...) -> None: ...
+    max_dipole_a_m2: _common_pb2.Vector3
+    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ..., inertia_kg_m2: _Optional[_Union[Inertia, _Mapping]] = ..., wheels: _Optional[_Iterable[_Union[Wheel, _Mapping]]] = ..., max_dipole_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class Inertia(_message.Message):
     __slots__ = ("xx", "yy", "zz", "xy", "xz", "yz")

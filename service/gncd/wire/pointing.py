@@ -17,7 +17,7 @@ from gncd.astro.time import EARLIEST
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
 from gncd.v1 import pointing_pb2 as pb
-from gncd.wire.values import read_direction, read_quaternion, read_vector, within
+from gncd.wire.values import read_direction, read_force, read_quaternion, read_vector, within
 
 
 @dataclass(frozen=True)
@@ -125,3 +125,15 @@ def read_programme(goals: Sequence[pb.PointingGoal], camera: Camera) -> Programm
             programme.starts_ns.append(start_ns)
             programme.aims.append(read_aim(goal, camera))
     return programme
+
+
+def burn_aim(burns: Sequence[pb.BurnPointing], epoch_ns: int) -> Aim | None:
+    """Of the first request that holds at this epoch."""
+    for index, burn in enumerate(burns):
+        if burn.span.start_tai_ns <= epoch_ns <= burn.span.end_tai_ns:
+            with within(f"burns[{index}]"):
+                direction = read_force(burn, "direction_rtn")
+                if not math.hypot(*direction) > 1e-15:
+                    raise BadInput("direction_rtn", "is zero, so it has no direction")
+                return Aim.along("burn", direction, read_direction(burn, "axis_body"))
+    return None

@@ -12,7 +12,7 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.vectors import Mat
 from gncd.errors import BadInput, suggest
 from gncd.v1 import vehicle_pb2
-from gncd.wire.values import read_direction, within
+from gncd.wire.values import read_direction, read_vector, within
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,16 @@ def read_wheels(vehicle: vehicle_pb2.Vehicle) -> Wheels:
         np.array([wheel.max_torque_n_m for wheel in vehicle.wheels]),
         np.array([wheel.max_momentum_n_m_s for wheel in vehicle.wheels]),
     )
+
+
+def read_dipole(vehicle: vehicle_pb2.Vehicle) -> Array | None:
+    if not vehicle.HasField("max_dipole_a_m2"):
+        return None
+    with within("vehicle"):
+        dipole = np.array(read_vector(vehicle, "max_dipole_a_m2", 1e5))
+        if not (dipole > 0).all():
+            raise BadInput("max_dipole_a_m2", "must be more than 0 on each axis")
+    return dipole
 
 
 def read_inertia(vehicle: vehicle_pb2.Vehicle) -> Array:

@@ -7,8 +7,15 @@ import numpy as np
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.ccsds import Source
 from gnc_client.formats.oem import vehicle_from
+from gncd.v1.vehicle_pb2 import Vehicle
 
 _VEHICLE_KEYS = "MASS", "DRAG_AREA", "DRAG_COEFF", "SOLAR_RAD_AREA", "SOLAR_RAD_COEFF"
+
+
+def vehicle_of(data: Any) -> Vehicle | None:
+    return vehicle_from(
+        {key: getattr(data.spacecraft_parameters, key.lower(), None) for key in _VEHICLE_KEYS}
+    )
 
 
 def ephemeris_of_opm(source: Source, message: Any) -> Ephemeris:
@@ -17,9 +24,6 @@ def ephemeris_of_opm(source: Source, message: Any) -> Ephemeris:
     scale, vector = source.time_scale(metadata), data.state_vector
     state_km = [vector.x, vector.y, vector.z, vector.x_dot, vector.y_dot, vector.z_dot]
     frame, states = source.framed(metadata, np.array([state_km]) * 1e3)
-    spacecraft = {
-        key: getattr(data.spacecraft_parameters, key.lower(), None) for key in _VEHICLE_KEYS
-    }
     count = len(data.maneuver_parameters or ())
     return Ephemeris(
         np.array([source.epoch(vector.epoch, scale)]),
@@ -28,6 +32,6 @@ def ephemeris_of_opm(source: Source, message: Any) -> Ephemeris:
         scale,
         metadata.object_name,
         metadata.object_id,
-        vehicle=vehicle_from(spacecraft),
+        vehicle=vehicle_of(data),
         notes=(f"The {count} manoeuvres in {source.path} are not applied.",) * bool(count),
     )

@@ -7,6 +7,7 @@ from gnc_client.constellation import Constellation, PreciseOrbits
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.almanac import parse_almanac
 from gnc_client.formats.ccsds import Source, is_ccsds
+from gnc_client.formats.element_sets import ephemeris_of_omm, is_tle, parse_tle
 from gnc_client.formats.oem import ephemeris_of_oem
 from gnc_client.formats.opm import ephemeris_of_opm
 from gnc_client.formats.sp3 import is_sp3, parse_sp3
@@ -16,7 +17,7 @@ from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale
 from gncd.errors import BadInput
 
-_CCSDS_READERS = {"Oem": ephemeris_of_oem, "Opm": ephemeris_of_opm}
+_CCSDS_READERS = {"Oem": ephemeris_of_oem, "Opm": ephemeris_of_opm, "Omm": ephemeris_of_omm}
 
 
 def read_orbit(
@@ -32,6 +33,8 @@ def read_orbit(
         ephemeris = parse_sp3(path, text).ephemeris(satellite)
     elif is_ccsds(text):
         ephemeris = _read_ccsds(Source(path, text))
+    elif is_tle(text):
+        ephemeris = parse_tle(path, text, satellite)
     else:
         return read_state_table(path, text, time_scale, frame)
     for flag, given, stated in [

@@ -19,6 +19,7 @@ from gncd.wire.vehicle import Body
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
 _KEEPING_REACH_TUBES = 4.0
+_WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
 
@@ -112,7 +113,12 @@ class MinFuel:
         now_ns = situation.estimate.epoch_ns
         ahead = Forecaster(situation, self.body, keeping.GRAVITY_DEGREE)
         acquiring = memory.arrival_ns is not None and now_ns < memory.arrival_ns
-        if not acquiring and (kept := self._keep(ahead)):
+        # Coarse thrusters may never hit the reference exactly, so a vehicle that is not on time
+        # for a deadline stops trying once it is well inside the tube.
+        on_time = memory.arrival_ns == self.deadline_ns
+        if not (acquiring and on_time) and (
+            kept := self._keep(ahead, _WELL_INSIDE if acquiring else _KEEPING_REACH_TUBES)
+        ):
             return kept
         plan, quality = self.acquire(situation, memory if acquiring else Memory())
         if not plan.status.usable:
@@ -123,14 +129,14 @@ class MinFuel:
         due_ns = now_ns + interval_ns if left_ns > 1.5 * interval_ns else plan.arrival_ns
         return Memory(plan.arrival_ns, False, due_ns, plan.force_rtn_n, quality)
 
-    def _keep(self, ahead: Forecaster) -> Memory | None:
+    def _keep(self, ahead: Forecaster, reach_tubes: float) -> Memory | None:
         """None if the vehicle is too far out for keeping."""
         situation = ahead.situation
         states = situation.estimate.state[None], situation.reference_state[None]
         if ground_track_error(*states)[0] > _KEEPING_REACH_M:
             return None
         planner = Keeping(ahead, self.tube)
-        if not planner.next_orbit_error_m < _KEEPING_REACH_TUBES * self.tube.radius_m:
+        if not planner.next_orbit_error_m < reach_tubes * self.tube.radius_m:
             return None
         plan = planner.plan()
         if plan.status is Status.INFEASIBLE and not len(plan.force_rtn_n.values):

@@ -16,7 +16,7 @@ from gncd.astro.station import SIDEREAL_DAY_NS, burn_response, sky_places, stati
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
-from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
+from gncd.solvers.bellman import Loss, Stage, min_max, steady_loss, step_back
 from gncd.status import Status
 from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
 from gncd.thrust.mission.least_fuel import LONGEST_NS, is_inside
@@ -44,11 +44,19 @@ def _sigmas(own: pb.CombinedSettings) -> tuple[float, float]:
 def _synthesise(
     own: pb.CombinedSettings, stages: Sequence[Stage], terminal: Array, x: Array
 ) -> Array:
-    if own.form == pb.COMBINED_FORM_MIN_MAX:
-        return min_max(stages, terminal, x, own.max_size_error)[0]
-    burns = []
-    for stage, feedback in zip(stages, recursion(stages, terminal, *_sigmas(own))[0], strict=True):
+    """The min-max is taken stage by stage, since later corrections mend a burn's error."""
+    losses, feedbacks, burns = [Loss(terminal, np.zeros(len(x)))], [], []
+    for stage in reversed(stages):
+        feedback, loss = step_back(stage, losses[-1], *_sigmas(own))
+        feedbacks.append(feedback)
+        losses.append(loss)
+    for stage, feedback, after in zip(stages, feedbacks[::-1], losses[-2::-1], strict=True):
         burns.append(feedback.at(x))
+        if own.form == pb.COMBINED_FORM_MIN_MAX:
+            centred = replace(
+                stage, drift=stage.drift + np.linalg.lstsq(after.k, after.g, rcond=1e-15)[0]
+            )
+            burns[-1] = min_max([centred], after.k, x, own.max_size_error)[0][0]
         x = stage.a @ x + stage.b @ burns[-1] + stage.drift
     return np.array(burns)
 
@@ -98,7 +106,7 @@ class CombinedApproach:
         middles_ns = middles_ns[middles_ns > craft.epoch_ns]
         if not len(middles_ns):
             return replace(progress, due_ns=progress.end_ns, directions=Timeline(), to_go_m_s=0.0)
-        burns = self._iterate(craft, middles_ns, progress.end_ns)
+        burns = self._iterate(craft, middles_ns, end_ns := progress.end_ns)
         due_ns = (
             int(middles_ns[0])
             + nanoseconds(np.linalg.norm(burns[0]) / craft.acceleration / 2)
@@ -106,9 +114,12 @@ class CombinedApproach:
             + 1
         )
         to_go_m_s = float(np.linalg.norm(burns, axis=1).sum())
+        if to_go_m_s > self.settings.max_delta_v_m_s:
+            detail = f"max_delta_v_m_s is too small: the corrections take {to_go_m_s:.3g} m/s"
+            progress = replace(progress, quality=Quality(Status.INFEASIBLE, detail, True))
         return replace(
             progress,
-            due_ns=min(due_ns, progress.end_ns),
+            due_ns=min(due_ns, end_ns),
             directions=craft.burns(middles_ns, burns),
             to_go_m_s=to_go_m_s,
         )

@@ -18,10 +18,11 @@ from gncd.thrust.mission.operation import Craft
 from gncd.v1.mission_pb2 import CombinedSettings
 from gncd.wire.mission import Box
 
-INPUT_WEIGHT = 1e-3  # per (m/s)^2, against 1 for the square of each half-width of the box
+INPUT_WEIGHT = 0.03  # per (m/s)^2, against 1 for the square of each half-width of the box
 
 _POPULATION, _GENERATIONS = 60, 150
 _PENALTY_M_S = 30.0
+_USABLE = 0.8  # of the limit on delta-v; the rest is for the synthesis
 _LEAST_COAST_S = 1800.0
 
 
@@ -126,7 +127,7 @@ class Search:
         broken = self._breach(times, lengths, end) + np.maximum(
             INPUT_WEIGHT * np.abs(pull[:, :, 0]) - 0.2, 0
         ).sum(axis=1)
-        broken += np.maximum(delta_v / own.max_delta_v_m_s - 1, 0) * 10
+        broken += np.maximum(delta_v / (_USABLE * own.max_delta_v_m_s) - 1, 0) * 10
         aim = {1: 0 * end, 2: delta_v, 3: end / 86400, 4: delta_v}[own.task]
         return aim + _PENALTY_M_S * broken, delta_v, end, broken
 

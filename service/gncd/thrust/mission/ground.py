@@ -41,7 +41,8 @@ def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionRespo
             break
         if worst.status is Status.OPTIMAL or not progress.quality.status.usable:
             worst = progress.quality
-        stuck = not progress.quality.status.usable and not len(progress.directions.values)
+        idle = progress.end_ns is None and not len(progress.directions.values)
+        stuck = idle and not progress.quality.status.usable
         reason = _too_long(pieces, craft, progress)
         if stuck or reason:
             worst = worst if stuck else Quality(Status.INFEASIBLE, reason, True)

@@ -81,10 +81,15 @@ class Programme:
         miss = station_elements(end_ns, self.states[-1], box.longitude) - box.centre
         return self.response(end_ns)[part, :, axis], miss[part], (aim * box.half_widths)[part]
 
-    def solve(self, axis: int, rows: Array, values: Array, bounds: Array) -> Array | None:
+    def solve(
+        self, axis: int, rows: Array, values: Array, bounds: Array, other: Array | None = None
+    ) -> Array | None:
+        """Delta-v comes cheaper in an hour that has some already, on the `other` axis."""
         free, most = values - rows @ self.guess[:, axis], _SHARES[axis] * self._most
         # Of equal burns, take the earliest: later ones are then left to mend its errors.
         weights = 1 + 1e-9 * (self.middles_ns - self.middles_ns[0]) / SECOND
+        if other is not None:
+            weights = weights * (np.hypot(other, most + 1e-9) - np.abs(other)) / (most + 1e-9)
         solution = LeastEffort(weights, -most, most, rows, -bounds - free, bounds - free).solve()
         return solution.x if solution.status is Status.OPTIMAL else None
 
@@ -131,13 +136,15 @@ class Approach:
         found = None
         # With little time left, mending a small error can cost much, so more of the box is used.
         aims = (
-            [_AIM, _AIM + 0.35] if end_ns - craft.epoch_ns > 2 * DAY else [_AIM + 0.3, _AIM + 0.45]
+            [_AIM, _AIM + 0.35] if end_ns - craft.epoch_ns > 2 * DAY else [_AIM + 0.1, _AIM + 0.4]
         )
         for _ in range(6 if end_ns > craft.epoch_ns else 0):
-            programme, answers = Programme(craft, guess, end_ns), []
+            programme, answers = Programme(craft, guess, end_ns), list[Array]()
             for axis in (1, 2):
+                other = answers[0] if answers else None
                 tries = (
-                    programme.solve(axis, *programme.end_rows(self.box, aim, axis)) for aim in aims
+                    programme.solve(axis, *programme.end_rows(self.box, aim, axis), other)
+                    for aim in aims
                 )
                 if (answer := next((one for one in tries if one is not None), None)) is None:
                     return found

@@ -25,7 +25,8 @@ from gncd.thrust.mission.steering import (
 from gncd.wire.quality import Quality
 
 _AIM = 0.8  # of the tolerances: the rest is for errors over the last command
-_AVERAGING_ORBITS = 0.6  # with less than this to go, the average over an orbit means nothing
+_Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just follow the vehicle
+_AVERAGING_ORBITS = 1.5  # with less than this to go, the average over an orbit means little
 _REPLAN_PART = 0.1  # of the time to go
 _NO_COSTATES = np.zeros((0, 5))
 
@@ -105,7 +106,8 @@ class Transfer:
         )
         a, e, i = (_AIM * tolerance for tolerance in self.target.tolerances)
         windows = forces.sky.times(craft.no_burn.windows_ns) + np.array([-1e-3, 1e-3])
-        aim = self.target._replace(tolerances=(a, e, i))
+        coast_below = max(self.target.coast_below, 0.0 if len(costates) else _Q_LAW_COAST)
+        aim = self.target._replace(tolerances=(a, e, i), coast_below=coast_below)
         rows, arrived = steer(
             forces,
             aim,

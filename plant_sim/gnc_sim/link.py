@@ -1,0 +1,125 @@
+"""Between the plant and the services: the clock, the operator's changes, and the link's faults."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gnc_client.stream import Stream
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scenario.schema import Fault
+from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.drag_free.plant import DragFreePlant
+from gnc_sim.truth.plant import Plant, Truth
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
+
+AnyPlant = Plant | DragFreePlant
+
+
+def frames_of(scenario: Scenario, plant: AnyPlant) -> Iterator[SensorFrame]:
+    yield plant.first_frame()
+    step_ns, jitter_s = nanoseconds(scenario.setup.step_s), scenario.setup.plant.step_jitter_s
+    chance = noise_source(scenario.setup.seed, "jitter")
+    for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns, step_ns):
+        late_ns = nanoseconds(chance.uniform(-jitter_s, jitter_s)) if jitter_s else 0
+        yield plant.advance(min(epoch_ns + late_ns, scenario.end_ns - 1))
+    yield plant.advance(scenario.end_ns)
+
+
+@dataclass
+class Pace:
+    """Holds flight time to `factor` times the wall clock, from the first reply on.
+
+    A reply misses its deadline if the next step is due before it comes. The plant waits for it
+    even so, and the flight is the same as an unpaced one.
+    """
+
+    factor: float
+    step_s: float
+    missed: int = 0
+    _origin: float | None = field(default=None, init=False)
+
+    def wait_for(self, flown_s: float) -> None:
+        if self._origin is not None:
+            time.sleep(max(self._origin + flown_s / self.factor - time.perf_counter(), 0))
+
+    def answered(self, flown_s: float) -> None:
+        now = time.perf_counter()
+        if self._origin is not None and now <= self._origin + (flown_s + self.step_s) / self.factor:
+            return
+        self.missed += self._origin is not None
+        self._origin = now - flown_s / self.factor
+
+
+class Link:
+    """A lost step takes its samples with it, and has no row in the telemetry.
+
+    Late commands act from the first step at or after their arrival, unless newer ones have come.
+    Without a command, actuators follow the last one to the end of its span, and then stop.
+    """
+
+    def __init__(self, scenario: Scenario, plant: AnyPlant, pace: Pace | None) -> None:
+        self._scenario, self._plant, self._pace = scenario, plant, pace
+        self._faults = faults_of(scenario, "steps")
+        self._changes = deque(scenario.changes)
+        self._late: list[tuple[int, FlightCommands]] = []
+        self.struck = {timed.fault.kind: 0.0 for timed in self._faults}
+
+    def steps(
+        self, stream: Stream[SensorFrame, FlightCommands]
+    ) -> Iterator[tuple[Truth, FlightCommands, float]]:
+        """With each latency. A plant whose commands act a step late flies on while it waits."""
+        plant, frames = self._plant, frames_of(self._scenario, self._plant)
+        frame: SensorFrame | None = next(frames)
+        while frame is not None:
+            now_ns, faults = frame.epoch_tai_ns, self._strike(frame.epoch_tai_ns)
+            if "steps_lost" in faults:
+                self._deliver(now_ns)
+                frame = next(frames, None)
+                continue
+            while self._changes and self._changes[0][0] <= now_ns:
+                frame.changes.append(self._changes.popleft()[1])
+            flown_s = (now_ns - self._scenario.epoch_ns) / SECOND
+            if self._pace:
+                self._pace.wait_for(flown_s)
+            truth, sent = plant.truth(), time.perf_counter()
+            stream.send(frame)
+            following = next(frames, None) if plant.acts_late else None
+            commands, latency_s = stream.receive(), time.perf_counter() - sent
+            if self._pace:
+                self._pace.answered(flown_s)
+            if "steps_duplicated" in faults:
+                commands = stream.repeat(frame)
+            self._late.append(
+                (
+                    now_ns
+                    + (nanoseconds(faults["steps_late"].size) if "steps_late" in faults else 0),
+                    commands,
+                )
+            )
+            self._deliver(now_ns)
+            yield truth, commands, latency_s
+            frame = following if plant.acts_late else next(frames, None)
+
+    def _strike(self, epoch_ns: int) -> dict[str, Fault]:
+        """The first and last steps always get through."""
+        if not self._faults or epoch_ns in (self._scenario.epoch_ns, self._scenario.end_ns):
+            return {}
+        faults = {
+            str(timed.fault.kind): timed.fault
+            for timed in self._faults
+            if timed.strikes(np.array([epoch_ns]))[0]
+        }
+        for fault in faults.values():
+            self.struck[fault.kind] += 1
+        return faults
+
+    def _deliver(self, now_ns: int) -> None:
+        for index in range(len(self._late) - 1, -1, -1):
+            if self._late[index][0] <= now_ns:
+                self._plant.command(self._late[index][1])
+                del self._late[: index + 1]
+                return

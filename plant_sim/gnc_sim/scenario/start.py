@@ -1,0 +1,92 @@
+"""When and where a flight starts."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.orbit import read_orbit
+from gnc_sim.scenario.schema import Orbit, Setup
+from gncd.arrays import Array
+from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.elements import elements_from_keplerian, elements_from_state, state_from_elements
+from gncd.astro.frames import Frame, convert_state
+from gncd.astro.station import state_at_station
+from gncd.astro.time import TimeScale, parse_epoch
+from gncd.errors import BadInput
+from gncd.wire.values import within
+
+
+def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
+    """The epoch, and the GCRF states of the nominal orbit and of the vehicle."""
+    orbit, error = setup.orbit, setup.injection
+    stored = _read_file(orbit, folder) if orbit.elements == "file" else None
+    epoch_ns = int(stored.epochs_ns[0]) if stored and not setup.epoch else _read_epoch(setup.epoch)
+    nominal, frame = _nominal_elements(orbit, stored, epoch_ns)
+    offset = [
+        error.a_m,
+        error.ex,
+        error.ey,
+        *np.radians([error.i_deg, error.raan_deg, error.u_deg]),
+    ]
+    states = []
+    for field, elements in [("orbit.a_m", nominal), ("injection", nominal + offset)]:
+        perigee_m = elements[0] * (1 - math.hypot(*elements[1:3]))
+        if perigee_m <= EARTH_RADIUS or elements[0] <= 0:
+            raise BadInput(
+                field,
+                f"puts the perigee {perigee_m:.0f} m from the centre, "
+                "inside the Earth (the unit is metres)",
+            )
+        states.append(convert_state(epoch_ns, state_from_elements(elements), frame, Frame.GCRF))
+    return epoch_ns, states[0], states[1]
+
+
+def _read_file(orbit: Orbit, folder: Path) -> Ephemeris:
+    if not orbit.file:
+        raise BadInput("orbit.file", "is required")
+    return read_orbit(
+        folder / orbit.file,
+        frame=Frame(orbit.frame) if orbit.frame else None,
+        satellite=orbit.satellite,
+    )
+
+
+def _read_epoch(text: str) -> int:
+    stamp, _, scale = text.strip().rpartition(" ")
+    with within("epoch"):
+        if not text:
+            raise BadInput("", "is required")
+        if text.strip().upper().endswith("Z"):
+            return parse_epoch(text, TimeScale.UTC)
+        if not scale[:1].isalpha():
+            raise BadInput(
+                "", f"'{text}' must end in its time scale, as in '2021-03-20T12:00:00 UTC'"
+            )
+        return parse_epoch(stamp, TimeScale.named(scale))
+
+
+def _nominal_elements(orbit: Orbit, stored: Ephemeris | None, epoch_ns: int) -> tuple[Array, Frame]:
+    if stored:
+        with within("epoch"):
+            return elements_from_state(
+                stored.at(np.array([epoch_ns])).in_frame(Frame.TOD).states[0]
+            ), Frame.TOD
+    if orbit.elements == "station":
+        tilt, drift = (
+            np.radians([orbit.ix_deg, orbit.iy_deg]),
+            math.radians(orbit.drift_deg_day) / 86400,
+        )
+        state = state_at_station(
+            epoch_ns,
+            math.radians(orbit.longitude_deg),
+            np.array([0, drift, orbit.ex, orbit.ey, *tilt]),
+        )
+        return elements_from_state(convert_state(epoch_ns, state, Frame.GCRF, Frame.TOD)), Frame.TOD
+    if orbit.frame in (None, "ITRF"):
+        raise BadInput("orbit.frame", "is required, is never assumed, and for elements is not ITRF")
+    angles = orbit.i_deg, orbit.raan_deg, orbit.perigee_argument_deg, orbit.mean_anomaly_deg
+    return elements_from_keplerian(orbit.a_m, orbit.e, *map(math.radians, angles)), Frame(
+        str(orbit.frame)
+    )

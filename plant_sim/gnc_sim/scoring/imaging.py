@@ -1,0 +1,113 @@
+"""Which of the listed targets could be imaged, which were, and how well."""
+
+import numpy as np
+
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest
+from gncd.arrays import Array, BoolArray
+from gncd.astro.passes import sun_elevations, views_along
+from gncd.v1.pointing_pb2 import ImagingSettings
+from gncd.wire.pointing import Target, read_target
+from gncd.wire.rules import resolve
+from gncd.wire.values import within
+
+UNLISTED, HIDDEN, DARK, LIT, EXPOSED = range(5)
+
+
+def listed_targets(scenario: Scenario) -> list[Target]:
+    """Those of the settings, and those that changes add."""
+    with within("attitude_tracking.imaging"):
+        first = resolve(scenario.settings.attitude_tracking.imaging).targets
+        later = [
+            change.add_target for _, change in scenario.changes if change.HasField("add_target")
+        ]
+        return [read_target(target) for target in [*first, *later]]
+
+
+class ImagingGauge:
+    """A target is reachable if the true orbit keeps it in view and in light for a whole dwell."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._targets, self._changes = listed_targets(scenario), scenario.changes
+        self._settings: ImagingSettings = resolve(scenario.settings.attitude_tracking.imaging)
+        self._least_elevation = resolve(
+            scenario.settings.attitude_tracking.camera
+        ).min_elevation_rad
+        self._rate_limit_deg_s = scenario.setup.scoring.settled_rate_deg_s
+
+    def columns(self, batch: Batch) -> Columns:
+        exposed = np.array([c.attitude.goal * c.attitude.imaging.exposing for c in batch.commands])
+        columns: dict[str, Array] = {"exposing": 1.0 * (exposed != "")}
+        for k, target in enumerate(self._targets):
+            seen = (
+                views_along(target.place_itrf, target.up_itrf, batch.epochs_ns, batch.states)[:, 1]
+                >= self._least_elevation
+            )
+            lit = np.ones_like(seen)
+            if self._settings.HasField("min_sun_elevation_rad"):
+                lit = (
+                    sun_elevations(target.up_itrf, batch.epochs_ns)
+                    >= self._settings.min_sun_elevation_rad
+                )
+            states = np.select(
+                [exposed == target.name, seen & lit, seen], [EXPOSED, LIT, DARK], HIDDEN
+            )
+            columns[f"target_{k + 1}"] = states * self._is_listed(k, batch)
+        return columns
+
+    def metrics(self, flight: Columns) -> Metrics:
+        outcomes, exposing = (
+            [self._outcome(flight, k)[0] for k in range(len(self._targets))],
+            flight["exposing"] > 0,
+        )
+        burning = np.diff(flight.get("delta_v_m_s", 0 * flight["t_s"])) > 0
+        return {
+            "targets_imaged": outcomes.count("imaged"),
+            "targets_missed": outcomes.count("missed"),
+            "imaging_pointing_error_deg": largest(flight["pointing_error_deg"][exposing]),
+            "imaging_rate_error_deg_s": largest(flight["rate_error_deg_s"][exposing]),
+            "burn_while_imaging_s": np.diff(flight["t_s"])
+            @ (burning & np.isfinite(flight["target_elevation_deg"][:-1])),
+        }
+
+    def notes(self, flight: Columns) -> list[str]:
+        return [
+            f"{target.name}: {' '.join(self._outcome(flight, k))}."
+            for k, target in enumerate(self._targets)
+        ]
+
+    def _is_listed(self, k: int, batch: Batch) -> BoolArray:
+        name, listed = (
+            self._targets[k].name,
+            np.full(len(batch.truths), k < len(self._settings.targets)),
+        )
+        for epoch_ns, change in self._changes:
+            if name in (change.add_target.name, change.drop_target):
+                listed[batch.epochs_ns >= epoch_ns] = change.HasField("add_target")
+        return listed
+
+    def _outcome(self, flight: Columns, k: int) -> tuple[str, str]:
+        t, states = flight["t_s"], flight[f"target_{k + 1}"]
+        good = (
+            (states == EXPOSED)
+            & (flight["imaging"] > 0)
+            & (flight["rate_error_deg_s"] <= self._rate_limit_deg_s)
+        )
+        if (exposed_s := np.diff(t) @ good[:-1]) >= self._settings.min_exposure_s:
+            worst = largest(flight["pointing_error_deg"][good])
+            return (
+                "imaged",
+                f"for {exposed_s:.0f} s from {t[good][0]:.0f} s, within {worst:.4f} deg",
+            )
+        if states[-1] == UNLISTED:
+            return "not imaged,", "as it is not on the list"
+        starts, ends = (
+            np.flatnonzero(np.diff(np.concatenate([[0], states >= LIT, [0]]))).reshape(-1, 2).T
+        )
+        if (long := t[ends - 1] - t[starts] >= self._settings.dwell_s).any():
+            return "missed", f"though it was in view and in light from {t[starts[long][0]]:.0f} s"
+        reasons = {HIDDEN: "it never rose high enough", DARK: "it was in view only in darkness"}
+        return (
+            "not reachable,",
+            f"as {reasons.get(int(states.max()), 'its passes were shorter than a dwell')}",
+        )

@@ -1,0 +1,169 @@
+"""Which listed target to image when: each on its first pass that has light and room."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from gncd.arrays import Array, IntArray
+from gncd.astro.forces import ForceModel
+from gncd.astro.imaging import Camera
+from gncd.astro.passes import SAMPLE_NS, Pass, find_passes, sun_elevations
+from gncd.astro.propagation import Impact, propagate
+from gncd.astro.time import SECOND, nanoseconds
+from gncd.errors import BadInput, suggest
+from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
+from gncd.v1.pointing_pb2 import GroundTarget, ImagingSettings
+from gncd.wire.pointing import Aim, Target, read_target
+from gncd.wire.rules import resolve
+from gncd.wire.values import within
+
+_HORIZON_H = 12
+_REPLAN_NS = 3600 * SECOND
+_NOTICE_NS = 60 * SECOND  # for ThrustPlanning to end a burn
+_MOST_TARGETS = 200
+
+
+@dataclass(frozen=True)
+class Task:
+    target: GroundTarget
+    start_ns: int = 0
+    end_ns: int = 0  # the same as the start if there is no dwell
+    exposed_s: float = 0.0
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Agenda:
+    tasks: tuple[Task, ...] = ()
+    due_ns: int | None = None
+
+
+@lru_cache(maxsize=4096)
+def _place(serialised: bytes) -> Target:
+    return read_target(GroundTarget.FromString(serialised))
+
+
+def changed(agenda: Agenda, drop: Sequence[str], add: Sequence[GroundTarget], field: str) -> Agenda:
+    if not (drop or add):
+        return agenda
+    tasks = {task.target.name: task for task in agenda.tasks}
+    for name in drop:
+        if not tasks.pop(name, None):
+            raise BadInput("drop_targets", f"no target is named '{name}'; {suggest(name, tasks)}")
+    for index, target in enumerate(add):
+        with within(f"{field}[{index}]"):
+            if not target.name or target.name in tasks:
+                raise BadInput("name", f"'{target.name}' is empty or in use")
+            if len(tasks) == _MOST_TARGETS:
+                raise BadInput("", f"is beyond the limit of {_MOST_TARGETS} targets")
+            tasks[target.name] = Task(resolve(target))
+            read_target(tasks[target.name].target)
+    return Agenda(tuple(tasks.values()))
+
+
+class Scheduler:
+    def __init__(self, settings: ImagingSettings, camera: Camera, slew_ns: int) -> None:
+        if settings.min_exposure_s > settings.dwell_s:
+            raise BadInput("imaging.min_exposure_s", "is more than dwell_s")
+        self._settings, self._camera, self._slew_ns = settings, camera, slew_ns
+        self._dwell_ns = nanoseconds(settings.dwell_s)
+
+    @staticmethod
+    def is_due(agenda: Agenda, epoch_ns: int) -> bool:
+        return bool(agenda.tasks) and (agenda.due_ns is None or epoch_ns >= agenda.due_ns)
+
+    def under_way(self, agenda: Agenda, epoch_ns: int) -> Task | None:
+        """In its dwell, or being turned to."""
+        return next(
+            (
+                t
+                for t in agenda.tasks
+                if t.start_ns < t.end_ns and t.start_ns - self._slew_ns <= epoch_ns < t.end_ns
+            ),
+            None,
+        )
+
+    def aim(self, task: Task) -> Aim:
+        return Aim.at(_place(task.target.SerializeToString()), self._camera.boresight)
+
+    def plan(self, agenda: Agenda, epoch_ns: int, state: Array) -> Agenda:
+        """A dwell that is near stays as it is. The rest are placed anew, the earliest first."""
+        free_ns = epoch_ns + _NOTICE_NS
+        epochs_ns = epoch_ns + np.arange(0, _HORIZON_H * 3600 * SECOND, SAMPLE_NS)
+        try:
+            track = propagate(ForceModel(8, True, True), epochs_ns, state)
+        except Impact:
+            return replace(agenda, due_ns=epoch_ns + _REPLAN_NS)
+        tasks, chances = list(agenda.tasks), []
+        for k, task in enumerate(tasks):
+            if (
+                task.start_ns < task.end_ns
+                and task.start_ns - self._slew_ns - _NOTICE_NS <= epoch_ns < task.end_ns
+            ):
+                free_ns = max(free_ns, task.end_ns)
+            elif not self._is_imaged(task):
+                passes, reason = self._passes(task, epochs_ns, track)
+                tasks[k] = Task(task.target, reason=reason)
+                chances += [(one.peak_ns, k, one) for one in passes]
+        for _, k, one in sorted(chances, key=lambda chance: chance[:2]):
+            start_ns = max(
+                min(one.peak_ns - self._dwell_ns // 2, one.set_ns - self._dwell_ns),
+                one.rise_ns,
+                free_ns + self._slew_ns,
+            )
+            if tasks[k].reason and start_ns + self._dwell_ns <= one.set_ns:
+                free_ns = start_ns + self._dwell_ns
+                tasks[k] = Task(tasks[k].target, start_ns, free_ns)
+        ends_ns = [task.end_ns for task in tasks if task.start_ns < task.end_ns > epoch_ns]
+        return Agenda(tuple(tasks), min([epoch_ns + _REPLAN_NS, *ends_ns]))
+
+    def exposed(self, agenda: Agenda, task: Task, seconds: float) -> Agenda:
+        longer = replace(task, exposed_s=task.exposed_s + seconds)
+        return replace(agenda, tasks=tuple(longer if one is task else one for one in agenda.tasks))
+
+    def write(self, result: AttitudeCommand, agenda: Agenda, epoch_ns: int, planned: bool) -> None:
+        for task in agenda.tasks:
+            ahead = task.start_ns < task.end_ns > epoch_ns
+            if ahead:
+                result.reserved.add(
+                    start_tai_ns=task.start_ns - self._slew_ns, end_tai_ns=task.end_ns
+                )
+            if planned:
+                dwell = (
+                    {"start_tai_ns": task.start_ns, "end_tai_ns": task.end_ns} if ahead else None
+                )
+                result.targets.add(
+                    name=task.target.name,
+                    imaged=self._is_imaged(task),
+                    dwell=dwell,
+                    reason=task.reason,
+                )
+
+    def _is_imaged(self, task: Task) -> bool:
+        return task.exposed_s >= self._settings.min_exposure_s
+
+    def _passes(self, task: Task, epochs_ns: IntArray, track: Array) -> tuple[list[Pass], str]:
+        """Those that would do, and the reason to give if none of them is taken."""
+        place, least = _place(task.target.SerializeToString()), self._camera.min_elevation_rad
+        found = find_passes(place.place_itrf, place.up_itrf, least, epochs_ns, track)
+        passes = [one for one in found if one.set_ns - one.rise_ns >= self._dwell_ns]
+        if not passes:
+            return (
+                [],
+                f"it has no pass above {math.degrees(least):.3g} deg in the next {_HORIZON_H} h",
+            )
+        if self._settings.HasField("min_sun_elevation_rad"):
+            suns = sun_elevations(place.up_itrf, np.array([one.peak_ns for one in passes]))
+            passes = [
+                one
+                for one, sun in zip(passes, suns, strict=True)
+                if sun >= self._settings.min_sun_elevation_rad
+            ]
+        return (
+            passes,
+            f"its passes in the next {_HORIZON_H} h "
+            f"{'leave no time to turn to it' if passes else 'are too dark'}",
+        )

@@ -1,0 +1,30 @@
+"""How long a vehicle takes to turn."""
+
+import numpy as np
+
+from gncd.astro.time import nanoseconds
+from gncd.errors import BadInput
+from gncd.v1.vehicle_pb2 import Vehicle
+from gncd.wire.vehicle import read_inertia, read_wheels
+
+_FREE_MOMENTUM = 0.7  # of a wheel's; the rest may be stored already
+_WITH_SETTLING = 1.8
+
+
+def slew_ns(vehicle: Vehicle, stated_s: float) -> int:
+    """As stated; or half a turn about the worst axis, after any one failure that can be borne."""
+    if stated_s:
+        return nanoseconds(stated_s)
+    inertia, wheels = read_inertia(vehicle), read_wheels(vehicle)
+    count, times_s = len(wheels.names), []
+    for working in [np.ones(count, dtype=bool), *~np.eye(count, dtype=bool)]:
+        axes = wheels.axes_body[working]
+        if len(axes) >= 3 and np.linalg.svd(axes)[1][2] > 0.1:
+            shares = np.linalg.norm(np.linalg.pinv(axes.T) @ inertia, axis=1)
+            acceleration = 1 / (shares / wheels.max_torque_n_m[working]).max()
+            rate = _FREE_MOMENTUM / (shares / wheels.max_momentum_n_m_s[working]).max()
+            rate = min(rate, np.sqrt(np.pi * acceleration))
+            times_s.append(np.pi / rate + rate / acceleration)
+    if not times_s:
+        raise BadInput("vehicle.wheels", "must span three axes")
+    return nanoseconds(min(np.ceil(_WITH_SETTLING * max(times_s)), 86400))
