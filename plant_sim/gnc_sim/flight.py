@@ -11,6 +11,7 @@ import numpy as np
 from gnc_client.client import Client
 from gnc_client.recording import Recorder
 from gnc_client.stream import Rejected, Stream
+from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, measure, remarks, summarise
@@ -21,7 +22,7 @@ from gncd.astro.time import SECOND
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
-OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap"
+OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap", "flight.oem", "flight.aem"
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def fly(
         (out / name).unlink(missing_ok=True)
 
     pace = Pace(options.realtime_factor, scenario.setup.step_s) if options.realtime_factor else None
-    link, started = Link(scenario, plant, pace), perf_counter()
+    link, ephemerides, started = Link(scenario, plant, pace), Ephemerides(scenario), perf_counter()
     with (
         Recorder(out / "flight.mcap", scenario.epoch_ns) as recorder,
         TelemetryWriter(out / "telemetry.csv", gauges) as telemetry,
@@ -60,6 +61,7 @@ def fly(
         for truth, commands, latency_s in link.steps(stream):
             latencies_s.append(latency_s)
             telemetry.add(truth, commands)
+            ephemerides.add(truth)
             flown_s = (truth.epoch_ns - scenario.epoch_ns) / SECOND
             if options.reopen_every_s and flown_s >= reopened_s + options.reopen_every_s:
                 stream.reopen()
@@ -73,6 +75,7 @@ def fly(
         **({"missed_deadlines": float(pace.missed)} if pace else {}),
     }
 
+    ephemerides.write(out)
     columns = read_telemetry(out / "telemetry.csv")
     summary = summarise(scenario, measure(gauges, columns) | timing, remarks(gauges, columns))
     summary.write(out / "summary.json")

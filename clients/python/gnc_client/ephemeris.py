@@ -8,6 +8,7 @@ import numpy as np
 
 from gnc_client.interpolation import interpolate
 from gncd.arrays import Array, IntArray
+from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import TimeScale, format_epoch
 from gncd.errors import BadInput
@@ -45,10 +46,10 @@ class Ephemeris:
     def has_velocities(self) -> bool:
         return len(self.states[0]) == 6
 
-    def in_frame(self, frame: Frame) -> "Ephemeris":
+    def in_frame(self, frame: Frame, orientation: EarthOrientation | None = None) -> "Ephemeris":
         columns = self.states.shape[1]
         padded = np.pad(self.states, [(0, 0), (0, 6 - columns)])
-        converted = convert_states(self.epochs_ns, padded, self.frame, frame)
+        converted = convert_states(self.epochs_ns, padded, self.frame, frame, orientation)
         return replace(self, states=converted[:, :columns], frame=frame)
 
     def at(self, epochs_ns: IntArray) -> "Ephemeris":

@@ -1,9 +1,19 @@
 """Recordings: every message of a flight in an MCAP file, which Foxglove opens."""
 
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from mcap.exceptions import McapError
+from mcap.records import Channel, Message, Metadata
+from mcap.stream_reader import StreamReader
 from mcap_protobuf.writer import Writer
+from zstandard import ZstdError
+
+from gncd.errors import BadInput
+from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
 
 FORMAT_VERSION = 1
 REQUESTS, RESPONSES = "/gncd/requests", "/gncd/responses"
@@ -16,8 +26,8 @@ class Recorder:
     """An observer for `Client.fly`. Messages are stamped with flight time, not the wall clock."""
 
     def __init__(self, path: Path, start_ns: int) -> None:
-        self._file = path.open("wb")
-        self._writer = Writer(self._file, chunk_size=2**18)
+        self._file = path.open("wb", buffering=0)  # it is written in chunks
+        self._writer = Writer(self._file, chunk_size=2**16)
         self._writer._writer.add_metadata("gncd", {"format_version": str(FORMAT_VERSION)})
         self._epoch_ns = start_ns
 
@@ -37,3 +47,41 @@ class Recorder:
     def __exit__(self, *_: object) -> None:
         self._writer.finish()  # type: ignore[no-untyped-call]
         self._file.close()
+
+
+@dataclass
+class Recording:
+    """Reads the requests of a flight, each with its response, for as far as the file is whole."""
+
+    path: Path
+    cut_short: bool = False
+
+    def exchanges(self) -> Iterator[tuple[FlyRequest, FlyResponse]]:
+        topics, request, version = {}, FlyRequest(), ""
+        for record in self._records():
+            if isinstance(record, Metadata) and record.name == "gncd":
+                version = record.metadata.get("format_version", "")
+            elif isinstance(record, Channel):
+                topics[record.id] = record.topic
+            elif not isinstance(record, Message):
+                continue
+            elif version not in map(str, range(1, FORMAT_VERSION + 1)):
+                raise BadInput(
+                    str(self.path),
+                    f"has the format version '{version}'; this release reads up to {FORMAT_VERSION}"
+                    if version
+                    else "is not a recording of gncd",
+                )
+            elif topics.get(record.channel_id) == REQUESTS:
+                request = FlyRequest.FromString(record.data)
+            elif topics.get(record.channel_id) == RESPONSES:
+                yield request, FlyResponse.FromString(record.data)
+
+    def _records(self) -> Iterator[Any]:
+        with self.path.open("rb") as file:
+            if file.peek(5)[:5] != b"\x89MCAP":
+                raise BadInput(str(self.path), "is not an MCAP file")
+            try:
+                yield from StreamReader(file, validate_crcs=True, record_size_limit=2**29).records
+            except (McapError, ValueError, struct.error, ZstdError):
+                self.cut_short = True

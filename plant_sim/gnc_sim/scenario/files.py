@@ -74,13 +74,3 @@ def merge(base: Tables, changes: Tables, message: Any = FlightLoopSettings.DESCR
             value = merge(merged[key], value, field and field.message_type)
         merged[key] = value
     return merged
-
-
-def parse_assignment(assignment: str) -> Tables:
-    """One `--set table.key=TOML_VALUE`."""
-    try:
-        if "=" in assignment:
-            return tomllib.loads(assignment)
-    except tomllib.TOMLDecodeError:
-        pass
-    raise BadInput("--set", f"'{assignment}' is not table.key=TOML_VALUE; text needs quotes")

@@ -2,21 +2,26 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, parse_assignment, read_tables
+from gnc_client.formats.environment import read_weather_days
+from gnc_client.settings import fill, parse_assignment
+from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
 from gnc_sim.scenario.schema import Setup
-from gnc_sim.scenario.settings import fill
 from gnc_sim.scenario.start import read_start
 from gncd.arrays import Array
+from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.reference import Reference
 from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput, suggest
+from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
 from gncd.v1.vehicle_pb2 import Vehicle
+from gncd.wire.forces import read_weather
 from gncd.wire.rules import resolve
 from gncd.wire.values import check_epoch, read_state, within, write_state
 
@@ -46,6 +51,16 @@ class Scenario:
         return (
             self.vehicle.HasField("inertia_kg_m2") or "star_tracker" in self.setup.model_fields_set
         )
+
+    @cached_property
+    def weather(self) -> SpaceWeather:
+        air = self.setup.environment
+        days = (
+            read_weather_days(self.folder / air.weather_file, self.epoch_ns, self.end_ns)
+            if air.weather_file
+            else []
+        )
+        return read_weather(navigation_pb2.SpaceWeather(f107_sfu=air.f107, ap=air.ap, days=days))
 
     def after(self, seconds: float) -> int:
         return self.epoch_ns + nanoseconds(seconds)

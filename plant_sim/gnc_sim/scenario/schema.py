@@ -57,6 +57,7 @@ class Environment(Table):
     moon: bool = True
     solid_tides: bool = False
     ocean_tides_file: str = ""
+    weather_file: str = ""  # CelesTrak's, in place of the two below
     f107: Annotated[float, Field(ge=50, le=400)] = 150.0
     ap: Annotated[float, Field(ge=0, le=400)] = 15.0
 

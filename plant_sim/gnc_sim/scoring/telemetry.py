@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from gnc_client.formats.table import as_text
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.drag_free import DragFreeGauge
 from gnc_sim.scoring.gauges import Batch, Columns, Gauge
@@ -82,7 +83,7 @@ class TelemetryWriter:
 
 def _cells(values: Any) -> list[str]:
     if values.dtype.kind == "U":
-        return list(values)
+        return [as_text(word) for word in values.tolist()]
     return [f"{value + 0.0:.13g}" if value == value else "" for value in values.tolist()]
 
 

@@ -8,7 +8,6 @@ from gnc_client.formats import ocean_tides
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.chance import Wander, faults_of, noise_source
 from gncd.arrays import Array, IntArray
-from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import DensityRatio, ForceModel
@@ -24,7 +23,7 @@ class TrueOrbit:
         body, errors = read_body(scenario.vehicle), scenario.setup.plant
         self.epoch_ns, self.state = scenario.epoch_ns, scenario.initial_state
         self._environment = scenario.setup.environment
-        self._weather = SpaceWeather(self._environment.f107, self._environment.ap)
+        self._weather = scenario.weather
         self._body = replace(
             body,
             drag_m2=body.drag_m2 * errors.drag_scale,

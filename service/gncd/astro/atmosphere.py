@@ -26,10 +26,18 @@ _LOG_DENSITIES = np.log(_PROFILE[:, 1])
 
 @dataclass(frozen=True)
 class SpaceWeather:
-    """Held constant; F10.7 serves as both the daily value and the 81-day mean."""
+    """Steady, with F10.7 as both the daily value and the 81-day mean; or else day by day."""
 
     f107: float
     ap: float
+    starts_ns: IntArray | None = None
+    daily: Array | None = None  # rows of F10.7, its mean and Ap
+
+    def at(self, epochs_ns: IntArray) -> Array:
+        if self.starts_ns is None or self.daily is None:
+            return np.tile([self.f107, self.f107, self.ap], (len(epochs_ns), 1))
+        rows: Array = self.daily[np.maximum(self.starts_ns.searchsorted(epochs_ns, "right") - 1, 0)]
+        return rows
 
 
 @kernel
@@ -53,7 +61,7 @@ def msis_density(epochs_ns: IntArray, positions_itrf: Array, weather: SpaceWeath
     utc_ns = epochs_ns - epochs_ns[0] + day * DAY + time_ns
     dates = np.datetime64("2000-01-01", "ns") + utc_ns.astype("timedelta64[ns]")
     longitude, latitude, height = geodetic_from_itrf(positions_itrf)
-    flux, ap = np.full(len(dates), weather.f107), np.full((len(dates), 7), weather.ap)
+    flux, mean_flux, ap = weather.at(epochs_ns).T
     place = np.degrees(longitude), np.degrees(latitude), np.maximum(height, 0) / 1e3
-    output = pymsis.calculate(dates, *place, flux, flux, ap, version=0)
+    output = pymsis.calculate(dates, *place, flux, mean_flux, np.tile(ap[:, None], 7), version=0)
     return np.array(output.reshape(len(dates), -1)[:, 0], dtype=float)

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.propagation import propagate_in_weather
 from gncd.astro.time import DAY, nanoseconds
 from gncd.errors import BadInput
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.forces import read_field
+from gncd.wire.forces import read_field, read_weather
 from gncd.wire.rules import resolve
 from gncd.wire.values import check_epoch, read_frame, read_state, within, write_state
 from gncd.wire.vehicle import Body, read_body
@@ -29,7 +28,7 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
         raise BadInput("vehicle", "is needed for drag and radiation pressure; or switch them off")
     body = read_body(request.vehicle) if request.HasField("vehicle") else Body(1.0, 0.0, 0.0, 0.0)
     model = body.in_field(read_field(request.forces), body.mass_kg)
-    weather = SpaceWeather(request.weather.f107_sfu, request.weather.ap)
+    weather = read_weather(request.weather)
 
     span_ns, step_ns = nanoseconds(request.duration_s), nanoseconds(request.step_s)
     check_epoch(start_ns + span_ns, "duration_s")

@@ -373,12 +373,26 @@ class DetermineOrbitResponse(_message.Message):
     def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ...) -> None: ...
 
 class SpaceWeather(_message.Message):
-    __slots__ = ("f107_sfu", "ap")
+    __slots__ = ("f107_sfu", "ap", "days")
     F107_SFU_FIELD_NUMBER: _ClassVar[int]
     AP_FIELD_NUMBER: _ClassVar[int]
+    DAYS_FIELD_NUMBER: _ClassVar[int]
     f107_sfu: float
     ap: float
-    def __init__(self, f107_sfu: _Optional[float] = ..., ap: _Optional[float] = ...) -> None: ...
+    days: _containers.RepeatedCompositeFieldContainer[DailyWeather]
+    def __init__(self, f107_sfu: _Optional[float] = ..., ap: _Optional[float] = ..., days: _Optional[_Iterable[_Union[DailyWeather, _Mapping]]] = ...) -> None: ...
+
+class DailyWeather(_message.Message):
+    __slots__ = ("start_tai_ns", "f107_sfu", "f107_mean_sfu", "ap")
+    START_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    F107_SFU_FIELD_NUMBER: _ClassVar[int]
+    F107_MEAN_SFU_FIELD_NUMBER: _ClassVar[int]
+    AP_FIELD_NUMBER: _ClassVar[int]
+    start_tai_ns: int
+    f107_sfu: float
+    f107_mean_sfu: float
+    ap: float
+    def __init__(self, start_tai_ns: _Optional[int] = ..., f107_sfu: _Optional[float] = ..., f107_mean_sfu: _Optional[float] = ..., ap: _Optional[float] = ...) -> None: ...
 
 class PropagateRequest(_message.Message):
     __slots__ = ("initial", "duration_s", "step_s", "forces", "vehicle", "weather", "frame")

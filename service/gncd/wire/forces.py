@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.forces import ForceModel
 from gncd.astro.tides import OceanTides
 from gncd.errors import BadInput
+from gncd.v1 import navigation_pb2
 from gncd.v1.navigation_pb2 import ForceSettings, OceanTide
 
 
@@ -34,3 +36,13 @@ def read_field(forces: ForceSettings) -> ForceModel:
         solid_tides=forces.solid_tides,
         ocean_tides=read_ocean_tides(forces.ocean_tides),
     )
+
+
+def read_weather(weather: navigation_pb2.SpaceWeather) -> SpaceWeather:
+    if not weather.days:
+        return SpaceWeather(weather.f107_sfu, weather.ap)
+    starts_ns = np.array([day.start_tai_ns for day in weather.days])
+    if (np.diff(starts_ns) <= 0).any():
+        raise BadInput("weather.days", "must be in order of time")
+    daily = np.array([(day.f107_sfu, day.f107_mean_sfu, day.ap) for day in weather.days])
+    return SpaceWeather(weather.f107_sfu, weather.ap, starts_ns, daily)

@@ -2,11 +2,14 @@
 
 import typer
 
+from gnc_client.commands.compare import compare
+from gnc_client.commands.convert import convert
 from gnc_client.commands.od import od
 from gnc_client.commands.passes import passes
 from gnc_client.commands.plan_correction import correction
 from gnc_client.commands.plan_mission import COMMANDS
 from gnc_client.commands.propagate import propagate
+from gnc_client.commands.replay import replay
 
 app = typer.Typer(
     help="The ground segment's calls to gncd. With no --connect, each starts a server of its own.",
@@ -14,7 +17,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (od, propagate, passes):
+for command in (od, propagate, passes, convert, compare, replay):
     app.command()(command)
 
 plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)

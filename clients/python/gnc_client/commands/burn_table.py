@@ -1,51 +1,104 @@
-"""Shows a plan as a table of burns."""
+"""Shows a plan as a table of burns, and writes it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import typer
 
 from gnc_client.commands import common
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.opm import write_opm
+from gnc_client.formats.table import write_table
+from gnc_client.formats.text import suffix_of
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.command import REQUIREMENT_MISSED
-from gncd.v1 import common_pb2
 from gncd.v1.plan_pb2 import BurnPlan
+from gncd.v1.vehicle_pb2 import Vehicle
+from gncd.wire.quality import STATUS_LABELS
 
 _MOST_ROWS = 200  # a transfer is steered in thousands of short burns
+_KEYS = "start", "length_s", "radial_m_s", "along_m_s", "cross_m_s", "propellant_kg"
 
 
-def show_plan(plan: BurnPlan, start_ns: int, scale: TimeScale) -> None:
-    """Exits with status 1 if the goal is not met as it was asked."""
-    titles = "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
-    rows = []
-    for burn in plan.burns:
-        parts = burn.delta_v_rtn_m_s.radial, burn.delta_v_rtn_m_s.along, burn.delta_v_rtn_m_s.cross
-        start, length_s = (
-            format_epoch(burn.start_tai_ns, scale)[:19],
-            (burn.end_tai_ns - burn.start_tai_ns) / SECOND,
+def _rows(plan: BurnPlan, scale: TimeScale) -> list[list[Any]]:
+    return [
+        [
+            format_epoch(b.start_tai_ns, scale),
+            (b.end_tai_ns - b.start_tai_ns) / SECOND,
+            b.delta_v_rtn_m_s.radial,
+            b.delta_v_rtn_m_s.along,
+            b.delta_v_rtn_m_s.cross,
+            b.propellant_kg,
+        ]
+        for b in plan.burns
+    ]
+
+
+def show_plan(
+    plan: BurnPlan, orbit: Ephemeris, vehicle: Vehicle, out: Path | None, as_json: bool
+) -> None:
+    """The plan starts at the orbit's last state. Exits with 1 if the goal is not met as asked."""
+    scale, status, arrives = (
+        orbit.time_scale,
+        STATUS_LABELS[plan.quality.status],
+        plan.HasField("arrival_tai_ns"),
+    )
+    rows, arrival = (
+        _rows(plan, scale),
+        format_epoch(plan.arrival_tai_ns, scale) if arrives else None,
+    )
+    if out and arrives and suffix_of(out) == ".csv":
+        write_table(out, [f"start_{scale.lower()}", *_KEYS[1:]], rows)
+    elif out and arrives:
+        write_opm(
+            out,
+            replace(
+                orbit, epochs_ns=orbit.epochs_ns[-1:], states=orbit.states[-1:], vehicle=vehicle
+            ),
+            plan.burns,
         )
-        rows.append(
-            [
-                start,
-                f"{length_s:.0f}",
-                *(f"{part:.4f}" for part in parts),
-                f"{burn.propellant_kg:.4f}",
-            ]
+
+    span_s = (plan.arrival_tai_ns - int(orbit.epochs_ns[-1])) / SECOND if arrives else None
+    if as_json:
+        totals = {
+            "delta_v_m_s": plan.delta_v_m_s,
+            "propellant_kg": plan.propellant_kg,
+            "arrival": arrival,
+            "duration_s": span_s,
+        }
+        burns = [dict(zip(_KEYS, row, strict=True)) for row in rows]
+        common.conclude(
+            True,
+            {
+                "status": status,
+                "detail": plan.quality.detail,
+                "time_scale": scale,
+                **totals,
+                "burns": burns,
+            },
         )
-    if len(rows) > _MOST_ROWS:
-        rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["...", *[""] * len(titles)]]
-    common.print_table([f"Start ({scale})", *titles], rows)
-    if plan.HasField("arrival_tai_ns"):
-        span_s = (plan.arrival_tai_ns - start_ns) / SECOND
+    elif arrival and span_s is not None:
+        _print_burns(rows, scale)
         print(
-            f"{len(plan.burns)} burns: {plan.delta_v_m_s:.3f} m/s and "
+            f"{len(rows)} burns: {plan.delta_v_m_s:.3f} m/s and "
             f"{plan.propellant_kg:.3f} kg of propellant."
         )
-        print(
-            f"Arrival {format_epoch(plan.arrival_tai_ns, scale)[:19]} {scale}, "
-            f"after {span_s:.0f} s ({span_s / 86400:.2f} d)."
-        )
+        print(f"Arrival {arrival[:19]} {scale}, after {span_s:.0f} s ({span_s / 86400:.2f} d).")
     if plan.quality.detail:
         common.warn(f"{plan.quality.detail}.")
-    if plan.quality.status not in (
-        common_pb2.SOLVER_STATUS_OPTIMAL,
-        common_pb2.SOLVER_STATUS_UNFINISHED,
-    ):
+    if status not in ("optimal", "unfinished"):
         raise typer.Exit(REQUIREMENT_MISSED)
+
+
+def _print_burns(rows: list[list[Any]], scale: TimeScale) -> None:
+    titles = f"Start ({scale})", "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
+    cells = [
+        [start[:19], f"{length_s:.0f}", *(f"{value:.4f}" for value in rest)]
+        for start, length_s, *rest in rows
+    ]
+    if len(cells) > _MOST_ROWS:
+        cells[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [
+            ["... (--out has all)", *[""] * (len(titles) - 1)]
+        ]
+    common.print_table(titles, cells)

@@ -1,5 +1,6 @@
 """Options and output that the subcommands share."""
 
+import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,8 @@ import typer
 
 from gnc_client.client import Client, connect, in_process, local_server
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.formats.orbit import read_orbit
+from gnc_client.formats.orbit import read_orbit, write_orbit
+from gnc_client.formats.text import suffix_of
 from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale, nanoseconds
 from gncd.errors import BadInput
@@ -18,10 +20,22 @@ from gncd.wire.values import within
 
 Connect = Annotated[
     str | None,
-    typer.Option("--connect", metavar="ADDR", help="Use this server, and do not start one."),
+    typer.Option(
+        "--connect",
+        metavar="ADDR[,ADDR]",
+        help="Use this server, or these in turn, and do not start one.",
+    ),
 ]
 InProcess = Annotated[bool, typer.Option("--in-process", help="Run the services in this process.")]
-OutOem = Annotated[Path, typer.Option(metavar="OUT.oem", help="The ephemeris to write.")]
+OutOrbit = Annotated[
+    Path, typer.Option(metavar="OUT.oem", help="The ephemeris to write; or a .csv, or an .opm.")
+]
+OutBurns = Annotated[
+    Path | None, typer.Option(metavar="OUT.opm", help="Also write the burns, as an .opm or a .csv.")
+]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object, and no table or sentences.")
+]
 OutFrame = Annotated[
     str | None, typer.Option(metavar="F", help="The frame to write in; by default the input's.")
 ]
@@ -88,10 +102,18 @@ def scale_option(name: str | None, flag: str) -> TimeScale | None:
 
 
 def read_input(
-    file: Path, time_scale: str | None, frame: str | None, satellite: str | None = None
+    file: Path,
+    time_scale: str | None,
+    frame: str | None,
+    satellite: str | None = None,
+    strict: bool = True,
 ) -> Ephemeris:
     ephemeris = read_orbit(
-        file, scale_option(time_scale, "--time-scale"), frame_option(frame, "--frame"), satellite
+        file,
+        scale_option(time_scale, "--time-scale"),
+        frame_option(frame, "--frame"),
+        satellite,
+        strict,
     )
     warn(*ephemeris.notes)
     return ephemeris
@@ -112,8 +134,8 @@ def after(epoch_ns: int, seconds: float | None, flag: str) -> int | None:
     return None if seconds is None else epoch_ns + nanoseconds(seconds)
 
 
-def refuse_overwriting(source: Path, out: Path) -> None:
-    if out.exists() and source.exists() and out.samefile(source):
+def refuse_overwriting(source: Path, out: Path | None) -> None:
+    if out and out.exists() and source.exists() and out.samefile(source):
         raise BadInput("--out", "is the input file, which would be lost")
 
 
@@ -122,6 +144,23 @@ def print_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
     for row in [titles, *rows] if rows else []:
         print("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+
+
+def conclude(as_json: bool, facts: dict[str, Any], *sentences: str) -> None:
+    print(json.dumps(facts, indent=2) if as_json else "\n".join(sentences))
+
+
+def write_out(out: Path, orbit: Ephemeris) -> tuple[dict[str, Any], str]:
+    """Gives what was written, as facts and as a sentence."""
+    write_orbit(out, orbit)
+    count = 1 if suffix_of(out) == ".opm" else len(orbit.epochs_ns)
+    if count < len(orbit.epochs_ns):
+        warn("An OPM holds one state, so the first is written.")
+    facts = {"out": str(out), "states": count, "frame": orbit.frame, "time_scale": orbit.time_scale}
+    return (
+        facts,
+        f"Wrote {count} state{'s' * (count > 1)} to {out} ({orbit.frame}, {orbit.time_scale}).",
+    )
 
 
 def warn(*notes: str) -> None:

@@ -10,7 +10,6 @@ from gnc_client.commands import common
 from gnc_client.constellation import PreciseOrbits
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.ocean_tides import read_ocean_tides
-from gnc_client.formats.oem import write_oem
 from gnc_client.formats.range_table import Ranges, has_ranges, read_range_table
 from gnc_client.formats.sp3 import parse_sp3
 from gnc_client.formats.table import Table
@@ -25,7 +24,7 @@ def od(
         Path,
         typer.Argument(help="Fixes (time,x_m,y_m,z_m) or any orbit; with --sp3, pseudoranges."),
     ],
-    out: common.OutOem,
+    out: common.OutOrbit,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
     out_frame: common.OutFrame = None,
@@ -51,6 +50,9 @@ def od(
     step: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Of that prediction; 60 by default.")
     ] = None,
+    covariance: Annotated[
+        bool, typer.Option("--covariance", help="Write that of every state into the OEM.")
+    ] = False,
     satellite: common.Satellite = None,
     ocean_tides: common.OceanTideFile = None,
     degree: common.Degree = None,
@@ -59,6 +61,7 @@ def od(
     radiation_area: common.RadiationArea = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
+    as_json: common.Json = False,
 ) -> None:
     """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
     common.refuse_overwriting(file, out)
@@ -84,7 +87,9 @@ def od(
         )
     ephemeris = found.ephemeris.in_frame(target or (fixes.frame if fixes else Frame.ITRF))
     ephemeris = replace(ephemeris, time_scale=ranges.time_scale) if ranges else ephemeris
-    write_oem(out, ephemeris)
+    facts, wrote = common.write_out(
+        out, ephemeris if covariance else replace(ephemeris, covariances_gcrf=None)
+    )
 
     report, kind = found.report, "ranges" if ranges else "fixes"
     outliers = len(report.outliers_tai_ns)
@@ -95,14 +100,13 @@ def od(
             f"rejected {outliers} {kind}. Unless the "
             "vehicle manoeuvred, check --frame and --sigma."
         )
-    print(
+    common.conclude(
+        as_json,
+        facts | {"used": report.used, "outliers": outliers, "residual_ratio": found.residual_ratio},
         f"{'Smoothed' if smooth else 'Filtered'} {report.used + outliers} "
         f"{kind}: {outliers} outliers, "
-        f"residuals {found.residual_ratio:.2f} times those expected."
-    )
-    print(
-        f"Wrote {len(ephemeris.epochs_ns)} states to {out} "
-        f"({ephemeris.frame}, {ephemeris.time_scale})."
+        f"residuals {found.residual_ratio:.2f} times those expected.",
+        wrote,
     )
 
 

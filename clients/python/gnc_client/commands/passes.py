@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from gnc_client.commands import common
-from gncd.astro.time import SECOND, format_epoch
+from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.errors import BadInput
-from gncd.v1.attitude_tracking_pb2 import FindPassesRequest
+from gncd.v1.attitude_tracking_pb2 import FindPassesRequest, Pass
 from gncd.v1.pointing_pb2 import GroundTarget
 
 
@@ -32,6 +32,20 @@ def _target(text: str) -> GroundTarget:
     return GroundTarget(name=name or place, geodetic=where)
 
 
+def _facts(one: Pass, scale: TimeScale) -> dict[str, str | float]:
+    epochs_ns = {
+        "rise": one.visible.start_tai_ns,
+        "peak": one.peak_tai_ns,
+        "set": one.visible.end_tai_ns,
+    }
+    numbers = "peak_elevation_rad", "closest_m", "peak_rate_rad_s", "rate_limit_rad_s"
+    return {
+        "target": one.target,
+        **{key: format_epoch(ns, scale) for key, ns in epochs_ns.items()},
+        **{key: getattr(one, key) for key in numbers},
+    }
+
+
 def passes(
     file: Annotated[
         Path, typer.Argument(help="An orbit. Of an ephemeris, the first state is taken.")
@@ -49,6 +63,7 @@ def passes(
     satellite: common.Satellite = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
+    as_json: common.Json = False,
 ) -> None:
     """List when ground targets are in view, how high, and how fast the line of sight turns."""
     targets = [_target(text) for text in target]
@@ -63,6 +78,15 @@ def passes(
     )
     with common.open_client(connect, in_process, "attitude") as client:
         found = client.find_passes(request)
+    if as_json:
+        common.conclude(
+            True,
+            {
+                "time_scale": orbit.time_scale,
+                "passes": [_facts(one, orbit.time_scale) for one in found],
+            },
+        )
+        return
     rows = [
         (
             one.target,

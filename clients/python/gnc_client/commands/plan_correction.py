@@ -38,18 +38,26 @@ def correction(
     ] = None,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    satellite: common.Satellite = None,
+    reference_satellite: common.Satellite = None,
     mass: common.Mass = None,
     drag_area: common.DragArea = None,
     radiation_area: common.RadiationArea = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
+    out: common.OutBurns = None,
+    as_json: common.Json = False,
 ) -> None:
     """Plan the burns that bring a low orbit onto its reference.
 
     Exits 1 if the goal cannot be met.
     """
-    own, target = (common.read_input(path, time_scale, frame) for path in (file, reference))
+    for source in (file, reference):
+        common.refuse_overwriting(source, out)
+    own = common.read_input(file, time_scale, frame, satellite)
+    target = common.read_input(reference, time_scale, frame, reference_satellite or satellite)
     start_ns = int(own.epochs_ns[-1])
+    target = target.at(own.epochs_ns[-1:]) if target.theory else target
     vehicle = common.vehicle_with(
         own.vehicle,
         mass_kg=mass,
@@ -77,4 +85,4 @@ def correction(
     )
     with common.open_client(connect, in_process, "orbit") as client:
         plan = client.plan_correction(request)
-    show_plan(plan, start_ns, own.time_scale)
+    show_plan(plan, own, vehicle, out, as_json)

@@ -115,7 +115,10 @@ def _plan(
     radiation_area: common.RadiationArea = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
+    out: common.OutBurns = None,
+    as_json: common.Json = False,
 ) -> None:
+    common.refuse_overwriting(file, out)
     orbit = common.read_input(file, time_scale, frame, satellite)
     vehicle = common.vehicle_with(
         orbit.vehicle, mass_kg=mass, propellant_kg=propellant, radiation_area_m2=radiation_area
@@ -149,7 +152,7 @@ def _plan(
     ):
         shown = bar.add_task("Planning", total=1)
         plan = client.plan_mission(request, lambda part: bar.update(shown, completed=part))
-    show_plan(plan, int(orbit.epochs_ns[-1]), orbit.time_scale)
+    show_plan(plan, orbit, vehicle, out, as_json)
 
 
 def command_for(describe: Callable[..., Phase]) -> Callable[..., None]:

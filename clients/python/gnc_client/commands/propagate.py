@@ -1,13 +1,15 @@
 """`gncctl propagate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from gnc_client.commands import common
+from gnc_client.formats.environment import read_weather_days
 from gnc_client.formats.ocean_tides import read_ocean_tides
-from gnc_client.formats.oem import write_oem
+from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput, suggest
 from gncd.v1.navigation_pb2 import ForceSettings, PropagateRequest
 from gncd.v1.vehicle_pb2 import Vehicle
@@ -51,7 +53,7 @@ def propagate(
     step: Annotated[
         float, typer.Option(metavar="SECONDS", help="The spacing of the states written.")
     ],
-    out: common.OutOem,
+    out: common.OutOrbit,
     degree: common.Degree = None,
     forces: Annotated[
         str | None,
@@ -71,6 +73,10 @@ def propagate(
     ap: Annotated[
         float | None, typer.Option(metavar="INDEX", help="Daily Ap; 15 by default.")
     ] = None,
+    weather: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="CelesTrak's space weather, in place of those two."),
+    ] = None,
     mass: common.Mass = None,
     drag_area: common.DragArea = None,
     drag_coefficient: common.DragCoefficient = None,
@@ -78,6 +84,7 @@ def propagate(
     radiation_coefficient: common.RadiationCoefficient = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
+    as_json: common.Json = False,
 ) -> None:
     """Predict an orbit, and write it as an ephemeris."""
     common.refuse_overwriting(file, out)
@@ -92,6 +99,12 @@ def propagate(
     )
     names = _chosen_forces(forces, vehicle or Vehicle())
     switches: dict[str, Any] = {field: name in names for name, field in _FORCE_FIELDS.items()}
+    if weather and (f107, ap) != (None, None):
+        raise BadInput("--weather", "cannot be used with --f107 or --ap")
+    span_ns = sorted(
+        int(start.epochs_ns[0]) + nanoseconds(s)
+        for s in (0, duration if abs(duration) < 1e9 else 0)
+    )
     request = resolve(
         PropagateRequest(
             initial=start.state(),
@@ -103,25 +116,22 @@ def propagate(
                 **switches,
             ),
             vehicle=vehicle,
-            weather={"f107_sfu": f107, "ap": ap},
+            weather={
+                "f107_sfu": f107,
+                "ap": ap,
+                "days": read_weather_days(weather, *span_ns) if weather else [],
+            },
             frame=FRAME_CODES[common.frame_option(out_frame, "--out-frame") or start.frame],
         )
     )
     with common.open_client(connect, in_process, "navigation") as client:
         predicted = client.propagate(request)
-    write_oem(
-        out,
-        predicted.labelled_as(start),
-    )
+    facts, wrote = common.write_out(out, replace(predicted.labelled_as(start), vehicle=vehicle))
 
     common.warn(*predicted.notes)
-    size = request.forces.gravity_degree
-    weather = f" (F10.7 {request.weather.f107_sfu:g}, Ap {request.weather.ap:g})" * (
-        "drag" in names
+    size, air = request.forces.gravity_degree, request.weather
+    indices = f" ({weather or f'F10.7 {air.f107_sfu:g}, Ap {air.ap:g}'})" * ("drag" in names)
+    used = (
+        f"Propagated {duration:g} s with {', '.join([f'{size}x{size} gravity', *names])}{indices}."
     )
-    print(
-        f"Propagated {duration:g} s with {', '.join([f'{size}x{size} gravity', *names])}{weather}."
-    )
-    print(
-        f"Wrote {len(predicted.epochs_ns)} states to {out} ({predicted.frame}, {start.time_scale})."
-    )
+    common.conclude(as_json, facts | {"gravity_degree": size, "forces": names}, used, wrote)

@@ -39,9 +39,12 @@ class Source:
     def error_at(self, key: str, value: str, cause: str) -> BadInput:
         return self.error(rf"\b{key}\b\s*[=>]\s*{re.escape(value)}", cause)
 
-    def parse(self) -> Any:
+    def refuse_entities(self) -> None:
         if match := re.search(r"<!(DOCTYPE|ENTITY)", self.text):
             raise self.error(match[0], "XML with a DOCTYPE or entities is not read")
+
+    def parse(self) -> Any:
+        self.refuse_entities()
         try:
             return ccsds_ndm.from_str(
                 re.sub(r"(?m)^[ \t]+|[ \t]+$", "", self.text).replace("\t", " ") + "\n"

@@ -11,12 +11,13 @@ import numpy as np
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.ccsds import Source
 from gnc_client.formats.text import replacing
-from gncd.astro.frames import convert_states
+from gncd.arrays import Array
+from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import format_epoch
 from gncd.v1.vehicle_pb2 import Vehicle
 
 # NASA states the vehicle in comments, with the keywords of an OPM.
-_VEHICLE_FIELDS = {
+VEHICLE_FIELDS = {
     "MASS": "mass_kg",
     "DRAG_AREA": "drag_area_m2",
     "DRAG_COEFF": "drag_coefficient",
@@ -27,7 +28,7 @@ _VEHICLE_FIELDS = {
 
 def vehicle_from(values: dict[str, float | None]) -> Vehicle | None:
     known: dict[str, Any] = {
-        field: values[key] for key, field in _VEHICLE_FIELDS.items() if values.get(key) is not None
+        field: values[key] for key, field in VEHICLE_FIELDS.items() if values.get(key) is not None
     }
     return Vehicle(**known) if known else None
 
@@ -65,6 +66,8 @@ def ephemeris_of_oem(source: Source, message: Any) -> Ephemeris:
         first.object_id,
         segment_starts=tuple(np.cumsum([len(rows) for rows in states[:-1]], dtype=int).tolist()),
         vehicle=vehicle_from({key: float(value) for key, value in stated}),
+        notes=(f"The covariances in {source.path} are not used.",)
+        * bool(re.search("COVARIANCE_START|<covarianceMatrix", source.text)),
     )
 
 
@@ -91,6 +94,13 @@ def identity(ephemeris: Ephemeris) -> str:
     )
 
 
+def _covariance(stamp: str, matrix_m: Array) -> str:
+    rows = (
+        " ".join(f"{value:.12e}" for value in row[: k + 1]) for k, row in enumerate(matrix_m / 1e6)
+    )
+    return kvn(EPOCH=stamp, COV_REF_FRAME=Frame.GCRF) + "\n".join(rows) + "\n"
+
+
 def write_oem(path: Path, ephemeris: Ephemeris) -> None:
     """Version 2.0 in KVN, to a micrometre and a nanometre per second. It is written row by row."""
     ephemeris.state()
@@ -106,3 +116,9 @@ def write_oem(path: Path, ephemeris: Ephemeris) -> None:
             for row in range(first, end):
                 x, y, z, vx, vy, vz = (ephemeris.states[row] / 1e3).tolist()
                 file.write(f"{stamp(row)} {x:.9f} {y:.9f} {z:.9f} {vx:.12f} {vy:.12f} {vz:.12f}\n")
+            if (covariances := ephemeris.covariances_gcrf) is not None:
+                file.write("\nCOVARIANCE_START\n")
+                file.writelines(
+                    _covariance(stamp(row), covariances[row]) for row in range(first, end)
+                )
+                file.write("COVARIANCE_STOP\n")

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.formats.table import Row, Table
+from gnc_client.formats.table import Row, Table, write_table
 from gnc_client.formats.text import place
 from gncd.astro.constants import EARTH_POLAR_RADIUS
 from gncd.astro.frames import Frame
-from gncd.astro.time import TimeScale, parse_epoch
+from gncd.astro.time import TimeScale, format_epoch, parse_epoch
 from gncd.errors import BadInput
 
 _TIME_TITLES = {
@@ -103,3 +103,18 @@ def _row_frame(row: Row, column: int, so_far: Frame | None) -> Frame:
     if so_far not in (None, frame):
         raise row.error(column, f"is {frame}, where the rows above or --frame say {so_far}")
     return frame
+
+
+def write_state_table(path: Path, orbit: Ephemeris) -> None:
+    """It states its own time scale and frame."""
+    if (np.diff(orbit.epochs_ns) <= 0).any():
+        raise BadInput(
+            str(path), "a table cannot hold segments that share or overlap epochs; write an OEM"
+        )
+    columns = ["x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s"][: orbit.states.shape[1]]
+    pairs = zip(orbit.epochs_ns.tolist(), orbit.states, strict=True)
+    rows = (
+        [format_epoch(epoch_ns, orbit.time_scale), *state.tolist(), orbit.frame]
+        for epoch_ns, state in pairs
+    )
+    write_table(path, [f"time_{orbit.time_scale.lower()}", *columns, "frame"], rows)

@@ -3,11 +3,11 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gnc_client.formats.text import place
+from gnc_client.formats.text import place, replacing
 from gncd.errors import BadInput
 
 _DELIMITERS = ",;\t| "
@@ -121,3 +121,17 @@ def _split(line: str, delimiter: str) -> list[str]:
         cell.strip()
         for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     ]
+
+
+def as_text(cell: str) -> str:
+    """A name from a file, kept from being taken for a formula by a spreadsheet."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def write_table(path: Path, titles: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    with replacing(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(titles)
+        writer.writerows(
+            [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        )

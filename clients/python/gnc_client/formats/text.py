@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from gncd.errors import BadInput
 
@@ -73,20 +73,30 @@ def place(path: Path, line: int) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    """A text file that takes the place of `path` only once it is whole."""
+    """A text file that takes the place of `path` only once it is whole. A .gz is zipped."""
+    opener: Any = gzip.open if path.suffix == ".gz" else open
+    with drafting(path) as draft, opener(draft, "wt", encoding="utf-8", newline="\n") as file:
+        yield file
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Where to write what is to take the place of `path`. A device is written directly."""
     if path.exists() and not path.is_file() and not path.is_dir():
-        with path.open("w", encoding="utf-8") as device:
-            yield device
+        yield path
         return
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("w", encoding="utf-8", newline="\n") as file:
-            yield file
+        yield draft
         draft.replace(target)
     except OSError as error:
         raise BadInput(str(path), f"cannot be written: {error.strerror}") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def suffix_of(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix

@@ -14,7 +14,6 @@ from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
-from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead
 from gncd.astro.time import nanoseconds
@@ -109,7 +108,7 @@ class DragFreePlant:
         self._model, air = build_model(scenario, setup.drag_free), setup.environment
         self._field, self._weather = (
             ForceModel(air.gravity_degree, air.sun, air.moon, drag_m2_kg=1.0),
-            SpaceWeather(air.f107, air.ap),
+            scenario.weather,
         )
         self._epoch_ns = self._air_until_ns = scenario.epoch_ns
         self._orbit, self._motion = scenario.initial_state.copy(), first_motion(scenario)

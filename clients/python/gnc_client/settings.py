@@ -2,6 +2,7 @@
 
 import math
 import re
+import tomllib
 from typing import Any
 
 from google.protobuf.message import Message
@@ -84,3 +85,30 @@ def _scalar(field: Any, value: Any, epoch_ns: int) -> Any:
             raise BadInput("", f"is {value}, which is out of range")
         return epoch_ns + nanoseconds(value)
     return value
+
+
+def parse_assignment(assignment: str) -> dict[str, Any]:
+    """One `--set table.key=TOML_VALUE`."""
+    try:
+        if "=" in assignment:
+            return tomllib.loads(assignment)
+    except tomllib.TOMLDecodeError:
+        pass
+    raise BadInput("--set", f"'{assignment}' is not table.key=TOML_VALUE; text needs quotes")
+
+
+def overlay(message: Any, table: Any, epoch_ns: int) -> None:
+    """As `fill`, for a message that has values already. Tables merge, and lists are replaced."""
+    fields = {key: field for field in message.DESCRIPTOR.fields for key in keys_of(field.name)}
+    for key, value in table.items():
+        field = fields.get(key)
+        if field and field.message_type and not field.is_repeated and isinstance(value, dict):
+            getattr(message, field.name).SetInParent()
+            with within(key):
+                overlay(getattr(message, field.name), value, epoch_ns)
+            continue
+        if field:
+            message.ClearField(
+                field.containing_oneof.name if field.containing_oneof else field.name
+            )
+        fill(message, {key: value}, epoch_ns)

@@ -1,0 +1,107 @@
+"""`gncctl compare`."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from gnc_client.commands import common
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.text import drafting
+from gncd.arrays import Array, BoolArray, IntArray
+from gncd.astro.frames import Frame
+from gncd.astro.time import SECOND, format_epoch
+from gncd.errors import BadInput
+
+_AXES = "radial", "along", "cross"
+
+
+def _covered(orbit: Ephemeris, epochs_ns: IntArray) -> BoolArray:
+    inside = np.full(len(epochs_ns), bool(orbit.theory))
+    for first, end in pairwise([0, *orbit.segment_starts, len(orbit.states)]):
+        inside |= (epochs_ns >= orbit.epochs_ns[first]) & (epochs_ns <= orbit.epochs_ns[end - 1])
+    return inside
+
+
+def differences(a: Ephemeris, b: Ephemeris) -> tuple[IntArray, Array]:
+    """A minus B in B's orbit frame, at the epochs of the sparser, so that the denser is
+    interpolated.
+    """
+    choices = [
+        one.epochs_ns[_covered(other, one.epochs_ns)]
+        for one, other in ((a, b), (b, a))
+        if other.theory or not one.theory
+    ]
+    if not any(map(len, choices)):
+        raise BadInput("", "the two orbits have no time in common")
+    epochs_ns = np.unique(min(filter(len, choices), key=len))
+    ours, theirs = (orbit.at(epochs_ns).in_frame(Frame.GCRF).states for orbit in (a, b))
+    radial, normal = theirs[:, :3], np.cross(theirs[:, :3], theirs[:, 3:])
+    axes = np.stack([radial, np.cross(normal, radial), normal], axis=1)
+    return epochs_ns, np.einsum(
+        "kij,kj->ki", axes / np.linalg.norm(axes, axis=2, keepdims=True), (ours - theirs)[:, :3]
+    )
+
+
+def compare(
+    a: Annotated[Path, typer.Argument(help="Any orbit.")],
+    b: Annotated[Path, typer.Argument(help="The orbit to hold it against.")],
+    plot: Annotated[Path, typer.Option(metavar="OUT.png", help="The plot to write.")] = Path(
+        "compare.png"
+    ),
+    time_scale: common.InTimeScale = None,
+    frame: common.InFrame = None,
+    satellite: common.Satellite = None,
+    as_json: common.Json = False,
+) -> None:
+    """Give the radial, along-track and cross-track differences of A from B. It needs no server."""
+    for source in (a, b):
+        common.refuse_overwriting(source, plot)
+    ours, theirs = (
+        common.read_input(path, time_scale, frame, satellite, strict=False) for path in (a, b)
+    )
+    epochs_ns, offsets = differences(ours, theirs)
+    start = f"{format_epoch(epochs_ns[0], ours.time_scale)[:19]} {ours.time_scale}"
+    _draw(
+        plot, f"{a.name} minus {b.name}", start, (epochs_ns - epochs_ns[0]) / SECOND / 3600, offsets
+    )
+    columns = dict(zip(_AXES, offsets.T, strict=True)) | {
+        "distance": np.linalg.norm(offsets, axis=1)
+    }
+    figures = {
+        name: {"mean_m": v.mean(), "rms_m": np.sqrt((v**2).mean()), "largest_m": np.abs(v).max()}
+        for name, v in columns.items()
+    }
+    if not as_json:
+        common.print_table(
+            ["", "Mean m", "RMS m", "Largest m"],
+            [[name, *(f"{v:.3f}" for v in row.values())] for name, row in figures.items()],
+        )
+    common.conclude(
+        as_json,
+        {"epochs": len(epochs_ns), **figures, "plot": str(plot)},
+        f"{len(epochs_ns)} epochs from {start}. Plot: {plot}",
+    )
+
+
+def _draw(path: Path, title: str, start: str, hours: Array, offsets: Array) -> None:
+    from matplotlib.figure import Figure  # slow to import
+
+    figure = Figure((9, 6), layout="constrained")
+    for panel, name, values in zip(
+        figure.subplots(3, sharex=True),
+        ("Radial", "Along-track", "Cross-track"),
+        offsets.T,
+        strict=True,
+    ):
+        panel.plot(hours, values, linewidth=0.9, marker="." if len(hours) < 50 else "")
+        panel.set_ylabel(f"{name} (m)")
+        panel.grid(alpha=0.25)
+    panel.set_xlabel(f"Hours from {start}")
+    figure.suptitle(title, parse_math=False)
+    with drafting(path) as draft:
+        figure.savefig(
+            draft, format=path.suffix[1:] if path.suffix in (".svg", ".pdf") else "png", dpi=120
+        )

@@ -1,0 +1,102 @@
+"""CelesTrak's space weather, as text or CSV, and the IERS's finals2000A."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gnc_client.formats.table import Table
+from gnc_client.formats.text import place, read_text
+from gncd.arrays import IntArray
+from gncd.astro.earth_orientation import EarthOrientation, parse_finals
+from gncd.astro.time import DAY, SECOND, TimeScale, format_epoch, parse_epoch
+from gncd.errors import BadInput
+from gncd.v1.navigation_pb2 import DailyWeather
+from gncd.wire.rules import resolve
+
+_CSV_KEYS = "date", "f10_7_obs", "f10_7_obs_center81", "ap_avg"
+_TEXT_COLUMNS = slice(0, 10), slice(112, 118), slice(118, 124), slice(78, 82)
+_USUAL_AP = "15"  # monthly forecasts have none
+
+
+def _weather_rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
+    table = Table(path, text, lambda keys: set(_CSV_KEYS) <= set(keys))
+    if table.keys:
+        yield from (
+            (row.line, [row.cells[table.keys.index(key)].replace(",", ".") for key in _CSV_KEYS])
+            for row in table.rows()
+        )
+        return
+    for number, line in enumerate(text.split("\n"), 1):
+        if line[:4].isdigit():
+            if len(line.rstrip()) < _TEXT_COLUMNS[2].stop:
+                raise BadInput(
+                    place(path, number), "is cut short, or is not CelesTrak's space weather"
+                )
+            date, *indices = (line[columns].strip() for columns in _TEXT_COLUMNS)
+            yield number, ["-".join(date.split()), *indices]
+
+
+def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeather]:
+    """Those of a span. Where the file has none, the day before is held, and a warning says so."""
+    days: list[DailyWeather] = []
+    last_flux = 0.0
+    for number, (date, flux, mean, ap) in _weather_rows(path, read_text(path)):
+        if date[:4] < "1972" and date[:4].isdigit():
+            continue
+        try:
+            day_ns = parse_epoch(date, TimeScale.UTC)
+            if days and day_ns <= days[-1].start_tai_ns:
+                raise BadInput("", "time must run forwards")
+            follows = days and day_ns - days[-1].start_tai_ns < 2 * DAY
+            day = DailyWeather(
+                start_tai_ns=day_ns,
+                f107_sfu=last_flux if follows else float(flux),
+                f107_mean_sfu=float(mean),
+                ap=float(ap or _USUAL_AP),
+            )
+            days.append(resolve(day))
+            last_flux = float(flux)
+        except ValueError as error:
+            raise BadInput(place(path, number), str(error)) from None
+    if not days:
+        raise BadInput(str(path), "holds no day of CelesTrak's space weather")
+    starts_ns = np.array([day.start_tai_ns for day in days])
+    first, last = np.maximum(starts_ns.searchsorted([start_ns, end_ns], "right") - 1, 0)
+    if (
+        start_ns < starts_ns[0]
+        or np.diff([*starts_ns[first : last + 1], end_ns]).max() > DAY + SECOND
+    ):
+        warnings.warn(
+            f"{path} lacks some of these days; each takes the last that it has, or its first.",
+            stacklevel=2,
+        )
+    return days[first : last + 1]
+
+
+def read_finals(path: Path, epochs_ns: IntArray) -> EarthOrientation:
+    """It must hold the days about these epochs."""
+    lines, reached = read_text(path).split("\n"), 0
+
+    def counted() -> Iterator[str]:
+        nonlocal reached
+        for reached, line in enumerate(lines, 1):  # noqa: B007
+            yield line
+
+    try:
+        table = parse_finals(counted())
+    except (ValueError, OverflowError) as error:
+        raise BadInput(place(path, reached), f"is not a row of finals2000A: {error}") from None
+    if not np.isfinite(table.rows).all() or (np.diff(table.tai_s) <= 0).any():
+        raise BadInput(str(path), "its days must run forwards, with finite numbers")
+    after = np.clip(table.tai_s.searchsorted(epochs_ns / SECOND), 2, len(table.tai_s) - 2)
+    spans_s = np.maximum(table.tai_s[after + 1], epochs_ns / SECOND) - np.minimum(
+        table.tai_s[after - 2], epochs_ns / SECOND
+    )
+    if (lacking := spans_s > 3 * 86400 + 1).any():
+        raise BadInput(
+            str(path),
+            f"lacks the days about {format_epoch(epochs_ns[lacking][0], TimeScale.UTC)[:10]}",
+        )
+    return table

@@ -1,0 +1,58 @@
+"""The true orbit and attitude that a flight leaves as CCSDS files."""
+
+from array import array
+from pathlib import Path
+
+import numpy as np
+
+from gnc_client.ephemeris import Ephemeris
+from gnc_client.formats.aem import Attitudes, write_aem
+from gnc_client.formats.oem import write_oem
+from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.plant import Truth
+from gncd.arrays import Array
+from gncd.astro.frames import Frame
+from gncd.astro.time import SECOND
+
+
+class _Samples:
+    def __init__(self, spacing_ns: int) -> None:
+        self._spacing_ns = spacing_ns
+        self.epochs_ns, self.values = array("q"), array("d")
+
+    def add(self, epoch_ns: int, row: Array) -> None:
+        if not self.epochs_ns or epoch_ns - self.epochs_ns[-1] >= self._spacing_ns:
+            self.epochs_ns.append(epoch_ns)
+            self.values.frombytes(row.tobytes())
+
+
+class Ephemerides:
+    def __init__(self, scenario: Scenario) -> None:
+        self._name, self._turns = scenario.name, scenario.vehicle.HasField("inertia_kg_m2")
+        self._orbit, self._attitude = _Samples(10 * SECOND), _Samples(SECOND)
+
+    def add(self, truth: Truth) -> None:
+        self._orbit.add(truth.epoch_ns, truth.state)
+        if self._turns:
+            self._attitude.add(truth.epoch_ns, truth.motion[:4])
+
+    def write(self, out: Path) -> None:
+        orbit, attitude = self._orbit, self._attitude
+        write_oem(
+            out / "flight.oem",
+            Ephemeris(
+                np.array(orbit.epochs_ns),
+                np.reshape(orbit.values, (-1, 6)),
+                Frame.GCRF,
+                name=self._name,
+            ),
+        )
+        if self._turns:
+            write_aem(
+                out / "flight.aem",
+                Attitudes(
+                    np.array(attitude.epochs_ns),
+                    np.reshape(attitude.values, (-1, 4)),
+                    name=self._name,
+                ),
+            )
