@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+NODE_READY := clients/node/node_modules/.ready
 
 .PHONY: demo test verify bench lint format proto constraints
 
 demo: $(READY)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
 
-test: $(READY)  ## Unit tests, property tests and short flights
+test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q
 
 verify: $(READY)  ## Every scenario at full length
@@ -25,13 +26,15 @@ lint: $(READY)
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
 	$(BIN)/python scripts/generate_contracts.py --check
+	$(BIN)/python scripts/generate_reference.py --check
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only -q .
 	$(BIN)/ruff format -q .
 
-proto: $(READY)  ## Regenerate service/gncd/v1 from proto/
+proto: $(READY)  ## Regenerate service/gncd/v1 and docs/api.md from proto/
 	$(BIN)/python scripts/generate_contracts.py
+	$(BIN)/python scripts/generate_reference.py
 
 constraints: $(READY)  ## Pin what is installed now
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
@@ -39,4 +42,8 @@ constraints: $(READY)  ## Pin what is installed now
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,peers]'
+	touch $@
+
+$(NODE_READY): clients/node/package.json | $(READY)
+	cd clients/node && PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent
 	touch $@

@@ -84,6 +84,14 @@ def run(
             min=0, metavar="SECONDS", help="Resume from a checkpoint on a new stream this often."
         ),
     ] = None,
+    step_timeout: Annotated[
+        float | None,
+        typer.Option(
+            min=0.1,
+            metavar="SECONDS",
+            help="Take a server for gone after this long; 60 by default.",
+        ),
+    ] = None,
     realtime: Annotated[
         float | None,
         typer.Option(
@@ -105,6 +113,7 @@ def run(
         ) as bar,
     ):
         task = bar.add_task("Starting (the first run compiles, for a minute or two)", total=None)
+        client.step_timeout_s = step_timeout or client.step_timeout_s
         total_s = scenario.setup.duration_s
 
         def show(flown_s: float) -> None:

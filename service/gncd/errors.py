@@ -26,3 +26,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 class Unreachable(Exception):
     """A service cannot be reached, has gone, or cannot take the call now."""
+
+
+class Refused(Unreachable):
+    """The server will not take the call, and trying again would not help."""

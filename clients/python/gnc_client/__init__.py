@@ -7,24 +7,54 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gnc_client.aio import AsyncClient, AsyncStream
+    from gnc_client.arrays import estimated_state, frame_of_fixes, mean_force_rtn
     from gnc_client.client import Client, connect, in_process, local_server
     from gnc_client.ephemeris import Ephemeris
+    from gnc_client.formats.orbit import read_orbit, write_orbit
     from gnc_client.stream import Rejected, Stream
-    from gncd.errors import BadInput, Unreachable
+    from gncd.astro.frames import Frame
+    from gncd.astro.time import TimeScale, format_epoch, parse_epoch
+    from gncd.errors import BadInput, Refused, Unreachable
+    from gncd.wire.security import Credentials
 
 __all__ = [
+    "AsyncClient",
+    "AsyncStream",
     "BadInput",
     "Client",
+    "Credentials",
     "Ephemeris",
+    "Frame",
+    "Refused",
     "Rejected",
     "Stream",
+    "TimeScale",
     "Unreachable",
     "connect",
+    "estimated_state",
+    "format_epoch",
+    "frame_of_fixes",
     "in_process",
     "local_server",
+    "mean_force_rtn",
+    "parse_epoch",
+    "read_orbit",
+    "write_orbit",
 ]
 
-_HOMES = ("gncd.errors", "gnc_client.ephemeris", "gnc_client.stream", "gnc_client.client")
+_HOMES = (
+    "gncd.errors",
+    "gncd.astro.time",
+    "gncd.astro.frames",
+    "gncd.wire.security",
+    "gnc_client.ephemeris",
+    "gnc_client.arrays",
+    "gnc_client.stream",
+    "gnc_client.client",
+    "gnc_client.aio",
+    "gnc_client.formats.orbit",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -11,7 +11,7 @@ from gnc_client import ground
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
-from gnc_client.stream import OPEN_TIMEOUT_S, Observer, Stream
+from gnc_client.stream import Observer, Stream
 from gnc_client.transport import Transport
 from gncd.v1.attitude_tracking_pb2 import (
     AttitudeCommand,
@@ -43,6 +43,8 @@ from gncd.v1.thrust_planning_pb2 import (
     ThrustPlanningStep,
 )
 from gncd.wire.catalogue import CONTRACTS
+from gncd.wire.remote import OPEN_TIMEOUT_S
+from gncd.wire.security import Credentials
 
 
 class Client:
@@ -173,15 +175,19 @@ class Client:
         return self._transport.ground_call(call, request, self.ground_timeout_s)
 
 
-def connect(address: str) -> Client:
-    """A client of the server at HOST:PORT."""
-    return Client(NetworkTransport(address))
+def connect(addresses: str, credentials: Credentials | None = None) -> Client:
+    """A client of the server at HOST:PORT, or of several with commas between, which take over in
+    turn.
+
+    The credentials default to those of GNC_CA, GNC_CERT, GNC_KEY, and GNC_TOKEN or GNC_TOKEN_FILE.
+    """
+    return Client(NetworkTransport(addresses, credentials or Credentials.from_environment()))
 
 
 def local_server(*flags: str) -> Client:
     """A client of a new `gncd` process on loopback, which stops when the client is closed."""
     server = ServerProcess("--no-rehearse", *flags)  # with one client, a compilation stalls nobody
-    client = Client(NetworkTransport(server.address), server.close)
+    client = Client(NetworkTransport(server.address, Credentials()), server.close)
     client.step_timeout_s = OPEN_TIMEOUT_S
     return client
 

@@ -1,6 +1,7 @@
 """Starts a `gncd` of one's own on a free loopback port."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -13,7 +14,7 @@ _STOP_TIMEOUT_S = 15
 
 
 class ServerProcess:
-    """It stops on `close`, or by itself when this process dies."""
+    """It stops on `close`, or by itself when this process dies. Only its flags set it up."""
 
     def __init__(self, *flags: str) -> None:
         command = [sys.executable, "-m", "gncd", "--listen", "127.0.0.1:0", "--stop-with-stdin"]
@@ -23,12 +24,18 @@ class ServerProcess:
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
+            env={
+                name: value
+                for name, value in os.environ.items()
+                if not name.startswith("GNCD_") or name == "GNCD_CACHE_DIR"
+            },
         )
         self.log: deque[str] = deque(maxlen=1000)
         assert self.process.stderr is not None
         listening = self._wait_for_address(self.process.stderr)
         self.address: str = listening["address"]
         self.metrics_address: str | None = listening["metrics"]
+        self.health_address: str | None = listening["health"]
         self._reader = threading.Thread(
             target=self._keep_log, args=[self.process.stderr], daemon=True
         )

@@ -1,98 +1,170 @@
-"""Reaches the services over gRPC."""
+"""Reaches the services over gRPC, on whichever of several servers answers."""
 
 import math
 import threading
 from collections.abc import Generator
 from queue import SimpleQueue
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 from weakref import WeakSet
 
 import grpc
 
-from gncd.errors import BadInput, Unreachable
+from gncd.errors import Unreachable
 from gncd.wire.catalogue import Call, Contract
-from gncd.wire.transport import CLIENT_OPTIONS
+from gncd.wire.journal import Attempts, Journal, check_resumed
+from gncd.wire.remote import OPEN_TIMEOUT_S, Replicas
+from gncd.wire.security import Credentials
+from gncd.wire.transport import translate
 
 _WATCH_INTERVAL_S = 0.05
 
 
-def translate(error: Any, address: str) -> Exception:
-    if error.code() is grpc.StatusCode.INVALID_ARGUMENT:
-        field, colon, cause = error.details().partition(": ")
-        return BadInput(field, cause) if colon else BadInput("", field)
-    if error.code() is grpc.StatusCode.UNIMPLEMENTED:
-        return Unreachable(f"the server at {address} does not offer this service")
-    if "failed to connect" in error.details():
-        return Unreachable(f"cannot connect to {address}: {error.details().rpartition(': ')[2]}")
-    return Unreachable(f"{address} answered {error.code().name}: {error.details()}")
+class _Connection:
+    """One gRPC stream to one server."""
 
-
-class NetworkLink:
-    def __init__(self, channel: grpc.Channel, call: Call, address: str) -> None:
-        self.deadline = math.inf
-        self._address = address
-        self._requests: SimpleQueue[Any] = SimpleQueue()
-        method = channel.stream_stream(
+    def __init__(self, call: Call, replicas: Replicas) -> None:
+        self.deadline, self.index = math.inf, replicas.current
+        self.address = replicas.addresses[self.index]
+        self.requests: SimpleQueue[Any] = SimpleQueue()
+        method = replicas.channels[self.index].stream_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )
-        self._responses: Any = method(iter(self._requests.get, None))
-
-    def send(self, request: Any) -> None:
-        self._requests.put(request)
+        self._responses: Any = method(iter(self.requests.get, None), metadata=replicas.metadata)
 
     def receive(self, timeout_s: float) -> Any:
         self.deadline = monotonic() + timeout_s
         try:
             return next(self._responses)
         except StopIteration:
-            raise Unreachable(f"{self._address} ended the stream") from None
+            raise Unreachable(f"{self.address} ended the stream") from None
         except grpc.RpcError as error:
             if monotonic() >= self.deadline:
-                raise Unreachable(f"{self._address} gave no reply within {timeout_s:g} s") from None
-            raise translate(error, self._address) from None
+                raise Unreachable(f"{self.address} gave no reply within {timeout_s:g} s") from None
+            raise translate(error, self.address) from None
         finally:
             self.deadline = math.inf
 
     def close(self) -> None:
-        self._requests.put(None)
+        self.requests.put(None)
         self._responses.cancel()
 
 
+class NetworkLink:
+    """When its server goes, it opens the flight on the next and sends again what that lacks."""
+
+    def __init__(self, call: Call, replicas: Replicas) -> None:
+        self._call, self._replicas = call, replicas
+        self._journal: Journal | None = None
+        self.connection = _Connection(call, replicas)
+        self._closed = False
+
+    def send(self, request: Any) -> None:
+        if self._closed:
+            raise RuntimeError("the stream is closed")
+        self._request, self._sent = request, monotonic()
+        self.connection.requests.put(self._journal.marked(request) if self._journal else request)
+
+    def receive(self, timeout_s: float) -> Any:
+        try:
+            response = self._reply(timeout_s)
+        except Unreachable as error:
+            response = self._elsewhere(error, timeout_s)
+        if self._journal:
+            self._journal.note(self._request, response, monotonic() - self._sent)
+        elif response.HasField("accepted"):
+            self._journal = Journal(self._request)
+        return response
+
+    def close(self) -> None:
+        self._closed = True
+        self.connection.close()
+
+    def _reply(self, timeout_s: float, caught_up: bool = True) -> Any:
+        response = self.connection.receive(timeout_s)
+        if response.WhichOneof("outcome"):
+            return response
+        if self._journal and caught_up:
+            self._journal.restart(response.checkpoint)
+        raise Unreachable(f"{self.connection.address}: the server is stopping")
+
+    def _elsewhere(self, error: Unreachable, timeout_s: float) -> Any:
+        journal = self._journal
+        attempts = Attempts(
+            len(self._replicas.addresses), self._replicas.patience_s if journal else 0
+        )
+        while not self._closed:
+            self.connection.close()
+            self._replicas.pass_over(self.connection.index)
+            sleep(attempts.pause_after(error))
+            self.connection = _Connection(self._call, self._replicas)
+            missed = [journal.opening, *journal.since] if journal else []
+            try:
+                for request in missed:
+                    self.connection.requests.put(request)
+                for request in missed:
+                    check_resumed(
+                        self._reply(
+                            OPEN_TIMEOUT_S if request.HasField("open") else timeout_s, False
+                        )
+                    )
+                self.send(self._request)
+                return self._reply(timeout_s)
+            except Unreachable as later:
+                error = later
+        raise error
+
+
 class NetworkTransport:
-    def __init__(self, address: str) -> None:
-        self._address = address
-        self._channel = grpc.insecure_channel(address, CLIENT_OPTIONS)
+    def __init__(self, addresses: str, credentials: Credentials) -> None:
+        self.replicas = Replicas.at(addresses, credentials, grpc)
         self._links: WeakSet[NetworkLink] = WeakSet()
         self._lock, self._closed = threading.Lock(), threading.Event()
         threading.Thread(target=self._watch_deadlines, daemon=True).start()
 
     def link(self, contract: Contract) -> NetworkLink:
-        link = NetworkLink(self._channel, contract.stream, self._address)
+        link = NetworkLink(contract.stream, self.replicas)
         with self._lock:
             self._links.add(link)
         return link
 
     def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
-        method = self._channel.unary_stream(
-            call.path, call.request.SerializeToString, call.response.FromString
-        )
-        responses = method(request, timeout=timeout_s)
-        try:
-            yield from responses
-        except grpc.RpcError as error:
-            raise translate(error, self._address) from None
-        finally:
-            responses.cancel()
+        """The next server is tried only while nothing of the answer has come."""
+        replicas, answered = self.replicas, False
+        attempts, deadline = Attempts(len(replicas.addresses), 0), monotonic() + timeout_s
+        while True:
+            index = replicas.current
+            method = replicas.channels[index].unary_stream(
+                call.path, call.request.SerializeToString, call.response.FromString
+            )
+            responses = method(request, timeout=deadline - monotonic(), metadata=replicas.metadata)
+            try:
+                for response in responses:
+                    answered = True
+                    yield response
+                return
+            except grpc.RpcError as failure:
+                error = translate(failure, replicas.addresses[index])
+                if answered or not isinstance(error, Unreachable):
+                    raise error from None
+                replicas.pass_over(index)
+                attempts.pause_after(error)
+            finally:
+                responses.cancel()
 
     def close(self) -> None:
         self._closed.set()
-        self._channel.close()
+        with self._lock:
+            for link in self._links:
+                link.close()
+        for channel in self.replicas.channels:
+            channel.close()
 
     def _watch_deadlines(self) -> None:
         """gRPC has deadlines for whole calls only, and a flight is one call."""
         while not self._closed.wait(_WATCH_INTERVAL_S):
             with self._lock:
-                late = [link for link in self._links if link.deadline <= monotonic()]
-            for link in late:
-                link.close()
+                connections = [link.connection for link in self._links]
+            for connection in connections:
+                if connection.deadline <= monotonic():
+                    connection.close()

@@ -7,14 +7,13 @@ from gnc_client.transport import Link
 from gncd.errors import BadInput
 from gncd.v1.stream_pb2 import Checkpoint, Rejection
 from gncd.wire.catalogue import Contract
+from gncd.wire.remote import OPEN_TIMEOUT_S
 
 Step = TypeVar("Step")
 Result = TypeVar("Result")
 
 # Sees every request with its response, as a recorder does.
 Observer = Callable[[Any, Any], None]
-
-OPEN_TIMEOUT_S = 600.0  # a server's first start compiles its kernels
 
 
 class Rejected(BadInput):

@@ -2,19 +2,26 @@
 
 import asyncio
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import structlog
 import typer
 
 from gncd.errors import BadInput
+from gncd.server.guard import Guard
 from gncd.server.options import Options
 from gncd.server.serve import serve
+from gncd.wire.security import read_token
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-@app.command()
+def _file(meaning: str) -> Any:
+    return typer.Option(metavar="FILE", help=meaning, rich_help_panel="Security")
+
+
+@app.command(context_settings={"auto_envvar_prefix": "GNCD"})
 def gncd(
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Port 0 takes a free one.")
@@ -28,7 +35,7 @@ def gncd(
     remote: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=HOST:PORT", help="Have the loop call this service there. Repeatable."
+            metavar="NAME=ADDR[,ADDR]", help="Have the loop call this service there. Repeatable."
         ),
     ] = None,
     max_streams: Annotated[
@@ -41,6 +48,45 @@ def gncd(
         float,
         typer.Option(min=0, metavar="SECONDS", help="How long calls may take to end on a stop."),
     ] = Options.grace_s,
+    idle_timeout: Annotated[
+        float,
+        typer.Option(
+            min=0.1,
+            metavar="SECONDS",
+            help="A stream that is silent or unread for this long is ended.",
+        ),
+    ] = Options.idle_timeout_s,
+    remote_timeout: Annotated[
+        float,
+        typer.Option(
+            min=0.1,
+            metavar="SECONDS",
+            help="After this long with no reply, the loop tries another replica.",
+        ),
+    ] = Options.remote_timeout_s,
+    health: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT", help="Also serve health alone here, without TLS, for probes."
+        ),
+    ] = None,
+    tls_cert: Annotated[Path | None, _file("This server's certificate chain, in PEM.")] = None,
+    tls_key: Annotated[Path | None, _file("Its key.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, _file("Require client certificates from this CA.")
+    ] = None,
+    remote_ca: Annotated[
+        Path | None, _file("Call remote services over TLS, trusting this CA.")
+    ] = None,
+    token_file: Annotated[
+        Path | None, _file("Require this bearer token; or set GNCD_TOKEN.")
+    ] = None,
+    insecure: Annotated[
+        bool,
+        typer.Option(
+            "--insecure", help="Listen beyond loopback unprotected.", rich_help_panel="Security"
+        ),
+    ] = False,
     rehearse: Annotated[
         bool,
         typer.Option(
@@ -61,8 +107,22 @@ def gncd(
         if not equals:
             raise BadInput("--remote", f"'{entry}' is not NAME=HOST:PORT")
     names = tuple(dict.fromkeys(name.strip() for name in services.split(",")))
+    guard = Guard(
+        tls_cert, tls_key, tls_client_ca, remote_ca, read_token(token_file, "GNCD_TOKEN"), insecure
+    )
     options = Options(
-        listen, metrics, names, remotes, max_streams, max_ground_calls, grace, rehearse
+        listen,
+        metrics,
+        names,
+        remotes,
+        max_streams,
+        max_ground_calls,
+        grace,
+        rehearse,
+        health,
+        idle_timeout,
+        remote_timeout,
+        guard,
     )
     _log_as_json()
     asyncio.run(serve(options, stop_with_stdin))

@@ -2,16 +2,19 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import grpc
 import structlog
+from google.protobuf.message import DecodeError
 
 from gncd.errors import BadInput, Unreachable
 from gncd.server.host import GROUND_CALLS, Host
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
+from gncd.session import Endpoint
 from gncd.wire.catalogue import CONTRACTS, Call
 
 _FINISHED = object()
@@ -58,30 +61,49 @@ class Handlers:
         session = self._host.session(name)
         try:
             await self.ready.wait()
-            while (request := await self._next_request(context)) is not grpc.aio.EOF:
+            while (request := await self._next_request(name, session, context)) is not grpc.aio.EOF:
                 try:
                     response = await session.handle(request)
                 except Unreachable as error:
                     await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
                 except Exception:
                     await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
-                await context.write(response)
+                await self._write(response, context)
         finally:
             session.close()
             self._streams -= 1
             self._metrics.open_streams(name).dec()
 
-    async def _next_request(self, context: Any) -> Any:
+    async def _next_request(self, name: str, session: Endpoint, context: Any) -> Any:
         if not self._stopping:
             try:
-                async with asyncio.timeout(None) as waiting:
+                async with asyncio.timeout(self._options.idle_timeout_s) as waiting:
                     self._idle.add(waiting)
                     return await context.read()
             except TimeoutError:
                 pass
+            except DecodeError:
+                await context.abort(
+                    grpc.StatusCode.INVALID_ARGUMENT, "the request cannot be parsed"
+                )
             finally:
                 self._idle.discard(waiting)
+        if not self._stopping:
+            idle = f"the stream was idle for the limit of {self._options.idle_timeout_s:g} s"
+            await context.abort(grpc.StatusCode.DEADLINE_EXCEEDED, idle)
+        await self._hand_over(CONTRACTS[name].stream, session, context)
         return await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
+
+    async def _hand_over(self, call: Call, session: Endpoint, context: Any) -> None:
+        with suppress(Unreachable):
+            last = await session.handle(call.request(want_checkpoint=True))
+            if last.HasField("checkpoint"):
+                await self._write(call.response(checkpoint=last.checkpoint), context)
+
+    async def _write(self, response: Any, context: Any) -> None:
+        """A client that does not read holds up its own call only, and only for so long."""
+        async with asyncio.timeout(self._options.idle_timeout_s):
+            await context.write(response)
 
     async def _ground_call(self, call: Call, request: Any, context: Any) -> None:
         code, detail = grpc.StatusCode.CANCELLED, ""
@@ -105,7 +127,9 @@ class Handlers:
             work = partial(loop.run_in_executor, self._ground_workers, next, pieces, _FINISHED)
             while (response := await work()) is not _FINISHED:
                 if response is not None:
-                    await context.write(response)
+                    await self._write(response, context)
+        except TimeoutError:
+            return grpc.StatusCode.DEADLINE_EXCEEDED, "the answer was not read"
         except BadInput as error:
             return grpc.StatusCode.INVALID_ARGUMENT, str(error)
         except Exception:

@@ -30,6 +30,12 @@ class Metrics:
         self.rejected = self._family(
             Counter, "rejected_steps", "Requests rejected on streams.", ("service",)
         )
+        self.missed = self._family(
+            Counter,
+            "missed_deadlines",
+            "Steps that took longer than the flight time since the step before.",
+            ("service",),
+        )
         self.open_streams = self._family(Gauge, "open_streams", "Streams open now.", ("service",))
         self.ground_calls = self._family(
             Counter, "ground_calls", "Ground calls ended, by gRPC status.", ("call", "code")

@@ -21,6 +21,8 @@ class ObservedSession:
         self._name = session.contract.name
         self._log = structlog.get_logger().bind(service=self._name)
         self._steps = self._rejections = 0
+        self._epoch_ns = -(2**62)
+        self._missed = metrics.missed(self._name)
 
     async def handle(self, request: Any) -> Any:
         started = perf_counter()
@@ -32,7 +34,14 @@ class ObservedSession:
         stepper = self._session.stepper
         if response.HasField("result") and stepper:
             self._steps += 1
-            self._metrics.step_latency(self._name, stepper.law).observe(perf_counter() - started)
+            latency_s, step = perf_counter() - started, request.step
+            self._metrics.step_latency(self._name, stepper.law).observe(latency_s)
+            epoch_ns = (
+                step if self._name in ("loop", "navigation") else step.navigation
+            ).epoch_tai_ns
+            if 0 < epoch_ns - self._epoch_ns < latency_s * 1e9:
+                self._missed.inc()
+            self._epoch_ns = epoch_ns
         elif response.HasField("rejection"):
             self._note_rejection(response.rejection)
         elif request.HasField("open") and stepper:

@@ -4,14 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gncd.errors import BadInput, suggest
+from gncd.server.guard import Guard
 from gncd.wire.catalogue import CONTRACTS
-
-
-def split_address(address: str, flag: str) -> tuple[str, int]:
-    host, _, port = address.rpartition(":")
-    if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
-        raise BadInput(flag, f"'{address}' is not HOST:PORT")
-    return host, int(port)
+from gncd.wire.transport import split_address, split_addresses
 
 
 @dataclass(frozen=True)
@@ -24,19 +19,25 @@ class Options:
     max_ground_calls: int = 4
     grace_s: float = 10.0
     rehearse: bool = True
+    health: str | None = None
+    idle_timeout_s: float = 3600.0
+    remote_timeout_s: float = 60.0
+    guard: Guard = field(default_factory=Guard)
 
     def __post_init__(self) -> None:
-        split_address(self.listen, "--listen")
-        if self.metrics:
-            split_address(self.metrics, "--metrics")
+        self.guard.check_exposure(split_address(self.listen, "--listen")[0])
+        for flag, extra in [("--metrics", self.metrics), ("--health", self.health)]:
+            if extra:
+                split_address(extra, flag)
         for name in self.services:
             if name not in CONTRACTS:
                 raise BadInput("--services", f"'{name}' is unknown; {suggest(name, CONTRACTS)}")
         chained = [name for name in CONTRACTS if name != "loop"]
-        for name, address in self.remotes.items():
+        for name, addresses in self.remotes.items():
             if name not in chained:
                 raise BadInput("--remote", f"'{name}' is unknown; {suggest(name, chained)}")
-            split_address(address, "--remote")
+            for address in split_addresses(addresses):
+                split_address(address, "--remote")
 
     @property
     def computed_here(self) -> list[str]:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import grpc
@@ -20,25 +21,29 @@ from gncd.errors import BadInput
 from gncd.server.handlers import Handlers
 from gncd.server.metrics import Metrics
 from gncd.server.observed import ObservedHost
-from gncd.server.options import Options, split_address
+from gncd.server.options import Options
 from gncd.server.rehearsal import rehearse
-from gncd.server.remote import RemoteSession
 from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.transport import CLIENT_OPTIONS, SERVER_OPTIONS
+from gncd.wire.remote import RemoteSession, Replicas
+from gncd.wire.transport import SERVER_OPTIONS, split_address
 
 
 async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     log, metrics = structlog.get_logger(), Metrics()
-    channels = {
-        name: grpc.aio.insecure_channel(at, CLIENT_OPTIONS) for name, at in options.remotes.items()
+    replicas = {
+        name: Replicas.at(at, options.guard.as_caller, grpc.aio)
+        for name, at in options.remotes.items()
     }
+    for some in replicas.values():
+        some.step_timeout_s = options.remote_timeout_s
     remotes = {
-        name: partial(RemoteSession, name, options.remotes[name], c) for name, c in channels.items()
+        name: partial(RemoteSession, CONTRACTS[name].stream, some)
+        for name, some in replicas.items()
     }
     workers = ThreadPoolExecutor(os.cpu_count(), "solve")
     handlers = Handlers(options, ObservedHost(remotes, metrics, workers), metrics)
 
-    server = grpc.aio.server(options=SERVER_OPTIONS)
+    server = grpc.aio.server(interceptors=options.guard.interceptors, options=SERVER_OPTIONS)
     server.add_generic_rpc_handlers([handlers.of_service(name) for name in options.services])
     names = [CONTRACTS[name].full_name for name in options.services]
     checks = health.aio.HealthServicer()
@@ -46,9 +51,17 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     reflection.enable_server_reflection(
         [*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
-    address = _bind("--listen", options.listen, lambda *_: server.add_insecure_port(options.listen))
+    address = _bind(
+        "--listen", options.listen, lambda *_: options.guard.add_port(server, options.listen)
+    )
     metrics_address = options.metrics and _bind(
         "--metrics", options.metrics, partial(_expose, metrics)
+    )
+
+    probes = grpc.aio.server(options=SERVER_OPTIONS)
+    health_pb2_grpc.add_HealthServicer_to_server(checks, probes)
+    health_address = options.health and _bind(
+        "--health", options.health, lambda *_: probes.add_insecure_port(str(options.health))
     )
 
     async def report(status: int) -> None:
@@ -64,7 +77,14 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     stop = _stop_event(stop_with_stdin)
     await report(health_pb2.HealthCheckResponse.NOT_SERVING)
     await server.start()
-    log.info("listening", address=address, metrics=metrics_address, services=options.services)
+    await probes.start()
+    log.info(
+        "listening",
+        address=address,
+        metrics=metrics_address,
+        health=health_address,
+        services=options.services,
+    )
     try:
         async with asyncio.TaskGroup() as tasks:
             starting = tasks.create_task(become_ready())
@@ -75,7 +95,8 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         await checks.enter_graceful_shutdown()
         handlers.stop()
         await server.stop(options.grace_s if handlers.ready.is_set() else 0)
-        for channel in channels.values():
+        await probes.stop(0)
+        for channel in chain.from_iterable(some.channels for some in replicas.values()):
             await channel.close()
         workers.shutdown(wait=False, cancel_futures=True)
         log.info("stopped")

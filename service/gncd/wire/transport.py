@@ -1,4 +1,10 @@
-"""The gRPC options on which clients and servers must agree."""
+"""What clients and servers must agree on: gRPC options, addresses and statuses."""
+
+from typing import Any
+
+import grpc
+
+from gncd.errors import BadInput, Refused, Unreachable
 
 MAX_MESSAGE_BYTES = 256 * 2**20
 PING_MS = 10_000
@@ -13,7 +19,12 @@ CLIENT_OPTIONS = [
     ("grpc.keepalive_time_ms", PING_MS),
     ("grpc.keepalive_timeout_ms", PING_MS),
     ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.http2.ping_timeout_ms", PING_MS),
     ("grpc.enable_http_proxy", 0),
+    # A server that has come back must be found soon.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 500),
+    ("grpc.use_local_subchannel_pool", 1),
 ]
 
 SERVER_OPTIONS = [
@@ -25,3 +36,30 @@ SERVER_OPTIONS = [
     ("grpc.keepalive_permit_without_calls", 1),
     ("grpc.keepalive_time_ms", 3 * PING_MS),
 ]
+
+_WORTH_RETRYING = "UNAVAILABLE", "RESOURCE_EXHAUSTED", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN"
+
+
+def split_address(address: str, flag: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
+        raise BadInput(flag, f"'{address}' is not HOST:PORT")
+    return host, int(port)
+
+
+def split_addresses(addresses: str) -> list[str]:
+    return [address.strip() for address in addresses.split(",")]
+
+
+def translate(error: Any, address: str) -> Exception:
+    code, details = error.code(), error.details() or ""
+    if code is grpc.StatusCode.INVALID_ARGUMENT:
+        field, colon, cause = details.partition(": ")
+        return BadInput(field, cause) if colon else BadInput("", field)
+    if code is grpc.StatusCode.UNIMPLEMENTED:
+        return Refused(f"the server at {address} does not offer this service")
+    if "failed to connect" in details:
+        return Unreachable(f"cannot connect to {address}: {details.rpartition(': ')[2]}")
+    return (Unreachable if code.name in _WORTH_RETRYING else Refused)(
+        f"{address} answered {code.name}: {details}"
+    )
