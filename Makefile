@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 NODE_READY := clients/node/node_modules/.ready
 
-.PHONY: demo test verify bench lint format proto constraints
+.PHONY: demo test verify bench soak lint format proto constraints
 
 demo: $(READY)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
@@ -19,6 +19,10 @@ bench: $(READY)  ## Speed against peers and budgets, into out/bench.json
 	$(BIN)/python -m benchmarks
 	$(BIN)/python scripts/update_results.py
 
+soak: $(READY)  ## A quarter of an hour of load on one server
+	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python scripts/update_results.py
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -27,6 +31,9 @@ lint: $(READY)
 	$(BIN)/buf lint proto
 	$(BIN)/python scripts/generate_contracts.py --check
 	$(BIN)/python scripts/generate_reference.py --check
+	$(BIN)/hadolint deploy/Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec deploy/compose.yaml
+	$(BIN)/kubernetes-validate --strict --quiet $(filter-out %/kustomization.yaml,$(wildcard deploy/kubernetes/*))
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only -q .

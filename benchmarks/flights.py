@@ -36,3 +36,17 @@ def requests_to(name: str, duration_s: float, service: str) -> list[Any]:
 def service_steps(name: str, duration_s: float, service: str) -> tuple[Any, list[Any]]:
     opening, *requests = requests_to(name, duration_s, service)
     return opening.open.settings, [request.step for request in requests]
+
+
+def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:
+    """The settings of FlightLoop, and the sensor frames."""
+    scenario, loop, frames = (
+        load_scenario(name, [f"duration_s={duration_s}"]),
+        Host().connect("loop"),
+        [],
+    )
+    run_now(loop.handle(FlyRequest(open={"settings": scenario.settings})))
+    for frame in frames_of(scenario, plant := make_plant(scenario)):
+        plant.command(run_now(loop.handle(FlyRequest(step=frame))).result)
+        frames.append(frame)
+    return scenario.settings, frames

@@ -1,13 +1,16 @@
 import os
+from contextlib import closing
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 import pytest
 from hypothesis import settings
 
 from gnc_client import in_process
 from gnc_client.launch import ServerProcess
+from replicas import Nursery
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -26,6 +29,12 @@ def data():
 def server():
     with ServerProcess("--metrics", "127.0.0.1:0") as process:
         yield process
+
+
+@pytest.fixture(scope="session")
+def nursery():
+    with closing(Nursery()) as parent:
+        yield parent
 
 
 @pytest.fixture

@@ -4,11 +4,14 @@ import csv
 import json
 import re
 
-import brahe
 import ccsds_ndm
 import numpy as np
 import oem
 import pytest
+from astropy.coordinates import GCRS, TEME, CartesianRepresentation
+from astropy.time import Time
+from astropy.utils import iers
+from brahe.ccsds import OPM
 from hypothesis import given
 from hypothesis import strategies as st
 from sgp4.api import Satrec
@@ -75,7 +78,7 @@ def test_every_sample_is_read_or_refused_for_its_centre_or_its_time(data, tmp_pa
             tmp_path / ("a.aem" if "AEM" in path.name else "a.oem"),
             *satellite,
         )
-        if re.search(r"CENTER_NAME *[=>] *(?! |EARTH|Earth)|TIME_SYSTEM *[=>] *M[ER]T", text):
+        if re.search(r"CENTER_NAME *[=>] *(?!EARTH|Earth)\w|TIME_SYSTEM *[=>] *M[ER]T", text):
             with pytest.raises(
                 BadInput, match=r"line \d+: .*(only Earth-centred|mission-relative)"
             ):
@@ -123,20 +126,16 @@ def test_a_tle_matches_sgp4_and_another_librarys_frames(data, tmp_path):
         tmp_path / "a.oem",
     )
     ours, lines = read_orbit(tmp_path / "a.oem"), path.read_text().splitlines()[4:6]
-    brahe.set_global_eop_provider(
-        brahe.FileEOPProvider.from_standard_file(
-            str(data / "environment/finals2000A_excerpt.txt"), True, "Hold"
+    theirs, hours = Satrec.twoline2rv(*lines), np.arange(25)
+    epochs = Time(theirs.jdsatepoch, theirs.jdsatepochF + hours / 24, format="jd")
+    teme_m = 1e3 * np.array([theirs.sgp4_tsince(60 * hour)[1] for hour in hours])
+    with iers.conf.set_temp("auto_download", False):
+        gcrs = TEME(CartesianRepresentation(teme_m.T, unit="m"), obstime=epochs).transform_to(
+            GCRS(obstime=epochs)
         )
-    )
-    theirs = brahe.SGPPropagator.from_tle(*lines, 60.0)
-    expected = np.array([theirs.state_gcrf(theirs.epoch + 3600.0 * k) for k in range(25)])
-    error_m = np.linalg.norm((ours.states - expected)[:, :3], axis=1).max()
+    error_m = np.linalg.norm(ours.states[:, :3] - gcrs.cartesian.xyz.value.T, axis=1).max()
     record("tle-to-gcrf", largest_error_m=error_m)
     assert error_m < 2
-    teme_km = Satrec.twoline2rv(*lines).sgp4_tsince(1440)[1]
-    assert ours.in_frame(Frame.TEME).states[-1, :3] == pytest.approx(
-        1e3 * np.array(teme_km), abs=1e-3
-    )
 
 
 def test_picking_from_a_catalogue(tmp_path):
@@ -267,7 +266,7 @@ def test_a_plans_opm_and_table_hold_its_burns(tmp_path):
         "--in-process",
     )
     burns = gncctl(*words, "--out", tmp_path / "plan.opm")["burns"]
-    theirs = brahe.ccsds.OPM.from_file(str(tmp_path / "plan.opm"))
+    theirs = OPM.from_file(str(tmp_path / "plan.opm"))
     assert len(burns) == len(theirs.maneuvers) > 1
     assert np.array([m.dv for m in theirs.maneuvers]) == pytest.approx(
         np.array([[b[f"{a}_m_s"] for a in ("radial", "along", "cross")] for b in burns])

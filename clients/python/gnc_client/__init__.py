@@ -58,6 +58,7 @@ _HOMES = (
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return next(vars(home)[name] for home in map(import_module, _HOMES) if name in vars(home))
+    for home in _HOMES if name in __all__ else ():
+        if getattr(found := vars(import_module(home)).get(name), "__module__", "") == home:
+            return found
     raise AttributeError(f"module 'gnc_client' has no attribute '{name}'")

@@ -26,7 +26,7 @@ class Recorder:
     """An observer for `Client.fly`. Messages are stamped with flight time, not the wall clock."""
 
     def __init__(self, path: Path, start_ns: int) -> None:
-        self._file = path.open("wb", buffering=0)  # it is written in chunks
+        self._file = path.open("wb")
         self._writer = Writer(self._file, chunk_size=2**16)
         self._writer._writer.add_metadata("gncd", {"format_version": str(FORMAT_VERSION)})
         self._epoch_ns = start_ns

@@ -22,7 +22,7 @@ class ObservedSession:
         self._log = structlog.get_logger().bind(service=self._name)
         self._steps = self._rejections = 0
         self._epoch_ns = -(2**62)
-        self._missed = metrics.missed(self._name)
+        self._missed, self._rejected = metrics.missed(self._name), metrics.rejected(self._name)
 
     async def handle(self, request: Any) -> Any:
         started = perf_counter()
@@ -55,7 +55,7 @@ class ObservedSession:
             self._log.info("flight closed", steps=self._steps, rejections=self._rejections)
 
     def _note_rejection(self, rejection: Any) -> None:
-        self._metrics.rejected(self._name).inc()
+        self._rejected.inc()
         self._rejections += 1
         if self._rejections <= 10 or self._rejections % 1000 == 0:
             self._log.warning("request rejected", field=rejection.field, cause=rejection.cause)

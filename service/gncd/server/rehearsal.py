@@ -131,3 +131,7 @@ def rehearse(names: Iterable[str]) -> None:
             state = service.start()
             for step in steps:
                 state, _ = service.step(state, step)
+
+
+if __name__ == "__main__":
+    rehearse(_FLIGHTS)

@@ -128,6 +128,9 @@ class Search:
             INPUT_WEIGHT * np.abs(pull[:, :, 0]) - 0.2, 0
         ).sum(axis=1)
         broken += np.maximum(delta_v / (_USABLE * own.max_delta_v_m_s) - 1, 0) * 10
+        # Nothing mends the error of the last burn, so that one must be small.
+        last = np.abs(effect[:, :, -3:] @ burns[:, -1, :, None]).max(axis=(1, 2))
+        broken += np.maximum(own.size_sigma * last - 0.2, 0)
         aim = {1: 0 * end, 2: delta_v, 3: end / 86400, 4: delta_v}[own.task]
         return aim + _PENALTY_M_S * broken, delta_v, end, broken
 

@@ -1,0 +1,23 @@
+groups:
+  - name: gncd
+    rules:
+      - alert: GncdSlowSteps
+        expr: histogram_quantile(0.99, sum by (service, le) (rate(gncd_step_latency_seconds_bucket{service=~"navigation|attitude"}[5m]))) > 0.05
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "One step in a hundred takes more than 50 ms." }
+      - alert: GncdMissedDeadlines
+        expr: sum by (service) (increase(gncd_missed_deadlines_total[5m])) > 5
+        for: 1m
+        labels: { severity: warning }
+        annotations: { summary: "Replies come after the next step is due." }
+      - alert: GncdSolverFailures
+        expr: sum by (service) (rate(gncd_steps_total{status="failed"}[5m])) > 0
+        for: 0m
+        labels: { severity: critical }
+        annotations: { summary: "A solver has failed, and its actuators were switched off." }
+      - alert: GncdNavigationLost
+        expr: sum by (service) (rate(gncd_steps_total{service="navigation",status="lost"}[2m])) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations: { summary: "A filter does not trust its estimate." }

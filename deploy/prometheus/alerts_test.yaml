@@ -1,0 +1,45 @@
+# promtool test rules alerts_test.yaml
+rule_files: [alerts.yaml]
+tests:
+  - interval: 1m
+    input_series:
+      - { series: 'gncd_step_latency_seconds_bucket{service="attitude",le="0.05"}', values: 0+50x20 }
+      - { series: 'gncd_step_latency_seconds_bucket{service="attitude",le="0.1"}', values: 0+100x20 }
+      - { series: 'gncd_step_latency_seconds_bucket{service="attitude",le="+Inf"}', values: 0+100x20 }
+    alert_rule_test:
+      - { alertname: GncdSlowSteps, eval_time: 0m, exp_alerts: [] }
+      - alertname: GncdSlowSteps
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: attitude }
+            exp_annotations: { summary: "One step in a hundred takes more than 50 ms." }
+  - interval: 1m
+    input_series:
+      - { series: 'gncd_missed_deadlines_total{service="loop"}', values: 0+3x20 }
+    alert_rule_test:
+      - { alertname: GncdMissedDeadlines, eval_time: 0m, exp_alerts: [] }
+      - alertname: GncdMissedDeadlines
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: loop }
+            exp_annotations: { summary: "Replies come after the next step is due." }
+  - interval: 1m
+    input_series:
+      - { series: 'gncd_steps_total{service="orbit",status="failed"}', values: 0+1x20 }
+    alert_rule_test:
+      - { alertname: GncdSolverFailures, eval_time: 0m, exp_alerts: [] }
+      - alertname: GncdSolverFailures
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: orbit }
+            exp_annotations: { summary: "A solver has failed, and its actuators were switched off." }
+  - interval: 1m
+    input_series:
+      - { series: 'gncd_steps_total{service="navigation",status="lost"}', values: 0+10x20 }
+    alert_rule_test:
+      - { alertname: GncdNavigationLost, eval_time: 0m, exp_alerts: [] }
+      - alertname: GncdNavigationLost
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: navigation }
+            exp_annotations: { summary: "A filter does not trust its estimate." }
