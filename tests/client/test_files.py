@@ -77,7 +77,7 @@ def test_a_table_as_people_save_it(tmp_path, saved):
             TABLE.replace("7000000.5", "7000.5"),
             "line 2, column x_m: the position is inside the Earth",
         ),
-        (TABLE.replace("2021-03-20T", "03/04/2021 "), "line 2, .* write it year first"),
+        (TABLE.replace("2021-03-20T", "03/04/2021 "), "line 2, .* --date-order"),
         (TABLE.replace("x_m", "x"), "line 1: has no column x_m or x_km"),
         (TABLE[:-8], "line 3: has 3 cells where the header has 4"),
         ("", "is empty"),

@@ -339,3 +339,12 @@ def test_a_damaged_file_is_read_or_refused_by_name(
         assert "damaged" in str(error)
     else:
         assert np.isfinite(found.states if read is read_orbit else found.quaternions).all()
+
+
+def test_a_date_that_ends_in_the_year_needs_its_order(tmp_path):
+    path = saved(tmp_path, "time_utc,x_km,y_km,z_km,frame\n03/04/2021 12:00,7000,0,0,GCRF\n")
+    with pytest.raises(BadInput, match="--date-order"):
+        read_orbit(path)
+    for order, date in [("day-first", "2021-04-03"), ("month-first", "2021-03-04")]:
+        gncctl("convert", path, "--date-order", order, "--out", tmp_path / "a.csv")
+        assert read_orbit(tmp_path / "a.csv").epochs_ns == [utc(f"{date}T12:00")]

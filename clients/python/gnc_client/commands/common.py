@@ -11,6 +11,7 @@ import typer
 from gnc_client.client import Client, connect, in_process, local_server
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.orbit import read_orbit, write_orbit
+from gnc_client.formats.state_table import DateOrder
 from gnc_client.formats.text import suffix_of
 from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale, nanoseconds
@@ -44,6 +45,9 @@ InFrame = Annotated[
 ]
 InTimeScale = Annotated[
     str | None, typer.Option(metavar="S", help=f"A table's time scale: {', '.join(TimeScale)}.")
+]
+InDateOrder = Annotated[
+    DateOrder | None, typer.Option(help="Of a table's dates that end in the year.")
 ]
 AvoidEclipses = Annotated[
     bool, typer.Option("--avoid-eclipses", help="Do not burn in the Earth's shadow.")
@@ -106,6 +110,7 @@ def read_input(
     time_scale: str | None,
     frame: str | None,
     satellite: str | None = None,
+    date_order: DateOrder | None = None,
     strict: bool = True,
 ) -> Ephemeris:
     ephemeris = read_orbit(
@@ -113,6 +118,7 @@ def read_input(
         scale_option(time_scale, "--time-scale"),
         frame_option(frame, "--frame"),
         satellite,
+        date_order,
         strict,
     )
     warn(*ephemeris.notes)

@@ -53,6 +53,7 @@ def compare(
     ),
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     as_json: common.Json = False,
 ) -> None:
@@ -60,7 +61,8 @@ def compare(
     for source in (a, b):
         common.refuse_overwriting(source, plot)
     ours, theirs = (
-        common.read_input(path, time_scale, frame, satellite, strict=False) for path in (a, b)
+        common.read_input(path, time_scale, frame, satellite, date_order, strict=False)
+        for path in (a, b)
     )
     epochs_ns, offsets = differences(ours, theirs)
     start = f"{format_epoch(epochs_ns[0], ours.time_scale)[:19]} {ours.time_scale}"

@@ -42,6 +42,7 @@ def convert(
     ] = None,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     as_json: common.Json = False,
 ) -> None:
@@ -55,7 +56,7 @@ def convert(
         return
     if suffix_of(out) == ".aem":
         raise BadInput("--out", f"{file} holds no attitude")
-    orbit = common.read_input(file, time_scale, frame, satellite)
+    orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     if step is not None or duration is not None:
         orbit = _sampled(orbit, step, duration)
     elif not orbit.has_velocities and suffix_of(out) != ".csv":

@@ -27,6 +27,7 @@ def od(
     out: common.OutOrbit,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     out_frame: common.OutFrame = None,
     smooth: Annotated[
         bool, typer.Option("--smooth", help="Use the whole arc for every state.")
@@ -66,8 +67,8 @@ def od(
     """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
     common.refuse_overwriting(file, out)
     target = common.frame_option(out_frame, "--out-frame")
-    ranges = _read_ranges(file, sp3, time_scale) if sp3 else None
-    fixes = None if ranges else _read_fixes(file, time_scale, frame, satellite)
+    ranges = _read_ranges(file, sp3, time_scale, date_order) if sp3 else None
+    fixes = None if ranges else _read_fixes(file, time_scale, frame, satellite, date_order)
     forces = {
         "gravity_degree": degree,
         "solid_tides": True,
@@ -110,20 +111,26 @@ def od(
     )
 
 
-def _read_ranges(file: Path, sp3: list[Path], time_scale: str | None) -> Ranges:
+def _read_ranges(
+    file: Path, sp3: list[Path], time_scale: str | None, date_order: common.InDateOrder
+) -> Ranges:
     orbits = PreciseOrbits([parse_sp3(path, read_text(path)) for path in sp3])
     ranges = read_range_table(
-        file, read_text(file), common.scale_option(time_scale, "--time-scale"), orbits
+        file, read_text(file), common.scale_option(time_scale, "--time-scale"), orbits, date_order
     )
     common.warn(*ranges.notes)
     return ranges
 
 
 def _read_fixes(
-    file: Path, time_scale: str | None, frame: str | None, satellite: str | None
+    file: Path,
+    time_scale: str | None,
+    frame: str | None,
+    satellite: str | None,
+    date_order: common.InDateOrder,
 ) -> Ephemeris:
     try:
-        return common.read_input(file, time_scale, frame, satellite)
+        return common.read_input(file, time_scale, frame, satellite, date_order)
     except BadInput:
         if Table(file, read_text(file), has_ranges).keys:
             raise BadInput(

@@ -60,6 +60,7 @@ def passes(
     ] = 0,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
@@ -67,7 +68,7 @@ def passes(
 ) -> None:
     """List when ground targets are in view, how high, and how fast the line of sight turns."""
     targets = [_target(text) for text in target]
-    orbit = common.read_input(file, time_scale, frame, satellite)
+    orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     camera = {"min_elevation_rad": math.radians(min_elevation)}
     request = FindPassesRequest(
         initial=orbit.state(),

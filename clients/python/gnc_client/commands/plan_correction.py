@@ -38,6 +38,7 @@ def correction(
     ] = None,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     reference_satellite: common.Satellite = None,
     mass: common.Mass = None,
@@ -54,8 +55,10 @@ def correction(
     """
     for source in (file, reference):
         common.refuse_overwriting(source, out)
-    own = common.read_input(file, time_scale, frame, satellite)
-    target = common.read_input(reference, time_scale, frame, reference_satellite or satellite)
+    own = common.read_input(file, time_scale, frame, satellite, date_order)
+    target = common.read_input(
+        reference, time_scale, frame, reference_satellite or satellite, date_order
+    )
     start_ns = int(own.epochs_ns[-1])
     target = target.at(own.epochs_ns[-1:]) if target.theory else target
     vehicle = common.vehicle_with(

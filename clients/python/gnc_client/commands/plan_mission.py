@@ -109,6 +109,7 @@ def _plan(
     ] = False,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     mass: common.Mass = None,
     propellant: common.Propellant = None,
@@ -119,7 +120,7 @@ def _plan(
     as_json: common.Json = False,
 ) -> None:
     common.refuse_overwriting(file, out)
-    orbit = common.read_input(file, time_scale, frame, satellite)
+    orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     vehicle = common.vehicle_with(
         orbit.vehicle, mass_kg=mass, propellant_kg=propellant, radiation_area_m2=radiation_area
     )

@@ -66,6 +66,7 @@ def propagate(
     out_frame: common.OutFrame = None,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
+    date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     f107: Annotated[
         float | None, typer.Option(metavar="SFU", help="Solar flux; 150 by default.")
@@ -88,7 +89,7 @@ def propagate(
 ) -> None:
     """Predict an orbit, and write it as an ephemeris."""
     common.refuse_overwriting(file, out)
-    start = common.read_input(file, time_scale, frame, satellite)
+    start = common.read_input(file, time_scale, frame, satellite, date_order)
     vehicle = common.vehicle_with(
         start.vehicle,
         mass_kg=mass,

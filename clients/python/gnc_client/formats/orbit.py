@@ -12,7 +12,7 @@ from gnc_client.formats.element_sets import ephemeris_of_omm, is_tle, parse_tle
 from gnc_client.formats.oem import ephemeris_of_oem, write_oem
 from gnc_client.formats.opm import ephemeris_of_opm, write_opm
 from gnc_client.formats.sp3 import is_sp3, parse_sp3
-from gnc_client.formats.state_table import read_state_table, write_state_table
+from gnc_client.formats.state_table import DateOrder, read_state_table, write_state_table
 from gnc_client.formats.text import read_text, suffix_of
 from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale
@@ -26,6 +26,7 @@ def read_orbit(
     time_scale: TimeScale | None = None,
     frame: Frame | None = None,
     satellite: str | None = None,
+    date_order: DateOrder | None = None,
     strict: bool = True,
 ) -> Ephemeris:
     """`time_scale` and `frame` are for a table. If `strict`, any other file must agree."""
@@ -40,7 +41,7 @@ def read_orbit(
     elif is_tle(text):
         ephemeris = parse_tle(path, text, satellite)
     else:
-        return read_state_table(path, text, time_scale, frame)
+        return read_state_table(path, text, time_scale, frame, date_order)
     for flag, given, stated in [
         ("--time-scale", time_scale, ephemeris.time_scale),
         ("--frame", frame, ephemeris.frame),

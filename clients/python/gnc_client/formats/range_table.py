@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gnc_client.constellation import PreciseOrbits
-from gnc_client.formats.state_table import TimeColumn, has_time_column
+from gnc_client.formats.state_table import DateOrder, TimeColumn, has_time_column
 from gnc_client.formats.table import Row, Table
 from gnc_client.formats.text import place
 from gncd.astro.time import TimeScale
@@ -32,7 +32,11 @@ def has_ranges(keys: list[str]) -> bool:
 
 
 def read_range_table(
-    path: Path, text: str, scale: TimeScale | None, orbits: PreciseOrbits
+    path: Path,
+    text: str,
+    scale: TimeScale | None,
+    orbits: PreciseOrbits,
+    order: DateOrder | None = None,
 ) -> Ranges:
     """`time,prn` and either `pseudorange_m`, or `P1_m` (or `C1_m`) with or without `P2_m`."""
     table = Table(path, text, has_ranges)
@@ -41,7 +45,7 @@ def read_range_table(
             str(path),
             "is not a table of pseudoranges: it needs a header such as time,prn,P1_m,P2_m",
         )
-    time, satellite = TimeColumn(table, scale), table.column(*_SATELLITE_TITLES) or 0
+    time, satellite = TimeColumn(table, scale, order), table.column(*_SATELLITE_TITLES) or 0
     first = next(
         (k for name in ("pseudorange_m", "p1_m", "c1_m") if (k := table.column(name)) is not None),
         None,

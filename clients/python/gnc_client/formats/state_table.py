@@ -1,6 +1,8 @@
 """Tables of time and position, with or without velocity."""
 
+import re
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -17,6 +19,8 @@ _TIME_TITLES = {
     for word in ("time", "epoch", "timestamp", "datetime")
     for end, scale in [("", None), *((f"_{scale.lower()}", scale) for scale in TimeScale)]
 }
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)")
+DateOrder = Literal["day-first", "month-first"]
 _METRES = {"m": 1.0, "km": 1e3}
 
 
@@ -27,7 +31,8 @@ def has_time_column(keys: list[str]) -> bool:
 class TimeColumn:
     """The scale comes from the title, as in `time_gps`, or from the user. It is never assumed."""
 
-    def __init__(self, table: Table, scale: TimeScale | None) -> None:
+    def __init__(self, table: Table, scale: TimeScale | None, order: DateOrder | None) -> None:
+        self._order = order
         self.index = table.column(*_TIME_TITLES) or 0
         stated = _TIME_TITLES[table.keys[self.index]]
         if stated and scale and stated is not scale:
@@ -40,14 +45,25 @@ class TimeColumn:
         self.scale = chosen
 
     def epoch(self, row: Row) -> int:
+        text = row.cells[self.index]
+        if date := _YEAR_LAST.match(text):
+            if not self._order:
+                raise row.error(
+                    self.index,
+                    f"'{text}' is not year first; give --date-order day-first or month-first",
+                )
+            text = (
+                date.expand(r"\3-\2-\1" if self._order == "day-first" else r"\3-\1-\2")
+                + text[date.end() :]
+            )
         try:
-            return parse_epoch(row.cells[self.index], self.scale)
+            return parse_epoch(text, self.scale)
         except BadInput as error:
             raise row.error(self.index, error.cause) from None
 
 
 def read_state_table(
-    path: Path, text: str, scale: TimeScale | None, frame: Frame | None
+    path: Path, text: str, scale: TimeScale | None, frame: Frame | None, order: DateOrder | None
 ) -> Ephemeris:
     table = Table(path, text, has_time_column)
     if not table.keys:
@@ -57,7 +73,7 @@ def read_state_table(
     columns = _vector_columns(table, "", "")
     if any(key.startswith(("vx", "vy", "vz")) for key in table.keys):
         columns += _vector_columns(table, "v", "_s")
-    time = TimeColumn(table, scale)
+    time = TimeColumn(table, scale, order)
     frame_column = table.column("frame")
     if frame is None and frame_column is None:
         raise BadInput(str(path), f"does not state its frame; give --frame ({', '.join(Frame)})")
