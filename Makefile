@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALLED := .venv/.installed
 READY := .venv/.ready
 NODE_READY := clients/node/node_modules/.ready
 
 .PHONY: demo test verify bench soak lint format proto constraints
 
-demo: $(READY)  ## Fly a scenario over a socket and write its report
+demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
 
 test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
@@ -46,9 +47,13 @@ proto: $(READY)  ## Regenerate service/gncd/v1 and docs/api.md from proto/
 constraints: $(READY)  ## Pin what is installed now
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
 
-$(READY): pyproject.toml constraints.txt
+$(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,peers]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+	touch $@
+
+$(READY): $(INSTALLED)
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev,peers]'
 	touch $@
 
 $(NODE_READY): clients/node/package.json | $(READY)

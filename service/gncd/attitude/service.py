@@ -59,7 +59,9 @@ class AttitudeTracking:
             raise BadInput("vehicle.wheels", "must span three axes")
         self._dipole = read_dipole(settings.vehicle)
         self._scheduler = Scheduler(
-            settings.imaging, self._camera, slew_ns(settings.vehicle, settings.imaging.slew_s)
+            settings.imaging,
+            self._camera,
+            slew_ns(settings.vehicle, settings.imaging.slew_s, settings.period_s),
         )
         agenda = changed(Agenda(), [], settings.imaging.targets, "imaging.targets")
         self._first = State(whole[1].start(), np.zeros(6 + len(self._wheels.names)), agenda=agenda)

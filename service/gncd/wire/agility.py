@@ -9,9 +9,10 @@ from gncd.wire.vehicle import read_inertia, read_wheels
 
 _FREE_MOMENTUM = 0.7  # of a wheel's; the rest may be stored already
 _WITH_SETTLING = 1.8
+_SETTLING_PERIODS = 25  # where the rate of the steps, and not the wheels, limits the settling
 
 
-def slew_ns(vehicle: Vehicle, stated_s: float) -> int:
+def slew_ns(vehicle: Vehicle, stated_s: float, period_s: float = 0.0) -> int:
     """As stated; or half a turn about the worst axis, after any one failure that can be borne."""
     if stated_s:
         return nanoseconds(stated_s)
@@ -27,4 +28,5 @@ def slew_ns(vehicle: Vehicle, stated_s: float) -> int:
             times_s.append(np.pi / rate + rate / acceleration)
     if not times_s:
         raise BadInput("vehicle.wheels", "must span three axes")
-    return nanoseconds(min(np.ceil(_WITH_SETTLING * max(times_s)), 86400))
+    settled_s = max(_WITH_SETTLING * max(times_s), max(times_s) + _SETTLING_PERIODS * period_s)
+    return nanoseconds(min(np.ceil(settled_s), 86400))
