@@ -85,7 +85,7 @@ def disturbed(tmp_path, nursery, case, split, how, strikes):
         ("drag-free", False, SIGKILL, 3),
         ("leo", True, SIGTERM, 4),
         ("geo", False, SIGTERM, 2),
-        ("drag-free", True, SIGSTOP, 2),
+        pytest.param("drag-free", True, SIGSTOP, 2, marks=pytest.mark.verify),
         ("drag-free", False, SIGSTOP, 1),
     ],
 )

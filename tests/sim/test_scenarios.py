@@ -70,3 +70,10 @@ def test_a_file_cannot_extend_itself(tmp_path):
     (tmp_path / "loop.toml").write_text('extends = "loop.toml"')
     with pytest.raises(BadInput, match="extends itself"):
         load_scenario(str(tmp_path / "loop.toml"))
+
+
+def test_no_key_of_an_orbit_is_passed_over():
+    lower = load_scenario("geo-keeping", ["orbit.a_m=42000000"])
+    assert sum(lower.initial_state[:3] ** 2) ** 0.5 == pytest.approx(42e6, rel=2e-4)
+    with pytest.raises(BadInput, match=r"orbit\.raan_deg: has no meaning"):
+        load_scenario("geo-keeping", ["orbit.raan_deg=5"])

@@ -53,18 +53,17 @@ def _anchor_orbit_file(tables: Tables, folder: Path) -> None:
 def merge(base: Tables, changes: Tables, message: Any = FlightLoopSettings.DESCRIPTOR) -> Tables:
     """Tables merge key by key.
 
-    Choosing a law, or any member of a oneof, drops the former choice. Naming an orbit's file
-    drops the former orbit and epoch.
+    Choosing a law, or any member of a oneof, drops the former choice. So does choosing another
+    kind of elements; and an orbit's file also drops the former epoch.
     """
     fields = message.fields_by_name if message else {}
     merged = dict(base)
-    if (
-        message is FlightLoopSettings.DESCRIPTOR
-        and isinstance(changes.get("orbit"), dict)
-        and "file" in changes["orbit"]
-    ):
-        merged.pop("epoch", None)
-        merged["orbit"] = {"elements": "file"}
+    if message is FlightLoopSettings.DESCRIPTOR and isinstance(orbit := changes.get("orbit"), dict):
+        if "file" in orbit:
+            merged.pop("epoch", None)
+            merged["orbit"] = {"elements": "file"}
+        elif "elements" in orbit and isinstance(old := merged.get("orbit"), dict):
+            merged["orbit"] = old if old.get("elements") == orbit["elements"] else {}
     for key, value in changes.items():
         field = fields.get(key)
         for rival in field.containing_oneof.fields if field and field.containing_oneof else ():

@@ -17,6 +17,12 @@ from gncd.astro.time import TimeScale, parse_epoch
 from gncd.errors import BadInput
 from gncd.wire.values import within
 
+_OWN_KEYS = {
+    "osculating": ("frame", "raan_deg", "perigee_argument_deg", "mean_anomaly_deg"),
+    "station": ("longitude_deg", "drift_deg_day", "ex", "ey", "ix_deg", "iy_deg"),
+    "file": ("file", "satellite", "frame"),
+}
+
 
 def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
     """The epoch, and the GCRF states of the nominal orbit and of the vehicle."""
@@ -24,6 +30,7 @@ def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
     stored = _read_file(orbit, folder) if orbit.elements == "file" else None
     epoch_ns = int(stored.epochs_ns[0]) if stored and not setup.epoch else _read_epoch(setup.epoch)
     nominal, frame = _nominal_elements(orbit, stored, epoch_ns)
+    nominal = _reshaped(nominal, orbit)
     offset = [
         error.a_m,
         error.ex,
@@ -41,6 +48,28 @@ def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
             )
         states.append(convert_state(epoch_ns, state_from_elements(elements), frame, Frame.GCRF))
     return epoch_ns, states[0], states[1]
+
+
+def _reshaped(elements: Array, orbit: Orbit) -> Array:
+    """The size, shape and tilt may be given with any kind of elements. No key is passed over."""
+    given = orbit.model_fields_set
+    for key in sorted(given - {"elements", "a_m", "e", "i_deg", *_OWN_KEYS[orbit.elements]}):
+        raise BadInput(f"orbit.{key}", f'has no meaning with elements = "{orbit.elements}"')
+    if orbit.elements == "osculating":
+        return elements
+    a_m, ex, ey, i, raan, u = elements
+    if "e" in given:
+        ex, ey = orbit.e * np.array([np.cos(perigee := np.arctan2(ey, ex)), np.sin(perigee)])
+    return np.array(
+        [
+            orbit.a_m if "a_m" in given else a_m,
+            ex,
+            ey,
+            math.radians(orbit.i_deg) if "i_deg" in given else i,
+            raan,
+            u,
+        ]
+    )
 
 
 def _read_file(orbit: Orbit, folder: Path) -> Ephemeris:
