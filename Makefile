@@ -10,7 +10,7 @@ demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
 
 test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
-	$(BIN)/pytest -n 2 --dist loadfile -q
+	$(BIN)/pytest -n 2 -q
 
 verify: $(READY)  ## Every scenario at full length
 	$(BIN)/pytest -n 2 -q -m 'verify or figure'; status=$$?; \
