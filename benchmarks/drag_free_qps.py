@@ -20,13 +20,13 @@ Step = list[tuple[LinearMpc, Array]]
 
 def _steps() -> list[Step]:
     """The MPCs and their states over half a minute of flight, once it has settled."""
-    force_settings, steps = service_steps("goce", 40, "orbit")
+    force_settings, steps = service_steps("goce", 60, "orbit")
     force, torque = (
         DragFreeForce(force_settings),
         DragFreeTorque(service_steps("goce", 0.1, "attitude")[0]),
     )
     problems = []
-    for step in steps[100:]:
+    for step in steps[300:]:
         linear, angular = (
             read_sensed(step.navigation.disturbance, f)
             for f in ("linear_body_m_s2", "angular_body_rad_s2")
