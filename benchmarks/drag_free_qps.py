@@ -70,7 +70,7 @@ def run() -> Iterator[Result]:
         return median_time(lambda: [solve(*problem) for problem in next(upcoming)], len(steps) - 1)
 
     gaps = [abs(mpc.solve(x).x[0] - by_osqp(mpc, x)[0]) for step in steps[:20] for mpc, x in step]
-    require_agreement("drag-free-qps", max(gaps), 1e-4)
+    require_agreement("drag-free-qps", max(gaps), 1e-3)  # a tenth of the ion engine's step
     flown, peer = per_step(LinearMpc.move), per_step(by_osqp)
     yield Result("drag-free-qps", flown, 150e-6)
     yield Result("drag-free-qps-osqp", flown, peer, 4)

@@ -7,7 +7,7 @@ from gnc_sim.link import frames_of
 from gnc_sim.scenario.load import load_scenario
 from gncd.server.host import Host, run_now
 from gncd.session import Endpoint
-from gncd.v1.flight_loop_pb2 import FlyRequest
+from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest
 
 
 class _Listener:
@@ -22,14 +22,26 @@ class _Listener:
         self._session.close()
 
 
+def _fly(name: str, duration_s: float, host: Host) -> tuple[Any, list[Any]]:
+    scenario, loop, frames = (
+        load_scenario(name, [f"duration_s={duration_s}"]),
+        host.connect("loop"),
+        [],
+    )
+    run_now(loop.handle(FlyRequest(open={"settings": scenario.settings})))
+    plant, last = make_plant(scenario), FlightCommands()
+    for frame in frames_of(scenario, plant):
+        commands = run_now(loop.handle(FlyRequest(step=frame))).result
+        plant.command(last if plant.acts_late else commands)
+        frames.append(frame)
+        last = commands
+    return scenario.settings, frames
+
+
 def requests_to(name: str, duration_s: float, service: str) -> list[Any]:
     """The `open` request and then the steps."""
-    scenario, heard = load_scenario(name, [f"duration_s={duration_s}"]), list[Any]()
-    loop = Host({service: lambda: _Listener(Host().session(service), heard)}).connect("loop")
-    run_now(loop.handle(FlyRequest(open={"settings": scenario.settings})))
-    plant = make_plant(scenario)
-    for frame in frames_of(scenario, plant):
-        plant.command(run_now(loop.handle(FlyRequest(step=frame))).result)
+    heard = list[Any]()
+    _fly(name, duration_s, Host({service: lambda: _Listener(Host().session(service), heard)}))
     return heard
 
 
@@ -40,13 +52,4 @@ def service_steps(name: str, duration_s: float, service: str) -> tuple[Any, list
 
 def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:
     """The settings of FlightLoop, and the sensor frames."""
-    scenario, loop, frames = (
-        load_scenario(name, [f"duration_s={duration_s}"]),
-        Host().connect("loop"),
-        [],
-    )
-    run_now(loop.handle(FlyRequest(open={"settings": scenario.settings})))
-    for frame in frames_of(scenario, plant := make_plant(scenario)):
-        plant.command(run_now(loop.handle(FlyRequest(step=frame))).result)
-        frames.append(frame)
-    return scenario.settings, frames
+    return _fly(name, duration_s, Host())
