@@ -46,6 +46,11 @@ class Ephemeris:
     def has_velocities(self) -> bool:
         return len(self.states[0]) == 6
 
+    @property
+    def segments(self) -> list[tuple[int, int]]:
+        """The first row of each, and the row after its last."""
+        return list(pairwise([0, *self.segment_starts, len(self.states)]))
+
     def in_frame(self, frame: Frame, orientation: EarthOrientation | None = None) -> "Ephemeris":
         columns = self.states.shape[1]
         padded = np.pad(self.states, [(0, 0), (0, 6 - columns)])
@@ -57,9 +62,7 @@ class Ephemeris:
         states = np.full((len(epochs_ns), 6), np.nan)
         if self.theory:
             states = convert_states(epochs_ns, self.theory(epochs_ns), Frame.TEME, self.frame)
-        for first, end in pairwise(
-            [] if self.theory else [0, *self.segment_starts, len(self.states)]
-        ):
+        for first, end in [] if self.theory else self.segments:
             known_ns = self.epochs_ns[first:end]
             inside = (epochs_ns >= known_ns[0]) & (epochs_ns <= known_ns[-1])
             if self.has_velocities or len(known_ns) > 1:

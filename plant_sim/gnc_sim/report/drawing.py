@@ -54,7 +54,7 @@ class Sheet:
         names = list(dict.fromkeys(self.flight[column].tolist()))
         levels = np.array([names.index(word) for word in self.flight[column].tolist()], dtype=float)
         self.line(panel, levels, drawstyle="steps-post", linewidth=1.5)
-        panel.set_yticks(range(len(names)), [name.replace("$", r"\$") for name in names])
+        panel.set_yticks(range(len(names)), [plain(name) for name in names])
         panel.set_ylim(len(names) - 0.5, -0.5)
         panel.set_ylabel(label)
 
@@ -66,6 +66,11 @@ class Sheet:
             reach = 1.3 * max(3 * np.nanpercentile(sigma, 97), np.nanpercentile(np.abs(error), 99))
             panel.set_ylim(-reach, reach)
         panel.set_ylabel(label)
+
+
+def plain(name: str) -> str:
+    """Kept from being typeset as mathematics."""
+    return name.replace("$", r"\$")
 
 
 def legend(panel: Any) -> None:

@@ -3,29 +3,19 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Sheet, logarithmic
+from gnc_sim.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Sheet, logarithmic, plain
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Columns
+from gnc_sim.scoring.gauges import Columns, burning, runs_of
 from gnc_sim.scoring.imaging import DARK, EXPOSED, LIT, listed_targets
-from gncd.arrays import Array
 
 _HEALTHY = {"navigation_status": "GPS", "attitude_status": "Star tracker"}
-
-
-def _plain(name: str) -> str:
-    return name.replace("$", r"\$")
-
-
-def _burning(flight: Columns) -> Array:
-    spent: Array = np.diff(flight.get("delta_v_m_s", 0 * flight["t_s"]), prepend=0) > 0
-    return spent
 
 
 def timeline(scenario: Scenario, flight: Columns) -> Figure:
     targets = listed_targets(scenario)
     rows = [
         (
-            _plain(t.name),
+            plain(t.name),
             [
                 (flight[f"target_{k + 1}"] == DARK, GREY),
                 (flight[f"target_{k + 1}"] >= LIT, BLUE),
@@ -35,7 +25,7 @@ def timeline(scenario: Scenario, flight: Columns) -> Figure:
         for k, t in enumerate(targets)
     ]
     rows.append(
-        ("Burns", [(flight["pointing_mode"] == "burn", "#f6d7b0"), (_burning(flight), ORANGE)])
+        ("Burns", [(flight["pointing_mode"] == "burn", "#f6d7b0"), (burning(flight), ORANGE)])
     )
     if "orbit_mode" in flight:
         rows += [
@@ -51,9 +41,7 @@ def timeline(scenario: Scenario, flight: Columns) -> Figure:
     bars, error, wheels = sheet.panels
     for level, (_, layers) in enumerate(rows):
         for during, colour in layers:
-            starts, ends = (
-                np.flatnonzero(np.diff(np.concatenate([[0], during, [0]]))).reshape(-1, 2).T
-            )
+            starts, ends = runs_of(during)
             spans = np.column_stack([sheet.t[starts], sheet.t[ends - 1] - sheet.t[starts]])
             bars.broken_barh(
                 spans, (level - 0.35, 0.7), color=colour, linewidth=2 * (colour == GREEN) + 0.4
@@ -75,7 +63,7 @@ def ground_track(scenario: Scenario, flight: Columns) -> Figure:
     longitudes[1:][np.abs(np.diff(longitudes)) > 180] = np.nan
     panel.plot(longitudes, flight["latitude_deg"], color=GREY, linewidth=0.5)
     panel.plot(
-        np.where(_burning(flight), longitudes, np.nan),
+        np.where(burning(flight), longitudes, np.nan),
         flight["latitude_deg"],
         color=ORANGE,
         linewidth=3,
@@ -98,7 +86,7 @@ def ground_track(scenario: Scenario, flight: Columns) -> Figure:
             markersize=5,
         )
         panel.annotate(
-            _plain(target.name), place, (5, 4), textcoords="offset points", fontsize="small"
+            plain(target.name), place, (5, 4), textcoords="offset points", fontsize="small"
         )
     panel.set(
         xlim=(-180, 180),

@@ -54,6 +54,17 @@ def settled_from(times_s: Array, good: BoolArray) -> float:
     return float(times_s[bad[-1] + 1 if len(bad) else 0])
 
 
+def runs_of(holds: BoolArray) -> IntArray:
+    """The first row of each run in which a condition holds, and the row after its last."""
+    return np.flatnonzero(np.diff(np.concatenate([[0], holds, [0]]))).reshape(-1, 2).T
+
+
+def burning(flight: Columns) -> BoolArray:
+    """Whether there was thrust in the step that ends at each row."""
+    spent: BoolArray = np.diff(flight.get("delta_v_m_s", 0 * flight["t_s"]), prepend=0) > 0
+    return spent
+
+
 def largest(values: Array) -> float:
     known = values[~np.isnan(values)]
     return float(np.abs(known).max()) if known.size else np.nan

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest
+from gnc_sim.scoring.gauges import Batch, Columns, Metrics, burning, largest, runs_of
 from gncd.arrays import Array, BoolArray
 from gncd.astro.passes import sun_elevations, views_along
 from gncd.v1.pointing_pb2 import ImagingSettings
@@ -60,14 +60,13 @@ class ImagingGauge:
             [self._outcome(flight, k)[0] for k in range(len(self._targets))],
             flight["exposing"] > 0,
         )
-        burning = np.diff(flight.get("delta_v_m_s", 0 * flight["t_s"])) > 0
         return {
             "targets_imaged": outcomes.count("imaged"),
             "targets_missed": outcomes.count("missed"),
             "imaging_pointing_error_deg": largest(flight["pointing_error_deg"][exposing]),
             "imaging_rate_error_deg_s": largest(flight["rate_error_deg_s"][exposing]),
             "burn_while_imaging_s": np.diff(flight["t_s"])
-            @ (burning & np.isfinite(flight["target_elevation_deg"][:-1])),
+            @ (burning(flight)[1:] & np.isfinite(flight["target_elevation_deg"][:-1])),
         }
 
     def notes(self, flight: Columns) -> list[str]:
@@ -101,9 +100,7 @@ class ImagingGauge:
             )
         if states[-1] == UNLISTED:
             return "not imaged,", "as it is not on the list"
-        starts, ends = (
-            np.flatnonzero(np.diff(np.concatenate([[0], states >= LIT, [0]]))).reshape(-1, 2).T
-        )
+        starts, ends = runs_of(states >= LIT)
         if (long := t[ends - 1] - t[starts] >= self._settings.dwell_s).any():
             return "missed", f"though it was in view and in light from {t[starts[long][0]]:.0f} s"
         reasons = {HIDDEN: "it never rose high enough", DARK: "it was in view only in darkness"}

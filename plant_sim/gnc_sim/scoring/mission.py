@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest
+from gnc_sim.scoring.gauges import Batch, Columns, Metrics, burning, largest
 from gnc_sim.scoring.orbit import elements_of_date
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
@@ -51,14 +51,11 @@ class MissionGauge:
         }
 
     def metrics(self, flight: Columns) -> Metrics:
-        transferring, burning = (
-            flight["phase_mode"] == "transfer",
-            np.diff(flight["delta_v_m_s"], prepend=0) > 0,
-        )
+        transferring = flight["phase_mode"] == "transfer"
         return {
             "unfinished_phases": len(self._phases) - flight["phases_done"][-1],
             "worst_phase_miss": largest(flight["phase_miss"]),
-            "transfer_days": largest(flight["t_s"][transferring & burning]) / 86400,
+            "transfer_days": largest(flight["t_s"][transferring & burning(flight)]) / 86400,
             "max_longitude_error_deg": largest(flight["longitude_error_deg"]),
             "max_latitude_error_deg": largest(flight["latitude_error_deg"]),
         }

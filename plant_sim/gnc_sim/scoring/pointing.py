@@ -9,6 +9,7 @@ from gnc_sim.scoring.gauges import (
     Batch,
     Columns,
     Metrics,
+    burning,
     by_axis,
     largest,
     mean,
@@ -96,9 +97,7 @@ class PointingGauge:
             "max_wheel_torque_n_m": largest(flight["largest_wheel_torque_n_m"]),
             "max_wheel_momentum_n_m_s": largest(flight["largest_wheel_momentum_n_m_s"]),
             "wheel_fill": largest(flight["wheel_fill"]),
-            "burn_pointing_error_deg": largest(
-                pointing[:-1][np.diff(flight.get("delta_v_m_s", 0 * t)) > 0]
-            ),
+            "burn_pointing_error_deg": largest(pointing[:-1][burning(flight)[1:]]),
             "solver_restarts": flight["solver_restarts"][-1],
             "pointing_failed_steps": (flight["pointing_status"] == "failed").sum(),
         }

@@ -42,6 +42,7 @@ class Feedback:
 
     gain: Array
     offset: Array
+    after: Loss  # the loss of the next state, for which it is best
 
     def at(self, x: Array) -> Array:
         control: Array = -self.gain @ x - self.offset
@@ -64,7 +65,7 @@ def step_back(
     c = after.c + drift @ (pull + after.g) - offset @ gamma @ offset
     if stage.noise is not None:
         c += np.trace(stage.noise @ after.k)
-    return Feedback(gain, offset), Loss(
+    return Feedback(gain, offset, after), Loss(
         (k + k.T) / 2, a.T @ pull - gain.T @ gamma @ offset, float(c)
     )
 

@@ -1,6 +1,5 @@
 """`gncctl compare`."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +19,7 @@ _AXES = "radial", "along", "cross"
 
 def _covered(orbit: Ephemeris, epochs_ns: IntArray) -> BoolArray:
     inside = np.full(len(epochs_ns), bool(orbit.theory))
-    for first, end in pairwise([0, *orbit.segment_starts, len(orbit.states)]):
+    for first, end in orbit.segments:
         inside |= (epochs_ns >= orbit.epochs_ns[first]) & (epochs_ns <= orbit.epochs_ns[end - 1])
     return inside
 

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +109,7 @@ def write_oem(path: Path, ephemeris: Ephemeris) -> None:
 
     with replacing(path) as file:
         file.write(header("OEM", "2.0"))
-        for first, end in pairwise([0, *ephemeris.segment_starts, len(ephemeris.states)]):
+        for first, end in ephemeris.segments:
             span = kvn(START_TIME=stamp(first), STOP_TIME=stamp(end - 1))
             file.write(f"\nMETA_START\n{identity(ephemeris)}{span}META_STOP\n\n")
             for row in range(first, end):

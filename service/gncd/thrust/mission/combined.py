@@ -16,7 +16,7 @@ from gncd.astro.station import SIDEREAL_DAY_NS, burn_response, sky_places, stati
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
-from gncd.solvers.bellman import Loss, Stage, min_max, steady_loss, step_back
+from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
 from gncd.status import Status
 from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
 from gncd.thrust.mission.least_fuel import LONGEST_NS, is_inside
@@ -45,14 +45,11 @@ def _synthesise(
     own: pb.CombinedSettings, stages: Sequence[Stage], terminal: Array, x: Array
 ) -> Array:
     """The min-max is taken stage by stage, since later corrections mend a burn's error."""
-    losses, feedbacks, burns = [Loss(terminal, np.zeros(len(x)))], [], []
-    for stage in reversed(stages):
-        feedback, loss = step_back(stage, losses[-1], *_sigmas(own))
-        feedbacks.append(feedback)
-        losses.append(loss)
-    for stage, feedback, after in zip(stages, feedbacks[::-1], losses[-2::-1], strict=True):
+    burns = []
+    for stage, feedback in zip(stages, recursion(stages, terminal, *_sigmas(own))[0], strict=True):
         burns.append(feedback.at(x))
         if own.form == pb.COMBINED_FORM_MIN_MAX:
+            after = feedback.after
             centred = replace(
                 stage, drift=stage.drift + np.linalg.lstsq(after.k, after.g, rcond=1e-15)[0]
             )
