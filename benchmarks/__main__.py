@@ -7,29 +7,30 @@ from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 
-MODULES = ["leo_replan", "attitude_solve", "drag_free_qps", "transfer_plan"]
+MODULES = ["cgmres_step", "attitude_solve", "drag_free_qps", "leo_replan", "transfer_pyqlaw", "plant_step", "loop_step", "footprint", "scaling"]
 OUT = Path(__file__).resolve().parent.parent / "out"
 
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    if unknown := set(sys.argv[1:]) - set(MODULES):
+        raise SystemExit(f"no benchmark is named {unknown.pop()}; there are {', '.join(MODULES)}")
     (OUT / "results").mkdir(parents=True, exist_ok=True)
     rows = []
     for module in sys.argv[1:] or MODULES:
         for result in import_module(f"benchmarks.{module}").run():
             rows.append(asdict(result) | {"ratio": result.ratio, "met": result.met})
-            figures = {
-                "ratio": result.ratio,
-                "time_ms": 1e3 * result.ours,
-                "time_us": 1e6 * result.ours,
-            }
+            figures = {"ratio": result.ratio, "inverse_ratio": 1 / result.ratio, result.unit: result.ours}
+            if result.unit == "s":
+                figures |= {"ms": 1e3 * result.ours, "us": 1e6 * result.ours}
             (OUT / f"results/{result.name}.json").write_text(json.dumps(figures))
+            (OUT / "bench.json").write_text(json.dumps(rows, indent=2) + "\n")
             print(
-                f"{result.name:28} {result.ours:10.3g} s against {result.peer:10.3g} s: "
-                f"{result.ratio:7.3g} times, target "
-                f"{result.target:g}{'' if result.met else ', MISSED'}"
+                f"{result.name:28} {result.ours:9.3g} against {result.peer:9.3g} {result.unit:5}"
+                f" ratio {result.ratio:7.3g}, target {result.target:.3g}{'' if result.met else ', MISSED'}",
+                flush=True,
             )
-    (OUT / "bench.json").write_text(json.dumps(rows, indent=2) + "\n")
 
 
 main()

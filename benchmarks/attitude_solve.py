@@ -6,13 +6,13 @@ from time import perf_counter
 from typing import Any
 
 from benchmarks.flights import service_steps
-from benchmarks.timing import Result
+from benchmarks.timing import Result, side_by_side
 from gncd.attitude.service import AttitudeTracking
 
 
-def law_calls(scenario: str, duration_s: float) -> tuple[Any, list[tuple[Any, Any]]]:
+def law_calls(scenario: str, duration_s: float, *assignments: str) -> tuple[Any, list[tuple[Any, Any]]]:
     """The law of a scenario, and the memory and situation of each of its steps."""
-    settings, steps = service_steps(scenario, duration_s, "attitude")
+    settings, steps = service_steps(scenario, duration_s, "attitude", *assignments)
     service, calls = AttitudeTracking(settings), []
     law: Any = (service.design_without(()) or (None, None))[1]
     solve, state = law.step, service.start()
@@ -29,12 +29,7 @@ def law_calls(scenario: str, duration_s: float) -> tuple[Any, list[tuple[Any, An
 
 
 def median_solve(law: Any, calls: list[tuple[Any, Any]]) -> float:
-    times = []
-    for call in calls:
-        started = perf_counter()
-        law.step(*call)
-        times.append(perf_counter() - started)
-    return median(times)
+    return median(side_by_side(lambda case: law.step(*calls[case]), count=len(calls))[0])
 
 
 def run() -> Iterator[Result]:

@@ -18,13 +18,17 @@ class _Listener:
         self._heard.append(request)
         return await self._session.handle(request)
 
+    async def take(self, step: Any, result: Any) -> None:
+        self._heard.append(step)
+        await self._session.take(step, result)
+
     def close(self) -> None:
         self._session.close()
 
 
-def _fly(name: str, duration_s: float, host: Host) -> tuple[Any, list[Any]]:
+def _fly(name: str, duration_s: float, host: Host, *assignments: str) -> tuple[Any, list[Any]]:
     scenario, loop, frames = (
-        load_scenario(name, [f"duration_s={duration_s}"]),
+        load_scenario(name, [f"duration_s={duration_s}", *assignments]),
         host.connect("loop"),
         [],
     )
@@ -38,16 +42,11 @@ def _fly(name: str, duration_s: float, host: Host) -> tuple[Any, list[Any]]:
     return scenario.settings, frames
 
 
-def requests_to(name: str, duration_s: float, service: str) -> list[Any]:
-    """The `open` request and then the steps."""
+def service_steps(name: str, duration_s: float, service: str, *assignments: str) -> tuple[Any, list[Any]]:
+    """The settings of one service in a flight, and its steps."""
     heard = list[Any]()
-    _fly(name, duration_s, Host({service: lambda: _Listener(Host().session(service), heard)}))
-    return heard
-
-
-def service_steps(name: str, duration_s: float, service: str) -> tuple[Any, list[Any]]:
-    opening, *requests = requests_to(name, duration_s, service)
-    return opening.open.settings, [request.step for request in requests]
+    _fly(name, duration_s, Host({service: lambda: _Listener(Host().session(service), heard)}), *assignments)
+    return heard[0].open.settings, heard[1:]
 
 
 def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:

@@ -8,12 +8,13 @@ from time import perf_counter, thread_time
 
 @dataclass(frozen=True)
 class Result:
-    """`ours` and `peer` are seconds. Where there is no peer, `peer` is the budget."""
+    """Less is better. Where there is no peer, `peer` is a budget."""
 
     name: str
     ours: float
     peer: float
     target: float = 1.0  # the least that peer over ours may be
+    unit: str = "s"
 
     @property
     def ratio(self) -> float:
@@ -34,6 +35,18 @@ def median_time(work: Callable[[], object], repeats: int, cpu: bool = False) -> 
         work()
         times.append(clock() - started)
     return median(times)
+
+
+def side_by_side(*calls: Callable[[int], object], count: int, block: int = 50) -> list[list[float]]:
+    """The time of each call on cases 0 to `count`. They take turns, as a machine's speed drifts."""
+    times: list[list[float]] = [[] for _ in calls]
+    for first in range(0, count, block):
+        for call, own in zip(calls, times, strict=True):
+            for case in range(first, min(first + block, count)):
+                started = perf_counter()
+                call(case)
+                own.append(perf_counter() - started)
+    return times
 
 
 def require_agreement(name: str, difference: float, tolerance: float) -> None:

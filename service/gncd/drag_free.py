@@ -4,12 +4,12 @@ Both work in micro-units, where the limits are of order one. In SI units a solve
 tolerances would be larger than the thrust.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.solvers.linear_mpc import LinearMpc, Move
+from gncd.compiled import kernel
+from gncd.errors import BadInput
+from gncd.solvers.linear_mpc import LinearMpc, Move, unconstrained
 from gncd.solvers.rejection import Channels, observer_problem, regulator_problem
 from gncd.status import Status
 from gncd.v1 import drag_free_pb2 as pb
@@ -25,23 +25,68 @@ _SOLVED = Quality(solved=True)
 NO_ESTIMATE = Quality(Status.INHIBITED, "navigation has no disturbance estimate, so thrust is off")
 
 
-@dataclass(slots=True)
-class Sensed:
-    """In micro-units and body axes."""
-
-    disturbance: list[float]
-    change: list[float]
-    commanded: list[float]
-    measured: list[float]
+DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in what is sensed
+NO_MOTION = np.zeros(0)
+_FREE = Move(NO_MOTION)
 
 
-def read_sensed(estimate: pb.DisturbanceEstimate, field: str) -> Sensed:
+def read_sensed(estimate: pb.DisturbanceEstimate, field: str) -> Array:
+    """Four vectors in a row, in micro-units and body axes."""
     message = getattr(estimate, field)
-    with within(f"navigation.disturbance.{field}"):
-        names = "disturbance", "disturbance_change", "commanded", "measured"
-        return Sensed(
-            *([MICRO * part for part in read_vector(message, name, 1e4)] for name in names)
+    try:
+        values = np.array(
+            read_vector(message, "disturbance", 1e4)
+            + read_vector(message, "disturbance_change", 1e4)
+            + read_vector(message, "commanded", 1e4)
+            + read_vector(message, "measured", 1e4)
         )
+    except BadInput as error:
+        raise error.inside(f"navigation.disturbance.{field}") from None
+    return MICRO * values
+
+
+@kernel
+def _state(axes: Array, paper: bool, sensed: Array, motion: Array) -> Array:
+    """As rejection.py lays it out. A row of `axes` is an axis, and its least and most command.
+
+    The last command is the one that ThrustPlanning really gave, so nothing winds up.
+    """
+    count = len(axes)
+    first = 0 if paper else 2 * count
+    x = np.empty(first + len(motion) + count)
+    for j, value in enumerate(motion):
+        x[first + j] = value
+    for j in range(count):
+        k = int(axes[j, 0])
+        x[j - count] = last = min(max(sensed[COMMANDED + k], axes[j, 1]), axes[j, 2])
+        if not paper:
+            x[j], x[count + j] = sensed[DISTURBANCE + k] + last, sensed[CHANGE + k]
+    return x
+
+
+@kernel
+def _apply(axes: Array, x: Array, change: Array, into: Array) -> None:
+    for j in range(len(axes)):
+        into[int(axes[j, 0])] = min(max(x[j - len(axes)] + change[j], axes[j, 1]), axes[j, 2])
+
+
+@kernel
+def _move_freely(
+    gains: Array,
+    lower: Array,
+    upper: Array,
+    axes: Array,
+    paper: bool,
+    sensed: Array,
+    motion: Array,
+    into: Array,
+) -> bool:
+    """The usual step, in one call: no bound is active. False, and nothing done, if one is."""
+    x = _state(axes, paper, sensed, motion)
+    fits, plan = unconstrained(gains, lower, upper, x)
+    if fits:
+        _apply(axes, x, plan, into)
+    return fits
 
 
 class AxisGroup:
@@ -60,37 +105,31 @@ class AxisGroup:
             )
         with within("mpc"):
             self.mpc = LinearMpc(problem, settings.horizon_steps, settings.solver)
-        self._bounds = list(
-            zip(axes, channels.lowest.tolist(), channels.highest.tolist(), strict=True)
-        )
+        self._axes = np.column_stack([axes, channels.lowest, channels.highest])
 
-    def state(self, sensed: Sensed, motion: list[float]) -> list[float]:
-        """The last command is the one that ThrustPlanning really gave, so nothing winds up."""
-        last = [min(max(sensed.commanded[k], low), high) for k, low, high in self._bounds]
-        if self._paper:
-            return motion + last
-        balance = [sensed.disturbance[k] + value for k, value in zip(self.axes, last, strict=True)]
-        return balance + [sensed.change[k] for k in self.axes] + motion + last
+    def state(self, sensed: Array, motion: Array) -> Array:
+        return _state(self._axes, self._paper, sensed, motion)
 
-    def command(self, sensed: Sensed, motion: list[float], into: list[float]) -> Move:
+    def command(self, sensed: Array, motion: Array, into: Array) -> Move:
         """Set this group's axes of `into`. With no solution they stay as they are: zero."""
+        if _move_freely(*self.mpc.free_law, self._axes, self._paper, sensed, motion, into):
+            return _FREE
         state = self.state(sensed, motion)
-        move = self.mpc.move(np.array(state))
+        move = self.mpc.move(state)
         if move.input is not None:
-            for (k, low, high), last, change in zip(
-                self._bounds, state[-len(self.axes) :], move.input.tolist(), strict=True
-            ):
-                into[k] = min(max(last + change, low), high)
+            _apply(self._axes, state, move.input, into)
         return move
 
 
 def quality_of(moves: list[Move]) -> Quality:
+    if all(move is _FREE for move in moves):
+        return _SOLVED
     worst, iterations = (
         max(moves, key=lambda move: (move.input is None, move.status)),
         sum(move.iterations for move in moves),
     )
     if worst.status is Status.OPTIMAL:
-        return Quality(solved=True, iterations=iterations) if iterations else _SOLVED
+        return Quality(solved=True, iterations=iterations)
     if worst.input is not None:
         detail = "the residual cannot be kept within its limit, so only the thrust limits are kept"
     elif worst.status is Status.INFEASIBLE:

@@ -5,8 +5,9 @@ step does is up to its `Stepper`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Awaitable, Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from gncd.errors import BadInput
 from gncd.v1 import stream_pb2
@@ -30,8 +31,8 @@ class Stepper(ABC):
         """The state of a new flight: a frozen dataclass."""
 
     @abstractmethod
-    async def take(self, state: Any, step: Any) -> tuple[Any, Any]:
-        """The next state and the step's result."""
+    async def take(self, state: Any, step: Any, result: Any) -> Any:
+        """Fill in the step's result, and give the next state."""
 
     async def open_parts(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
         """Open the services that this one calls, if there are any."""
@@ -60,22 +61,20 @@ class Service(Protocol):
         """The status as a metric's label, and whether a solver ran."""
 
 
-Runner = Callable[[Service, Any, Any], Awaitable[tuple[Any, Any]]]
-
-
 class ServiceStepper(Stepper):
-    """Steps a `Service` through a runner, which chooses the thread and keeps the time."""
+    """Steps a `Service` on the caller's thread."""
 
-    def __init__(self, service: Service, run: Runner) -> None:
+    def __init__(self, service: Service) -> None:
         self.law = service.law
-        self._service = service
-        self._run = run
+        self.service = service
 
     def start(self) -> Any:
-        return self._service.start()
+        return self.service.start()
 
-    async def take(self, state: Any, step: Any) -> tuple[Any, Any]:
-        return await self._run(self._service, state, step)
+    async def take(self, state: Any, step: Any, result: Any) -> Any:
+        state, found = self.service.step(state, step)
+        result.CopyFrom(found)
+        return state
 
 
 class Endpoint(Protocol):
@@ -83,10 +82,14 @@ class Endpoint(Protocol):
 
     async def handle(self, request: Any) -> Any: ...
 
+    async def take(self, step: Any, result: Any) -> None:
+        """An unnumbered step without its envelope, as FlightLoop sends it. Raises BadInput."""
+
     def close(self) -> None: ...
 
 
-class _Progress(NamedTuple):
+@dataclass(slots=True)
+class _Progress:
     state: Any
     sequence: int = 0
     result: Any = None
@@ -111,7 +114,7 @@ class Session:
             elif self.stepper is None:
                 raise OutOfOrder(kind or "want_checkpoint", "came before `open`")
             elif kind == "step":
-                response.result.CopyFrom(await self._step(self.stepper, request))
+                await self._numbered_step(request, response.result)
             elif kind == "undo":
                 self._undo()
         except BadInput as error:
@@ -122,6 +125,9 @@ class Session:
         if request.want_checkpoint:
             response.checkpoint.CopyFrom(await self.checkpoint())
         return response
+
+    async def take(self, step: Any, result: Any) -> None:
+        await self._advance(step, result, 0)
 
     async def checkpoint(self) -> Checkpoint:
         assert self.stepper is not None
@@ -157,16 +163,20 @@ class Session:
         self.stepper, self._settings_sha256, self._now = stepper, settings_sha256, now
         self.flight_id = opening.flight_id[:200]
 
-    async def _step(self, stepper: Stepper, request: Any) -> Any:
+    async def _numbered_step(self, request: Any, result: Any) -> None:
         now, sequence = self._now, request.sequence
-        if sequence and sequence == now.sequence:
-            return now.result
-        if sequence and sequence < now.sequence:
+        if not sequence or sequence > now.sequence:
+            with within("step"):
+                await self._advance(request.step, result, sequence)
+        elif sequence == now.sequence:
+            result.CopyFrom(now.result)
+        else:
             raise OutOfOrder("sequence", f"{sequence} is before the last step's, {now.sequence}")
-        with within("step"):
-            state, result = await stepper.take(now.state, request.step)
-        self._before, self._now = now, _Progress(state, sequence, result)
-        return result
+
+    async def _advance(self, step: Any, result: Any, sequence: int) -> None:
+        assert self.stepper is not None
+        state = await self.stepper.take(self._now.state, step, result)
+        self._before, self._now = self._now, _Progress(state, sequence, result)
 
     def _undo(self) -> None:
         if self._before is None:

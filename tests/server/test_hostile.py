@@ -1,5 +1,6 @@
 """Good requests, each spoilt in one seeded way: none may crash a service or pass a limit."""
 
+from gncd.wire.catalogue import CONTRACTS
 import math
 import random
 from itertools import islice
@@ -7,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from benchmarks.flights import requests_to
+from benchmarks.flights import service_steps
 from benchmarks.transfer_plan import request_for
 from gncd.errors import BadInput
 from gncd.server.host import GROUND_CALLS, Host, run_now
@@ -73,7 +74,9 @@ def assert_sane(response, vehicle):
     ],
 )
 def test_streams(scenario, seconds, service):
-    opening, *steps = requests_to(scenario, seconds, service)
+    settings, taken = service_steps(scenario, seconds, service)
+    kind = CONTRACTS[service].stream.request
+    opening, steps = kind(open={"settings": settings}), [kind(step=step) for step in taken]
     chance, session, vehicle = (
         random.Random(1),
         Host().session(service),

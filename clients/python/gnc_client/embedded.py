@@ -15,7 +15,8 @@ class EmbeddedLink:
         self._response = run_now(self._session.handle(request))
 
     def receive(self, timeout_s: float) -> Any:
-        return self._response
+        """A copy, for the session's state refers to parts of its reply."""
+        return type(self._response).FromString(self._response.SerializeToString())
 
     def close(self) -> None:
         self._session.close()

@@ -41,7 +41,7 @@ class EarthOrientation:
             raise BadInput("Earth orientation", "at least four daily rows are needed")
 
     def covers(self, epoch_ns: int) -> bool:
-        return bool(self.tai_s[0] <= epoch_ns * 1e-9 <= self.tai_s[-1])
+        return bool(self.tai_s.item(0) <= epoch_ns * 1e-9 <= self.tai_s.item(-1))
 
     def at(self, tai_s: Array) -> Array:
         """One row per time, by four-point Lagrange interpolation as the IERS recommends."""

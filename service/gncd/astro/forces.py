@@ -21,6 +21,7 @@ from gncd.astro.shadow import sunlit_fraction
 from gncd.astro.sky import MOON, SUN, Sky, itrf_from_gcrf, look_up, sky_between
 from gncd.astro.tides import OceanTides, ocean_tide_itrf, solid_tide
 from gncd.astro.vectors import (
+    AXES,
     Mat,
     Vec,
     add,
@@ -152,7 +153,9 @@ def derivative(
 ) -> None:
     """Fill `rate` for `y`: a GCRF state, optionally followed by its PARTIALS, six numbers each."""
     r, v = take(y, 0), take(y, 3)
-    earth = itrf_from_gcrf(forces.sky, t)
+    tides = forces.solid_tides or len(forces.ocean_phases) > 0
+    turning = forces.gravity.shape[1] > 2 or forces.drag_m2_kg or tides  # more than a point mass
+    earth = itrf_from_gcrf(forces.sky, t) if turning else AXES
     total = rotate_back(earth, gravity_itrf(forces.gravity, rotate(earth, r)))
     light = (0.0, 0.0, 0.0)
     if forces.gm_sun or forces.radiation_m2_kg:
@@ -161,7 +164,7 @@ def derivative(
         light = _radiation(forces.radiation_m2_kg, sun, r)
     if forces.gm_moon:
         total = add(total, _third_body(forces.gm_moon, look_up(forces.sky, t, MOON), r))
-    if forces.solid_tides or len(forces.ocean_phases):
+    if tides:
         total = add(total, _earth_tides(forces, t, earth, r))
     scalable = drag(forces, t, earth, r, v), light, rotate_back(orbit_axes(r, v), thrust_rtn)
     put(rate, 0, v)

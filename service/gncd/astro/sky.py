@@ -20,6 +20,7 @@ from gncd.compiled import kernel
 
 NODE_S = 10800
 _BLOCK_DAYS = 2
+_BLOCK_NS = _BLOCK_DAYS * DAY
 _BLOCK_NODES = _BLOCK_DAYS * 86400 // NODE_S
 _MARGIN_NODES = 2
 _JD_OF_DAY_ZERO = 2451544.5
@@ -48,12 +49,13 @@ class Sky(NamedTuple):
 
 def sky_between(start_ns: int, end_ns: int, orientation: EarthOrientation | None = None) -> Sky:
     """A table that covers both epochs, and three hours to either side."""
-    first, last = sorted(int(epoch) // (_BLOCK_DAYS * DAY) for epoch in (start_ns, end_ns))
-    return _window(first, last, orientation or bundled_earth_orientation())
+    return _window(int(start_ns) // _BLOCK_NS, int(end_ns) // _BLOCK_NS, orientation)
 
 
 @lru_cache(maxsize=32)
-def _window(first: int, last: int, orientation: EarthOrientation) -> Sky:
+def _window(one: int, other: int, orientation: EarthOrientation | None) -> Sky:
+    first, last = sorted((one, other))
+    orientation = orientation or bundled_earth_orientation()
     blocks = np.vstack([_block(index, orientation) for index in range(first - 1, last + 2)])
     spare = _BLOCK_NODES - _MARGIN_NODES
     day = first * _BLOCK_DAYS

@@ -15,7 +15,7 @@ from gncd.drag_free import MICRO, NO_ESTIMATE, PAPER_RATE_WEIGHT, AxisGroup, qua
 from gncd.errors import BadInput
 from gncd.solvers.rejection import Channels
 from gncd.v1 import attitude_tracking_pb2 as pb
-from gncd.wire.estimates import read_attitude, read_orbit
+from gncd.wire.estimates import read_attitude, read_orbit_state
 from gncd.wire.quality import STATUS_LABELS
 from gncd.wire.rules import resolve
 from gncd.wire.values import read_step_epoch, read_vector, within, write_vector
@@ -97,29 +97,23 @@ class DragFreeTorque:
         navigation = step.navigation
         with within("navigation"):
             epoch_ns = read_step_epoch(navigation, state.epoch_ns)
-            attitude, orbit = read_attitude(navigation), read_orbit(navigation, 1.0)
-        result, quality = (
-            pb.AttitudeCommand(goal="orbit frame" if attitude and orbit else "steady"),
-            NO_ESTIMATE,
-        )
-        command = [0.0, 0.0, 0.0]
+            attitude, orbit = read_attitude(navigation), read_orbit_state(navigation)
+        result, quality, command = pb.AttitudeCommand(), NO_ESTIMATE, np.zeros(3)
+        result.goal, angles, rates = "steady", *_LEVEL
+        if attitude and orbit is not None:
+            result.goal, angles, rates = "orbit frame", *against_orbit_frame(orbit, *attitude)
         if navigation.HasField("disturbance"):
             sensed = read_sensed(navigation.disturbance, "angular_body_rad_s2")
-            angles, rates = (
-                against_orbit_frame(orbit.state, *attitude) if attitude and orbit else _LEVEL
-            )
-            result.pointing_error_rad, result.rate_error_rad_s = (
-                math.hypot(*angles) / MICRO,
-                math.hypot(*rates) / MICRO,
-            )
+            result.pointing_error_rad = math.hypot(*angles) / MICRO
+            result.rate_error_rad_s = math.hypot(*rates) / MICRO
+            motions = np.array([angles[0], rates[0], angles[2], rates[2], angles[1], rates[1]])
+            roll_yaw, pitch = self.groups
             quality = quality_of(
                 [
-                    group.command(
-                        sensed, [part[k] for k in group.axes for part in (angles, rates)], command
-                    )
-                    for group in self.groups
+                    roll_yaw.command(sensed, motions[:4], command),
+                    pitch.command(sensed, motions[4:], command),
                 ]
             )
-        write_vector(result.torque_body_n_m, map(operator.mul, command, self._per_micro))
+        write_vector(result.torque_body_n_m, map(operator.mul, command.tolist(), self._per_micro))
         quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
         return State(epoch_ns), result

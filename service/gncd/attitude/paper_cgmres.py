@@ -200,11 +200,13 @@ class PaperCgmres(Continuation):
             residual = newton(problem, one_step, nearer, 30)
         return np.tile(one_step, self.size // _PER_STEP), residual
 
+    def continuation_settings(self, elapsed_s: float) -> tuple[float, int]:
+        """The part of the residual that a step removes, and its most iterations."""
+        return min(self._stabilisation_per_s * elapsed_s, 1.0), self._most
+
     def follow(self, moved: Memory, last_point: Array, elapsed_s: float) -> tuple[float, int]:
-        decay = min(self._stabilisation_per_s * elapsed_s, 1.0)
-        return follow(
-            self.problem, moved.unknowns, moved.change, last_point, moved.point, decay, self._most
-        )
+        settings = self.continuation_settings(elapsed_s)
+        return follow(self.problem, moved.unknowns, moved.change, last_point, moved.point, *settings)
 
     def diverged(self, unknowns: Array, residual: float) -> bool:
         """A dummy input of the wrong sign can meet the conditions where there is no minimum."""

@@ -13,6 +13,7 @@ from gncd.astro.imaging import Camera
 from gncd.astro.passes import SAMPLE_NS, Pass, find_passes, sun_elevations
 from gncd.astro.propagation import Impact, propagate
 from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.vectors import Vec
 from gncd.errors import BadInput, suggest
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
 from gncd.v1.pointing_pb2 import GroundTarget, ImagingSettings
@@ -44,6 +45,11 @@ class Agenda:
 @lru_cache(maxsize=4096)
 def _place(serialised: bytes) -> Target:
     return read_target(GroundTarget.FromString(serialised))
+
+
+@lru_cache(maxsize=4096)
+def _aim(serialised: bytes, boresight: Vec) -> Aim:
+    return Aim.at(_place(serialised), boresight)
 
 
 def changed(agenda: Agenda, drop: Sequence[str], add: Sequence[GroundTarget], field: str) -> Agenda:
@@ -87,7 +93,7 @@ class Scheduler:
         )
 
     def aim(self, task: Task) -> Aim:
-        return Aim.at(_place(task.target.SerializeToString()), self._camera.boresight)
+        return _aim(task.target.SerializeToString(), self._camera.boresight)
 
     def plan(self, agenda: Agenda, epoch_ns: int, state: Array) -> Agenda:
         """A dwell that is near stays as it is. The rest are placed anew, the earliest first."""

@@ -1,6 +1,7 @@
 """The AttitudeTracking stream: messages in, a law, messages out."""
 
 import math
+import operator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -12,7 +13,6 @@ from gncd.astro.imaging import geolocation_error
 from gncd.astro.pointing import INERTIAL_ATTITUDE, INERTIAL_DIRECTION, tracking_errors, view_of
 from gncd.astro.sky import sky_between
 from gncd.astro.time import SECOND, nanoseconds
-from gncd.astro.vectors import take
 from gncd.attitude.law import Craft, Demand, Law, Situation
 from gncd.attitude.laws import DEFAULT_LAW, LAWS
 from gncd.attitude.observer import observe
@@ -22,7 +22,7 @@ from gncd.errors import BadInput
 from gncd.status import Status
 from gncd.v1 import attitude_tracking_pb2 as pb
 from gncd.wire.agility import slew_ns
-from gncd.wire.estimates import read_attitude, read_orbit
+from gncd.wire.estimates import read_attitude, read_orbit_state
 from gncd.wire.pointing import Aim, burn_aim, read_camera, read_programme
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve_with_law
@@ -52,6 +52,7 @@ class AttitudeTracking:
             settings.command_span_s = 3 * settings.period_s
         self._settings, self._span_ns = settings, nanoseconds(settings.command_span_s)
         self._inertia, self._wheels = read_inertia(settings.vehicle), read_wheels(settings.vehicle)
+        self._reactions = -self._wheels.axes_body
         self._camera = read_camera(settings.camera)
         self._programme = read_programme(settings.goals, self._camera)
         self.design_without = lru_cache(maxsize=4)(self._design)
@@ -81,10 +82,11 @@ class AttitudeTracking:
         with within("navigation"):
             epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
             estimate = read_attitude(step.navigation)
-        wheels, design = self._read_momentum(step), self.design_without(tuple(step.failed_wheels))
+        failed = step.failed_wheels[:]
+        wheels, design = self._read_momentum(step), self.design_without(tuple(failed))
         if len(state.observer) != 6 + len(wheels):
             raise BadInput("", "the checkpoint was not made for these wheels")
-        result = pb.AttitudeCommand(restarts=state.restarts)
+        result = pb.AttitudeCommand()
         agenda, task, aim = self._choose(state.agenda, step, result)
         orbit = (
             _ANY_ORBIT
@@ -101,6 +103,7 @@ class AttitudeTracking:
                 Quality(Status.INHIBITED, f"{why}, so torque is off"),
                 epoch_ns,
             )
+            result.restarts = state.restarts
             return replace(state, epoch_ns=epoch_ns, acted=False, agenda=agenda), result
 
         craft, law = design
@@ -111,12 +114,12 @@ class AttitudeTracking:
         )
         observer = observe(craft, state.observer, elapsed_s, law.observer_rad_s, *estimate, wheels)
         sky = sky_between(epoch_ns, epoch_ns)
-        aimed_at = f"{aim.goal}{step.failed_wheels or ''}"
+        aimed_at = f"{aim.key}{failed or ''}"
         going_on_s = elapsed_s if aimed_at == state.aimed_at else None
         now = Situation(
             *estimate,
             wheels,
-            take(observer, 0),
+            tuple(observer.tolist()[:3]),
             going_on_s,
             aim.goal,
             sky,
@@ -128,24 +131,24 @@ class AttitudeTracking:
         self._write(result, *self._checked(demand, craft), epoch_ns)
         self._unload(result, step, craft, now)
         self._describe(result, aim, now, demand)
-        result.restarts += demand.restarted
-        sharp = result.pointing_error_rad < _EXPOSING_PART * self._camera.max_pointing_error_rad
-        if task and epoch_ns >= task.start_ns and result.imaging.ready and sharp:
+        result.restarts = restarts = state.restarts + demand.restarted
+        if task and epoch_ns >= task.start_ns and self._is_sharp(result):
             result.imaging.exposing = True
             agenda = self._scheduler.exposed(agenda, task, min(elapsed_s, self._settings.period_s))
-        return State(memory, observer, epoch_ns, True, aimed_at, result.restarts, agenda), result
+        return State(memory, observer, epoch_ns, True, aimed_at, restarts, agenda), result
 
     def _choose(
         self, agenda: Agenda, step: pb.AttitudeTrackingStep, result: pb.AttitudeCommand
     ) -> tuple[Agenda, Task | None, Aim]:
         """A listed target, or else a burn, or else the goal of the settings."""
-        epoch_ns, scheduler = step.navigation.epoch_tai_ns, self._scheduler
+        epoch_ns, scheduler, task = step.navigation.epoch_tai_ns, self._scheduler, None
         agenda = changed(agenda, step.drop_targets, step.add_targets, "add_targets")
-        orbit = _orbit_of(step) if scheduler.is_due(agenda, epoch_ns) else None
-        if orbit is not None:
-            agenda = scheduler.plan(agenda, epoch_ns, orbit)
-        scheduler.write(result, agenda, epoch_ns, orbit is not None)
-        task = scheduler.under_way(agenda, epoch_ns)
+        if agenda.tasks:
+            orbit = _orbit_of(step) if scheduler.is_due(agenda, epoch_ns) else None
+            if orbit is not None:
+                agenda = scheduler.plan(agenda, epoch_ns, orbit)
+            scheduler.write(result, agenda, epoch_ns, orbit is not None)
+            task = scheduler.under_way(agenda, epoch_ns)
         aim = (
             scheduler.aim(task)
             if task
@@ -153,6 +156,10 @@ class AttitudeTracking:
         )
         result.goal = aim.name
         return agenda, task, aim
+
+    def _is_sharp(self, result: pb.AttitudeCommand) -> bool:
+        limit = _EXPOSING_PART * self._camera.max_pointing_error_rad
+        return result.imaging.ready and result.pointing_error_rad < limit
 
     def _unload(
         self,
@@ -194,10 +201,10 @@ class AttitudeTracking:
         return np.array(values)
 
     def _checked(self, demand: Demand, craft: Craft) -> tuple[Array, Quality]:
-        excess = (np.abs(demand.wheel_torque) - craft.max_torque).max()
-        if excess <= 0:
+        sizes = map(abs, demand.wheel_torque.tolist())
+        if all(map(operator.le, sizes, craft.max_torque.tolist())):
             return demand.wheel_torque, demand.quality
-        if not np.isfinite(excess):
+        if not np.isfinite(demand.wheel_torque).all():
             detail = "the law gave a torque that is not finite, so torque is off"
             return np.zeros(len(craft.axes)), Quality(Status.FAILED, detail, solved=True)
         return np.clip(demand.wheel_torque, -craft.max_torque, craft.max_torque), replace(
@@ -208,13 +215,13 @@ class AttitudeTracking:
         self, result: pb.AttitudeCommand, torque: Array, quality: Quality, epoch_ns: int
     ) -> None:
         result.wheel_torque_n_m.extend(torque.tolist())
-        write_vector(result.torque_body_n_m, (-torque @ self._wheels.axes_body).tolist())
+        write_vector(result.torque_body_n_m, torque.dot(self._reactions).tolist())
         quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
 
     def _describe(
         self, result: pb.AttitudeCommand, aim: Aim, now: Situation, demand: Demand
     ) -> None:
-        write_quaternion(result.wanted_attitude, demand.wanted[:4].tolist())
+        write_quaternion(result.wanted_attitude, demand.wanted.tolist()[:4])
         errors = tracking_errors(aim.goal, demand.wanted, now.attitude, now.rate)
         result.pointing_error_rad, result.rate_error_rad_s = errors
         if demand.residual is not None:
@@ -223,7 +230,7 @@ class AttitudeTracking:
             range_m, elevation, _ = view_of(
                 aim.target.place_itrf, aim.target.up_itrf, now.sky, now.t, now.orbit
             )
-            radius_m, imaging = math.hypot(*now.orbit[:3].tolist()), result.imaging
+            radius_m, imaging = math.hypot(*now.orbit.tolist()[:3]), result.imaging
             imaging.elevation_rad, imaging.below_horizon = elevation, elevation <= 0
             imaging.rate_limit_rad_s = self._camera.rate_limit(radius_m)
             imaging.ready = self._camera.is_ready(radius_m, elevation, *errors)
@@ -233,4 +240,4 @@ class AttitudeTracking:
 
 def _orbit_of(step: pb.AttitudeTrackingStep) -> Array | None:
     with within("navigation"):
-        return found.state if (found := read_orbit(step.navigation, 1.0)) else None
+        return read_orbit_state(step.navigation)

@@ -162,12 +162,14 @@ def _quadratic(
     """
     products = rows @ rows.T
     size, count = len(plan), len(resting)
-    hessian, gradient = np.empty((size, size)), np.empty(size)
+    hessian, gradient = np.empty((size, size)), products[size, :size].copy()
     for i in range(size):
-        gradient[i] = products[i, size]
+        along = plan[i]
         for j in range(size):
             hessian[i, j] = products[i, j]
-            gradient[i] -= products[i, j] * plan[j]
+        for j in range(size):
+            gradient[j] -= along * products[i, j]
+    for i in range(size):
         damping = _DAMPING * angle * horizon.steps[i // count] / horizon.steps[0]
         hessian[i, i] += damping
         gradient[i] -= damping * plan[i]

@@ -30,15 +30,12 @@ class Chain:
         self._endpoints: dict[str, Endpoint] = {}
         self._stepped: list[str] = []
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._settings
-
     async def open(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
         if checkpoints and len(checkpoints) != len(self._settings):
             raise BadInput("checkpoint", "is corrupt: it does not hold one part for each service")
         try:
             for index, (name, settings) in enumerate(self._settings.items()):
-                request = new_request(name)
+                request = _request(name)
                 request.open.flight_id = flight_id
                 request.open.settings.CopyFrom(settings)
                 if checkpoints:
@@ -56,19 +53,18 @@ class Chain:
     def begin_step(self) -> None:
         self._stepped.clear()
 
-    async def step(self, name: str, request: Any) -> Any:
-        response = await self._endpoints[name].handle(request)
-        if not response.HasField("rejection"):
-            self._stepped.append(name)
-            return response.result
-        for earlier in self._stepped:
-            await self._endpoints[earlier].handle(new_request(earlier, undo={}))
-        field = response.rejection.field.removeprefix("step.").removeprefix("navigation.")
-        raise BadInput(field, response.rejection.cause)
+    async def step(self, name: str, step: Any, result: Any) -> None:
+        try:
+            await self._endpoints[name].take(step, result)
+        except BadInput as error:
+            for earlier in self._stepped:
+                await self._endpoints[earlier].handle(_request(earlier, undo={}))
+            raise BadInput(error.field.removeprefix("navigation."), error.cause) from None
+        self._stepped.append(name)
 
     async def checkpoints(self) -> list[Checkpoint]:
         return [
-            (await endpoint.handle(new_request(name, want_checkpoint=True))).checkpoint
+            (await endpoint.handle(_request(name, want_checkpoint=True))).checkpoint
             for name, endpoint in self._endpoints.items()
         ]
 
@@ -77,5 +73,5 @@ class Chain:
             self._endpoints.popitem()[1].close()
 
 
-def new_request(name: str, **fields: Any) -> Any:
+def _request(name: str, **fields: Any) -> Any:
     return CONTRACTS[name].stream.request(**fields)

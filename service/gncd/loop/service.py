@@ -6,14 +6,17 @@ from typing import Any
 
 from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput
-from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector, new_request
+from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
 from gncd.loop.orders import Orders, union
 from gncd.session import Stepper
 from gncd.v1 import flight_loop_pb2 as pb
-from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
+from gncd.v1.attitude_tracking_pb2 import AttitudeCommand, AttitudeTrackingStep
+from gncd.v1.navigation_pb2 import NavigationStep
+from gncd.v1.orbit_control_pb2 import OrbitControlStep
 from gncd.v1.stream_pb2 import Checkpoint
-from gncd.v1.thrust_planning_pb2 import ThrustCommand
+from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningStep
 from gncd.wire.rules import resolve
+from gncd.wire.values import add_span
 
 
 @dataclass(frozen=True)
@@ -60,96 +63,102 @@ class FlightLoop(Stepper):
     def close_parts(self) -> None:
         self._chain.close()
 
-    async def take(self, state: State, step: pb.SensorFrame) -> tuple[State, pb.FlightCommands]:
+    async def take(self, state: State, step: pb.SensorFrame, result: pb.FlightCommands) -> State:
         if not step.HasField("epoch_tai_ns"):
             raise BadInput("epoch_tai_ns", "is required")
-        orders = state.orders.after(step.changes, self._services) if step.changes else state.orders
-        self._chain.begin_step()
-        result = pb.FlightCommands()
-        await self._navigate(state, step, result)
-        failed = self._out_of_use(step, orders)
+        chain, services, changes = self._chain, self._services, step.changes[:]
+        orders = state.orders.after(changes, services) if changes else state.orders
+        chain.begin_step()
+        await chain.step("navigation", _navigation_step(state, step), result.navigation)
+        failed = self._out_of_use(step, orders) if "thrust" in services else ()
         due = state.orbit_due_ns is None or step.epoch_tai_ns >= state.orbit_due_ns
-        due = "thrust" in self._chain and (
-            due or failed != state.failed_thrusters or bool(step.changes)
-        )
-        if due and "orbit" in self._chain:
-            await self._control_orbit(state, step, result)
-        if "attitude" in self._chain:
-            await self._track_attitude(state, step, orders, result)
-        attitude = result.attitude if "attitude" in self._chain else None
+        due = "thrust" in services and (due or failed != state.failed_thrusters or bool(changes))
+        if due and "orbit" in services:
+            await chain.step("orbit", _orbit_step(state, changes, result), result.orbit)
+        attitude = result.attitude if "attitude" in services else None
+        if attitude is not None:
+            await chain.step(
+                "attitude", _attitude_step(state, step, changes, orders, result), attitude
+            )
         if not due:
-            return State(
-                state.orbit_due_ns, state.thrust, state.failed_thrusters, attitude, orders
-            ), result
-        await self._plan_thrust(failed, result)
-        return State(
-            step.epoch_tai_ns + self._orbit_period_ns, result.thrust, failed, attitude, orders
-        ), result
+            return State(state.orbit_due_ns, state.thrust, state.failed_thrusters, attitude, orders)
+        await chain.step("thrust", _thrust_step(failed, attitude, result), result.thrust)
+        due_ns = step.epoch_tai_ns + self._orbit_period_ns
+        return State(due_ns, result.thrust, failed, attitude, orders)
 
     def _out_of_use(self, frame: pb.SensorFrame, orders: Orders) -> tuple[str, ...]:
         if not (orders.thrust_inhibited or orders.failed_thrusters):
-            return tuple(frame.failed_thrusters)
+            return tuple(frame.failed_thrusters[:])
         every = [thruster.name for thruster in self._services["thrust"].vehicle.thrusters]
         return union(
             frame.failed_thrusters, orders.failed_thrusters, every * orders.thrust_inhibited
         )
 
-    async def _navigate(
-        self, state: State, frame: pb.SensorFrame, result: pb.FlightCommands
-    ) -> None:
-        request = new_request("navigation")
-        step = request.step
-        step.epoch_tai_ns = frame.epoch_tai_ns
-        step.measurements.CopyFrom(frame.measurements)
-        if state.thrust is not None:
-            step.thrust.extend(state.thrust.expected_force)
-            step.mass_kg = state.thrust.mass_kg
-        if state.thrust is not None and state.thrust.expected_torque:
-            step.torque.extend(state.thrust.expected_torque)
-        elif state.attitude is not None:
-            valid, torque = state.attitude.quality.valid, state.attitude.torque_body_n_m
-            step.torque.add(
-                start_tai_ns=valid.start_tai_ns, end_tai_ns=valid.end_tai_ns, torque_body_n_m=torque
-            )
-        result.navigation.CopyFrom(await self._chain.step("navigation", request))
 
-    async def _control_orbit(
-        self, state: State, frame: pb.SensorFrame, result: pb.FlightCommands
-    ) -> None:
-        request = new_request("orbit")
-        request.step.navigation.CopyFrom(result.navigation)
-        if state.thrust is not None and state.thrust.HasField("limits"):
-            request.step.limits.CopyFrom(state.thrust.limits)
-        for change in frame.changes:
-            if change.HasField("tube"):
-                request.step.tube.CopyFrom(change.tube)
-        result.orbit.CopyFrom(await self._chain.step("orbit", request))
+def _navigation_step(state: State, frame: pb.SensorFrame) -> NavigationStep:
+    step, torques = NavigationStep(), []
+    step.epoch_tai_ns = frame.epoch_tai_ns
+    step.measurements.CopyFrom(frame.measurements)
+    if state.thrust is not None:
+        step.thrust.extend(state.thrust.expected_force[:])
+        step.mass_kg, torques = state.thrust.mass_kg, state.thrust.expected_torque[:]
+    if torques:
+        step.torque.extend(torques)
+    elif state.attitude is not None:
+        valid = state.attitude.quality.valid
+        segment = add_span(step.torque, valid.start_tai_ns, valid.end_tai_ns)
+        segment.torque_body_n_m.CopyFrom(state.attitude.torque_body_n_m)
+    return step
 
-    async def _track_attitude(
-        self, state: State, frame: pb.SensorFrame, orders: Orders, result: pb.FlightCommands
-    ) -> None:
-        request = new_request("attitude")
-        step = request.step
-        step.navigation.CopyFrom(result.navigation)
-        step.wheel_momentum_n_m_s.extend(frame.wheel_momentum_n_m_s)
+
+def _orbit_step(
+    state: State, changes: list[pb.Change], result: pb.FlightCommands
+) -> OrbitControlStep:
+    step = OrbitControlStep()
+    step.navigation.CopyFrom(result.navigation)
+    if state.thrust is not None and state.thrust.HasField("limits"):
+        step.limits.CopyFrom(state.thrust.limits)
+    for change in changes:
+        if change.HasField("tube"):
+            step.tube.CopyFrom(change.tube)
+    return step
+
+
+def _attitude_step(
+    state: State,
+    frame: pb.SensorFrame,
+    changes: list[pb.Change],
+    orders: Orders,
+    result: pb.FlightCommands,
+) -> AttitudeTrackingStep:
+    step = AttitudeTrackingStep()
+    step.navigation.CopyFrom(result.navigation)
+    if momenta := frame.wheel_momentum_n_m_s[:]:
+        step.wheel_momentum_n_m_s.extend(momenta)
+    if frame.failed_wheels or orders.failed_wheels:
         step.failed_wheels.extend(union(frame.failed_wheels, orders.failed_wheels))
-        if frame.HasField("magnetic_field_body_t"):
-            step.magnetic_field_body_t.CopyFrom(frame.magnetic_field_body_t)
-        if state.thrust is not None:
-            step.burns.extend(state.thrust.pointing)
-        for change in frame.changes:
-            if change.HasField("add_target"):
-                step.add_targets.append(change.add_target)
-            elif change.HasField("drop_target"):
-                step.drop_targets.append(change.drop_target)
-        result.attitude.CopyFrom(await self._chain.step("attitude", request))
+    if frame.HasField("magnetic_field_body_t"):
+        step.magnetic_field_body_t.CopyFrom(frame.magnetic_field_body_t)
+    if state.thrust is not None and state.thrust.pointing:
+        step.burns.extend(state.thrust.pointing)
+    for change in changes:
+        if change.HasField("add_target"):
+            step.add_targets.append(change.add_target)
+        elif change.HasField("drop_target"):
+            step.drop_targets.append(change.drop_target)
+    return step
 
-    async def _plan_thrust(self, failed: Sequence[str], result: pb.FlightCommands) -> None:
-        request = new_request("thrust")
-        request.step.navigation.CopyFrom(result.navigation)
-        request.step.force.extend(result.orbit.force)
-        if not result.attitude.wheel_torque_n_m and result.HasField("attitude"):
-            request.step.torque_body_n_m.CopyFrom(result.attitude.torque_body_n_m)
-        request.step.reserved.extend(result.attitude.reserved)
-        request.step.failed_thrusters.extend(failed)
-        result.thrust.CopyFrom(await self._chain.step("thrust", request))
+
+def _thrust_step(
+    failed: Sequence[str], attitude: AttitudeCommand | None, result: pb.FlightCommands
+) -> ThrustPlanningStep:
+    step = ThrustPlanningStep()
+    step.navigation.CopyFrom(result.navigation)
+    step.force.extend(result.orbit.force[:])
+    if attitude is not None and not attitude.wheel_torque_n_m:
+        step.torque_body_n_m.CopyFrom(attitude.torque_body_n_m)
+    if attitude is not None and attitude.reserved:
+        step.reserved.extend(attitude.reserved)
+    if failed:
+        step.failed_thrusters.extend(failed)
+    return step

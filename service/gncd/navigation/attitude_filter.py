@@ -1,6 +1,8 @@
 """The attitude filter on a stream: reading samples, starting, getting lost, and reporting."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Annotated, Any
 
 import numpy as np
@@ -17,8 +19,10 @@ from gncd.astro.vectors import AXES
 from gncd.errors import BadInput
 from gncd.navigation.attitude_kernels import (
     BIAS,
+    COLUMNS,
     EARTH,
     GYRO,
+    INNOVATION,
     MOUNTINGS,
     RATE,
     STAR,
@@ -39,12 +43,14 @@ from gncd.wire.values import (
     write_quaternion,
     write_vector,
 )
-from gncd.wire.vehicle import read_inertia
+from gncd.wire.vehicle import read_inertia, with_inverse
 
 _LATEST_NS = 2 * SECOND
 _KINDS = [("gyro", GYRO), ("star_tracker", STAR), ("sun_sensor", SUN), ("earth_sensor", EARTH)]
+_EPOCH = itemgetter(0)
 _TRUSTED_AFTER = 2
 _FIRST_RATE_SIGMA = 0.1
+_NO_ROWS = np.zeros((0, COLUMNS))
 
 # The epoch, the kind and four values.
 Sample = tuple[int, float, float, float, float, float]
@@ -62,41 +68,37 @@ class AttitudeTrack:
     was_lost: bool = False
 
 
+def _read_values(message: Any, kind: float) -> tuple[float, ...]:
+    if kind == STAR:
+        return read_quaternion(message, "attitude")
+    if kind == GYRO:
+        return *read_vector(message, "rate_body_rad_s", FASTEST_RAD_S), 0.0
+    return *read_direction(message, "direction_body"), 0.0
+
+
 def read_samples(measurements: pb.Measurements, epoch_ns: int) -> list[Sample]:
-    samples: list[Sample] = []
+    samples: list[Any] = []
     for field, kind in _KINDS:
-        for index, message in enumerate(getattr(measurements, field)):
-            try:
+        first = len(samples)
+        try:
+            for message in getattr(measurements, field)[:]:
                 sample_ns = read_epoch(message)
                 if sample_ns > epoch_ns:
                     raise BadInput("epoch_tai_ns", "is after the step's epoch")
-                if kind == STAR:
-                    samples.append((sample_ns, kind, *read_quaternion(message, "attitude")))
-                elif kind != GYRO:
-                    samples.append(
-                        (sample_ns, kind, *read_direction(message, "direction_body"), 0.0)
-                    )
-                else:
-                    samples.append(
-                        (
-                            sample_ns,
-                            kind,
-                            *read_vector(message, "rate_body_rad_s", FASTEST_RAD_S),
-                            0.0,
-                        )
-                    )
-            except BadInput as error:
-                raise error.inside(f"{field}[{index}]") from None
-    samples.sort(key=lambda sample: sample[0])
+                samples.append((sample_ns, kind, *_read_values(message, kind)))
+        except BadInput as error:
+            raise error.inside(f"{field}[{len(samples) - first}]") from None
+    samples.sort(key=_EPOCH)
     return samples
 
 
 class AttitudeFilter:
     def __init__(self, settings: pb.NavigationSettings) -> None:
-        self._settings = own = settings.attitude
+        own = settings.attitude
         with within("attitude"):
             mounting = least_turn((0.0, 0.0, 1.0), read_axis(own, "star_tracker_axis_body"))
         x, y, z = (outward(mounting, axis) for axis in AXES)
+        known = settings.vehicle.HasField("inertia_kg_m2")
         self._sensors = Sensors(
             (x, y, z),
             (own.star_across_sigma_rad, own.star_across_sigma_rad, own.star_about_sigma_rad),
@@ -106,6 +108,7 @@ class AttitudeFilter:
             own.torque_error,
             own.gate_sigma,
             (own.sun_sensor.sigma_rad, own.earth_sensor.sigma_rad),
+            with_inverse(read_inertia(settings.vehicle))[1] if known else ((0.0, 0.0, 0.0),) * 3,
         )
         self._unused = {kind for name, kind in _KINDS[2:] if not own.HasField(name)}
         mountings = own.sun_sensor.mounting_sigma_rad, own.earth_sensor.mounting_sigma_rad
@@ -115,9 +118,9 @@ class AttitudeFilter:
             own.gyro_bias_sigma_rad_s,
         ]
         self._first_sigmas += mountings if len(self._unused) < 2 else ()
-        known = settings.vehicle.HasField("inertia_kg_m2")
-        self._inverse_inertia = (
-            np.linalg.inv(read_inertia(settings.vehicle)) if known else np.zeros((3, 3))
+        self._lost_after, self._mounting_sigma = (
+            own.lost_after_outliers,
+            own.star_mounting_sigma_rad,
         )
         self._coasting_ns = nanoseconds(own.coasting_after_s)
 
@@ -130,11 +133,8 @@ class AttitudeFilter:
         epoch_ns: int,
         estimate: pb.AttitudeEstimate,
     ) -> AttitudeTrack | None:
-        limit = (
-            self._settings.lost_after_outliers
-            if track and track.stars_used >= _TRUSTED_AFTER
-            else 1
-        )
+        trusted = track is not None and track.stars_used >= _TRUSTED_AFTER
+        limit = self._lost_after if trusted else 1
         if track is None or track.outliers_in_a_row >= limit:
             track = self._start(samples, track) or track
         if track is None:
@@ -142,39 +142,18 @@ class AttitudeFilter:
         size = 3 * len(self._first_sigmas)
         if track.covariance.shape != (size, size) or len(track.x) != size + 1:
             raise BadInput("", "the checkpoint was not made for this filter")
-        unusable = (
-            self._unused
-            if orbit is not None and track.stars_used >= _TRUSTED_AFTER
-            else (SUN, EARTH)
-        )
+        sights = orbit is not None and track.stars_used >= _TRUSTED_AFTER
+        unusable = self._unused if sights else (SUN, EARTH)
         samples = [sample for sample in samples if sample[1] not in unusable]
-        oldest_ns = track.epoch_ns - _LATEST_NS
-        stale = [sample[0] for sample in samples if sample[0] < oldest_ns]
-        samples = samples[len(stale) :]
-        x, covariance, innovations = self._filter(track, samples, torque, orbit, epoch_ns)
-
-        report = estimate.report
-        star_ns, gyro_ns, in_a_row = track.last_star_ns, track.last_gyro_ns, track.outliers_in_a_row
-        for sample, innovation in zip(samples, innovations.tolist(), strict=True):
-            if sample[1] == GYRO:
-                gyro_ns = sample[0]
-            elif innovation == OUTLIER:
-                stale.append(sample[0])
-                in_a_row += sample[1] == STAR
-            elif sample[1] == STAR:
-                report.used += 1
-                report.innovation_squared += innovation
-                star_ns, in_a_row = max(star_ns, sample[0]), 0
-        report.outliers_tai_ns.extend(stale)
-        report.degrees_of_freedom = 3 * report.used
-        lost = in_a_row >= self._settings.lost_after_outliers
-        report.restarts = int(lost and track.outliers_in_a_row < limit)
-        used = track.stars_used + report.used
-        track = AttitudeTrack(
-            epoch_ns, x, covariance, star_ns, gyro_ns, used, in_a_row, track.was_lost or lost
-        )
-        self._write(estimate, track, lost)
-        return track
+        stale = bisect_left(samples, track.epoch_ns - _LATEST_NS, key=_EPOCH)
+        if stale:
+            estimate.report.outliers_tai_ns.extend(map(_EPOCH, samples[:stale]))
+        moved = self._filter(track, samples[stale:], torque, orbit, epoch_ns, estimate.report)
+        lost = moved.outliers_in_a_row >= self._lost_after
+        if lost and track.outliers_in_a_row < limit:
+            estimate.report.restarts = 1
+        self._write(estimate, moved, lost)
+        return moved
 
     def _start(self, samples: list[Sample], last: AttitudeTrack | None) -> AttitudeTrack | None:
         star = next((sample for sample in samples if sample[1] == STAR), None)
@@ -193,22 +172,34 @@ class AttitudeFilter:
         torque: Timeline,
         orbit: Array | None,
         epoch_ns: int,
-    ) -> tuple[Array, Array, Array]:
-        start_ns = track.epoch_ns
-        rows = np.array([((s[0] - start_ns) / SECOND, *s[1:], 0, 0, 0) for s in samples]).reshape(
-            -1, 9
-        )
+        report: pb.MeasurementReport,
+    ) -> AttitudeTrack:
+        start_ns, star_ns, gyro_ns = track.epoch_ns, track.last_star_ns, track.last_gyro_ns
+        table = [((s[0] - start_ns) / SECOND, *s[1:], 0.0, 0.0, 0.0, 0.0) for s in samples]
+        rows = np.array(table) if table else _NO_ROWS
         if orbit is not None and len(self._unused) < 2:
             _add_sights(rows, [sample[0] for sample in samples], orbit, epoch_ns)
-        accelerations = np.zeros((len(torque.values) + 2, 3))
-        accelerations[1:-1] = torque.values @ self._inverse_inertia
-        edges = (torque.edges_ns - start_ns) / SECOND
-        x, covariance = track.x.copy(), track.covariance.copy()
-        span = (track.last_gyro_ns - start_ns) / SECOND, (epoch_ns - start_ns) / SECOND
-        return (
-            x,
-            covariance,
-            absorb(self._sensors, edges, accelerations, rows, *span, x, covariance),
+        x, covariance, span_ns = track.x.copy(), track.covariance.copy(), (start_ns, epoch_ns)
+        absorb(self._sensors, torque.edges_ns, torque.values, rows, span_ns, gyro_ns, x, covariance)
+
+        in_a_row, used, total = track.outliers_in_a_row, 0, 0.0
+        for k, sample in enumerate(samples):
+            if sample[1] == GYRO:
+                gyro_ns = sample[0]
+            elif (innovation := rows.item(k, INNOVATION)) == OUTLIER:
+                report.outliers_tai_ns.append(sample[0])
+                in_a_row += sample[1] == STAR
+            elif sample[1] == STAR:
+                star_ns, in_a_row, used, total = (
+                    max(star_ns, sample[0]),
+                    0,
+                    used + 1,
+                    total + innovation,
+                )
+        report.used, report.degrees_of_freedom, report.innovation_squared = used, 3 * used, total
+        was_lost = track.was_lost or in_a_row >= self._lost_after
+        return AttitudeTrack(
+            epoch_ns, x, covariance, star_ns, gyro_ns, track.stars_used + used, in_a_row, was_lost
         )
 
     def _write(self, estimate: pb.AttitudeEstimate, track: AttitudeTrack, lost: bool) -> None:
@@ -227,8 +218,8 @@ class AttitudeFilter:
         write_vector(
             estimate.sigma_body_rad,
             [
-                (abs(v) + self._settings.star_mounting_sigma_rad**2) ** 0.5
-                for v in track.covariance.diagonal()[:3].tolist()
+                (abs(track.covariance.item(k, k)) + self._mounting_sigma**2) ** 0.5
+                for k in (0, 1, 2)
             ],
         )
 
@@ -246,4 +237,4 @@ def _add_sights(rows: Array, epochs_ns: list[int], orbit: Array, now_ns: int) ->
             strict=True,
         ):
             sight = np.array(look_up(sky, t, sky_table.SUN)) * (rows[k, 1] == SUN) - state[:3]
-            rows[k, 6:] = sight / np.linalg.norm(sight)
+            rows[k, 6:INNOVATION] = sight / np.linalg.norm(sight)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, IntArray
 from gncd.astro.rotations import (
     from_rotation_vector,
     inward,
@@ -21,7 +21,7 @@ from gncd.astro.rotations import (
     take_quaternion,
     turned,
 )
-from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, scaled, sub, take
+from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
 from gncd.compiled import kernel
 from gncd.navigation.layout import OUTLIER
 from gncd.solvers.kalman import copy_into, scalar_update, transform_covariance
@@ -31,6 +31,7 @@ MOUNTINGS = 10  # of the Sun and Earth sensors, where they are used: three each
 STAR, GYRO, SUN, EARTH = 0.0, 1.0, 2.0, 3.0
 
 # A sample is a row of time, kind, up to four values and, for a direction, where it should lie.
+INNOVATION, COLUMNS = 9, 10
 
 _SURPRISE_SIGMA = 4.0
 
@@ -44,6 +45,7 @@ class Sensors(NamedTuple):
     torque_error: float
     gate: float
     direction_sigmas: tuple[float, float]
+    inverse_inertia: Mat  # zero where it is not known
 
 
 @kernel
@@ -167,30 +169,35 @@ def _take_gyro(
 @kernel
 def absorb(
     sensors: Sensors,
-    edges: Array,
-    accelerations: Array,
+    edges_ns: IntArray,
+    torques: Array,
     samples: Array,
-    gyro_t: float,
-    end: float,
+    span_ns: tuple[int, int],
+    gyro_ns: int,
     x: Array,
     covariance: Array,
-) -> Array:
-    """Filter in place from time 0 through the samples to `end`. Gives each star's innovation.
+) -> None:
+    """Filter in place through the samples, whose times count from the start of the span.
 
-    `gyro_t` is the time of the gyro sample before these.
+    Each sample's innovation is put in its row. `gyro_ns` is the epoch of the gyro sample before.
     """
-    innovations, t = np.zeros(len(samples)), 0.0
-    for k, sample in enumerate(samples):
+    start_ns, t = span_ns[0], 0.0
+    gyro_t, end = (gyro_ns - start_ns) / 1e9, (span_ns[1] - start_ns) / 1e9
+    edges, accelerations = np.empty(len(edges_ns)), np.zeros((len(torques) + 2, 3))
+    for k, edge_ns in enumerate(edges_ns):
+        edges[k] = (edge_ns - start_ns) / 1e9
+        if k:
+            put(accelerations[k], 0, rotate(sensors.inverse_inertia, take(torques[k - 1], 0)))
+    for sample in samples:
         _predict(sensors, edges, accelerations, t, sample[0], x, covariance)
         t = max(t, sample[0])
         age = t - sample[0]
         change = scaled(age, take(accelerations[np.searchsorted(edges, t, "right")], 0))
         if sample[1] == STAR:
-            innovations[k] = _take_star(sensors, sample, age, change, x, covariance)
+            sample[INNOVATION] = _take_star(sensors, sample, age, change, x, covariance)
         elif sample[1] != GYRO:
-            innovations[k] = _take_direction(sensors, sample, age, x, covariance)
+            sample[INNOVATION] = _take_direction(sensors, sample, age, x, covariance)
         else:
             _take_gyro(sensors, sample, max(t - gyro_t, 1e-3), change, x, covariance)
             gyro_t = t
     _predict(sensors, edges, accelerations, t, end, x, covariance)
-    return innovations

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import solve_discrete_are
 
 from gncd.arrays import Array
+from gncd.astro.vectors import take
 from gncd.compiled import kernel
 from gncd.solvers.rejection import RATE_DECAY, held_input
 from gncd.v1.drag_free_pb2 import DragFreeFilterSettings
@@ -19,6 +20,8 @@ SENSOR, DISTURBANCE, CHANGE, LAST_SAMPLE = 2, 4, 5, 6
 GOOD, MISSING, STUCK, SATURATED = 1, 2, 3, 4  # as in SampleHealth
 
 _DAMPING = 0.7
+
+Six = tuple[float, ...]  # the linear axes, then the angular
 
 
 class Observer(NamedTuple):
@@ -56,13 +59,13 @@ def _advance(transition: Array, x: Array, command: float) -> None:
 
 @kernel
 def observe(
-    observer: Observer, states: Array, missed: int, samples: Array, commands: Array
-) -> tuple[Array, Array, int]:
-    """The next states, the samples with those that cannot be used bridged, and their health.
+    observer: Observer, states: Array, missed: int, samples: Six, commands: Six
+) -> tuple[Six, int]:
+    """In place. Gives the samples, with those that cannot be used bridged, and their health.
 
     `missed` counts the periods that had no step. A missing sample is NaN.
     """
-    states, measured, health = states.copy(), np.empty(len(samples)), GOOD
+    measured, health = np.empty(len(samples)), GOOD
     for axis, sample in enumerate(samples):
         x = states[axis]
         for _ in range(missed):
@@ -80,4 +83,4 @@ def observe(
             x[i] += gain * surprise
         _advance(observer.transition, x, commands[axis])
         x[LAST_SAMPLE] = x[LAST_SAMPLE] if np.isnan(sample) else sample
-    return states, measured, health
+    return take(measured, 0) + take(measured, 3), health

@@ -1,6 +1,7 @@
 """Navigation in drag-free flight: the observer and the fusion, between the messages."""
 
 import math
+import operator
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
@@ -18,7 +19,6 @@ from gncd.wire.values import (
     read_epoch,
     read_now,
     read_vector,
-    within,
     write_quaternion,
     write_vector,
 )
@@ -27,6 +27,7 @@ from gncd.wire.vehicle import read_inertia
 _TRUSTED_AFTER = 200  # star samples; before, the rate is too noisy to act on
 _GATE_RAD = 0.005
 _MOST_MISSED = 1000
+_LINEAR, _ANGULAR = slice(3), slice(3, 6)
 _NO_SAMPLE = [math.nan] * 6
 
 
@@ -60,16 +61,16 @@ class DragFreeFilter:
 
     def read_sample(self, measurements: pb.Measurements, epoch_ns: int) -> list[float]:
         values = _NO_SAMPLE
-        for index, sample in enumerate(measurements.accelerometer):
-            with within(f"accelerometer[{index}]"):
+        for index, sample in enumerate(measurements.accelerometer[:]):
+            try:
                 age_ns = epoch_ns - read_epoch(sample)
                 if age_ns < 0:
                     raise BadInput("epoch_tai_ns", "is after the step's epoch")
-                read = [
-                    *read_vector(sample, "linear_body_m_s2", 1e3),
-                    *read_vector(sample, "angular_body_rad_s2", 1e3),
-                ]
-                values = read if age_ns < self._period_ns // 2 else values
+                linear = read_vector(sample, "linear_body_m_s2", 1e3)
+                angular = read_vector(sample, "angular_body_rad_s2", 1e3)
+            except BadInput as error:
+                raise error.inside(f"accelerometer[{index}]") from None
+            values = [*linear, *angular] if age_ns < self._period_ns // 2 else values
         return values
 
     def step(
@@ -85,28 +86,30 @@ class DragFreeFilter:
         epoch_ns, mass_kg = result.epoch_tai_ns, result.orbit.mass_kg
         radial, along, cross = read_now(step.thrust, "thrust", epoch_ns)
         torque = read_now(step.torque, "torque", epoch_ns, torque=True)
-        commands = [along / mass_kg, -cross / mass_kg, -radial / mass_kg]
-        commands += [part / moment for part, moment in zip(torque, self._moments, strict=True)]
+        linear = along / mass_kg, -cross / mass_kg, -radial / mass_kg
+        commands = *linear, *map(operator.truediv, torque, self._moments)
         missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
-        observer, bridged, health = disturbance.observe(
-            self._observer, state.observer, missed, np.array(sample), np.array(commands)
+        observer = state.observer.copy()
+        measured, health = disturbance.observe(
+            self._observer, observer, missed, tuple(sample), commands
         )
 
         estimate: Any = result.disturbance
-        estimate.health, columns, measured = health, observer.T.tolist(), bridged.tolist()
-        for message, axes in [
-            (estimate.linear_body_m_s2, slice(3)),
-            (estimate.angular_body_rad_s2, slice(3, 6)),
-        ]:
-            write_vector(message.disturbance, columns[disturbance.DISTURBANCE][axes])
-            write_vector(message.disturbance_change, columns[disturbance.CHANGE][axes])
+        found, change = observer[:, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T.tolist()
+        estimate.health = health
+        for message, axes in (
+            (estimate.linear_body_m_s2, _LINEAR),
+            (estimate.angular_body_rad_s2, _ANGULAR),
+        ):
+            write_vector(message.disturbance, found[axes])
+            write_vector(message.disturbance_change, change[axes])
             write_vector(message.commanded, commands[axes])
             write_vector(message.measured, measured[axes])
 
-        fused = self._fuse(state.fused, tuple(measured[3:]), elapsed_ns, stars, result)
-        x, y, z = (mass_kg * part for part in measured[:3])
+        fused = self._fuse(state.fused, measured[_ANGULAR], elapsed_ns, stars, result)
+        x, y, z = measured[_LINEAR]
         return DragFreeState(observer, fused), Timeline.steady(
-            epoch_ns - elapsed_ns, epoch_ns, (-z, x, -y)
+            epoch_ns - elapsed_ns, epoch_ns, (-z * mass_kg, x * mass_kg, -y * mass_kg)
         )
 
     def _fuse(

@@ -143,7 +143,7 @@ def _read_fixes(messages: Sequence[GnssFix], settings: OrbitFilterSettings) -> F
     frames, rows = [], []
     sigmas = settings.position_sigma_m, settings.velocity_sigma_m_s
     try:
-        for message in messages:
+        for message in messages[:]:
             epoch_ns = _read_next_epoch(message, epochs_ns)
             frames.append(read_frame(message.frame))
             rows.append(_read_row(message, *sigmas))
@@ -152,7 +152,7 @@ def _read_fixes(messages: Sequence[GnssFix], settings: OrbitFilterSettings) -> F
         raise error.inside(f"gnss_fixes[{len(epochs_ns)}]") from None
     fixes = Fixes(np.array(epochs_ns), np.array(rows), np.zeros((len(rows), 0, COLUMNS)))
     for frame in set(frames) - {Frame.GCRF}:
-        chosen = np.array([own is frame for own in frames])
+        chosen = np.array([own is frame for own in frames]) if len(rows) > 1 else slice(None)
         states = fixes.rows[chosen, :6]
         fixes.rows[chosen, :6] = convert_states(fixes.epochs_ns[chosen], states, frame, Frame.GCRF)
     return fixes

@@ -84,10 +84,6 @@ class Run:
     starts_track: bool
     lost: bool
 
-    @property
-    def outliers_ns(self) -> IntArray:
-        return self.fixes.epochs_ns.compress(self.innovations == OUTLIER)
-
 
 def _history(count: int, size: int) -> History:
     vectors, matrices = np.empty((2, count, size)), np.empty((3, count, size, size))
@@ -97,7 +93,7 @@ def _history(count: int, size: int) -> History:
 _NO_HISTORY = _history(0, 0)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class OrbitFilter:
     """The filter over one step, during which the force model and the commanded thrust are known."""
 
@@ -120,7 +116,7 @@ class OrbitFilter:
             trusted = track.trusted
             track, run = self._follow(track, fixes, state.track is None)
             runs.append(run)
-            fixes = fixes[len(run.fixes) :]
+            fixes = fixes[len(run.fixes) :] if len(run.fixes) < len(fixes) else NO_FIXES
             was_lost = state.was_lost or (
                 run.lost and (trusted or self.tuning.first_orbit is not None)
             )
@@ -136,7 +132,7 @@ class OrbitFilter:
 
     def coast(self, state: FilterState, epoch_ns: int) -> FilterState:
         track = state.track
-        if track is None:
+        if track is None or track.epoch_ns == epoch_ns:
             return state
         forces, thrust = self._tables(track.epoch_ns, epoch_ns)
         span = forces.sky.seconds(track.epoch_ns), forces.sky.seconds(epoch_ns)
@@ -219,7 +215,7 @@ class OrbitFilter:
             history,
         )
 
-        count, used = len(innovations), np.flatnonzero(innovations != OUTLIER)
+        count, used = len(innovations), (innovations != OUTLIER).nonzero()[0]
         in_a_row = count - 1 - int(used[-1]) if len(used) else track.outliers_in_a_row + count
         counts = track.trusted or covariance[:3, :3].trace() < tuning.trusted_below_m**2
         last_used_ns = int(fixes.epochs_ns[used[-1]]) if len(used) else track.last_used_ns

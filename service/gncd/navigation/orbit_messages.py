@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.reference import Reference
 from gncd.astro.timeline import Timeline
@@ -103,10 +103,16 @@ class FilterDesign:
         )
 
 
+@cache
+def _lower_triangle(size: int) -> IntArray:
+    """Where the orbit's own covariances lie in that of the whole state, flattened."""
+    return LOWER_TRIANGLE[0] * size + LOWER_TRIANGLE[1]
+
+
 def write_estimate(message: OrbitEstimate, epoch_ns: int, x: Array, covariance: Array) -> None:
     write_state(message.state, epoch_ns, x[:6])
     values = x.tolist()
-    message.covariance_gcrf.extend(covariance[LOWER_TRIANGLE].tolist())
+    message.covariance_gcrf.extend(covariance.take(_lower_triangle(len(x))).tolist())
     message.drag_scale, message.radiation_scale, message.thrust_scale = values[
         layout.DRAG : layout.ANGLES
     ]
@@ -127,12 +133,20 @@ def write_report(message: MeasurementReport, runs: Iterable[Run]) -> None:
         if run.verdicts.size:
             _report_ranges(message, run)
             continue
-        used = run.innovations != OUTLIER
-        with_velocity = run.fixes.rows[used, VELOCITY_SIGMA] > 0
-        message.used += len(with_velocity)
-        message.outliers_tai_ns.extend(run.outliers_ns.tolist())
-        message.innovation_squared += float(run.innovations[used].sum())
-        message.degrees_of_freedom += 3 * (len(with_velocity) + int(with_velocity.sum()))
+        used = freedom = 0
+        total, rated = 0.0, run.fixes.rows[:, VELOCITY_SIGMA].tolist()
+        for k, innovation in enumerate(run.innovations.tolist()):
+            if innovation == OUTLIER:
+                message.outliers_tai_ns.append(run.fixes.epochs_ns[k])
+            else:
+                used, freedom, total = (
+                    used + 1,
+                    freedom + (6 if rated[k] else 3),
+                    total + innovation,
+                )
+        message.used += used
+        message.degrees_of_freedom += freedom
+        message.innovation_squared += total
 
 
 def _report_ranges(message: MeasurementReport, run: Run) -> None:

@@ -7,7 +7,7 @@ from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, read_samples
 from gncd.navigation.drag_free import DragFreeFilter, DragFreeState
-from gncd.navigation.fixes import Fixes, read_gnss
+from gncd.navigation.fixes import NO_FIXES, Fixes, read_gnss
 from gncd.navigation.orbit_filter import FilterState
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
 from gncd.v1 import navigation_pb2 as pb
@@ -37,6 +37,7 @@ class Navigation:
         if self._drag_free:
             settings.orbit.forces.drag = settings.orbit.forces.radiation = False
         self._design, self._attitude = FilterDesign(settings), AttitudeFilter(settings)
+        self._coasting_ns = nanoseconds(settings.orbit.coasting_after_s)
 
     def start(self) -> State:
         return State(self._design.body.mass_kg)
@@ -53,14 +54,14 @@ class Navigation:
         epoch_ns = read_step_epoch(step, state.epoch_ns)
         mass_kg = read_number(step, "mass_kg", state.mass_kg, 1e-4, 1e7)
         with within("measurements"):
-            fixes = self._read_fixes(state, step, epoch_ns)
-            samples = read_samples(step.measurements, epoch_ns)
-            felt = (
-                self._drag_free.read_sample(step.measurements, epoch_ns) if self._drag_free else []
-            )
+            measurements = step.measurements
+            fixes = self._read_fixes(state, measurements, epoch_ns)
+            samples = read_samples(measurements, epoch_ns)
+            felt = self._drag_free.read_sample(measurements, epoch_ns) if self._drag_free else []
 
         result, attitude, drag_free = pb.NavigationState(epoch_tai_ns=epoch_ns), None, None
-        result.orbit.mass_kg = mass_kg
+        estimate = result.orbit
+        estimate.mass_kg = mass_kg
         if self._drag_free:
             elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
             drag_free, thrust = self._drag_free.step(
@@ -72,10 +73,11 @@ class Navigation:
         orbit_filter = self._design.filter(mass_kg, thrust)
         orbit, runs = orbit_filter.take(state.orbit, fixes)
         orbit = orbit_filter.coast(orbit, epoch_ns)
-        result.orbit.status = self._status(orbit, epoch_ns)
-        write_report(result.orbit.report, runs)
+        estimate.status = self._status(orbit, epoch_ns)
+        if runs:
+            write_report(estimate.report, runs)
         if orbit.track:
-            write_estimate(result.orbit, epoch_ns, orbit.track.x, orbit.track.covariance)
+            write_estimate(estimate, epoch_ns, orbit.track.x, orbit.track.covariance)
         if not self._drag_free:
             torque = read_timeline(step.torque, "torque", torque=True)
             trusted = orbit.track.x[:6] if orbit.track and orbit.track.trusted else None
@@ -85,8 +87,10 @@ class Navigation:
         last_fix_ns = int(fixes.epochs_ns[-1]) if len(fixes) else state.last_fix_ns
         return State(mass_kg, epoch_ns, last_fix_ns, orbit, attitude, drag_free), result
 
-    def _read_fixes(self, state: State, step: pb.NavigationStep, epoch_ns: int) -> Fixes:
-        fixes, name = read_gnss(step.measurements, self._design.settings)
+    def _read_fixes(self, state: State, measurements: pb.Measurements, epoch_ns: int) -> Fixes:
+        if not (measurements.gnss_fixes or measurements.gnss_ranges):
+            return NO_FIXES
+        fixes, name = read_gnss(measurements, self._design.settings)
         if not len(fixes):
             return fixes
         if fixes.epochs_ns[-1] > epoch_ns:
@@ -104,8 +108,6 @@ class Navigation:
     def _status(self, orbit: FilterState, epoch_ns: int) -> Any:
         if orbit.track is None or not orbit.track.trusted:
             return pb.NAVIGATION_STATUS_LOST if orbit.was_lost else pb.NAVIGATION_STATUS_STARTING
-        if epoch_ns - orbit.track.last_used_ns > nanoseconds(
-            self._design.settings.coasting_after_s
-        ):
+        if epoch_ns - orbit.track.last_used_ns > self._coasting_ns:
             return pb.NAVIGATION_STATUS_COASTING
         return pb.NAVIGATION_STATUS_TRACKING

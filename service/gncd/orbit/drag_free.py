@@ -11,11 +11,14 @@ import numpy as np
 from gncd.arrays import Array, Vector6
 from gncd.astro.time import nanoseconds
 from gncd.drag_free import (
+    COMMANDED,
+    DISTURBANCE,
+    MEASURED,
     MICRO,
     NO_ESTIMATE,
+    NO_MOTION,
     PAPER_RATE_WEIGHT,
     AxisGroup,
-    Sensed,
     quality_of,
     read_sensed,
 )
@@ -25,7 +28,7 @@ from gncd.v1 import drag_free_pb2
 from gncd.v1 import orbit_control_pb2 as pb
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve
-from gncd.wire.values import read_force, read_number, read_step_epoch, within
+from gncd.wire.values import add_span, read_force, read_number, read_step_epoch, within, write_rtn
 
 _ORBIT_RATE = 1.17e-3  # the paper's; over a horizon of seconds it hardly matters
 _NO_LIMIT = 1e9
@@ -127,37 +130,33 @@ class DragFreeForce:
             )
             # The limits were made for the first mass, so they hold as it falls.
             newtons = min(mass_kg, self._mass_kg) / MICRO
-            force = result.force.add(
-                start_tai_ns=epoch_ns, end_tai_ns=epoch_ns + self._span_ns
-            ).force_rtn_n
-            force.radial, force.along, force.cross = -z * newtons, x * newtons, -y * newtons
+            segment = add_span(result.force, epoch_ns, epoch_ns + self._span_ns)
+            write_rtn(segment.force_rtn_n, (-z * newtons, x * newtons, -y * newtons))
         quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
         return State(epoch_ns, memory), result
 
-    def _by_mpc(self, sensed: Sensed, memory: Array) -> tuple[list[float], Array, Quality]:
-        command = [0.0, 0.0, 0.0]
+    def _by_mpc(self, sensed: Array, memory: Array) -> tuple[list[float], Array, Quality]:
+        command = np.zeros(3)
         if not self._paper:
-            return (
-                command,
-                memory,
-                quality_of([group.command(sensed, [], command) for group in self.groups]),
-            )
+            moves = [group.command(sensed, NO_MOTION, command) for group in self.groups]
+            return command.tolist(), memory, quality_of(moves)
         moves, drifts = [], []
+        felt = sensed[DISTURBANCE:][:3] + sensed[COMMANDED:][:3]
         for group, (a, b), drift in zip(
             self.groups, self._drifts, np.split(memory, [4]), strict=True
         ):
-            drift = a @ drift + b @ np.add(sensed.disturbance, sensed.commanded)[group.axes]
-            moves.append(group.command(sensed, drift.tolist(), command))
+            drift = a @ drift + b @ felt[group.axes]
+            moves.append(group.command(sensed, drift, command))
             drifts.append(0 * drift if moves[-1].input is None else drift)  # or it never recovers
-        return command, np.concatenate(drifts), quality_of(moves)
+        return command.tolist(), np.concatenate(drifts), quality_of(moves)
 
     def _by_pid(
-        self, pid: drag_free_pb2.PidSettings, sensed: Sensed, memory: Array
+        self, pid: drag_free_pb2.PidSettings, sensed: Array, memory: Array
     ) -> tuple[list[float], Array, Quality]:
         """In velocity form, from the command really given, so that it cannot wind up."""
-        now, last, before = np.array(sensed.measured), memory[:3], memory[3:]
+        now, last, before = sensed[MEASURED:], memory[:3], memory[3:]
         change = pid.ki * now + pid.kp * (now - last) + pid.kd * (now - 2 * last + before)
-        wanted = sensed.commanded - np.clip(change, -self._max_change, self._max_change)
+        wanted = sensed[COMMANDED:MEASURED] - np.clip(change, -self._max_change, self._max_change)
         return (
             np.clip(wanted, self._lowest, self._highest).tolist(),
             np.append(now, last),

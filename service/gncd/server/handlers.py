@@ -14,6 +14,7 @@ from gncd.errors import BadInput, Unreachable
 from gncd.server.host import GROUND_CALLS, Host
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
+from gncd.server.patience import Patience
 from gncd.session import Endpoint
 from gncd.wire.catalogue import CONTRACTS, Call
 
@@ -29,7 +30,7 @@ class Handlers:
         self._metrics = metrics
         self._streams = self._ground_calls = 0
         self._stopping = False
-        self._idle: set[asyncio.Timeout] = set()
+        self._idle: set[Patience] = set()
         self._ground_workers = ThreadPoolExecutor(options.max_ground_calls, "ground")
 
     def of_service(self, name: str) -> Any:
@@ -49,8 +50,7 @@ class Handlers:
         """End each stream as soon as it is between steps."""
         self._stopping = True
         for waiting in self._idle:
-            if not waiting.expired():
-                waiting.reschedule(0)
+            waiting.expire()
 
     async def _stream(self, name: str, _requests: Any, context: Any) -> None:
         if self._streams >= self._options.max_streams:
@@ -58,28 +58,32 @@ class Handlers:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, limit)
         self._streams += 1
         self._metrics.open_streams(name).inc()
-        session = self._host.session(name)
+        session, patience = self._host.session(name), Patience(self._options.idle_timeout_s)
         try:
             await self.ready.wait()
-            while (request := await self._next_request(name, session, context)) is not grpc.aio.EOF:
+            while (
+                request := await self._next_request(name, session, context, patience)
+            ) is not grpc.aio.EOF:
                 try:
                     response = await session.handle(request)
                 except Unreachable as error:
                     await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
                 except Exception:
                     await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
-                await self._write(response, context)
+                await patience.wait_for(context.write(response))
         finally:
+            patience.close()
             session.close()
             self._streams -= 1
             self._metrics.open_streams(name).dec()
 
-    async def _next_request(self, name: str, session: Endpoint, context: Any) -> Any:
+    async def _next_request(
+        self, name: str, session: Endpoint, context: Any, patience: Patience
+    ) -> Any:
         if not self._stopping:
             try:
-                async with asyncio.timeout(self._options.idle_timeout_s) as waiting:
-                    self._idle.add(waiting)
-                    return await context.read()
+                self._idle.add(patience)
+                return await patience.wait_for(context.read())
             except TimeoutError:
                 pass
             except DecodeError:
@@ -87,7 +91,7 @@ class Handlers:
                     grpc.StatusCode.INVALID_ARGUMENT, "the request cannot be parsed"
                 )
             finally:
-                self._idle.discard(waiting)
+                self._idle.discard(patience)
         if not self._stopping:
             idle = f"the stream was idle for the limit of {self._options.idle_timeout_s:g} s"
             await context.abort(grpc.StatusCode.DEADLINE_EXCEEDED, idle)

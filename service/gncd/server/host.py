@@ -65,10 +65,10 @@ class Host:
     def build(self, name: str, settings: Any) -> Stepper:
         if name == "loop":
             return FlightLoop(settings, self.connect)
-        return ServiceStepper(SERVICES[name](settings), lambda *call: self.run(name, *call))
+        return self.stepper(name, SERVICES[name](settings))
 
-    async def run(self, name: str, service: Service, state: Any, step: Any) -> tuple[Any, Any]:
-        return service.step(state, step)
+    def stepper(self, name: str, service: Service) -> Stepper:
+        return ServiceStepper(service)
 
 
 Result = TypeVar("Result")

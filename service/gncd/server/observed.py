@@ -3,62 +3,99 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 import structlog
 
+from gncd.errors import BadInput
 from gncd.server.host import Host
-from gncd.server.metrics import Metrics
-from gncd.session import Endpoint, Service, Session
+from gncd.server.metrics import Metrics, Tally
+from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
 from gncd.wire.catalogue import CONTRACTS
 
 
-class ObservedSession:
-    def __init__(self, session: Session, metrics: Metrics) -> None:
-        self._session = session
-        self._metrics = metrics
-        self._name = session.contract.name
-        self._log = structlog.get_logger().bind(service=self._name)
+class ObservedSession(Session):
+    def __init__(self, name: str, build: Callable[[Any], Stepper], metrics: Metrics) -> None:
+        super().__init__(CONTRACTS[name], build)
+        self._metrics, self._name = metrics, name
+        self._log = structlog.get_logger().bind(service=name)
         self._steps = self._rejections = 0
-        self._epoch_ns = -(2**62)
-        self._missed, self._rejected = metrics.missed(self._name), metrics.rejected(self._name)
+        self._epoch_ns, self._dates_itself = -(2**62), name in ("loop", "navigation")
+        self._missed, self._rejected = metrics.missed(name), metrics.rejected(name)
 
     async def handle(self, request: Any) -> Any:
-        started = perf_counter()
         try:
-            response = await self._session.handle(request)
+            response = await super().handle(request)
         except Exception:
             self._log.exception("request failed")
             raise
-        stepper = self._session.stepper
-        if response.HasField("result") and stepper:
-            self._steps += 1
-            latency_s, step = perf_counter() - started, request.step
-            self._metrics.step_latency(self._name, stepper.law).observe(latency_s)
-            epoch_ns = (
-                step if self._name in ("loop", "navigation") else step.navigation
-            ).epoch_tai_ns
-            if 0 < epoch_ns - self._epoch_ns < latency_s * 1e9:
-                self._missed.inc()
-            self._epoch_ns = epoch_ns
-        elif response.HasField("rejection"):
-            self._note_rejection(response.rejection)
-        elif request.HasField("open") and stepper:
-            self._log = self._log.bind(flight_id=self._session.flight_id, law=stepper.law)
-            self._log.info("flight opened", resumed=request.open.HasField("checkpoint"))
+        if response.HasField("rejection"):
+            self._note_rejection(response.rejection.field, response.rejection.cause)
         return response
 
+    async def take(self, step: Any, result: Any) -> None:
+        try:
+            await self._advance(step, result, 0)
+        except BadInput as error:
+            self._note_rejection(error.field, error.cause)
+            raise
+
     def close(self) -> None:
-        self._session.close()
-        if self._session.stepper:
+        super().close()
+        if self.stepper:
             self._log.info("flight closed", steps=self._steps, rejections=self._rejections)
 
-    def _note_rejection(self, rejection: Any) -> None:
+    async def _open(self, opening: Any) -> None:
+        await super()._open(opening)
+        assert self.stepper is not None
+        self._latency = self._metrics.tally(self._name, self.stepper.law).latency
+        self._log = self._log.bind(flight_id=self.flight_id, law=self.stepper.law)
+        self._log.info("flight opened", resumed=opening.HasField("checkpoint"))
+
+    async def _advance(self, step: Any, result: Any, sequence: int) -> None:
+        started = perf_counter()
+        await super()._advance(step, result, sequence)
+        latency_s = perf_counter() - started
+        self._latency.observe(latency_s)
+        epoch_ns = (step if self._dates_itself else step.navigation).epoch_tai_ns
+        if 0 < epoch_ns - self._epoch_ns < latency_s * 1e9:
+            self._missed.inc()
+        self._epoch_ns = epoch_ns
+        self._steps += 1
+
+    def _note_rejection(self, field: str, cause: str) -> None:
         self._rejected.inc()
         self._rejections += 1
         if self._rejections <= 10 or self._rejections % 1000 == 0:
-            self._log.warning("request rejected", field=rejection.field, cause=rejection.cause)
+            self._log.warning("request rejected", field=field, cause=cause)
+
+
+class ObservedStepper(ServiceStepper):
+    def __init__(self, service: Service, tally: Tally, workers: Executor) -> None:
+        super().__init__(service)
+        self._tally, self._workers = tally, workers
+
+    async def take(self, state: Any, step: Any, result: Any) -> Any:
+        if self.service.is_slow(state, step):
+            loop = asyncio.get_running_loop()
+            state, found, solve_s = await loop.run_in_executor(
+                self._workers, self._timed, state, step
+            )
+        else:
+            state, found, solve_s = self._timed(state, step)
+        status, solved = self.service.outcome(found)
+        self._tally.statuses[status] += 1
+        if solved:
+            self._tally.solves.observe(solve_s)
+        result.CopyFrom(found)
+        return state
+
+    def _timed(self, state: Any, step: Any) -> tuple[Any, Any, float]:
+        started = perf_counter()
+        state, result = self.service.step(state, step)
+        return state, result, perf_counter() - started
 
 
 class ObservedHost(Host):
@@ -70,23 +107,7 @@ class ObservedHost(Host):
         self._workers = workers
 
     def session(self, name: str) -> Endpoint:
-        session = Session(CONTRACTS[name], lambda settings: self.build(name, settings))
-        return ObservedSession(session, self._metrics)
+        return ObservedSession(name, partial(self.build, name), self._metrics)
 
-    async def run(self, name: str, service: Service, state: Any, step: Any) -> tuple[Any, Any]:
-        if service.is_slow(state, step):
-            loop = asyncio.get_running_loop()
-            return await loop.run_in_executor(
-                self._workers, self._timed, name, service, state, step
-            )
-        return self._timed(name, service, state, step)
-
-    def _timed(self, name: str, service: Service, state: Any, step: Any) -> tuple[Any, Any]:
-        started = perf_counter()
-        state, result = service.step(state, step)
-        elapsed_s = perf_counter() - started
-        status, solved = service.outcome(result)
-        self._metrics.steps(name, service.law, status).inc()
-        if solved:
-            self._metrics.solve_time(name, service.law).observe(elapsed_s)
-        return state, result
+    def stepper(self, name: str, service: Service) -> Stepper:
+        return ObservedStepper(service, self._metrics.tally(name, service.law), self._workers)

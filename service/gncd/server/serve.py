@@ -1,6 +1,7 @@
 """The life of a server process: bind, compile, serve, stop."""
 
 import asyncio
+import gc
 import os
 import signal
 import socket
@@ -70,6 +71,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
 
     async def become_ready() -> None:
         await _in_background(partial(rehearse, options.computed_here if options.rehearse else ()))
+        gc.freeze()  # or each full collection walks the compiler's objects, and stalls every flight
         handlers.ready.set()
         await report(health_pb2.HealthCheckResponse.SERVING)
         log.info("serving")

@@ -4,6 +4,7 @@ The point p holds all that changes with time: the state, the horizon and any par
 conditions are a kernel `conditions(model, unknowns, point, out)`.
 """
 
+from gncd.lanes import WIDTH, lane, load, splat
 import math
 from collections.abc import Callable
 from typing import Any
@@ -25,14 +26,33 @@ def length(vector: Array) -> float:
 
 @kernel
 def _inner(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
+    """Of contiguous vectors, as eight running sums."""
+    even = odd = splat(0.0)
+    for k in range(len(a) // (2 * WIDTH)):
+        even = even + load(a, 2 * k) * load(b, 2 * k)
+        odd = odd + load(a, 2 * k + 1) * load(b, 2 * k + 1)
+    sums = even + odd
+    total: float = (lane(sums, 0) + lane(sums, 1)) + (lane(sums, 2) + lane(sums, 3))
+    for i in range(len(a) - len(a) % (2 * WIDTH), len(a)):
         total += a[i] * b[i]
     return total
 
 
 @kernel
-def combine(out: Array, a: float, first: Array, b: float, second: Array) -> None:
+def _blend(out: Array, a: float, b: float, other: Array) -> None:
+    """In place. The compiler vectorises a loop only if what it writes overlaps no other array."""
+    for i in range(len(out)):
+        out[i] = a * out[i] + b * other[i]
+
+
+@kernel
+def _scale(out: Array, a: float) -> None:
+    for i in range(len(out)):
+        out[i] *= a
+
+
+@kernel
+def _combine(out: Array, a: float, first: Array, b: float, second: Array) -> None:
     for i in range(len(out)):
         out[i] = a * first[i] + b * second[i]
 
@@ -43,16 +63,16 @@ def _extend_basis(basis: Array, triangle: Array, turns: Array, rotated: Array, k
     new, column = basis[k + 1], triangle[k]
     for j in range(k + 1):
         column[j] = _inner(new, basis[j])
-        combine(new, 1.0, new, -column[j], basis[j])
+        _blend(new, 1.0, -column[j], basis[j])
     below = length(new)
-    combine(new, 1 / below if below else 0.0, new, 0.0, new)
+    _scale(new, 1 / below if below else 0.0)
     for j in range(k):
         c, s = turns[j, 0], turns[j, 1]
         column[j], column[j + 1] = (
             c * column[j] + s * column[j + 1],
             c * column[j + 1] - s * column[j],
         )
-    size = math.hypot(column[k], below)
+    size = math.sqrt(column[k] ** 2 + below**2)
     turns[k, 0], turns[k, 1], column[k] = column[k] / size, below / size, size
     rotated[k], rotated[k + 1] = turns[k, 0] * rotated[k], -turns[k, 1] * rotated[k]
 
@@ -63,7 +83,7 @@ def _add_solution(x: Array, basis: Array, triangle: Array, rotated: Array, count
         weight = rotated[k] / triangle[k, k]
         for j in range(k):
             rotated[j] -= triangle[k, j] * weight
-        combine(x, 1.0, x, weight, basis[k])
+        _blend(x, 1.0, weight, basis[k])
 
 
 @generic_kernel
@@ -78,11 +98,10 @@ def solve_linearised(
     most: int,
     tolerance: float,
 ) -> int:
-    """Improve `x` in place towards F_U x = wanted, where F is `value` here (Elbeltagy, algorithm
-    1).
+    """Improve `x` in place towards F_U x = wanted, where F is `value` here.
 
-    The Jacobian is never formed: each product with it is one forward difference. Returns the
-    number of iterations.
+    This is Elbeltagy's algorithm 1. The Jacobian is never formed: each product with it is one
+    forward difference. Returns the number of iterations.
     """
     basis, trial = np.empty((most + 1, len(x))), np.empty(len(x))
     triangle, turns, rotated = np.empty((most, most + 1)), np.empty((most, 2)), np.zeros(most + 1)
@@ -90,14 +109,14 @@ def solve_linearised(
     count = -1
     while count < most and (count < 0 or abs(rotated[count]) > tolerance):
         direction, row = (x, basis[0]) if count < 0 else (basis[count], basis[count + 1])
-        nudge = step / max(length(direction), 1e-30)
-        combine(trial, 1.0, unknowns, nudge, direction)
+        nudge = step / max(length(x), 1e-30) if count < 0 else step
+        _combine(trial, 1.0, unknowns, nudge, direction)
         conditions(model, trial, point, row)
-        combine(row, 1 / nudge, row, -1 / nudge, value)
+        _blend(row, 1 / nudge, -1 / nudge, value)
         if count < 0:
-            combine(row, 1.0, wanted, -1.0, row)
+            _blend(row, -1.0, 1.0, wanted)
             rotated[0] = length(row)
-            combine(row, 1 / rotated[0] if rotated[0] else 0.0, row, 0.0, row)
+            _scale(row, 1 / rotated[0] if rotated[0] else 0.0)
         else:
             _extend_basis(basis, triangle, turns, rotated, count)
         count += 1
@@ -125,14 +144,14 @@ def continue_to(
     """
     value, wanted, moved = np.empty(len(unknowns)), np.empty(len(unknowns)), np.empty(len(point))
     part = 1e3 * _DIFFERENCE
-    combine(moved, 1 - part, point, part, next_point)
+    _combine(moved, 1 - part, point, part, next_point)
     conditions(model, unknowns, point, wanted)
     conditions(model, unknowns, moved, value)
-    combine(wanted, 1 / part - decay, wanted, -1 / part, value)
+    _blend(wanted, 1 / part - decay, -1 / part, value)
     count = solve_linearised(
         conditions, model, unknowns, moved, value, wanted, change, most, tolerance
     )
-    combine(unknowns, 1.0, unknowns, 1.0, change)
+    _blend(unknowns, 1.0, 1.0, change)
     conditions(model, unknowns, next_point, value)
     return length(value), count
 
@@ -155,14 +174,14 @@ def correct(
         if not residual > tolerance:
             break
         change, part = np.zeros(len(unknowns)), 2.0
-        combine(wanted, -1.0, value, 0.0, value)
+        _combine(wanted, -1.0, value, 0.0, value)
         total += solve_linearised(
             conditions, model, unknowns, point, value, wanted, change, most, 1e-3 * residual
         )
         while part > 1e-3 and (part > 1 or not length(value) < residual):
             part /= 2
-            combine(trial, 1.0, unknowns, part, change)
+            _combine(trial, 1.0, unknowns, part, change)
             conditions(model, trial, point, value)
-        combine(unknowns, 1.0, trial, 0.0, trial)
+        _combine(unknowns, 1.0, trial, 0.0, trial)
         residual = length(value)
     return residual, total

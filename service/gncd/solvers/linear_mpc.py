@@ -46,7 +46,7 @@ class Move(NamedTuple):
 
 
 @kernel
-def _unconstrained(gains: Array, lower: Array, upper: Array, x: Array) -> tuple[bool, Array]:
+def unconstrained(gains: Array, lower: Array, upper: Array, x: Array) -> tuple[bool, Array]:
     """Whether the unconstrained plan keeps every bound; and that plan, with the bounded rows."""
     values, fits = np.zeros(len(gains)), True
     for i in range(len(gains)):
@@ -94,12 +94,13 @@ class LinearMpc:
         plan = -np.linalg.solve(optimality, np.vstack([self._gradient, ends[:, :states]]))[
             : steps * inputs
         ]
-        self._gains = rows[:bounded, :states] + rows[:bounded, states:] @ plan
-        self._qp = repeated_qp(backend, self.hessian, self.rows)
+        gains = rows[:bounded, :states] + rows[:bounded, states:] @ plan
+        self.free_law = gains, self._lower, self._upper  # the arguments of `unconstrained`
+        self._qp = repeated_qp(backend, self.hessian, self.rows, self._lower == self._upper)
 
     def move(self, x: Array) -> Move:
         """The first input. The QP is solved only if the unconstrained plan breaks a bound."""
-        fits, values = _unconstrained(self._gains, self._lower, self._upper, x)
+        fits, values = unconstrained(*self.free_law, x)
         if fits:
             return Move(values[: self._inputs])
         solution = self.solve(x)
@@ -111,8 +112,8 @@ class LinearMpc:
 
     def programme(self, x: Array) -> tuple[Array, Array, Array]:
         """The QP's gradient and bounds for this state."""
-        free = self._free @ x
-        return self._gradient @ x, self._lower - free, self._upper - free
+        free = self._free.dot(x)
+        return self._gradient.dot(x), self._lower - free, self._upper - free
 
     def solve(self, x: Array, with_outputs: bool = True) -> Solution:
         gradient, lower, upper = self.programme(x)

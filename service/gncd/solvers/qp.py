@@ -1,11 +1,13 @@
 """Small dense quadratic programmes, on DAQP's active-set method."""
 
+import math
 from dataclasses import dataclass
 
 import daqp
 import numpy as np
 
-from gncd.arrays import Array, IntArray
+from gncd.arrays import Array, BoolArray, IntArray
+from gncd.compiled import kernel
 from gncd.status import Status
 
 _EQUALITY = 5
@@ -36,15 +38,27 @@ class Solution:
     iterations: int
 
 
+@kernel
+def _clip(x: Array, lower: Array, upper: Array) -> bool:
+    """In place. False if it was not finite."""
+    finite = True
+    for i in range(len(x)):
+        finite &= math.isfinite(x[i])
+        x[i] = min(max(x[i], lower[i]), upper[i])
+    return finite
+
+
 def bounded_solution(x: Array, lower: Array, upper: Array, status: Status, steps: int) -> Solution:
-    if not (status.usable and np.isfinite(x).all()):
+    x = x.copy()
+    if not (status.usable and _clip(x, lower, upper)):
         x, status = np.zeros(len(x)), Status.FAILED if status.usable else status
-    return Solution(np.minimum(np.maximum(x, lower[: len(x)]), upper[: len(x)]), status, steps)
+        _clip(x, lower, upper)
+    return Solution(x, status, steps)
 
 
-def senses(lower: Array, upper: Array) -> IntArray:
+def senses(equal: BoolArray) -> IntArray:
     """DAQP's kind of each constraint."""
-    return np.where(lower == upper, _EQUALITY, 0).astype(np.intc)
+    return np.multiply(equal, _EQUALITY, dtype=np.intc)
 
 
 def solve_qp(qp: Qp, max_iterations: int = 10_000) -> Solution:
@@ -57,7 +71,7 @@ def solve_qp(qp: Qp, max_iterations: int = 10_000) -> Solution:
         np.zeros((0, size)) if qp.rows is None else np.ascontiguousarray(qp.rows),
         qp.upper,
         qp.lower,
-        senses(qp.lower, qp.upper),
+        senses(qp.lower == qp.upper),
         primal_tol=TOLERANCE,
         iter_limit=max_iterations,
     )

@@ -6,7 +6,7 @@ from typing import Protocol
 import daqp
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, BoolArray
 from gncd.errors import BadInput, suggest
 from gncd.solvers.qp import STATUS_OF_DAQP, TOLERANCE, Solution, bounded_solution, senses
 from gncd.status import Status
@@ -29,16 +29,15 @@ class RepeatedQp(Protocol):
 class KeptDaqp:
     """Keeps the factorisation. The active set starts empty, so no solve depends on the last."""
 
-    def __init__(self, hessian: Array, rows: Array) -> None:
+    def __init__(self, hessian: Array, rows: Array, equal: BoolArray) -> None:
+        self._senses = senses(equal)
         far = np.full(len(hessian) + len(rows), FAR)
         self._model = daqp.Model()
         self._model.settings = {"primal_tol": 100 * TOLERANCE}
-        self._model.setup(hessian, np.zeros(len(hessian)), rows, far, -far, senses(-far, far))
+        self._model.setup(hessian, np.zeros(len(hessian)), rows, far, -far, senses(far < 0))
 
     def solve(self, gradient: Array, lower: Array, upper: Array) -> Solution:
-        flag = self._model.update(
-            f=gradient, bupper=upper, blower=lower, sense=senses(lower, upper)
-        )
+        flag = self._model.update(f=gradient, bupper=upper, blower=lower, sense=self._senses.copy())
         if flag < 0:
             status = Status.INFEASIBLE if np.isfinite(gradient).all() else Status.FAILED
             return bounded_solution(gradient, lower, upper, status, 0)
@@ -76,5 +75,6 @@ class QpsolversBackend:
         return bounded_solution(found.x if found.found else gradient, lower, upper, status, 0)
 
 
-def repeated_qp(backend: str, hessian: Array, rows: Array) -> RepeatedQp:
-    return QpsolversBackend(backend, hessian, rows) if backend else KeptDaqp(hessian, rows)
+def repeated_qp(backend: str, hessian: Array, rows: Array, equal: BoolArray) -> RepeatedQp:
+    """`equal` marks the constraints whose two bounds are the same."""
+    return QpsolversBackend(backend, hessian, rows) if backend else KeptDaqp(hessian, rows, equal)

@@ -1,11 +1,13 @@
 """ThrustPlanning for thrusters that stay lit: force and torque at every step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, Numbers
 from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.vectors import take
 from gncd.compiled import kernel
 from gncd.errors import BadInput
 from gncd.status import Status
@@ -14,6 +16,7 @@ from gncd.v1 import thrust_planning_pb2 as pb
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve
 from gncd.wire.values import (
+    add_span,
     read_now,
     read_step_epoch,
     read_vector,
@@ -39,7 +42,7 @@ class State:
 @kernel
 def _next_thrusts(
     table: Array, wrenches: Array, lit: BoolArray, last_n: Array, elapsed_s: float, wanted: Array
-) -> tuple[Array, int, Array]:
+) -> tuple[Array, int, tuple[float, ...]]:
     """The thrusts, a Status, and their force and torque. An engine lights at its least thrust."""
     least, most = np.zeros(len(lit)), np.zeros(len(lit))
     for j in range(len(lit)):
@@ -62,7 +65,7 @@ def _next_thrusts(
         thrusts[j] = np.rint(thrusts[j] / step) * step if step else thrusts[j]
         for i in range(6):
             given[i] += thrusts[j] * wrenches[j, i]
-    return thrusts, status, given
+    return thrusts, status, take(given, 0) + take(given, 3)
 
 
 class ContinuousThrust:
@@ -98,9 +101,11 @@ class ContinuousThrust:
             for k, spare in enumerate(settings.vehicle.thrusters)
             if spare.spare_for
         ]
+        self._flows, self._zeros = self._table[_FLOW], np.zeros(len(thrusters.names))
+        self._unfailed = self._with_spares((), self._zeros, 0.0)
 
     def start(self) -> State:
-        return State(self._body.propellant_kg, *np.zeros((2, len(self._thrusters.names))))
+        return State(self._body.propellant_kg, self._zeros, self._zeros)
 
     def is_slow(self, state: State, step: pb.ThrustPlanningStep) -> bool:
         return False
@@ -117,30 +122,25 @@ class ContinuousThrust:
             if step.HasField("torque_body_n_m")
             else (0.0, 0.0, 0.0)
         )
-        lit = self._thrusters.all_but(step.failed_thrusters, "failed_thrusters")
-        if not len(lit) == len(state.thrusts_n) == len(state.warm_s):
+        if not len(self._zeros) == len(state.thrusts_n) == len(state.warm_s):
             raise BadInput("", "the checkpoint was not made for these thrusters")
 
         elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
-        last_n, elapsed_s = (
-            state.thrusts_n * (elapsed_ns <= self._span_ns),
-            min(elapsed_ns, self._span_ns) / SECOND,
-        )
-        propellant_kg = max(
-            state.propellant_kg - float(state.thrusts_n @ self._table[_FLOW]) * elapsed_s, 0.0
-        )
-        warm_s = state.warm_s.copy()
-        for spare, prime, delay_s in self._spares:
-            warm_s[spare] = 0.0 if lit[prime] else warm_s[spare] + elapsed_ns / SECOND
-            lit[spare] &= not lit[prime] and warm_s[spare] > delay_s
-        wanted = np.array([along, -cross, -radial, *torque])
+        elapsed_s = min(elapsed_ns, self._span_ns) / SECOND
+        used_kg = float(state.thrusts_n.dot(self._flows)) * elapsed_s
+        propellant_kg = max(state.propellant_kg - used_kg, 0.0)
+        lit, warm_s = self._unfailed
+        if step.failed_thrusters:
+            lit, warm_s = self._with_spares(
+                step.failed_thrusters, state.warm_s, elapsed_ns / SECOND
+            )
         thrusts_n, code, given = _next_thrusts(
             self._table,
             self._thrusters.wrenches_body,
-            lit & (propellant_kg > 0),
-            last_n,
+            lit if propellant_kg else np.zeros_like(lit),
+            state.thrusts_n if elapsed_ns <= self._span_ns else self._zeros,
             elapsed_s,
-            wanted,
+            np.array((along, -cross, -radial, *torque)),
         )
 
         quality = (
@@ -155,23 +155,26 @@ class ContinuousThrust:
         )
         return State(propellant_kg, thrusts_n, warm_s, epoch_ns), result
 
+    def _with_spares(
+        self, failed: Sequence[str], warm_s: Array, elapsed_s: float
+    ) -> tuple[BoolArray, Array]:
+        """Which thrusters are lit, and how long each spare has now been called for."""
+        lit, warm_s = self._thrusters.all_but(failed, "failed_thrusters"), warm_s.copy()
+        for spare, prime, delay_s in self._spares:
+            warm_s[spare] = 0.0 if lit[prime] else warm_s[spare] + elapsed_s
+            lit[spare] &= not lit[prime] and warm_s[spare] > delay_s
+        return lit, warm_s
+
     def _command(
-        self, epoch_ns: int, thrusts_n: Array, given: Array, quality: Quality
+        self, epoch_ns: int, thrusts_n: Array, given: Sequence[float], quality: Quality
     ) -> pb.ThrustCommand:
         result, start_ns = pb.ThrustCommand(), epoch_ns + self._latency_ns
-        end_ns, (x, y, z, *torque) = start_ns + self._span_ns, given.tolist()
+        end_ns, firings, (x, y, z, *torque) = start_ns + self._span_ns, result.firings, given
         for name, thrust_n in zip(self._thrusters.names, thrusts_n.tolist(), strict=True):
             if thrust_n:
-                result.firings.add(
-                    thruster=name, start_tai_ns=start_ns, end_tai_ns=end_ns, thrust_n=thrust_n
-                )
-        write_rtn(
-            result.expected_force.add(start_tai_ns=start_ns, end_tai_ns=end_ns).force_rtn_n,
-            (-z, x, -y),
-        )
-        write_vector(
-            result.expected_torque.add(start_tai_ns=start_ns, end_tai_ns=end_ns).torque_body_n_m,
-            torque,
-        )
+                firing = add_span(firings, start_ns, end_ns)
+                firing.thruster, firing.thrust_n = name, thrust_n
+        write_rtn(add_span(result.expected_force, start_ns, end_ns).force_rtn_n, (-z, x, -y))
+        write_vector(add_span(result.expected_torque, start_ns, end_ns).torque_body_n_m, torque)
         quality.write(result.quality, start_ns, end_ns)
         return result

@@ -13,6 +13,7 @@ from gncd.wire.values import read_number, read_quaternion, read_state, read_vect
 
 USABLE = navigation_pb2.NAVIGATION_STATUS_TRACKING, navigation_pb2.NAVIGATION_STATUS_COASTING
 FASTEST_RAD_S = 10.0
+_SCALES = "drag_scale", "radiation_scale", "thrust_scale"
 LOWER_TRIANGLE = np.tril_indices(6)
 _STATUS_LABELS = {
     code: name.rpartition("_")[2].lower()
@@ -35,27 +36,31 @@ class OrbitEstimate:
     thrust_scale: float
 
 
-def read_orbit(navigation: navigation_pb2.NavigationState, mass_kg: float) -> OrbitEstimate | None:
-    """The orbit, or None while Navigation does not vouch for it."""
+def read_orbit_state(navigation: navigation_pb2.NavigationState) -> Array | None:
+    """In the GCRF, or None while Navigation does not vouch for it."""
     orbit = navigation.orbit
-    with within("orbit"):
+    if orbit.status not in USABLE:
         if not orbit.status:
-            raise BadInput("status", "is required")
-        if orbit.status not in USABLE:
-            return None
-        with within("state"):
-            epoch_ns, state = read_state(orbit.state)
-            if epoch_ns != navigation.epoch_tai_ns:
-                raise BadInput("epoch_tai_ns", "must be the epoch of the step")
-        return OrbitEstimate(
-            epoch_ns,
-            state,
-            read_number(orbit, "mass_kg", mass_kg, 1e-4, 1e7),
-            *(
-                read_number(orbit, f"{name}_scale", 1.0, -1e4, 1e4)
-                for name in ("drag", "radiation", "thrust")
-            ),
-        )
+            raise BadInput("orbit.status", "is required")
+        return None
+    try:
+        epoch_ns, state = read_state(orbit.state)
+    except BadInput as error:
+        raise error.inside("orbit.state") from None
+    if epoch_ns != navigation.epoch_tai_ns:
+        raise BadInput("orbit.state.epoch_tai_ns", "must be the epoch of the step")
+    return state
+
+
+def read_orbit(navigation: navigation_pb2.NavigationState, mass_kg: float) -> OrbitEstimate | None:
+    """The same, with the mass and the scales of the forces."""
+    orbit, state = navigation.orbit, read_orbit_state(navigation)
+    if state is None:
+        return None
+    with within("orbit"):
+        mass_kg = read_number(orbit, "mass_kg", mass_kg, 1e-4, 1e7)
+        scales = [read_number(orbit, name, 1.0, -1e4, 1e4) for name in _SCALES]
+    return OrbitEstimate(navigation.epoch_tai_ns, state, mass_kg, *scales)
 
 
 def covariance_of(orbit: navigation_pb2.OrbitEstimate) -> Array:
@@ -69,7 +74,9 @@ def read_attitude(navigation: navigation_pb2.NavigationState) -> tuple[Quat, Vec
     estimate = navigation.attitude
     if estimate.status not in USABLE:
         return None
-    with within("attitude"):
+    try:
         return read_quaternion(estimate, "attitude"), read_vector(
             estimate, "rate_body_rad_s", FASTEST_RAD_S
         )
+    except BadInput as error:
+        raise error.inside("attitude") from None

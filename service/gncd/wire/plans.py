@@ -5,7 +5,7 @@ import numpy as np
 from gncd.astro.time import SECOND
 from gncd.astro.timeline import Timeline
 from gncd.v1.plan_pb2 import BurnPlan
-from gncd.wire.values import write_rtn
+from gncd.wire.values import add_span, write_rtn
 
 
 def write_burns(
@@ -15,21 +15,21 @@ def write_burns(
     changes = np.flatnonzero(
         np.abs(np.diff(force.values, axis=0, prepend=np.inf)).max(axis=1, initial=0) > 1e-9
     )
-    edges_ns = force.edges_ns[[*changes, -1]].tolist()
-    for k, force_n in enumerate(force.values[changes]):
-        thrust_n = float(np.linalg.norm(force_n, 2 if steered else 1))
-        if not thrust_n:
-            continue
-        impulse_n_s = thrust_n * (edges_ns[k + 1] - edges_ns[k]) / SECOND
-        used_kg = impulse_n_s / exhaust_speed_m_s
-        delta_v_m_s = (
-            -exhaust_speed_m_s * np.log1p(-used_kg / mass_kg) if used_kg else impulse_n_s / mass_kg
-        )
-        burn = plan.burns.add(
-            start_tai_ns=edges_ns[k], end_tai_ns=edges_ns[k + 1], propellant_kg=used_kg
-        )
+    edges_ns, forces_n = force.edges_ns[[*changes, -1]], force.values[changes]
+    thrusts_n = np.linalg.norm(forces_n, 2 if steered else 1, axis=1)
+    lit = thrusts_n > 0
+    impulses_n_s = (thrusts_n * np.diff(edges_ns) / SECOND)[lit]
+    used_kg = impulses_n_s / exhaust_speed_m_s
+    masses_kg = mass_kg - np.cumsum(used_kg) + used_kg
+    delta_vs = impulses_n_s / masses_kg
+    if np.isfinite(exhaust_speed_m_s):
+        delta_vs = -exhaust_speed_m_s * np.log1p(-used_kg / masses_kg)
+    plan.delta_v_m_s, plan.propellant_kg = delta_vs.sum(), used_kg.sum()
+    vectors = forces_n[lit], forces_n[lit] * (delta_vs / thrusts_n[lit])[:, None]
+    columns = edges_ns[:-1][lit], edges_ns[1:][lit], used_kg, *vectors
+    burns = plan.burns
+    for start_ns, end_ns, kg, force_n, delta_v in zip(*(c.tolist() for c in columns), strict=True):
+        burn = add_span(burns, start_ns, end_ns)
+        burn.propellant_kg = kg
         write_rtn(burn.force_rtn_n, force_n)
-        write_rtn(burn.delta_v_rtn_m_s, force_n / thrust_n * delta_v_m_s)
-        plan.delta_v_m_s += delta_v_m_s
-        plan.propellant_kg += used_kg
-        mass_kg -= used_kg
+        write_rtn(burn.delta_v_rtn_m_s, delta_v)

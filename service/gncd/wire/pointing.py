@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import erfa
@@ -32,6 +33,11 @@ class Aim:
     name: str
     goal: Goal
     target: Target | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for aims that ask for the same attitude."""
+        return str(self.goal)
 
     @classmethod
     def at(cls, target: Target, boresight: Vec) -> "Aim":
@@ -129,7 +135,7 @@ def read_programme(goals: Sequence[pb.PointingGoal], camera: Camera) -> Programm
 
 def burn_aim(burns: Sequence[pb.BurnPointing], epoch_ns: int) -> Aim | None:
     """Of the first request that holds at this epoch."""
-    for index, burn in enumerate(burns):
+    for index, burn in enumerate(burns[:]):
         if burn.span.start_tai_ns <= epoch_ns <= burn.span.end_tai_ns:
             with within(f"burns[{index}]"):
                 direction = read_force(burn, "direction_rtn")

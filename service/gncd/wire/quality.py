@@ -27,7 +27,9 @@ class Quality:
         return replace(self, solved=False, iterations=0) if self.solved else self
 
     def write(self, message: common_pb2.CommandQuality, start_ns: int, end_ns: int) -> None:
-        message.status, message.detail = _CODES[self.status], self.detail
-        message.solved, message.iterations = self.solved, self.iterations
-        message.limited = self.limited
-        message.valid.start_tai_ns, message.valid.end_tai_ns = start_ns, end_ns
+        """Into an empty message."""
+        message.status, message.solved, valid = _CODES[self.status], self.solved, message.valid
+        valid.start_tai_ns, valid.end_tai_ns = start_ns, end_ns
+        if self.detail or self.iterations or self.limited:
+            message.detail, message.iterations = self.detail, self.iterations
+            message.limited = self.limited

@@ -8,7 +8,7 @@ from typing import Any
 
 import grpc
 
-from gncd.errors import Unreachable
+from gncd.errors import BadInput, Unreachable
 from gncd.wire.catalogue import Call
 from gncd.wire.journal import Attempts, Journal, check_resumed
 from gncd.wire.security import Credentials
@@ -72,6 +72,13 @@ class RemoteSession:
         elif request.HasField("open") and response.HasField("accepted"):
             self._journal = Journal(request)
         return response
+
+    async def take(self, step: Any, result: Any) -> None:
+        response = await self.handle(self._method.request(step=step))
+        if response.HasField("rejection"):
+            rejection = response.rejection
+            raise BadInput(rejection.field.removeprefix("step").lstrip("."), rejection.cause)
+        result.CopyFrom(response.result)
 
     def close(self) -> None:
         if self._call is not None:

@@ -1,4 +1,8 @@
-"""Reads and writes the common messages. Each reader refuses what it cannot use, by field name."""
+"""Reads and writes the common messages. Each reader refuses what it cannot use, by field name.
+
+Here and on other paths that every step takes, a repeated field is sliced into a list before it is
+iterated, for protobuf ends an iteration by raising an error, which is slow.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -48,9 +52,10 @@ def check_epoch(epoch_ns: int, field: str) -> int:
 
 
 def read_epoch(message: Any, field: str = "epoch_tai_ns") -> int:
-    if not message.HasField(field):
+    epoch_ns: int = getattr(message, field)
+    if not (epoch_ns or message.HasField(field)):
         raise BadInput(field, "is required")
-    return check_epoch(getattr(message, field), field)
+    return epoch_ns if EARLIEST <= epoch_ns < LATEST else check_epoch(epoch_ns, field)
 
 
 def read_step_epoch(message: Any, last_ns: int | None) -> int:
@@ -88,11 +93,13 @@ def _bounded(vector: Vec, field: str, largest: float) -> Vec:
 
 
 def read_vector(message: Any, field: str, largest: float) -> Vec:
-    if not message.HasField(field):
-        raise BadInput(field, "is required")
     vector = getattr(message, field)
     values = vector.x, vector.y, vector.z
-    return values if math.hypot(*values) <= largest else _bounded(values, field, largest)
+    if 0 < math.hypot(*values) <= largest:
+        return values
+    if not message.HasField(field):
+        raise BadInput(field, "is required")
+    return _bounded(values, field, largest)
 
 
 def read_direction(message: Any, field: str) -> Vec:
@@ -137,7 +144,7 @@ def read_state(message: common_pb2.OrbitState) -> tuple[int, Array]:
     """The epoch and the GCRF state."""
     epoch_ns, frame = read_epoch(message), read_frame(message.frame)
     position = read_position(message)
-    state = np.array([*position, *read_velocity(message, position)])
+    state = np.array(position + read_velocity(message, position))
     if frame is not Frame.GCRF:
         state = convert_state(epoch_ns, state, frame, Frame.GCRF)
     x, y, z, vx, vy, vz = state.tolist()
@@ -160,10 +167,12 @@ def read_timeline(segments: Sequence[Any], field: str, torque: bool = False) -> 
     if len(segments) > _MAX_SEGMENTS:
         raise BadInput(field, f"has {len(segments)} segments; the limit is {_MAX_SEGMENTS}")
     spans, forces = [], []
-    for index, segment in enumerate(segments):
-        with within(f"{field}[{index}]"):
+    try:
+        for segment in segments[:]:
             spans.append(read_interval(segment))
             forces.append(_segment_value(segment, torque))
+    except BadInput as error:
+        raise error.inside(f"{field}[{len(forces)}]") from None
     if len(spans) == 1:
         return Timeline(np.array(spans[0]), np.array(forces))
     starts_ns, ends_ns = np.array(spans).T
@@ -176,7 +185,7 @@ NO_FORCE = Timeline()
 def read_now(segments: Sequence[Any], field: str, epoch_ns: int, torque: bool = False) -> Vec:
     """A timeline's value at one epoch, without building the timeline."""
     x = y = z = 0.0
-    for index, segment in enumerate(segments):
+    for index, segment in enumerate(segments[:]):
         if segment.start_tai_ns <= epoch_ns < segment.end_tai_ns:
             try:
                 a, b, c = _segment_value(segment, torque)
@@ -204,6 +213,13 @@ def write_rtn(message: common_pb2.Rtn, vector: Iterable[float]) -> None:
     message.radial, message.along, message.cross = vector
 
 
+def add_span(repeated: Any, start_ns: int, end_ns: int) -> Any:
+    """A new entry with its times set. Keywords to `add` would take three times as long."""
+    entry = repeated.add()
+    entry.start_tai_ns, entry.end_tai_ns = start_ns, end_ns
+    return entry
+
+
 def write_state(message: Any, epoch_ns: int, state: Array, frame: Frame = Frame.GCRF) -> None:
     """Into an OrbitState or a GnssFix; a fix may have a position alone."""
     values = state.tolist()
@@ -223,5 +239,5 @@ def write_timeline(segments: Any, timeline: Timeline) -> None:
     edges_ns = timeline.edges_ns.tolist()
     for k, force in enumerate(timeline.values.tolist()):
         if any(force):
-            segment = segments.add(start_tai_ns=edges_ns[k], end_tai_ns=edges_ns[k + 1])
+            segment = add_span(segments, edges_ns[k], edges_ns[k + 1])
             write_rtn(segment.force_rtn_n, force)

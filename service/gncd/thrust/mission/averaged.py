@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.vectors import Vec, norm
+from gncd.astro.vectors import Vec, norm, scaled
 from gncd.compiled import kernel
 
 _ANGLES = (np.arange(48) + 0.5) * 2 * np.pi / 48
@@ -50,7 +50,7 @@ def _rates(y: Array) -> tuple[Array, float]:
         radial, along, cross = primer(x, costate, c, s)
         size, over_w = norm((radial, along, cross)) + 1e-300, 1 / (1 + ex * c + ey * s)
         weight, side = over_w * over_w, hx * s - hy * c  # time is spent as the square of the radius
-        r, t, n = weight * radial / size, weight * along / size, weight * cross / size * over_w
+        r, t, n = scaled(weight / size, (radial, along, cross * over_w))
         total += weight * size
         by[0] += 2 * t * over_w
         by[1] += r * s + t * (c + (c + ex) * over_w) - n * side * ey
