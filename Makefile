@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 READY := .venv/.ready
 NODE_READY := clients/node/node_modules/.ready
 
-.PHONY: demo test verify bench soak lint format proto constraints
+.PHONY: demo test verify bench soak lint format proto release constraints
 
 demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
@@ -17,6 +17,7 @@ verify: $(READY)  ## Every scenario at full length
 	  $(BIN)/python scripts/update_results.py; exit $$status
 
 bench: $(READY)  ## Speed against peers and budgets, into out/bench.json
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks
 	$(BIN)/python scripts/update_results.py
 
@@ -30,6 +31,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against proto/released.binpb
 	$(BIN)/python scripts/generate_contracts.py --check
 	$(BIN)/python scripts/generate_reference.py --check
 	$(BIN)/hadolint deploy/Dockerfile
@@ -43,6 +45,9 @@ format: $(READY)
 proto: $(READY)  ## Regenerate service/gncd/v1 and docs/api.md from proto/
 	$(BIN)/python scripts/generate_contracts.py
 	$(BIN)/python scripts/generate_reference.py
+
+release: lint  ## Freeze today's contracts: later ones must not break them
+	$(BIN)/buf build proto --exclude-source-info --output proto/released.binpb
 
 constraints: $(READY)  ## Pin what is installed now
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

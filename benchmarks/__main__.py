@@ -7,7 +7,17 @@ from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 
-MODULES = ["cgmres_step", "attitude_solve", "drag_free_qps", "leo_replan", "transfer_pyqlaw", "plant_step", "loop_step", "footprint", "scaling"]
+MODULES = [
+    "cgmres_step",
+    "attitude_solve",
+    "drag_free_qps",
+    "leo_replan",
+    "transfer_plan",
+    "plant_step",
+    "loop_step",
+    "footprint",
+    "scaling",
+]
 OUT = Path(__file__).resolve().parent.parent / "out"
 
 
@@ -21,14 +31,19 @@ def main() -> None:
     for module in sys.argv[1:] or MODULES:
         for result in import_module(f"benchmarks.{module}").run():
             rows.append(asdict(result) | {"ratio": result.ratio, "met": result.met})
-            figures = {"ratio": result.ratio, "inverse_ratio": 1 / result.ratio, result.unit: result.ours}
+            figures = {
+                "ratio": result.ratio,
+                "inverse_ratio": 1 / result.ratio,
+                result.unit: result.ours,
+            }
             if result.unit == "s":
                 figures |= {"ms": 1e3 * result.ours, "us": 1e6 * result.ours}
             (OUT / f"results/{result.name}.json").write_text(json.dumps(figures))
             (OUT / "bench.json").write_text(json.dumps(rows, indent=2) + "\n")
             print(
                 f"{result.name:28} {result.ours:9.3g} against {result.peer:9.3g} {result.unit:5}"
-                f" ratio {result.ratio:7.3g}, target {result.target:.3g}{'' if result.met else ', MISSED'}",
+                f" ratio {result.ratio:7.3g}, target "
+                f"{result.target:.3g}{'' if result.met else ', MISSED'}",
                 flush=True,
             )
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from statistics import median
-from time import perf_counter
 from typing import Any
 
 from benchmarks.flights import service_steps
@@ -10,7 +9,9 @@ from benchmarks.timing import Result, side_by_side
 from gncd.attitude.service import AttitudeTracking
 
 
-def law_calls(scenario: str, duration_s: float, *assignments: str) -> tuple[Any, list[tuple[Any, Any]]]:
+def law_calls(
+    scenario: str, duration_s: float, *assignments: str
+) -> tuple[Any, list[tuple[Any, Any]]]:
     """The law of a scenario, and the memory and situation of each of its steps."""
     settings, steps = service_steps(scenario, duration_s, "attitude", *assignments)
     service, calls = AttitudeTracking(settings), []

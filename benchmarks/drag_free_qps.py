@@ -1,6 +1,7 @@
 """The four drag-free MPCs: as they fly, and with every QP forced through a solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -8,32 +9,30 @@ import osqp
 from scipy import sparse
 
 from benchmarks.flights import service_steps
-from benchmarks.timing import Result, median_time, require_agreement
+from benchmarks.timing import Result, require_agreement, side_by_side
 from gncd.arrays import Array
 from gncd.attitude.drag_free import DragFreeTorque
-from gncd.drag_free import read_sensed
+from gncd.drag_free import NO_MOTION, read_sensed
 from gncd.orbit.drag_free import DragFreeForce
 from gncd.solvers.linear_mpc import LinearMpc
+from gncd.status import Status
 
 Step = list[tuple[LinearMpc, Array]]
 
 
-def _steps() -> list[Step]:
+def _steps(scenario: str) -> list[Step]:
     """The MPCs and their states over half a minute of flight, once it has settled."""
-    force_settings, steps = service_steps("goce", 60, "orbit")
-    force, torque = (
-        DragFreeForce(force_settings),
-        DragFreeTorque(service_steps("goce", 0.1, "attitude")[0]),
-    )
+    force_settings, steps = service_steps(scenario, 60, "orbit")
+    force = DragFreeForce(force_settings)
+    torque = DragFreeTorque(service_steps(scenario, 0.1, "attitude")[0])
     problems = []
     for step in steps[300:]:
-        linear, angular = (
-            read_sensed(step.navigation.disturbance, f)
-            for f in ("linear_body_m_s2", "angular_body_rad_s2")
+        linear = read_sensed(step.navigation.disturbance, "linear_body_m_s2")
+        angular = read_sensed(step.navigation.disturbance, "angular_body_rad_s2")
+        problems.append(
+            [(g.mpc, g.state(linear, NO_MOTION)) for g in force.groups]
+            + [(g.mpc, g.state(angular, np.tile([10.0, 0.01], len(g.axes)))) for g in torque.groups]
         )
-        states = [(g.mpc, g.state(linear, [])) for g in force.groups]
-        states += [(g.mpc, g.state(angular, [10.0, 0.01] * len(g.axes))) for g in torque.groups]
-        problems.append([(mpc, np.array(x)) for mpc, x in states])
     return problems
 
 
@@ -56,22 +55,30 @@ def _kept_osqp(mpc: LinearMpc, x: Array) -> Any:
     return solver
 
 
-def run() -> Iterator[Result]:
-    steps = _steps()
+def _times(scenario: str) -> list[float]:
+    """Of the MPCs as they fly, with every QP solved by DAQP, and with every QP solved by OSQP."""
+    steps = _steps(scenario)
     peers = {mpc: _kept_osqp(mpc, x) for mpc, x in steps[0]}
 
     def by_osqp(mpc: LinearMpc, x: Array) -> Any:
         gradient, lower, upper = mpc.programme(x)
         peers[mpc].update(q=gradient, l=lower, u=upper)
-        return peers[mpc].solve(raise_error=True).x
+        return peers[mpc].solve(raise_error=False).x
 
-    def per_step(solve: Any) -> float:
-        upcoming = iter(steps)
-        return median_time(lambda: [solve(*problem) for problem in next(upcoming)], len(steps) - 1)
+    def all_four(solve: Any) -> Callable[[int], object]:
+        return lambda case: [solve(*problem) for problem in steps[case]]
 
-    gaps = [abs(mpc.solve(x).x[0] - by_osqp(mpc, x)[0]) for step in steps[:20] for mpc, x in step]
-    require_agreement("drag-free-qps", max(gaps), 1e-3)  # a tenth of the ion engine's step
-    flown, peer = per_step(LinearMpc.move), per_step(by_osqp)
+    solutions = [(mpc.solve(x), by_osqp(mpc, x)) for step in steps for mpc, x in step]
+    gaps = [abs(own.x[0] - peer[0]) for own, peer in solutions if own.status is Status.OPTIMAL]
+    require_agreement(scenario, max(gaps), 1e-3)  # a tenth of the ion engine's step
+    calls = map(all_four, (LinearMpc.move, LinearMpc.solve, by_osqp))
+    return [median(times) for times in side_by_side(*calls, count=len(steps))]
+
+
+def run() -> Iterator[Result]:
+    flown, forced, peer = _times("goce")
     yield Result("drag-free-qps", flown, 150e-6)
     yield Result("drag-free-qps-osqp", flown, peer, 4)
-    yield Result("drag-free-qps-forced", per_step(LinearMpc.solve), peer)
+    yield Result("drag-free-qps-forced", forced, peer, 4)
+    flown, _, peer = _times("goce-printed-limits")
+    yield Result("drag-free-qps-at-limits", flown, peer, 4)

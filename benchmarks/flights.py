@@ -42,13 +42,28 @@ def _fly(name: str, duration_s: float, host: Host, *assignments: str) -> tuple[A
     return scenario.settings, frames
 
 
-def service_steps(name: str, duration_s: float, service: str, *assignments: str) -> tuple[Any, list[Any]]:
+def service_steps(
+    name: str, duration_s: float, service: str, *assignments: str
+) -> tuple[Any, list[Any]]:
     """The settings of one service in a flight, and its steps."""
     heard = list[Any]()
-    _fly(name, duration_s, Host({service: lambda: _Listener(Host().session(service), heard)}), *assignments)
+    _fly(
+        name,
+        duration_s,
+        Host({service: lambda: _Listener(Host().session(service), heard)}),
+        *assignments,
+    )
     return heard[0].open.settings, heard[1:]
 
 
 def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:
     """The settings of FlightLoop, and the sensor frames."""
     return _fly(name, duration_s, Host())
+
+
+def exchanges(name: str, duration_s: float) -> tuple[list[FlyRequest], list[Any]]:
+    """The requests of a flight from its `open` on, and their replies in this process."""
+    settings, frames = frames_flown(name, duration_s)
+    requests, loop = [FlyRequest(open={"settings": settings})], Host().session("loop")
+    requests += [FlyRequest(step=frame, sequence=k) for k, frame in enumerate(frames, 1)]
+    return requests, [run_now(loop.handle(request)) for request in requests]

@@ -1,24 +1,26 @@
 """A replan of the longest shipped acquisition, early on, when its horizon is longest.
 
-IPOPT gets the same intervals, bounds and tolerances, and starts from the same last plan. It is given
-for nothing the full forecast that our time includes, and it is spared the limit on the perigee.
+IPOPT gets the same intervals, bounds and tolerances, and starts from the same last plan. It is
+given for nothing the full forecast that our time includes, and it is spared the limit on the
+perigee.
 """
 
+from collections.abc import Callable, Iterator
 from statistics import median
 from typing import Any
 from unittest.mock import patch
+
 import casadi
 import numpy as np
-from benchmarks.nlp import Buffered, nlp_solver, warm_ipopt
-from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
-from gncd.orbit.min_fuel.acquisition import Acquisition
-from collections.abc import Callable, Iterator
 
+from benchmarks.nlp import Buffered, nlp_solver, warm_ipopt
 from benchmarks.timing import Result, require_agreement, side_by_side
 from gnc_sim.scenario.load import load_scenario
 from gncd.arrays import Array
+from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
+from gncd.orbit.min_fuel.acquisition import Acquisition
 from gncd.orbit.service import OrbitControl
 from gncd.v1 import navigation_pb2, orbit_control_pb2
 from gncd.wire.values import write_state
@@ -36,9 +38,9 @@ def _step(epoch_ns: int, state: Array) -> orbit_control_pb2.OrbitControlStep:
     return step
 
 
-def replan(*assignments: str) -> Callable[[], Any]:
+def replan(name: str = "terrasar-x-a", *assignments: str) -> Callable[[], Any]:
     """A call that makes the second plan of the flight."""
-    scenario = load_scenario("terrasar-x-a", assignments)
+    scenario = load_scenario(name, assignments)
     settings = scenario.settings.orbit_control
     settings.vehicle.CopyFrom(scenario.vehicle)
     service = OrbitControl(settings)
@@ -58,7 +60,9 @@ def _rates(x: Any, thrust: Any) -> Any:
     c, s, p = casadi.cos(angle), casadi.sin(angle), a * (1 - ex**2 - ey**2)
     r, h = p / (1 + ex * c + ey * s), casadi.sqrt(GM_EARTH * p)
     k, north = -1.5 * J2 * GM_EARTH * GRAVITY_RADIUS**2 / r**4, s * casadi.sin(i)
-    oblate = casadi.vertcat(1 - 3 * north**2, 2 * north * c * casadi.sin(i), 2 * north * casadi.cos(i))
+    oblate = casadi.vertcat(
+        1 - 3 * north**2, 2 * north * c * casadi.sin(i), 2 * north * casadi.cos(i)
+    )
     radial, along, cross = casadi.vertsplit(thrust + k * oblate)
     node = r * s * cross / (h * casadi.sin(i))
     slip = node * casadi.cos(i)
@@ -77,7 +81,9 @@ def _runge_kutta() -> Any:
     rates = [_rates(x, thrust)]
     for part in 0.5, 0.5, 1.0:
         rates.append(_rates(x + part * h * rates[-1], thrust))
-    return casadi.Function("step", [x, thrust, h], [x + h * (rates[0] + 2 * rates[1] + 2 * rates[2] + rates[3]) / 6])
+    return casadi.Function(
+        "step", [x, thrust, h], [x + h * (rates[0] + 2 * rates[1] + 2 * rates[2] + rates[3]) / 6]
+    )
 
 
 def _centre(x: Any) -> Any:
@@ -86,16 +92,25 @@ def _centre(x: Any) -> Any:
 
 
 def _peer(planner: Acquisition, linear: Any) -> Buffered:
-    """By multiple shooting. The unknowns are pushes, pulls, and states less the last plan's in km."""
+    """By multiple shooting.
+
+    The unknowns are pushes, pulls, and states less the last plan's in km.
+    """
     ahead, horizon, guess = planner.ahead, linear.horizon, linear.plan.values.T
-    count, durations_s, gains = guess.shape[1], horizon.durations_s[None], np.tile(ahead.per_newton(linear.plan).T, (3, 1))
+    count, durations_s, gains = (
+        guess.shape[1],
+        horizon.durations_s[None],
+        np.tile(ahead.per_newton(linear.plan).T, (3, 1)),
+    )
     start, step = ahead.frame.elements(ahead.situation.estimate.state), _runge_kutta()
     start = start + _centre(start)
     last = step.mapaccum(count)(start, guess * gains, durations_s)
     push, pull, offsets = (casadi.MX.sym("x", rows, count) for rows in (3, 3, 6))
     per_km = 1e3 / np.array([1, *[ahead.a_m] * 5])
     states = last + casadi.diag(per_km) @ offsets
-    moved = step.map(count)(casadi.horzcat(start, states[:, :-1]), (push - pull) * gains, durations_s)
+    moved = step.map(count)(
+        casadi.horzcat(start, states[:, :-1]), (push - pull) * gains, durations_s
+    )
     change = states[:, -1] - _centre(states[:, -1]) - last[:, -1] + _centre(last[:, -1])
     miss_km = (linear.miss_m + np.array([3 * np.pi, *[ahead.a_m] * 5]) * change) / 1e3
     programme = {
@@ -121,9 +136,14 @@ def run() -> Iterator[Result]:
     with patch.object(Acquisition, "_improved", autospec=True, side_effect=improve) as spy:
         plan = ours()
     peer = _peer(*spy.call_args_list[0].args[:2])
-    own_s, peer_s = map(median, side_by_side(lambda _: ours(), lambda _: peer.solve(), count=5, block=1))
+    own_s, peer_s = map(
+        median, side_by_side(lambda _: ours(), lambda _: peer.solve(), count=5, block=1)
+    )
     thrusts = peer.outputs["x"][: 2 * plan.values.size].reshape(2, -1, 3)
-    impulses = [np.abs(forces).sum(axis=1) @ plan.durations_s for forces in (plan.values, thrusts.sum(axis=0))]
+    impulses = [
+        np.abs(forces).sum(axis=1) @ plan.durations_s
+        for forces in (plan.values, thrusts.sum(axis=0))
+    ]
     require_agreement("leo-replan", abs(impulses[0] / impulses[1] - 1), 1e-3)
     yield Result("leo-replan", own_s, 0.1)
     yield Result("leo-replan-ipopt", own_s, peer_s, 10)

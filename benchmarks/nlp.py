@@ -16,7 +16,12 @@ def nlp_solver(plugin: str, problem: dict[str, Any], compiled: bool, **options: 
         options |= {"jit": True, "compiler": "shell", "jit_cleanup": False}
         options["jit_options"] = {"flags": ["-O2", "-march=native"], "cleanup": False}
     with TemporaryDirectory() as scratch, chdir(scratch):
-        return casadi.nlpsol("peer", plugin, problem, {"print_time": False, "error_on_fail": True, "calc_lam_p": False} | options)
+        return casadi.nlpsol(
+            "peer",
+            plugin,
+            problem,
+            {"print_time": False, "error_on_fail": True, "calc_lam_p": False} | options,
+        )
 
 
 def warm_ipopt(tolerance: float, barrier: float) -> dict[str, Any]:
@@ -37,7 +42,10 @@ class Buffered:
     def __init__(self, solver: Any, **inputs: Array) -> None:
         self._buffer, self.solve = solver.buffer()
         self.inputs = inputs
-        self.outputs = {name: casadi.DM.zeros(solver.sparsity_out(name)).full().ravel() for name in ("x", "lam_x", "lam_g")}
+        self.outputs = {
+            name: casadi.DM.zeros(solver.sparsity_out(name)).full().ravel()
+            for name in ("x", "lam_x", "lam_g")
+        }
         for name, array in inputs.items():
             self._buffer.set_arg(solver.index_in(name), array.data)
         for name, array in self.outputs.items():

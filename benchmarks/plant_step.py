@@ -26,11 +26,16 @@ def _peer(degree: int) -> Any:
     """With its quickest Sun and Moon, no threads and no stored trajectory."""
     forces = brahe.ForceModelConfig(
         gravity=brahe.GravityConfiguration(degree, degree, parallel=brahe.ParallelMode.Never),
-        third_body=[brahe.ThirdBodyConfiguration(body, brahe.EphemerisSource.LowPrecision) for body in (brahe.ThirdBody.SUN, brahe.ThirdBody.MOON)],
+        third_body=[
+            brahe.ThirdBodyConfiguration(body, brahe.EphemerisSource.LowPrecision)
+            for body in (brahe.ThirdBody.SUN, brahe.ThirdBody.MOON)
+        ],
     )
     method = brahe.NumericalPropagationConfig.with_method(brahe.IntegrationMethod.RK4)
     epoch = brahe.Epoch.from_datetime(2021, 3, 20, 12, 0, 0.0, 0.0, brahe.TimeSystem.UTC)
-    peer = brahe.NumericalOrbitPropagator(epoch, _START, method.with_initial_step(1.0).with_max_step(1.0), forces, None)
+    peer = brahe.NumericalOrbitPropagator(
+        epoch, _START, method.with_initial_step(1.0).with_max_step(1.0), forces, None
+    )
     peer.set_trajectory_mode(brahe.TrajectoryMode.DISABLED)
     return peer
 

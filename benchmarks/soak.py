@@ -8,30 +8,21 @@ from collections import deque
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
-from urllib.request import ProxyHandler, build_opener
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import grpc
 import numpy as np
-from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.flights import frames_flown
-from benchmarks.transfer_plan import request_for
+from benchmarks.streams import gauge
+from benchmarks.transfers import request_for
 from gnc_client import AsyncClient, connect
 from gnc_client.launch import ServerProcess
 from gncd.wire.catalogue import CONTRACTS
 
 FLIGHTS, SECONDS, PERIOD_S, PLAN_EVERY_S = 100, 600, 0.2, 30
 RESULTS = Path(__file__).resolve().parent.parent / "out/results"
-
-
-def gauge(server: ServerProcess, name: str = "process_resident_memory_bytes") -> float:
-    with build_opener(ProxyHandler({})).open(f"http://{server.metrics_address}/metrics") as page:
-        families = text_string_to_metric_families(page.read().decode())
-    return sum(
-        sample.value for family in families for sample in family.samples if sample.name == name
-    )
 
 
 async def hundred_flights(server: ServerProcess) -> dict[str, float]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import median
-from time import perf_counter, thread_time
+from time import perf_counter
 
 
 @dataclass(frozen=True)
@@ -23,18 +22,6 @@ class Result:
     @property
     def met(self) -> bool:
         return self.ratio >= self.target
-
-
-def median_time(work: Callable[[], object], repeats: int, cpu: bool = False) -> float:
-    """After one untimed call, which may compile."""
-    clock = thread_time if cpu else perf_counter
-    work()
-    times = []
-    for _ in range(repeats):
-        started = clock()
-        work()
-        times.append(clock() - started)
-    return median(times)
 
 
 def side_by_side(*calls: Callable[[int], object], count: int, block: int = 50) -> list[list[float]]:

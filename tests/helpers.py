@@ -13,7 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from gnc_client import in_process
 from gnc_sim.flight import FlightOptions, fly
 from gnc_sim.scenario.load import load_scenario
-from gnc_sim.scoring.telemetry import read_telemetry
+from gnc_sim.scoring.telemetry import Telemetry
 from gncd.astro.elements import state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
@@ -92,7 +92,9 @@ def flight(out, name, *assignments, seed=None, client=None, **options):
     summary = fly(
         scenario, client or in_process(), out, FlightOptions(**{"report": False, **options})
     )
-    return summary, read_telemetry(out / "telemetry.csv")
+    return summary, {
+        name: column.copy() for name, column in Telemetry(out / "telemetry.csv").items()
+    }
 
 
 def missed(summary):

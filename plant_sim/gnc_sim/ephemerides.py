@@ -1,6 +1,5 @@
 """The true orbit and attitude that a flight leaves as CCSDS files."""
 
-from array import array
 from pathlib import Path
 
 import numpy as np
@@ -9,21 +8,23 @@ from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.aem import Attitudes, write_aem
 from gnc_client.formats.oem import write_oem
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.spool import Spool
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.frames import Frame
-from gncd.astro.time import SECOND
+from gncd.astro.time import EARLIEST, SECOND
 
 
 class _Samples:
     def __init__(self, spacing_ns: int) -> None:
-        self._spacing_ns = spacing_ns
-        self.epochs_ns, self.values = array("q"), array("d")
+        self._spacing_ns, self._due_ns = spacing_ns, EARLIEST
+        self.epochs_ns, self.values = Spool(np.int64), Spool(float)
 
     def add(self, epoch_ns: int, row: Array) -> None:
-        if not self.epochs_ns or epoch_ns - self.epochs_ns[-1] >= self._spacing_ns:
-            self.epochs_ns.append(epoch_ns)
-            self.values.frombytes(row.tobytes())
+        if epoch_ns >= self._due_ns:
+            self._due_ns = epoch_ns + self._spacing_ns
+            self.epochs_ns.add(epoch_ns)
+            self.values.add(row)
 
 
 class Ephemerides:
@@ -41,8 +42,8 @@ class Ephemerides:
         write_oem(
             out / "flight.oem",
             Ephemeris(
-                np.array(orbit.epochs_ns),
-                np.reshape(orbit.values, (-1, 6)),
+                orbit.epochs_ns.read(),
+                orbit.values.read().reshape(-1, 6),
                 Frame.GCRF,
                 name=self._name,
             ),
@@ -51,8 +52,8 @@ class Ephemerides:
             write_aem(
                 out / "flight.aem",
                 Attitudes(
-                    np.array(attitude.epochs_ns),
-                    np.reshape(attitude.values, (-1, 4)),
+                    attitude.epochs_ns.read(),
+                    attitude.values.read().reshape(-1, 4),
                     name=self._name,
                 ),
             )

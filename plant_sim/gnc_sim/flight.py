@@ -1,10 +1,12 @@
 """Flies a scenario against the services, and leaves its files."""
 
-from array import array
+from collections import ChainMap
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,19 +17,26 @@ from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, measure, remarks, summarise
-from gnc_sim.scoring.telemetry import TelemetryWriter, gauges_for, read_telemetry
+from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, gauges_for
+from gnc_sim.spool import Spool
 from gnc_sim.truth.drag_free.plant import DragFreePlant
 from gnc_sim.truth.plant import Plant
 from gncd.astro.time import SECOND
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
+TIMINGS = (
+    "wall_time_s",
+    "step_latency_median_s",
+    "step_latency_p99_s",
+)  # equal flights differ in these
 OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap", "flight.oem", "flight.aem"
 
 
 @dataclass(frozen=True)
 class FlightOptions:
     report: bool = True
+    record: bool = True  # the messages, and the true orbit and attitude
     reopen_every_s: float | None = None
     realtime_factor: float | None = None
     progress: Callable[[float], None] = lambda flown_s: None
@@ -37,15 +46,18 @@ def make_plant(scenario: Scenario) -> AnyPlant:
     return DragFreePlant(scenario) if scenario.setup.drag_free else Plant(scenario)
 
 
+def check_flight(scenario: Scenario, plant: AnyPlant, client: Client) -> None:
+    """Before anything is written: what is refused must not cost the last flight's files."""
+    check_requirements(scenario, plant.truth())
+    _open(scenario, client).close()
+
+
 def fly(
     scenario: Scenario, client: Client, out: Path, options: FlightOptions | None = None
 ) -> Summary:
     options = options or FlightOptions()
-    plant, gauges, latencies_s = make_plant(scenario), gauges_for(scenario), array("f")
-    check_requirements(scenario, plant.truth())
-    _open(
-        scenario, client
-    ).close()  # settings that are refused must not cost the last flight's files
+    plant, gauges, latencies_s = make_plant(scenario), gauges_for(scenario), Spool(np.float32)
+    check_flight(scenario, plant, client)
     out.mkdir(parents=True, exist_ok=True)
     for name in OUTPUTS:
         (out / name).unlink(missing_ok=True)
@@ -53,13 +65,15 @@ def fly(
     pace = Pace(options.realtime_factor, scenario.setup.step_s) if options.realtime_factor else None
     link, ephemerides, started = Link(scenario, plant, pace), Ephemerides(scenario), perf_counter()
     with (
-        Recorder(out / "flight.mcap", scenario.epoch_ns) as recorder,
+        Recorder(out / "flight.mcap", scenario.epoch_ns)
+        if options.record
+        else nullcontext() as recorder,
         TelemetryWriter(out / "telemetry.csv", gauges) as telemetry,
         _open(scenario, client, recorder) as stream,
     ):
         reopened_s = 0.0
         for truth, commands, latency_s in link.steps(stream):
-            latencies_s.append(latency_s)
+            latencies_s.add(latency_s)
             telemetry.add(truth, commands)
             ephemerides.add(truth)
             flown_s = (truth.epoch_ns - scenario.epoch_ns) / SECOND
@@ -67,23 +81,26 @@ def fly(
                 stream.reopen()
                 reopened_s = flown_s
             options.progress(flown_s)
+    seconds = [perf_counter() - started, *np.percentile(latencies_s.read(), [50, 99]).tolist()]
     timing = {
-        "wall_time_s": perf_counter() - started,
-        "step_latency_median_s": float(np.median(latencies_s)),
-        "step_latency_p99_s": float(np.percentile(latencies_s, 99)),
+        **dict(zip(TIMINGS, seconds, strict=True)),
         **{str(kind): count for kind, count in link.struck.items()},
         **({"missed_deadlines": float(pace.missed)} if pace else {}),
     }
 
-    ephemerides.write(out)
-    columns = read_telemetry(out / "telemetry.csv")
+    if options.record:
+        ephemerides.write(out)
+    columns = Telemetry(out / "telemetry.csv")
     summary = summarise(scenario, measure(gauges, columns) | timing, remarks(gauges, columns))
     summary.write(out / "summary.json")
     if options.report:
         from gnc_sim.report.page import write_report  # matplotlib is slow to import
 
         write_report(
-            out / "report.html", scenario, summary, {**columns, "latency_s": np.array(latencies_s)}
+            out / "report.html",
+            scenario,
+            summary,
+            ChainMap({"latency_s": latencies_s.read()}, cast(Any, columns)),
         )
     return summary
 

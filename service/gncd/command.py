@@ -17,6 +17,11 @@ def run_command(name: str, module: str) -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     warnings.showwarning = lambda message, *_: print(f"Note: {message}", file=sys.stderr)
+    if sys.argv[1:] == ["--version"]:
+        from importlib.metadata import version
+
+        print(name, version("gncd"))
+        return
     try:
         import_module(module).app(prog_name=name)
     except (BadInput, Unreachable) as error:

@@ -42,7 +42,8 @@ def read_sensed(estimate: pb.DisturbanceEstimate, field: str) -> Array:
         )
     except BadInput as error:
         raise error.inside(f"navigation.disturbance.{field}") from None
-    return MICRO * values
+    values *= MICRO
+    return values
 
 
 @kernel

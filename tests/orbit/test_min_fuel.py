@@ -32,7 +32,7 @@ def request(offset, deadline_s=None, thrust_n=2.0, target=TARGET, **vehicle):
         reference={"state": orbit(0, target), "gravity_degree": 8},
         vehicle={"mass_kg": 500, **vehicle},
         limits=limits(thrust_n),
-        goal={"deadline_tai_ns": deadline_s and at(deadline_s)},
+        min_fuel={"deadline_tai_ns": deadline_s and at(deadline_s)},
     )
 
 

@@ -30,7 +30,7 @@ def test_changes_take_hold(tmp_path):
         f'changes=[{{at_s=100, add_target={OSLO}}}, {{at_s=100, drop_target="Helsinki"}}, '
         f'{{at_s=200, fail_wheel="a"}}, '
         "{at_s=0, inhibit_thrust=true}, {at_s=1100, inhibit_thrust=false}, "
-        "{at_s=1100, tube={radius_m=9000}}]"
+        "{at_s=1100, set_tube={radius_m=9000}}]"
     )
     summary, telemetry = flight(
         tmp_path, "imaging-day", "duration_s=1200", changes, reopen_every_s=250
@@ -50,7 +50,7 @@ def test_changes_take_hold(tmp_path):
     [
         ('drop_target="Kairo"', "did you mean 'Cairo'"),
         ('fail_wheel="e"', "none of the wheels"),
-        ("tube={radius_m=0}", "radius_m"),
+        ("set_tube={radius_m=0}", "radius_m"),
     ],
 )
 def test_a_bad_change_is_named(tmp_path, change, cause):

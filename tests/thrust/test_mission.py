@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.transfer_plan import request_for
+from benchmarks.transfers import request_for
 from gnc_client import BadInput, Ephemeris
 from gnc_client.formats.oem import write_oem
 from gncd.astro.elements import elements_from_keplerian, elements_from_states, state_from_elements

@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, Self
 
 import grpc
@@ -137,13 +137,18 @@ class AsyncClient:
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
         return await asyncio.to_thread(self._ground.plan_correction, request)
 
-    async def plan_mission(self, request: thrust.PlanMissionRequest) -> BurnPlan:
-        """Cancelling the task cancels the plan."""
+    async def plan_mission(
+        self, request: thrust.PlanMissionRequest, on_progress: Callable[[float], None] | None = None
+    ) -> BurnPlan:
+        """Cancelling the task cancels the plan. `on_progress` is called on the event loop."""
+        loop = asyncio.get_running_loop()
         abandoned = threading.Event()
 
-        def stop_if_abandoned(_progress: float) -> None:
+        def stop_if_abandoned(progress: float) -> None:
             if abandoned.is_set():
                 raise InterruptedError
+            if on_progress:
+                loop.call_soon_threadsafe(on_progress, progress)
 
         try:
             return await asyncio.to_thread(self._ground.plan_mission, request, stop_if_abandoned)

@@ -6,7 +6,7 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.frames import Frame
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.v1.navigation_pb2 import NavigationState
-from gncd.wire.estimates import read_orbit
+from gncd.wire.estimates import read_orbit_state
 from gncd.wire.values import read_timeline, write_state
 
 
@@ -20,8 +20,7 @@ def frame_of_fixes(epochs_ns: IntArray, fixes: Array, frame: Frame) -> SensorFra
 
 def estimated_state(navigation: NavigationState) -> Array | None:
     """In the GCRF; None while Navigation does not vouch for it."""
-    estimate = read_orbit(navigation, 1.0)
-    return estimate.state if estimate else None
+    return read_orbit_state(navigation)
 
 
 def mean_force_rtn(commands: FlightCommands, start_ns: int, end_ns: int) -> Array:

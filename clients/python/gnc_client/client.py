@@ -176,8 +176,7 @@ class Client:
 
 
 def connect(addresses: str, credentials: Credentials | None = None) -> Client:
-    """A client of the server at HOST:PORT, or of several with commas between, which take over in
-    turn.
+    """A client of the server at HOST:PORT; or of several, with commas, which take over in turn.
 
     The credentials default to those of GNC_CA, GNC_CERT, GNC_KEY, and GNC_TOKEN or GNC_TOKEN_FILE.
     """

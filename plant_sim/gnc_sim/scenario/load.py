@@ -67,14 +67,17 @@ class Scenario:
 
 
 def load_scenario(name: str, assignments: Iterable[str] = (), seed: int | None = None) -> Scenario:
-    path = find(name)
-    tables = read_tables(path)
+    return scenario_from(name, find(name), read_tables(find(name)), assignments, seed)
+
+
+def scenario_from(
+    name: str, path: Path, tables: Tables, assignments: Iterable[str], seed: int | None
+) -> Scenario:
+    """From the tables of a file, which need not be on this machine."""
     for assignment in assignments:
         tables = merge(tables, parse_assignment(assignment))
-    if seed is not None:
-        tables["seed"] = seed
     try:
-        return _build(path, tables)
+        return _build(path, tables if seed is None else tables | {"seed": seed})
     except BadInput as error:
         raise BadInput(f"{name}: {error.field}", error.cause) from None
 

@@ -188,6 +188,13 @@ class Scoring(Table):
     node_local_time_h: Annotated[float, Field(ge=0, le=24)] | None = None
 
 
+class Dispersion(Table):
+    """What a campaign adds to a value, or to each entry of a list: the sum of both parts."""
+
+    sigma: NonNegative = 0.0  # normal
+    within: NonNegative = 0.0  # uniform, either way
+
+
 class Setup(Table):
     description: str = ""
     epoch: str = ""  # absent: that of the first state in the orbit's file
@@ -207,4 +214,5 @@ class Setup(Table):
     drag_free: DragFree | None = None
     faults: list[Fault] = []
     scoring: Scoring = Scoring()
+    dispersions: dict[str, Dispersion] = {}  # by quoted key, such as "injection.a_m"
     requirements: dict[str, float] = {}  # the most that each metric may be

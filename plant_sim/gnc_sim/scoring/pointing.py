@@ -111,7 +111,7 @@ class PointingGauge:
         )
         aim = target or burn_aim(self._burns, truth.epoch_ns) or self._programme.at(truth.epoch_ns)
         if commands.HasField("thrust"):
-            self._burns = commands.thrust.pointing
+            self._burns = commands.thrust.burn_pointing
         return aim
 
     def _errors(self, truth: Truth, aim: Aim) -> tuple[float, ...]:

@@ -1,7 +1,7 @@
 """telemetry.csv: written as the flight goes, and read back to be scored."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self
@@ -18,6 +18,7 @@ from gnc_sim.scoring.navigation import NavigationGauge, ThrustKnowledgeGauge
 from gnc_sim.scoring.orbit import OrbitGauge
 from gnc_sim.scoring.pointing import AttitudeKnowledgeGauge, PointingGauge
 from gnc_sim.scoring.tracking import TrackingGauge
+from gnc_sim.spool import Spool
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
@@ -87,16 +88,36 @@ def _cells(values: Any) -> list[str]:
     return [f"{value + 0.0:.13g}" if value == value else "" for value in values.tolist()]
 
 
-def read_telemetry(path: Path) -> Columns:
-    """Numbers as arrays with NaN for an empty cell; modes and statuses as arrays of words."""
-    with path.open(newline="") as file:
-        rows = csv.reader(file)
-        names = next(rows)
-        parts: dict[str, list[Any]] = {name: [] for name in names}
-        while block := list(islice(rows, 10 * _BATCH_ROWS)):
-            for name, cells in zip(names, zip(*block, strict=True), strict=True):
-                words = name.endswith(_WORD_COLUMNS)
-                parts[name].append(
-                    np.array(cells if words else [float(cell or "nan") for cell in cells])
-                )
-    return {name: np.concatenate(blocks) for name, blocks in parts.items()}
+class Telemetry(Mapping[str, Any]):
+    """The columns of a file, each loaded only while it is in use.
+
+    Numbers are arrays with NaN for an empty cell. Modes and statuses are arrays of words.
+    """
+
+    def __init__(self, path: Path) -> None:
+        with path.open(newline="") as file:
+            rows = csv.reader(file)
+            self._columns = {name: Spool(float) for name in next(rows)}
+            self._words: dict[str, dict[str, int]] = {
+                name: {} for name in self._columns if name.endswith(_WORD_COLUMNS)
+            }
+            while block := list(islice(rows, _BATCH_ROWS)):
+                for name, cells in zip(self._columns, zip(*block, strict=True), strict=True):
+                    self._columns[name].add(self._numbers(name, cells))
+
+    def __getitem__(self, name: str) -> Any:
+        values = self._columns[name].read()
+        return (
+            np.array(list(self._words[name]))[values.astype(int)] if name in self._words else values
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def _numbers(self, name: str, cells: Sequence[str]) -> list[float]:
+        if (codes := self._words.get(name)) is None:
+            return [float(cell or "nan") for cell in cells]
+        return [codes.setdefault(cell, len(codes)) for cell in cells]

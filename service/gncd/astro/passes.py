@@ -28,7 +28,7 @@ class Pass:
     peak_ns: int
     peak_elevation: float
     peak_radius_m: float
-    closest_m: float
+    closest_range_m: float
     peak_rate: float
 
 

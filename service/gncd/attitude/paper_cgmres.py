@@ -44,6 +44,13 @@ class Problem(NamedTuple):
 
 
 @kernel
+def problem_of(numbers: Array) -> Problem:
+    """It is passed flat, for reading a tuple of tuples from Python takes a quarter of a solve."""
+    inverse_inertia = take(numbers, 0), take(numbers, 3), take(numbers, 6)
+    return Problem(inverse_inertia, take(numbers, 9), *take(numbers, 12) + take(numbers, 15))
+
+
+@kernel
 def _moved(q: Quat, h: float, rate: Vec) -> Quat:
     """One Euler step of eq. 35."""
     return multiply(q, (1.0, h / 2 * rate[0], h / 2 * rate[1], h / 2 * rate[2]))
@@ -72,19 +79,20 @@ def _states(problem: Problem, unknowns: Array, point: Array, h: float) -> Array:
 
 
 @kernel
-def _stationary(problem: Problem, pull: Vec, unknowns: Array, at: int, out: Array) -> None:
+def _stationary(problem: Problem, pull: Vec, unknowns: Array, out: Array) -> None:
     """Eqs. 19 and 20 for one step, given the costates' pull on the torque."""
     for axis in range(3):
-        torque = unknowns[at + axis]
-        out[at + axis] = problem.torque_weight * torque + pull[axis]
-        for side, sign in enumerate((1.0, -1.0)):
-            bound = at + 2 * axis + side
+        torque = unknowns[axis]
+        slope = problem.torque_weight * torque + pull[axis]
+        for side in range(2):
+            bound, sign = 2 * axis + side, 1.0 - 2 * side
             dummy, multiplier = unknowns[bound + _DUMMIES], unknowns[bound + _MULTIPLIERS]
-            out[at + axis] += sign * multiplier
+            slope += sign * multiplier
             out[bound + _DUMMIES] = (
                 problem.dummy_weight + 2 * multiplier
             ) * dummy - problem.dummy_reward
             out[bound + _MULTIPLIERS] = sign * torque - problem.max_torque[axis] + dummy * dummy
+        out[axis] = slope
 
 
 @kernel
@@ -106,7 +114,7 @@ def conditions(problem: Problem, unknowns: Array, point: Array, out: Array) -> N
     by_momentum = scaled(problem.momentum_weight, take(states[steps], _MOMENTUM))
     for k in range(steps - 1, -1, -1):
         pull = sub(rotate(problem.inverse_inertia, by_rate), by_momentum)
-        _stationary(problem, pull, unknowns, k * _PER_STEP, out)
+        _stationary(problem, pull, unknowns[k * _PER_STEP :], out[k * _PER_STEP :])
         q, rate = take_quaternion(states[k], 0), take(states[k], _RATE)
         through_q = scaled(0.5, multiply(conjugate(q), by_q)[1:])
         slope = add(
@@ -122,7 +130,7 @@ def conditions(problem: Problem, unknowns: Array, point: Array, out: Array) -> N
 
 @kernel
 def follow(
-    problem: Problem,
+    numbers: Array,
     unknowns: Array,
     change: Array,
     last: Array,
@@ -130,11 +138,13 @@ def follow(
     decay: float,
     most: int,
 ) -> tuple[float, int]:
+    problem = problem_of(numbers)
     return continue_to(conditions, problem, unknowns, change, last, point, decay, most, _TOLERANCE)
 
 
 @kernel
-def newton(problem: Problem, unknowns: Array, point: Array, steps: int) -> float:
+def newton(numbers: Array, unknowns: Array, point: Array, steps: int) -> float:
+    problem = problem_of(numbers)
     return correct(conditions, problem, unknowns, point, steps, len(unknowns), _TOLERANCE)[0]
 
 
@@ -171,8 +181,8 @@ class PaperCgmres(Continuation):
         shares = np.linalg.pinv((craft.axes * craft.max_torque[:, None]).T)
         self._to_wheels = -craft.max_torque[:, None] * shares
         box = 1 / np.abs(shares).max(axis=0)
-        self.problem = Problem(
-            craft.inverse_inertia, tuple(box / (np.abs(shares) @ box).max()), *weights
+        self.numbers = np.concatenate(
+            [*craft.inverse_inertia, box / (np.abs(shares) @ box).max(), weights]
         )
 
     def point(self, situation: Situation, horizon_s: float) -> tuple[Array, Array]:
@@ -188,7 +198,7 @@ class PaperCgmres(Continuation):
 
     def first_solution(self, point: Array) -> tuple[Array, float]:
         """Eqs. 33 and 34. From the paper's guess of 1e-4, Newton's method may find a wrong sign."""
-        problem = self.problem
+        problem = problem_of(self.numbers)
         dummies = np.repeat(np.sqrt(problem.max_torque), 2)
         one_step = np.concatenate(
             [np.zeros(3), dummies, (problem.dummy_reward / dummies - problem.dummy_weight) / 2]
@@ -197,7 +207,7 @@ class PaperCgmres(Continuation):
             nearer = point.copy()
             nearer[_RATE:_WANTED_RATE] *= part
             one_step[_DUMMIES:_MULTIPLIERS] = np.abs(one_step[_DUMMIES:_MULTIPLIERS])
-            residual = newton(problem, one_step, nearer, 30)
+            residual = newton(self.numbers, one_step, nearer, 30)
         return np.tile(one_step, self.size // _PER_STEP), residual
 
     def continuation_settings(self, elapsed_s: float) -> tuple[float, int]:
@@ -206,7 +216,9 @@ class PaperCgmres(Continuation):
 
     def follow(self, moved: Memory, last_point: Array, elapsed_s: float) -> tuple[float, int]:
         settings = self.continuation_settings(elapsed_s)
-        return follow(self.problem, moved.unknowns, moved.change, last_point, moved.point, *settings)
+        return follow(
+            self.numbers, moved.unknowns, moved.change, last_point, moved.point, *settings
+        )
 
     def diverged(self, unknowns: Array, residual: float) -> bool:
         """A dummy input of the wrong sign can meet the conditions where there is no minimum."""

@@ -152,7 +152,7 @@ class AttitudeTracking:
         aim = (
             scheduler.aim(task)
             if task
-            else burn_aim(step.burns, epoch_ns) or self._programme.at(epoch_ns)
+            else burn_aim(step.burn_pointing, epoch_ns) or self._programme.at(epoch_ns)
         )
         result.goal = aim.name
         return agenda, task, aim

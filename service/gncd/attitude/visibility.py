@@ -42,7 +42,7 @@ def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesR
                     visible={"start_tai_ns": found.rise_ns, "end_tai_ns": found.set_ns},
                     peak_tai_ns=found.peak_ns,
                     peak_elevation_rad=found.peak_elevation,
-                    closest_m=found.closest_m,
+                    closest_range_m=found.closest_range_m,
                     peak_rate_rad_s=found.peak_rate,
                     rate_limit_rad_s=camera.rate_limit(found.peak_radius_m),
                 )

@@ -11,7 +11,7 @@ _SERVICE_FOR = {
     "add_target": "attitude",
     "drop_target": "attitude",
     "fail_wheel": "attitude",
-    "tube": "orbit",
+    "set_tube": "orbit",
     "fail_thruster": "thrust",
     "inhibit_thrust": "thrust",
 }

@@ -119,8 +119,8 @@ def _orbit_step(
     if state.thrust is not None and state.thrust.HasField("limits"):
         step.limits.CopyFrom(state.thrust.limits)
     for change in changes:
-        if change.HasField("tube"):
-            step.tube.CopyFrom(change.tube)
+        if change.HasField("set_tube"):
+            step.tube.CopyFrom(change.set_tube)
     return step
 
 
@@ -139,8 +139,8 @@ def _attitude_step(
         step.failed_wheels.extend(union(frame.failed_wheels, orders.failed_wheels))
     if frame.HasField("magnetic_field_body_t"):
         step.magnetic_field_body_t.CopyFrom(frame.magnetic_field_body_t)
-    if state.thrust is not None and state.thrust.pointing:
-        step.burns.extend(state.thrust.pointing)
+    if state.thrust is not None and state.thrust.burn_pointing:
+        step.burn_pointing.extend(state.thrust.burn_pointing)
     for change in changes:
         if change.HasField("add_target"):
             step.add_targets.append(change.add_target)

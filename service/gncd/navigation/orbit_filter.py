@@ -15,7 +15,7 @@ from typing import Annotated
 
 import numpy as np
 
-from gncd.arrays import Array, IntArray, Integers, Numbers, Shape
+from gncd.arrays import Array, Integers, Numbers, Shape
 from gncd.astro.forces import ForceModel, Forces
 from gncd.astro.reference import Reference
 from gncd.astro.time import DAY

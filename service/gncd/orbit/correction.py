@@ -20,7 +20,7 @@ def plan_correction(
     request: pb.PlanCorrectionRequest,
 ) -> Iterator[pb.PlanCorrectionResponse | None]:
     request = resolve(request)
-    law, limits = min_fuel(request.goal, request.vehicle), read_limits(request.limits)
+    law, limits = min_fuel(request.min_fuel, request.vehicle), read_limits(request.limits)
     reference = read_reference(request.reference)
     with within("initial"):
         epoch_ns, state = read_state(request.initial)

@@ -59,13 +59,13 @@ def _ladder(settings: pb.OrbitControlSettings) -> Ladder:
 
 
 def read_tube(tube: pb.Tube) -> Tube:
-    return Tube(tube.radius_m, tube.cross_track_only, tube.aim)
+    return Tube(tube.radius_m, tube.cross_track_only, tube.aim_fraction)
 
 
 def min_fuel(settings: pb.MinFuelSettings, vehicle: Vehicle) -> MinFuel:
     deadline_ns = settings.deadline_tai_ns if settings.HasField("deadline_tai_ns") else None
     return MinFuel(
-        read_body(vehicle), read_tube(settings.tube), deadline_ns, settings.min_altitude_m
+        read_body(vehicle), read_tube(settings.tube), deadline_ns, settings.min_perigee_height_m
     )
 
 

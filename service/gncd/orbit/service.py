@@ -18,7 +18,7 @@ from gncd.orbit.laws import DEFAULT_LAW, LAWS, read_tube
 from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.status import Status
 from gncd.v1 import orbit_control_pb2 as pb
-from gncd.wire.estimates import read_orbit
+from gncd.wire.estimates import read_orbit_estimate
 from gncd.wire.limits import Limits, read_limits
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve, resolve_with_law
@@ -83,7 +83,7 @@ class OrbitControl:
         limits = read_limits(step.limits) if step.HasField("limits") else self._limits
         with within("navigation"):
             epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
-            estimate = read_orbit(step.navigation, self._mass_kg)
+            estimate = read_orbit_estimate(step.navigation, self._mass_kg)
             reference = reference_near(state.reference, epoch_ns)
         until_ns = epoch_ns + self._span_ns
         result, (law, memory, tube) = pb.OrbitCommand(), self._with_tube(state, step)

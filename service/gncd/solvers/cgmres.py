@@ -4,7 +4,6 @@ The point p holds all that changes with time: the state, the horizon and any par
 conditions are a kernel `conditions(model, unknowns, point, out)`.
 """
 
-from gncd.lanes import WIDTH, lane, load, splat
 import math
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.compiled import generic_kernel, kernel
+from gncd.lanes import WIDTH, lane, load, splat
 
 Conditions = Callable[[Any, Array, Array, Array], None]
 

@@ -11,12 +11,10 @@ from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
 from gncd.status import Status
 from gncd.thrust.allocation import TROUBLES, allocate, reach
-from gncd.thrust.firings import Firing, left_after, propellant_until, within_tank
+from gncd.thrust.firings import Firing, left_after, propellant_left, within_tank
 from gncd.thrust.pulses import Modulator, Slot
 from gncd.wire.quality import Quality
 from gncd.wire.vehicle import Thrusters
-
-_EMPTY_KG = 1e-9
 
 
 @dataclass(frozen=True)
@@ -70,10 +68,7 @@ class Planner:
 
     def propellant_at(self, schedule: Schedule, epoch_ns: int) -> float:
         """A thruster that has failed since the last step is charged as if it had fired."""
-        left_kg = schedule.propellant_kg - propellant_until(
-            schedule.firings, self._flow_per_n, epoch_ns
-        )
-        return left_kg if left_kg > _EMPTY_KG else 0.0
+        return propellant_left(schedule.propellant_kg, schedule.firings, self._flow_per_n, epoch_ns)
 
     def reach(self, working: BoolArray) -> tuple[Array, float]:
         """The greatest force along +R, +T, +N, -R, -T, -N, and the worst flow per newton."""

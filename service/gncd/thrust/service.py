@@ -14,7 +14,7 @@ from gncd.status import Status
 from gncd.thrust.planner import Planner, Schedule
 from gncd.v1 import thrust_planning_pb2 as pb
 from gncd.v1.vehicle_pb2 import ThrustLimits
-from gncd.wire.estimates import read_orbit
+from gncd.wire.estimates import read_orbit_estimate
 from gncd.wire.limits import read_no_burn
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve_with_law
@@ -71,7 +71,7 @@ class ThrustPlanning:
         closed_ns, blind = self._no_burn.windows_ns, False
         if self._no_burn.in_eclipse and wanted.values.any():
             with within("navigation"):
-                estimate = read_orbit(step.navigation, self._body.mass_kg)
+                estimate = read_orbit_estimate(step.navigation, self._body.mass_kg)
             end_ns = int(wanted.edges_ns[-1]) + self._planner.longest_slot_ns
             try:
                 blind = estimate is None

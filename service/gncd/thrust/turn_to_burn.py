@@ -19,11 +19,11 @@ from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
 from gncd.errors import BadInput
 from gncd.status import Status
-from gncd.thrust.firings import Firing, propellant_until, within_tank
+from gncd.thrust.firings import Firing, propellant_left, within_tank
 from gncd.v1 import thrust_planning_pb2 as pb
 from gncd.v1.vehicle_pb2 import NoBurn, ThrustLimits
 from gncd.wire.agility import slew_ns
-from gncd.wire.estimates import read_attitude, read_orbit
+from gncd.wire.estimates import read_attitude, read_orbit_estimate
 from gncd.wire.limits import read_no_burn
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve
@@ -89,14 +89,14 @@ class TurnToBurn:
         with within("navigation"):
             now_ns = read_step_epoch(step.navigation, state.epoch_ns)
             orbit, attitude = (
-                read_orbit(step.navigation, self._body.mass_kg),
+                read_orbit_estimate(step.navigation, self._body.mass_kg),
                 read_attitude(step.navigation),
             )
         wanted = read_timeline(step.force, "force")
         if len(wanted.values) and wanted.edges_ns[-1] > now_ns + DAY:
             raise BadInput("force", "reaches more than a day ahead")
-        propellant_kg = max(
-            state.propellant_kg - propellant_until(state.firings, self._flow_per_n, now_ns), 0.0
+        propellant_kg = propellant_left(
+            state.propellant_kg, state.firings, self._flow_per_n, now_ns
         )
         working = (
             bool(self._thrusters.all_but(step.failed_thrusters, "failed_thrusters").all())
@@ -224,7 +224,7 @@ class TurnToBurn:
 
     def _write(self, result: pb.ThrustCommand, state: State, force_rtn: Array) -> None:
         for burn in state.burns:
-            request = result.pointing.add(
+            request = result.burn_pointing.add(
                 span={"start_tai_ns": burn.start_ns - self._slew_ns, "end_tai_ns": burn.end_ns}
             )
             write_rtn(request.direction_rtn, burn.direction_rtn)

@@ -112,22 +112,22 @@ class PaperCgmresSettings(_message.Message):
     def __init__(self, horizon_s: _Optional[float] = ..., growth_per_s: _Optional[float] = ..., horizon_steps: _Optional[int] = ..., stabilisation_per_s: _Optional[float] = ..., max_iterations: _Optional[int] = ..., error_weight: _Optional[float] = ..., momentum_weight: _Optional[float] = ..., terminal_weight: _Optional[float] = ..., torque_weight: _Optional[float] = ..., dummy_weight: _Optional[float] = ..., dummy_reward: _Optional[float] = ...) -> None: ...
 
 class AttitudeTrackingStep(_message.Message):
-    __slots__ = ("navigation", "wheel_momentum_n_m_s", "failed_wheels", "magnetic_field_body_t", "burns", "add_targets", "drop_targets")
+    __slots__ = ("navigation", "wheel_momentum_n_m_s", "failed_wheels", "magnetic_field_body_t", "burn_pointing", "add_targets", "drop_targets")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     WHEEL_MOMENTUM_N_M_S_FIELD_NUMBER: _ClassVar[int]
     FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
     MAGNETIC_FIELD_BODY_T_FIELD_NUMBER: _ClassVar[int]
-    BURNS_FIELD_NUMBER: _ClassVar[int]
+    BURN_POINTING_FIELD_NUMBER: _ClassVar[int]
     ADD_TARGETS_FIELD_NUMBER: _ClassVar[int]
     DROP_TARGETS_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     wheel_momentum_n_m_s: _containers.RepeatedScalarFieldContainer[float]
     failed_wheels: _containers.RepeatedScalarFieldContainer[str]
     magnetic_field_body_t: _common_pb2.Vector3
-    burns: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
+    burn_pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
     add_targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.GroundTarget]
     drop_targets: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., burns: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., add_targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., drop_targets: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., add_targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., drop_targets: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class AttitudeCommand(_message.Message):
     __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets")
@@ -153,13 +153,13 @@ class AttitudeCommand(_message.Message):
     rate_error_rad_s: float
     optimality_residual: float
     restarts: int
-    imaging: Imaging
+    imaging: ImagingStatus
     dipole_body_a_m2: _common_pb2.Vector3
     reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
     targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.TargetStatus]
-    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[Imaging, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ...) -> None: ...
+    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[ImagingStatus, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ...) -> None: ...
 
-class Imaging(_message.Message):
+class ImagingStatus(_message.Message):
     __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready", "exposing")
     ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
     BELOW_HORIZON_FIELD_NUMBER: _ClassVar[int]
@@ -196,19 +196,19 @@ class FindPassesResponse(_message.Message):
     def __init__(self, passes: _Optional[_Iterable[_Union[Pass, _Mapping]]] = ...) -> None: ...
 
 class Pass(_message.Message):
-    __slots__ = ("target", "visible", "peak_tai_ns", "peak_elevation_rad", "closest_m", "peak_rate_rad_s", "rate_limit_rad_s")
+    __slots__ = ("target", "visible", "peak_tai_ns", "peak_elevation_rad", "closest_range_m", "peak_rate_rad_s", "rate_limit_rad_s")
     TARGET_FIELD_NUMBER: _ClassVar[int]
     VISIBLE_FIELD_NUMBER: _ClassVar[int]
     PEAK_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     PEAK_ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
-    CLOSEST_M_FIELD_NUMBER: _ClassVar[int]
+    CLOSEST_RANGE_M_FIELD_NUMBER: _ClassVar[int]
     PEAK_RATE_RAD_S_FIELD_NUMBER: _ClassVar[int]
     RATE_LIMIT_RAD_S_FIELD_NUMBER: _ClassVar[int]
     target: str
     visible: _common_pb2.Interval
     peak_tai_ns: int
     peak_elevation_rad: float
-    closest_m: float
+    closest_range_m: float
     peak_rate_rad_s: float
     rate_limit_rad_s: float
-    def __init__(self, target: _Optional[str] = ..., visible: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., peak_tai_ns: _Optional[int] = ..., peak_elevation_rad: _Optional[float] = ..., closest_m: _Optional[float] = ..., peak_rate_rad_s: _Optional[float] = ..., rate_limit_rad_s: _Optional[float] = ...) -> None: ...
+    def __init__(self, target: _Optional[str] = ..., visible: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., peak_tai_ns: _Optional[int] = ..., peak_elevation_rad: _Optional[float] = ..., closest_range_m: _Optional[float] = ..., peak_rate_rad_s: _Optional[float] = ..., rate_limit_rad_s: _Optional[float] = ...) -> None: ...

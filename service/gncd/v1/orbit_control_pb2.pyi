@@ -78,24 +78,24 @@ class ReferenceOrbit(_message.Message):
     def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
 
 class MinFuelSettings(_message.Message):
-    __slots__ = ("deadline_tai_ns", "tube", "min_altitude_m")
+    __slots__ = ("deadline_tai_ns", "tube", "min_perigee_height_m")
     DEADLINE_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     TUBE_FIELD_NUMBER: _ClassVar[int]
-    MIN_ALTITUDE_M_FIELD_NUMBER: _ClassVar[int]
+    MIN_PERIGEE_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
     deadline_tai_ns: int
     tube: Tube
-    min_altitude_m: float
-    def __init__(self, deadline_tai_ns: _Optional[int] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., min_altitude_m: _Optional[float] = ...) -> None: ...
+    min_perigee_height_m: float
+    def __init__(self, deadline_tai_ns: _Optional[int] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., min_perigee_height_m: _Optional[float] = ...) -> None: ...
 
 class Tube(_message.Message):
-    __slots__ = ("radius_m", "cross_track_only", "aim")
+    __slots__ = ("radius_m", "cross_track_only", "aim_fraction")
     RADIUS_M_FIELD_NUMBER: _ClassVar[int]
     CROSS_TRACK_ONLY_FIELD_NUMBER: _ClassVar[int]
-    AIM_FIELD_NUMBER: _ClassVar[int]
+    AIM_FRACTION_FIELD_NUMBER: _ClassVar[int]
     radius_m: float
     cross_track_only: bool
-    aim: float
-    def __init__(self, radius_m: _Optional[float] = ..., cross_track_only: _Optional[bool] = ..., aim: _Optional[float] = ...) -> None: ...
+    aim_fraction: float
+    def __init__(self, radius_m: _Optional[float] = ..., cross_track_only: _Optional[bool] = ..., aim_fraction: _Optional[float] = ...) -> None: ...
 
 class LadderSettings(_message.Message):
     __slots__ = ("mpc_1", "mpc_2", "lqr_1", "lqr_2", "mpc_2_below_m", "lqr_1_below_m", "lqr_2_below_m", "gain_refresh_s")
@@ -176,18 +176,18 @@ class OrbitCommand(_message.Message):
     def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ...) -> None: ...
 
 class PlanCorrectionRequest(_message.Message):
-    __slots__ = ("initial", "reference", "vehicle", "limits", "goal")
+    __slots__ = ("initial", "reference", "vehicle", "limits", "min_fuel")
     INITIAL_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_FIELD_NUMBER: _ClassVar[int]
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
-    GOAL_FIELD_NUMBER: _ClassVar[int]
+    MIN_FUEL_FIELD_NUMBER: _ClassVar[int]
     initial: _common_pb2.OrbitState
     reference: ReferenceOrbit
     vehicle: _vehicle_pb2.Vehicle
     limits: _vehicle_pb2.ThrustLimits
-    goal: MinFuelSettings
-    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., goal: _Optional[_Union[MinFuelSettings, _Mapping]] = ...) -> None: ...
+    min_fuel: MinFuelSettings
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ...) -> None: ...
 
 class PlanCorrectionResponse(_message.Message):
     __slots__ = ("plan",)

@@ -125,7 +125,7 @@ class Firing(_message.Message):
     def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "pointing")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "burn_pointing")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
@@ -134,7 +134,7 @@ class ThrustCommand(_message.Message):
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     PHASES_DONE_FIELD_NUMBER: _ClassVar[int]
-    POINTING_FIELD_NUMBER: _ClassVar[int]
+    BURN_POINTING_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
@@ -143,8 +143,8 @@ class ThrustCommand(_message.Message):
     limits: _vehicle_pb2.ThrustLimits
     expected_torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
     phases_done: int
-    pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ...) -> None: ...
+    burn_pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ...) -> None: ...
 
 class PlanMissionRequest(_message.Message):
     __slots__ = ("initial", "vehicle", "mission", "no_burn", "two_body")

@@ -52,7 +52,9 @@ def read_orbit_state(navigation: navigation_pb2.NavigationState) -> Array | None
     return state
 
 
-def read_orbit(navigation: navigation_pb2.NavigationState, mass_kg: float) -> OrbitEstimate | None:
+def read_orbit_estimate(
+    navigation: navigation_pb2.NavigationState, mass_kg: float
+) -> OrbitEstimate | None:
     """The same, with the mass and the scales of the forces."""
     orbit, state = navigation.orbit, read_orbit_state(navigation)
     if state is None:

@@ -137,7 +137,7 @@ def burn_aim(burns: Sequence[pb.BurnPointing], epoch_ns: int) -> Aim | None:
     """Of the first request that holds at this epoch."""
     for index, burn in enumerate(burns[:]):
         if burn.span.start_tai_ns <= epoch_ns <= burn.span.end_tai_ns:
-            with within(f"burns[{index}]"):
+            with within(f"burn_pointing[{index}]"):
                 direction = read_force(burn, "direction_rtn")
                 if not math.hypot(*direction) > 1e-15:
                     raise BadInput("direction_rtn", "is zero, so it has no direction")

@@ -25,9 +25,7 @@ def _covered(orbit: Ephemeris, epochs_ns: IntArray) -> BoolArray:
 
 
 def differences(a: Ephemeris, b: Ephemeris) -> tuple[IntArray, Array]:
-    """A minus B in B's orbit frame, at the epochs of the sparser, so that the denser is
-    interpolated.
-    """
+    """A minus B in B's orbit frame, at the epochs of the sparser: the denser is interpolated."""
     choices = [
         one.epochs_ns[_covered(other, one.epochs_ns)]
         for one, other in ((a, b), (b, a))

@@ -38,7 +38,7 @@ def _facts(one: Pass, scale: TimeScale) -> dict[str, str | float]:
         "peak": one.peak_tai_ns,
         "set": one.visible.end_tai_ns,
     }
-    numbers = "peak_elevation_rad", "closest_m", "peak_rate_rad_s", "rate_limit_rad_s"
+    numbers = "peak_elevation_rad", "closest_range_m", "peak_rate_rad_s", "rate_limit_rad_s"
     return {
         "target": one.target,
         **{key: format_epoch(ns, scale) for key, ns in epochs_ns.items()},
@@ -94,7 +94,7 @@ def passes(
             format_epoch(one.visible.start_tai_ns, orbit.time_scale)[:19],
             f"{(one.visible.end_tai_ns - one.visible.start_tai_ns) / SECOND:.0f}",
             f"{math.degrees(one.peak_elevation_rad):.1f}",
-            f"{one.closest_m / 1e3:.0f}",
+            f"{one.closest_range_m / 1e3:.0f}",
             f"{math.degrees(one.peak_rate_rad_s):.3f}",
         )
         for one in found

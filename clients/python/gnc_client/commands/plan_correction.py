@@ -84,7 +84,7 @@ def correction(
             "isp_s": isp,
             "no_burn": {"in_eclipse": avoid_eclipses},
         },
-        goal={"deadline_tai_ns": common.after(start_ns, deadline, "--deadline")},
+        min_fuel={"deadline_tai_ns": common.after(start_ns, deadline, "--deadline")},
     )
     with common.open_client(connect, in_process, "orbit") as client:
         plan = client.plan_correction(request)

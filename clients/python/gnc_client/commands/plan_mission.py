@@ -94,9 +94,7 @@ def _plan(
     thrust: Annotated[float, typer.Option(metavar="N", help="Of the one thruster.")],
     isp: Annotated[float, typer.Option(metavar="S", help="Specific impulse.")],
     min_on_time: Annotated[float, typer.Option(metavar="SECONDS", help="The shortest burn.")] = 0,
-    method: Annotated[
-        Method, typer.Option(help="Near GEO; the last four are the paper's.")
-    ] = "least-fuel",
+    method: Annotated[Method, typer.Option(help="The last four are the paper's.")] = "least-fuel",
     task: Annotated[
         int | None, typer.Option(min=1, max=4, help="The paper's task; 4 by default.")
     ] = None,
@@ -104,9 +102,7 @@ def _plan(
         float | None, typer.Option(metavar="M/S", help="For the paper's tasks.")
     ] = None,
     avoid_eclipses: common.AvoidEclipses = False,
-    two_body: Annotated[
-        bool, typer.Option("--two-body", help="A transfer with no perturbation.")
-    ] = False,
+    two_body: Annotated[bool, typer.Option("--two-body", help="With no perturbation.")] = False,
     time_scale: common.InTimeScale = None,
     frame: common.InFrame = None,
     date_order: common.InDateOrder = None,
@@ -157,10 +153,12 @@ def _plan(
 
 
 def command_for(describe: Callable[..., Phase]) -> Callable[..., None]:
-    """A command with the options of one phase, and those that every phase has."""
+    """A command with the options of one phase, and those of `_plan` that have a meaning for it."""
     own, shared = (
         list(inspect.signature(function).parameters.values()) for function in (describe, _plan)
     )
+    idle = ("method", "task", "max_delta_v") if describe is transfer else ("two_body",)
+    shared = [option for option in shared if option.name not in idle]
 
     def command(**options: Any) -> None:
         _plan(describe(**{option.name: options.pop(option.name) for option in own}), **options)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -192,14 +193,14 @@ def read_aem(path: Path | str) -> Attitudes:
 
 def write_aem(path: Path, attitudes: Attitudes) -> None:
     """Version 2.0 in KVN, with a new segment wherever time does not run forwards."""
-    stamps = [
-        format_epoch(epoch_ns, attitudes.time_scale) for epoch_ns in attitudes.epochs_ns.tolist()
-    ]
+
+    def stamp(row: int) -> str:
+        return format_epoch(attitudes.epochs_ns[row], attitudes.time_scale)
+
+    starts = np.flatnonzero(np.diff(attitudes.epochs_ns) <= 0) + 1
     with replacing(path) as file:
         file.write(header("AEM", "2.0"))
-        for rows in np.split(
-            np.arange(len(stamps)), np.flatnonzero(np.diff(attitudes.epochs_ns) <= 0) + 1
-        ):
+        for first, end in pairwise([0, *starts.tolist(), len(attitudes.epochs_ns)]):
             metadata = kvn(
                 OBJECT_NAME=attitudes.name,
                 OBJECT_ID=attitudes.object_id,
@@ -207,11 +208,12 @@ def write_aem(path: Path, attitudes: Attitudes) -> None:
                 REF_FRAME_A="GCRF",
                 REF_FRAME_B="SC_BODY_1",
                 TIME_SYSTEM=attitudes.time_scale,
-                START_TIME=stamps[rows[0]],
-                STOP_TIME=stamps[rows[-1]],
+                START_TIME=stamp(first),
+                STOP_TIME=stamp(end - 1),
                 ATTITUDE_TYPE="QUATERNION",
             )
             file.write(f"\nMETA_START\n{metadata}META_STOP\n\nDATA_START\n")
-            for row, (w, x, y, z) in zip(rows, attitudes.quaternions[rows].tolist(), strict=True):
-                file.write(f"{stamps[row]} {x:.12f} {y:.12f} {z:.12f} {w:.12f}\n")
+            for row in range(first, end):
+                w, x, y, z = attitudes.quaternions[row].tolist()
+                file.write(f"{stamp(row)} {x:.12f} {y:.12f} {z:.12f} {w:.12f}\n")
             file.write("DATA_STOP\n")

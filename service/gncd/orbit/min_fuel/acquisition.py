@@ -62,7 +62,7 @@ class _Linear:
 class Acquisition:
     ahead: Forecaster
     tolerance_m: float
-    min_altitude_m: float
+    min_perigee_height_m: float
     exact: bool
 
     def by(self, arrival_ns: int, guess: Timeline) -> Plan:
@@ -175,7 +175,7 @@ class Acquisition:
         """Rows that keep the perigee up while the orbit is lowered to catch up in phase."""
         perigees = track[:, 0] * (1 - np.hypot(track[:, 1], track[:, 2]))
         lowest_end_m = min(perigees[0], target[0] * (1 - np.hypot(*target[1:3])))
-        floor_m = min(EARTH_RADIUS + self.min_altitude_m, lowest_end_m - _PERIODIC_SWING_M)
+        floor_m = min(EARTH_RADIUS + self.min_perigee_height_m, lowest_end_m - _PERIODIC_SWING_M)
         nodes = np.unique(np.linspace(0, len(raising), _FLOOR_ROWS + 2).astype(int)[1:-1])
         rows = ((np.arange(len(raising)) < nodes[:, None])[:, :, None] * raising).reshape(
             len(nodes), -1

@@ -39,7 +39,7 @@ class MinFuel:
     body: Body
     tube: Tube
     deadline_ns: int | None
-    min_altitude_m: float
+    min_perigee_height_m: float
     exact: bool = False  # for a plan that is flown as it stands, with no later one to correct it
 
     def start(self) -> Memory:
@@ -67,7 +67,7 @@ class MinFuel:
             situation, self.body, MAX_DEGREE if self.exact else acquisition.GRAVITY_DEGREE
         )
         tolerance_m = max(_ARRIVAL_TOLERANCE * min(self.tube.radius_m, 500.0), 0.5)
-        planner = Acquisition(ahead, tolerance_m, self.min_altitude_m, self.exact)
+        planner = Acquisition(ahead, tolerance_m, self.min_perigee_height_m, self.exact)
         latest_ns = ahead.now_ns + acquisition.LONGEST_ORBITS * ahead.period_ns
         for arrival_ns in dict.fromkeys([self.deadline_ns, last.arrival_ns]):
             if arrival_ns is not None and arrival_ns > ahead.now_ns:

@@ -11,11 +11,11 @@ from gncd.astro.time import nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.status import Status
-from gncd.thrust.firings import Firing, propellant_until, within_tank
+from gncd.thrust.firings import Firing, propellant_left, within_tank
 from gncd.thrust.mission.operation import Progress
 from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
 from gncd.v1 import thrust_planning_pb2 as pb
-from gncd.wire.estimates import read_orbit
+from gncd.wire.estimates import read_orbit_estimate
 from gncd.wire.quality import STATUS_LABELS, Quality
 from gncd.wire.rules import resolve
 from gncd.wire.values import read_step_epoch, within, write_rtn
@@ -52,7 +52,7 @@ class MissionThrust:
         with within("navigation"):
             epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
             estimate, angles = (
-                read_orbit(step.navigation, body.mass_kg),
+                read_orbit_estimate(step.navigation, body.mass_kg),
                 np.array(step.navigation.orbit.thrust_angles_rad or [0.0, 0.0]),
             )
             if len(angles) != 2 or not np.abs(angles).max() < 1:
@@ -60,8 +60,8 @@ class MissionThrust:
                     "orbit.thrust_angles_rad", "must be two angles of less than a radian"
                 )
         working = mission.thrusters.all_but(step.failed_thrusters, "failed_thrusters").all()
-        propellant_kg = max(
-            state.propellant_kg - propellant_until(state.firings, self._flow_per_n, epoch_ns), 0.0
+        propellant_kg = propellant_left(
+            state.propellant_kg, state.firings, self._flow_per_n, epoch_ns
         )
         mass_kg = body.mass_kg - body.propellant_kg + propellant_kg
 

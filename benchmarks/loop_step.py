@@ -1,0 +1,53 @@
+"""Whole FlightLoop steps over loopback, with metrics on, against an echo of the same messages."""
+
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+
+from benchmarks.echo import echo_server
+from benchmarks.flights import exchanges
+from benchmarks.streams import gauge, many_streams, one_stream
+from benchmarks.timing import Result, require_agreement, side_by_side
+from gnc_client.launch import ServerProcess
+
+_FLIGHTS = {"attitude": ("uosat-12-sensors", 800), "drag-free": ("goce", 400)}
+_STREAMS, _UNTIMED, _TIMED = 64, 20, 40
+
+
+def _against_echo(server: ServerProcess, name: str) -> Iterator[Result]:
+    requests, expected = exchanges(*_FLIGHTS[name])
+    with echo_server(expected) as echo:
+        with one_stream(server.address) as ours, one_stream(echo) as peer:
+            replies, echoed = [], []
+            calls = (
+                lambda k: replies.append(ours(requests[k])),
+                lambda k: echoed.append(peer(requests[k])),
+            )
+            own_s, peer_s = (
+                times[100:] for times in side_by_side(*calls, count=len(requests), block=200)
+            )
+        require_agreement(name, sum(a != b for a, b in zip(replies, echoed, strict=True)), 0)
+        yield Result(f"loop-{name}-median", median(own_s), median(peer_s), 1 / 2)
+        yield Result(
+            f"loop-{name}-p99",
+            float(np.percentile(own_s, 99)),
+            float(np.percentile(peer_s, 99)),
+            1 / 3,
+        )
+
+        some = requests[: _UNTIMED + _TIMED]
+        rounds = [
+            [many_streams(address, some, _STREAMS, _UNTIMED) for address in (server.address, echo)]
+            for _ in range(3)
+        ]
+        own, bare = np.median(rounds, axis=0).tolist()
+        yield Result(f"loop-{name}-64-streams", own, bare, 1 / 3)
+
+
+def run() -> Iterator[Result]:
+    with ServerProcess("--metrics", "127.0.0.1:0") as server:
+        for name in _FLIGHTS:
+            yield from _against_echo(server, name)
+        if not gauge(server, "gncd_steps_total"):
+            raise SystemExit("the server counted no steps")

@@ -1,0 +1,74 @@
+"""Bare gRPC clients of FlightLoop, and what a server says of itself."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from queue import SimpleQueue
+from time import perf_counter
+from typing import Any
+from urllib.request import ProxyHandler, build_opener
+
+import grpc
+from prometheus_client.parser import text_string_to_metric_families
+
+from gnc_client.launch import ServerProcess
+from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
+from gncd.wire.catalogue import CONTRACTS
+from gncd.wire.transport import CLIENT_OPTIONS
+
+_METHOD = CONTRACTS["loop"].stream.path, FlyRequest.SerializeToString, FlyResponse.FromString
+
+
+def gauge(server: ServerProcess, name: str = "process_resident_memory_bytes") -> float:
+    with build_opener(ProxyHandler({})).open(f"http://{server.metrics_address}/metrics") as page:
+        families = text_string_to_metric_families(page.read().decode())
+    return sum(
+        sample.value for family in families for sample in family.samples if sample.name == name
+    )
+
+
+@contextmanager
+def one_stream(address: str) -> Iterator[Callable[[FlyRequest], Any]]:
+    """A call that sends a request and gives its reply."""
+    requests: SimpleQueue[FlyRequest | None] = SimpleQueue()
+    with grpc.insecure_channel(address, CLIENT_OPTIONS) as channel:
+        replies: Any = channel.stream_stream(*_METHOD)(
+            iter(requests.get, None), wait_for_ready=True
+        )
+
+        def exchange(request: FlyRequest) -> Any:
+            requests.put(request)
+            return next(replies)
+
+        try:
+            yield exchange
+        finally:
+            requests.put(None)
+
+
+def many_streams(
+    address: str,
+    requests: Sequence[FlyRequest],
+    count: int,
+    untimed: int,
+    at_end: Callable[[], None] = lambda: None,
+) -> float:
+    """The seconds for each step, when every stream sends its next as soon as it has a reply."""
+
+    async def send(call: Any, some: Sequence[FlyRequest]) -> None:
+        for request in some:
+            await call.write(request)
+            if (await call.read()).HasField("rejection"):
+                raise SystemExit("a step was rejected")
+
+    async def fly() -> float:
+        async with grpc.aio.insecure_channel(address, CLIENT_OPTIONS) as channel:
+            calls = [channel.stream_stream(*_METHOD)() for _ in range(count)]
+            await asyncio.gather(*(send(call, requests[:untimed]) for call in calls))
+            started = perf_counter()
+            await asyncio.gather(*(send(call, requests[untimed:]) for call in calls))
+            elapsed_s = perf_counter() - started
+            at_end()
+            return elapsed_s / (count * (len(requests) - untimed))
+
+    return asyncio.run(fly())

@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: one scenario, flown many times with its values dispersed."""

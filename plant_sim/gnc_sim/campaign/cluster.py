@@ -1,0 +1,69 @@
+"""Flies a campaign's runs on dask.distributed."""
+
+import logging
+import os
+import warnings
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any
+
+import distributed
+
+from gnc_sim.campaign.runs import Campaign, Outcome
+from gncd.errors import BadInput, Unreachable
+
+_MOST_WAITING = 1000  # runs that the scheduler holds at once
+_CONNECT_TIMEOUT_S = 10
+_DEATHS_BORNE = 10  # of the workers that had one run
+
+
+def local_cluster(workers: int) -> Any:
+    """On loopback. Each worker is a process with one thread."""
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "allowed_failures": _DEATHS_BORNE},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def flown(
+    campaign: Campaign, numbers: Sequence[int], scheduler: str | None, workers: int | None
+) -> Generator[Outcome, None, None]:
+    """As they end. The scheduler gives the runs of a worker that dies to the others."""
+    with ExitStack() as stack:
+        cluster = scheduler or stack.enter_context(
+            local_cluster(workers or min(os.cpu_count() or 1, len(numbers)))
+        )
+        client, left = stack.enter_context(_connect(cluster)), iter(numbers)
+        if not client.nthreads():
+            warnings.warn(
+                f"the scheduler at {scheduler} has no workers yet, so the runs wait", stacklevel=1
+            )
+        waiting = distributed.as_completed(
+            client.map(campaign.fly, list(islice(left, _MOST_WAITING)), pure=False),
+            loop=client.loop,
+        )
+        try:
+            for future in waiting:
+                yield future.result()
+                waiting.update(
+                    [client.submit(campaign.fly, number, pure=False) for number in islice(left, 1)]
+                )
+        except (CancelledError, distributed.KilledWorker) as error:
+            raise Unreachable(
+                f"the cluster failed, and the same command goes on from here: {error}"
+            ) from None
+
+
+def _connect(cluster: Any) -> Any:
+    try:
+        return distributed.Client(cluster, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except ValueError as error:
+        raise BadInput("--scheduler", f"'{cluster}' is not HOST:PORT: {error}") from None
+    except OSError as error:
+        raise Unreachable(f"cannot reach the scheduler at {cluster}: {error}") from None

@@ -1,0 +1,112 @@
+"""What each run of a campaign flies.
+
+It depends on the scenario and its number, and nothing else.
+"""
+
+import hashlib
+import json
+import shlex
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gnc_client.client import in_process
+from gnc_sim.flight import TIMINGS, FlightOptions, check_flight, fly, make_plant
+from gnc_sim.scenario.files import Tables, find, read_tables
+from gnc_sim.scenario.load import Scenario, scenario_from
+from gnc_sim.scenario.schema import Setup
+from gnc_sim.truth.chance import noise_source
+from gncd.errors import BadInput, suggest
+
+
+@dataclass(frozen=True)
+class Outcome:
+    number: int
+    command: str  # that flies it again
+    metrics: dict[str, float]
+    missed: list[str]  # requirements; or the error that stopped it
+
+
+@dataclass(frozen=True)
+class Campaign:
+    name: str
+    path: Path
+    tables: Tables
+    assignments: tuple[str, ...]
+
+    @classmethod
+    def of(cls, name: str, assignments: Sequence[str] = (), seed: int | None = None) -> "Campaign":
+        """All that can be refused is refused here, before any run."""
+        path = find(name)
+        tables = read_tables(path) | ({} if seed is None else {"seed": seed})
+        campaign = cls(name, path.resolve(), tables, tuple(assignments))
+        scenario = campaign.nominal()
+        campaign.draw(0)
+        check_flight(scenario, make_plant(scenario), in_process())
+        return campaign
+
+    def nominal(self) -> Scenario:
+        return scenario_from(self.name, self.path, self.tables, self.assignments, None)
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(
+            repr((version("gncd"), self.tables, self.assignments)).encode()
+        ).hexdigest()
+
+    def draw(self, number: int) -> tuple[int, list[str]]:
+        """The seed, and the assignments."""
+        setup, assignments = self.nominal().setup, list(self.assignments)
+        seed = setup.seed + number
+        for key, spread in setup.dispersions.items():
+            middle, chance = (
+                np.array(_value_of(setup, key)),
+                noise_source(seed, f"dispersion {key}"),
+            )
+            value = chance.normal(middle, spread.sigma) + chance.uniform(
+                -spread.within, spread.within, middle.shape
+            )
+            assignments.append(f"{key}={json.dumps(np.asarray(value).tolist())}")
+        return seed, assignments
+
+    def fly(self, number: int) -> Outcome:
+        """A run that raises has failed, and the others go on."""
+        seed, assignments = self.draw(number)
+        command = shlex.join(
+            ["gncsim", "run", self.name, f"--seed={seed}", *(f"--set={one}" for one in assignments)]
+        )
+        try:
+            scenario = scenario_from(self.name, self.path, self.tables, assignments, seed)
+            with tempfile.TemporaryDirectory() as scratch:
+                summary = fly(
+                    scenario, in_process(), Path(scratch), FlightOptions(report=False, record=False)
+                )
+        except OSError:
+            raise  # the machine's trouble, and not the run's
+        except Exception as error:
+            return Outcome(number, command, {}, [f"{type(error).__name__}: {error}"])
+        metrics = {name: value for name, value in summary.metrics.items() if name not in TIMINGS}
+        return Outcome(
+            number, command, metrics, [one.name for one in summary.requirements if not one.met]
+        )
+
+
+def _value_of(setup: Setup, key: str) -> Any:
+    value: Any = setup.model_dump()
+    for part in key.split("."):
+        if not isinstance(value, dict) or part not in value:
+            known = f"; {suggest(part, value)}" if isinstance(value, dict) else ""
+            raise BadInput(
+                f"dispersions.{key}", f"is not a key of the plant's side of a scenario{known}"
+            )
+        value = value[part]
+    if not all(
+        isinstance(entry, float) for entry in (value if isinstance(value, list) else [value])
+    ):
+        raise BadInput(f"dispersions.{key}", "is not a real number, or a list of them")
+    return value

@@ -1,0 +1,66 @@
+import json
+import os
+import shlex
+import signal
+
+import pytest
+
+from gnc_client import BadInput
+from gnc_sim.campaign.cluster import local_cluster
+from gnc_sim.campaign.findings import write_findings
+from gnc_sim.campaign.ledger import fly_campaign
+from gnc_sim.campaign.runs import Campaign
+from helpers import flight
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    (tmp_path / "short.toml").write_text(
+        'extends = "base/uosat-12"\nduration_s = 6\ndispersions."plant.initial_rotation_deg".sigma '
+        "= 30\nrequirements.max_wheel_momentum_n_m_s = 0\n"
+    )
+    return Campaign.of(str(tmp_path / "short.toml"), [])
+
+
+def test_a_killed_worker_and_an_interruption_change_nothing(campaign, tmp_path):
+    def interrupt(done):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    with local_cluster(2) as cluster:
+        with pytest.raises(KeyboardInterrupt):
+            fly_campaign(campaign, 12, tmp_path, cluster.scheduler_address, progress=interrupt)
+        with (tmp_path / "runs.jsonl").open("a") as file:
+            file.write('{"number": 5, "comm')
+        counts = []
+
+        def kill_one(done):
+            counts.append(done)
+            if done == 3:
+                os.kill(cluster.workers[0].pid, signal.SIGKILL)
+
+        outcomes = fly_campaign(
+            campaign, 12, tmp_path, cluster.scheduler_address, progress=kill_one
+        )
+    assert counts == list(range(2, 13))
+    assert outcomes == [campaign.fly(number) for number in range(12)]
+
+
+def test_the_worst_case_can_be_flown_again(campaign, tmp_path):
+    outcomes = [campaign.fly(number) for number in range(4)]
+    found = write_findings(tmp_path, campaign.nominal(), outcomes)
+    assert (found["passed"], found["pass_rate_95"]) == (0, pytest.approx([0, 1 - 0.025**0.25]))
+    worst = found["worst"]["max_wheel_momentum_n_m_s"]
+    _, _, name, seed, *changes = (word.split("=", 1)[-1] for word in shlex.split(worst["command"]))
+    again, _ = flight(tmp_path / "again", name, *changes, seed=int(seed))
+    assert again.metrics["max_wheel_momentum_n_m_s"] == worst["value"]
+    assert len({str(outcome.metrics) for outcome in outcomes}) == 4
+
+
+def test_mistakes_are_named_and_other_runs_are_kept(campaign, tmp_path):
+    with pytest.raises(BadInput, match="did you mean 'a_m'"):
+        Campaign.of("terrasar-x", ['dispersions."injection.am".sigma=1'])
+    (tmp_path / "runs.jsonl").write_text(kept := json.dumps({"campaign": "another"}) + "\n")
+    with pytest.raises(BadInput, match="another --out"):
+        fly_campaign(campaign, 1, tmp_path)
+    assert (tmp_path / "runs.jsonl").read_text() == kept
