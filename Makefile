@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 READY := .venv/.ready
 NODE_READY := clients/node/node_modules/.ready
 
-.PHONY: demo test verify bench soak lint format proto release constraints
+.PHONY: demo test verify bench campaigns soak lint format proto release constraints
 
 demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
@@ -13,13 +13,17 @@ test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q
 
 verify: $(READY)  ## Every scenario at full length
-	$(BIN)/pytest -n 2 -q -m 'verify or figure'; status=$$?; \
+	$(BIN)/pytest -n 2 -q --maxschedchunk 1 -m 'verify or figure'; status=$$?; \
 	  $(BIN)/python scripts/update_results.py; exit $$status
 
 bench: $(READY)  ## Speed against peers and budgets, into out/bench.json
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks
 	$(BIN)/python scripts/update_results.py
+
+campaigns: $(READY)  ## 200 runs each of two dispersed scenarios
+	$(BIN)/python -m benchmarks.campaigns; status=$$?; \
+	  $(BIN)/python scripts/update_results.py; exit $$status
 
 soak: $(READY)  ## A quarter of an hour of load on one server
 	$(BIN)/python -m benchmarks.soak

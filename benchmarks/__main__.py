@@ -5,7 +5,8 @@ import os
 import sys
 from dataclasses import asdict
 from importlib import import_module
-from pathlib import Path
+
+from benchmarks.timing import OUT, record
 
 MODULES = [
     "cgmres_step",
@@ -18,7 +19,6 @@ MODULES = [
     "footprint",
     "scaling",
 ]
-OUT = Path(__file__).resolve().parent.parent / "out"
 
 
 def main() -> None:
@@ -26,7 +26,6 @@ def main() -> None:
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     if unknown := set(sys.argv[1:]) - set(MODULES):
         raise SystemExit(f"no benchmark is named {unknown.pop()}; there are {', '.join(MODULES)}")
-    (OUT / "results").mkdir(parents=True, exist_ok=True)
     rows = []
     for module in sys.argv[1:] or MODULES:
         for result in import_module(f"benchmarks.{module}").run():
@@ -38,7 +37,7 @@ def main() -> None:
             }
             if result.unit == "s":
                 figures |= {"ms": 1e3 * result.ours, "us": 1e6 * result.ours}
-            (OUT / f"results/{result.name}.json").write_text(json.dumps(figures))
+            record(result.name, figures)
             (OUT / "bench.json").write_text(json.dumps(rows, indent=2) + "\n")
             print(
                 f"{result.name:28} {result.ours:9.3g} against {result.peer:9.3g} {result.unit:5}"

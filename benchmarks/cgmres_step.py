@@ -105,12 +105,12 @@ def run() -> Iterator[Result]:
     law, calls = law_calls("uosat-12-paper", 200)
     memories = [memory for memory, _ in calls[5:]]
     unknowns, change = memories[0].unknowns.copy(), memories[0].change.copy()
-    points, settings = [memory.point for memory in memories], law.continuation_settings(0.2)
+    points, (decay, most) = [memory.point for memory in memories], law.continuation_settings(0.2)
 
     numbers, problem = law.numbers, problem_of(law.numbers)
 
     def ours(case: int) -> None:
-        follow(numbers, unknowns, change, points[case], points[case + 1], *settings)
+        follow(numbers, unknowns, change, points[case], points[case + 1], decay, most)
 
     found: dict[str, list[Array]] = {"fatrop": [], "ipopt": []}
     peers = [_peer(problem, plugin, points[1:], torques) for plugin, torques in found.items()]

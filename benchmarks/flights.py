@@ -67,3 +67,13 @@ def exchanges(name: str, duration_s: float) -> tuple[list[FlyRequest], list[Any]
     requests, loop = [FlyRequest(open={"settings": settings})], Host().session("loop")
     requests += [FlyRequest(step=frame, sequence=k) for k, frame in enumerate(frames, 1)]
     return requests, [run_now(loop.handle(request)) for request in requests]
+
+
+def resumed_at(requests: list[FlyRequest], step: int) -> list[FlyRequest]:
+    """The rest of a flight, which opens from its checkpoint after that step."""
+    loop = Host().session("loop")
+    for request in requests[: step + 1]:
+        run_now(loop.handle(request))
+    checkpoint = run_now(loop.handle(FlyRequest(want_checkpoint=True))).checkpoint
+    opening = FlyRequest(open={"settings": requests[0].open.settings, "checkpoint": checkpoint})
+    return [opening, *requests[step + 1 :]]

@@ -37,7 +37,7 @@ def _horizons() -> Iterator[Result]:
 
     (few, first), (many, second) = (
         law_calls("uosat-12-paper", 100, f"attitude_tracking.paper_cgmres.horizon_steps={n}")
-        for n in (10, 100)
+        for n in (5, 50)
     )
     times = side_by_side(
         lambda k: few.step(*first[k]), lambda k: many.step(*second[k]), count=len(first)

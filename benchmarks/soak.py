@@ -1,12 +1,10 @@
 """One server under load, on loopback. Each part ends by itself."""
 
 import asyncio
-import json
 import os
 import time
 from collections import deque
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,20 +14,17 @@ import numpy as np
 
 from benchmarks.flights import frames_flown
 from benchmarks.streams import gauge
+from benchmarks.timing import record
 from benchmarks.transfers import request_for
 from gnc_client import AsyncClient, connect
 from gnc_client.launch import ServerProcess
 from gncd.wire.catalogue import CONTRACTS
 
 FLIGHTS, SECONDS, PERIOD_S, PLAN_EVERY_S = 100, 600, 0.2, 30
-RESULTS = Path(__file__).resolve().parent.parent / "out/results"
 
 
 async def hundred_flights(server: ServerProcess) -> dict[str, float]:
-    """Each sends the frames of one real flight, at its own phase.
-
-    Latency runs from when one is due.
-    """
+    """Each sends one real flight's frames at its own phase. Latency runs from when one is due."""
     settings, frames = frames_flown("uosat-12-sensors", SECONDS)
     latencies_s, memory = list[float](), list[float]()
 
@@ -99,12 +94,11 @@ def careless_clients(server: ServerProcess) -> dict[str, float]:
 
 
 def report(name: str, figures: dict[str, float]) -> None:
-    (RESULTS / f"{name}.json").write_text(json.dumps(figures))
+    record(name, figures)
     print(name, figures, flush=True)
 
 
 def main() -> None:
-    RESULTS.mkdir(parents=True, exist_ok=True)
     with ServerProcess("--metrics", "127.0.0.1:0") as server:
         report("hundred-flights", asyncio.run(hundred_flights(server)))
         report("careless-clients", careless_clients(server))

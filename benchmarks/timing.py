@@ -1,8 +1,12 @@
 """How benchmarks time things and report them."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
+
+OUT = Path(__file__).resolve().parent.parent / "out"
 
 
 @dataclass(frozen=True)
@@ -39,3 +43,9 @@ def side_by_side(*calls: Callable[[int], object], count: int, block: int = 50) -
 def require_agreement(name: str, difference: float, tolerance: float) -> None:
     if not difference <= tolerance:
         raise SystemExit(f"{name}: the answers differ by {difference:g}, more than {tolerance:g}")
+
+
+def record(case: str, figures: dict[str, float]) -> None:
+    """Leave figures for scripts/update_results.py."""
+    (OUT / "results").mkdir(parents=True, exist_ok=True)
+    (OUT / f"results/{case}.json").write_text(json.dumps(figures))

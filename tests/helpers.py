@@ -1,6 +1,5 @@
 """Builders for the messages and orbits that many tests need."""
 
-import json
 import subprocess
 import sys
 import time
@@ -10,6 +9,7 @@ from urllib.request import ProxyHandler, build_opener
 import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
 
+from benchmarks import timing
 from gnc_client import in_process
 from gnc_sim.flight import FlightOptions, fly
 from gnc_sim.scenario.load import load_scenario
@@ -122,7 +122,4 @@ def eventually(condition, timeout_s=30):
 
 
 def record(case, **metrics):
-    """Leave figures for scripts/update_results.py."""
-    path = Path(__file__).parents[1] / f"out/results/{case}.json"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps({name: float(value) for name, value in metrics.items()}))
+    timing.record(case, {name: float(value) for name, value in metrics.items()})

@@ -182,7 +182,11 @@ def campaign(
             if not console.is_terminal and done % max(runs // 20, 1) == 0:
                 console.print(f"{done} of {runs} runs")
 
-        outcomes = fly_campaign(planned, runs, out, scheduler, workers, show)
+        try:
+            outcomes = fly_campaign(planned, runs, out, scheduler, workers, show)
+        except KeyboardInterrupt:
+            console.print("Stopped. The same command goes on from here.")
+            raise
     found = write_findings(out, scenario, outcomes)
     table = Table(
         "Requirement", "Median", "Worst", "At most", title=Text(f"{scenario.name}, {runs} runs")

@@ -2,10 +2,11 @@ import json
 import os
 import shlex
 import signal
+from dataclasses import replace
 
 import pytest
 
-from gnc_client import BadInput
+from gnc_client import BadInput, Refused
 from gnc_sim.campaign.cluster import local_cluster
 from gnc_sim.campaign.findings import write_findings
 from gnc_sim.campaign.ledger import fly_campaign
@@ -64,3 +65,8 @@ def test_mistakes_are_named_and_other_runs_are_kept(campaign, tmp_path):
     with pytest.raises(BadInput, match="another --out"):
         fly_campaign(campaign, 1, tmp_path)
     assert (tmp_path / "runs.jsonl").read_text() == kept
+
+
+def test_a_worker_with_other_code_is_refused(campaign):
+    with pytest.raises(Refused, match="another build"):
+        replace(campaign, build="other").fly(0)

@@ -18,9 +18,7 @@ STATISTICAL = ("geo-navigation", "transfer-navigation", "thrust-estimation")
 @pytest.mark.parametrize("name", [n for n in shipped_names() if not n.startswith(STATISTICAL)])
 def test_scenario(tmp_path, name):
     with local_server() if name == "goce" else in_process() as client:
-        summary, telemetry = flight(tmp_path, name, client=client)
-    if name == "goce":
-        record("goce-socket", times_real_time=telemetry["t_s"][-1] / summary.metrics["wall_time_s"])
+        summary, _ = flight(tmp_path, name, client=client)
     record(
         name,
         **summary.metrics,

@@ -13,9 +13,11 @@ import distributed
 
 from gnc_sim.campaign.runs import Campaign, Outcome
 from gncd.errors import BadInput, Unreachable
+from gncd.wire.transport import split_address
 
 _MOST_WAITING = 1000  # runs that the scheduler holds at once
 _CONNECT_TIMEOUT_S = 10
+_LEAVE_CTRL_C_TO_THE_COMMAND = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 _DEATHS_BORNE = 10  # of the workers that had one run
 
 
@@ -27,6 +29,7 @@ def local_cluster(workers: int) -> Any:
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "allowed_failures": _DEATHS_BORNE},
+        preload=[_LEAVE_CTRL_C_TO_THE_COMMAND],
         silence_logs=logging.CRITICAL,
     )
 
@@ -61,9 +64,11 @@ def flown(
 
 
 def _connect(cluster: Any) -> Any:
+    if isinstance(cluster, str):
+        split_address(cluster, "--scheduler")
+        if cluster.rpartition("://")[0] not in ("", "tcp", "tls"):
+            raise BadInput("--scheduler", f"'{cluster}' is neither tcp:// nor tls://")
     try:
         return distributed.Client(cluster, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except ValueError as error:
-        raise BadInput("--scheduler", f"'{cluster}' is not HOST:PORT: {error}") from None
-    except OSError as error:
+    except (OSError, TypeError) as error:
         raise Unreachable(f"cannot reach the scheduler at {cluster}: {error}") from None

@@ -66,6 +66,7 @@ def write_findings(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> di
         )
         panel.axvline(limit, color=RED, linestyle="--")
         panel.set(xlabel=name, ylabel="Runs")
+        panel.locator_params(axis="y", integer=True)
     render(
         "campaign.jinja",
         out / "report.html",

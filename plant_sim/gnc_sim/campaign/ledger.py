@@ -25,7 +25,7 @@ def _kept(path: Path, heading: dict[str, object]) -> dict[int, Outcome]:
     if first != heading:
         raise BadInput(
             str(path),
-            "is of another scenario, other settings or another release; choose another --out",
+            "is of another scenario, other settings or another build; choose another --out",
         )
     return {outcome.number: outcome for outcome in outcomes}
 

@@ -4,24 +4,26 @@ It depends on the scenario and its number, and nothing else.
 """
 
 import hashlib
-import json
 import shlex
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import gnc_client
+import gnc_sim
+import gncd
 from gnc_client.client import in_process
 from gnc_sim.flight import TIMINGS, FlightOptions, check_flight, fly, make_plant
 from gnc_sim.scenario.files import Tables, find, read_tables
 from gnc_sim.scenario.load import Scenario, scenario_from
 from gnc_sim.scenario.schema import Setup
 from gnc_sim.truth.chance import noise_source
-from gncd.errors import BadInput, suggest
+from gncd.errors import BadInput, Refused, suggest
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,14 @@ class Campaign:
     path: Path
     tables: Tables
     assignments: tuple[str, ...]
+    build: str  # of the code, for runs of two builds must not be mixed
 
     @classmethod
     def of(cls, name: str, assignments: Sequence[str] = (), seed: int | None = None) -> "Campaign":
         """All that can be refused is refused here, before any run."""
         path = find(name)
         tables = read_tables(path) | ({} if seed is None else {"seed": seed})
-        campaign = cls(name, path.resolve(), tables, tuple(assignments))
+        campaign = cls(name, path.resolve(), tables, tuple(assignments), _build())
         scenario = campaign.nominal()
         campaign.draw(0)
         check_flight(scenario, make_plant(scenario), in_process())
@@ -56,7 +59,7 @@ class Campaign:
     @property
     def digest(self) -> str:
         return hashlib.sha256(
-            repr((version("gncd"), self.tables, self.assignments)).encode()
+            repr((self.build, self.tables, self.assignments)).encode()
         ).hexdigest()
 
     def draw(self, number: int) -> tuple[int, list[str]]:
@@ -71,11 +74,14 @@ class Campaign:
             value = chance.normal(middle, spread.sigma) + chance.uniform(
                 -spread.within, spread.within, middle.shape
             )
-            assignments.append(f"{key}={json.dumps(np.asarray(value).tolist())}")
+            digits = ",".join(f"{entry:.8g}" for entry in np.ravel(value))
+            assignments.append(f"{key}=[{digits}]" if middle.ndim else f"{key}={digits}")
         return seed, assignments
 
     def fly(self, number: int) -> Outcome:
         """A run that raises has failed, and the others go on."""
+        if self.build != _build():
+            raise Refused("a worker has another build of gncd installed than this machine")
         seed, assignments = self.draw(number)
         command = shlex.join(
             ["gncsim", "run", self.name, f"--seed={seed}", *(f"--set={one}" for one in assignments)]
@@ -94,6 +100,15 @@ class Campaign:
         return Outcome(
             number, command, metrics, [one.name for one in summary.requirements if not one.met]
         )
+
+
+@cache
+def _build() -> str:
+    digest = hashlib.sha256()
+    for package in (gncd, gnc_client, gnc_sim):
+        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def _value_of(setup: Setup, key: str) -> Any:

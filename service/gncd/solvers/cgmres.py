@@ -32,10 +32,10 @@ def _inner(a: Array, b: Array) -> float:
         even = even + load(a, 2 * k) * load(b, 2 * k)
         odd = odd + load(a, 2 * k + 1) * load(b, 2 * k + 1)
     sums = even + odd
-    total: float = (lane(sums, 0) + lane(sums, 1)) + (lane(sums, 2) + lane(sums, 3))
+    total = 0.0
     for i in range(len(a) - len(a) % (2 * WIDTH), len(a)):
         total += a[i] * b[i]
-    return total
+    return float(total + ((lane(sums, 0) + lane(sums, 1)) + (lane(sums, 2) + lane(sums, 3))))
 
 
 @kernel
@@ -103,8 +103,9 @@ def solve_linearised(
     This is Elbeltagy's algorithm 1. The Jacobian is never formed: each product with it is one
     forward difference. Returns the number of iterations.
     """
-    basis, trial = np.empty((most + 1, len(x))), np.empty(len(x))
-    triangle, turns, rotated = np.empty((most, most + 1)), np.empty((most, 2)), np.zeros(most + 1)
+    basis = np.empty((most + 2, len(x)))
+    trial = basis[most + 1]
+    triangle, turns, rotated = np.empty((most, most + 1)), np.empty((most, 2)), np.empty(most + 1)
     step = _DIFFERENCE * (1 + length(unknowns))
     count = -1
     while count < most and (count < 0 or abs(rotated[count]) > tolerance):
