@@ -1,6 +1,7 @@
 """The two shipped campaigns: one on the local cluster, and one on a scheduler started apart."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -45,6 +46,8 @@ def _fly(name: str, *flags: str) -> bool:
     done = subprocess.run(
         [_BIN / "gncsim", "campaign", name, f"--runs={_RUNS}", f"--out={out}", *flags]
     )
+    if done.returncode > 1:
+        raise SystemExit(done.returncode)
     found = json.loads((out / "summary.json").read_text())
     spread = {
         f"{key}_{metric}": value
@@ -56,6 +59,7 @@ def _fly(name: str, *flags: str) -> bool:
 
 
 if __name__ == "__main__":
+    os.environ["DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED"] = "False"
     with _separate_cluster() as address:
         passed = _fly("uosat-12-sensors", f"--scheduler={address}")
     sys.exit(not (_fly("terrasar-x") and passed))

@@ -3,12 +3,13 @@
 import logging
 import os
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
+import dask.config
 import distributed
 
 from gnc_sim.campaign.runs import Campaign, Outcome
@@ -21,17 +22,25 @@ _LEAVE_CTRL_C_TO_THE_COMMAND = "import signal\nsignal.signal(signal.SIGINT, sign
 _DEATHS_BORNE = 10  # of the workers that had one run
 
 
-def local_cluster(workers: int) -> Any:
-    """On loopback. Each worker is a process with one thread."""
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "allowed_failures": _DEATHS_BORNE},
-        preload=[_LEAVE_CTRL_C_TO_THE_COMMAND],
-        silence_logs=logging.CRITICAL,
-    )
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Any]:
+    """On loopback. Each worker is a process with one thread, and no profiler to slow it."""
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": False}),
+        distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={
+                "dashboard_address": "127.0.0.1:0",
+                "allowed_failures": _DEATHS_BORNE,
+            },
+            preload=[_LEAVE_CTRL_C_TO_THE_COMMAND],
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        yield cluster
 
 
 def flown(
