@@ -4,6 +4,9 @@ INSTALLED := .venv/.installed
 READY := .venv/.ready
 NODE_READY := clients/node/node_modules/.ready
 
+# Packages are installed uncompiled, which is quicker only if what is used is then cached.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test verify bench campaigns soak lint format proto release constraints
 
 demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report

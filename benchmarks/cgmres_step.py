@@ -114,7 +114,7 @@ def run() -> Iterator[Result]:
 
     found: dict[str, list[Array]] = {"fatrop": [], "ipopt": []}
     peers = [_peer(problem, plugin, points[1:], torques) for plugin, torques in found.items()]
-    own_s, *peers_s = side_by_side(ours, *peers, count=len(points) - 1)
+    own_s, *peers_s = side_by_side(ours, *peers, count=len(points) - 1, block=250)
     require_agreement("cgmres", float(np.abs(unknowns - memories[-1].unknowns).max()), 0)
     flown = np.array([memory.unknowns[:3] for memory in memories[1:]])
     for (plugin, torques), times_s, target in zip(found.items(), peers_s, (25, 100), strict=True):
