@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import schur
 
 from gnc_client import Rejected
-from gncd.astro.elements import state_from_elements
+from gncd.astro.elements import mean_motion, state_from_elements
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.gravity import gravity_gradient
 from gncd.orbit.ladder.lqr import Lqr
@@ -56,13 +56,21 @@ def test_the_gain_is_refreshed_every_50_s(client):
 
 
 def test_the_gain_agrees_with_the_hamiltonian_solution():
+    """In seconds the Hamiltonian's entries span 13 decades, and its Schur vectors lose as many
+    digits. With time in radians of the orbit they are of order one.
+    """
+    unit_s = 1 / mean_motion(LEO_ELEMENTS[0])
     a, b = np.eye(6, k=3), np.eye(6, 3, k=-3)
     a[3:, :3] = gravity_gradient(leo()[:3], rotation_from_gcrf(EPOCH, Frame.TOD)[2])
-    q = np.diag([100] * 3 + [1e8] * 3) / 5.8e14
-    basis = schur(np.block([[a, -b @ b.T], [-q, -a.T]]), sort="lhp")[1]
+    a[3:, :3] *= unit_s**2
+    scales = np.repeat([unit_s**2, unit_s], 3)
+    q = np.diag([100] * 3 + [1e8] * 3) * scales**2 / 5.8e14
+    hamiltonian = np.block([[a, -b @ b.T], [-q, -a.T]])
+    basis = schur(hamiltonian, sort="lhp")[1]
     expected = b.T @ basis[6:, :6] @ np.linalg.inv(basis[:6, :6])
+    assert np.linalg.cond(hamiltonian) * np.linalg.cond(basis[:6, :6]) < 1e4
     np.testing.assert_allclose(
-        Lqr(100, 1e8, 5.8e14).gain(EPOCH, leo()), expected, rtol=1e-3, atol=1e-9
+        Lqr(100, 1e8, 5.8e14).gain(EPOCH, leo()) * scales, expected, rtol=0, atol=1e-10
     )
 
 
