@@ -12,10 +12,11 @@ from benchmarks.flights import service_steps
 from benchmarks.timing import Result, require_agreement, side_by_side
 from gncd.arrays import Array
 from gncd.attitude.drag_free import DragFreeTorque
-from gncd.drag_free import NO_MOTION, read_sensed
+from gncd.codec.estimates import read_sensed
+from gncd.model.drag_free import NO_MOTION
 from gncd.orbit.drag_free import DragFreeForce
 from gncd.solvers.linear_mpc import LinearMpc
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 Step = list[tuple[LinearMpc, Array]]
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import grpc
 
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
-from gncd.wire.catalogue import CONTRACTS
 
 
 @contextmanager

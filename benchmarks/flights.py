@@ -6,7 +6,7 @@ from gnc_sim.flight import make_plant
 from gnc_sim.link import frames_of
 from gnc_sim.scenario.load import load_scenario
 from gncd.server.host import Host, run_now
-from gncd.session import Endpoint
+from gncd.stream.session import Endpoint
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest
 
 

@@ -20,10 +20,10 @@ from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
+from gncd.codec.values import write_state
 from gncd.orbit.min_fuel.acquisition import Acquisition
 from gncd.orbit.service import OrbitControl
 from gncd.v1 import navigation_pb2, orbit_control_pb2
-from gncd.wire.values import write_state
 
 _FORCE = dict.fromkeys(("radial", "along", "cross"), 1.35)
 

@@ -18,7 +18,7 @@ from benchmarks.timing import record
 from benchmarks.transfers import request_for
 from gnc_client import AsyncClient, connect
 from gnc_client.launch import ServerProcess
-from gncd.wire.catalogue import CONTRACTS
+from gncd.stream.contracts import CONTRACTS
 
 FLIGHTS, SECONDS, PERIOD_S, PLAN_EVERY_S = 100, 600, 0.2, 30
 

@@ -12,9 +12,9 @@ import grpc
 from prometheus_client.parser import text_string_to_metric_families
 
 from gnc_client.launch import ServerProcess
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.transport import CLIENT_OPTIONS
 from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
-from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.transport import CLIENT_OPTIONS
 
 _METHOD = CONTRACTS["loop"].stream.path, FlyRequest.SerializeToString, FlyResponse.FromString
 

@@ -21,8 +21,8 @@ from gncd.astro.frames import Frame, convert_state
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import AXES
+from gncd.codec.values import read_state, read_timeline
 from gncd.thrust.mission.steering import equinoctial
-from gncd.wire.values import read_state, read_timeline
 
 _START, (_A_M, _E, _I), (_THRUST_N, _ISP_S, _MASS_KG) = CASES["b"]
 _UNIT_S = (_A_M**3 / GM_EARTH) ** 0.5

@@ -4,8 +4,8 @@ import numpy as np
 
 from gncd.astro.elements import elements_from_keplerian, state_from_elements
 from gncd.astro.frames import Frame
+from gncd.codec.values import write_state
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
-from gncd.wire.values import write_state
 
 _GTO = 11625e3 / (1 - 0.75**2), 0.75, float(2 * np.arctan(0.0612)), 0.0, 0.0, np.pi
 _LOW = 7000e3, 0.01, np.radians(0.05), 0.0, 0.0, 0.0

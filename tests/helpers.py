@@ -19,8 +19,8 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
 from gncd.astro.time import TimeScale, nanoseconds, parse_epoch
+from gncd.codec.values import write_state
 from gncd.v1 import navigation_pb2
-from gncd.wire.values import write_state
 
 EPOCH = parse_epoch("2021-03-20T12:00:00", TimeScale.UTC)
 LEO_ELEMENTS = np.array([6892944.0, 0.0005, 0.0013, 1.7, 1.57, 0.0])

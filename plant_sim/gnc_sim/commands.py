@@ -19,7 +19,7 @@ from gnc_sim.scenario.files import find, read_tables, shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scenario.template import write_template
 from gnc_sim.scoring.summary import Summary
-from gncd.command import REQUIREMENT_MISSED
+from gncd.cli.entry_point import REQUIREMENT_MISSED
 from gncd.errors import BadInput
 
 app = typer.Typer(

@@ -1,6 +1,6 @@
 """The `gncd` command."""
 
-from gncd.command import run_command
+from gncd.cli.entry_point import run_command
 
 
 def main() -> None:

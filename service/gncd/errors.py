@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from types import TracebackType
 
 
 class BadInput(ValueError):
@@ -30,3 +31,17 @@ class Unreachable(Exception):
 
 class Refused(Unreachable):
     """The server will not take the call, and trying again would not help."""
+
+
+class within:
+    """Puts a field's name in front of those of the errors raised in a `with` block."""
+
+    def __init__(self, field: str) -> None:
+        self._field = field
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        if isinstance(error, BadInput):
+            raise error.inside(self._field) from None

@@ -9,7 +9,7 @@ import pytest
 from gnc_client.formats import ocean_tides
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
-from gncd.wire.forces import read_ocean_tides
+from gncd.codec.forces import read_ocean_tides
 from helpers import EPOCH, at, leo
 
 

@@ -7,11 +7,11 @@ from gnc_client import BadInput
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.spectra import binned_density
 from gnc_sim.truth.drag_free.model import shaped_noise
+from gncd.codec.vehicle import read_thrusters
+from gncd.solvers.disturbance_mpc import Channels, observer_problem, regulator_problem
 from gncd.solvers.linear_mpc import LinearMpc
-from gncd.solvers.rejection import Channels, observer_problem, regulator_problem
-from gncd.status import Status
+from gncd.solvers.status import Status
 from gncd.thrust.allocation import allocate
-from gncd.wire.vehicle import read_thrusters
 from helpers import flight
 
 DOUBLE_INTEGRATOR = np.eye(2, k=1), np.eye(2)[:, 1:]

@@ -6,9 +6,9 @@ from gnc_client import Ephemeris, Rejected
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.propagation import propagate
+from gncd.codec.estimates import covariance_of, status_label
+from gncd.codec.values import state_values
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.estimates import covariance_of, status_label
-from gncd.wire.values import state_values
 from helpers import EPOCH, at, coast, leo, measurements, record, segment
 
 GRAVITY_ONLY = {"gravity_degree": 4, "sun": False, "moon": False, "drag": False, "radiation": False}

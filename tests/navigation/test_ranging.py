@@ -11,7 +11,7 @@ from gncd.astro.constants import SPEED_OF_LIGHT
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.signals import signal_path
 from gncd.astro.time import TimeScale, parse_epoch
-from gncd.wire.values import state_values
+from gncd.codec.values import state_values
 from helpers import flight, utc
 
 

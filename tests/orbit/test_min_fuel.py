@@ -8,9 +8,9 @@ from gncd.astro.elements import state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
+from gncd.codec.values import read_timeline
 from gncd.v1 import common_pb2
 from gncd.v1 import orbit_control_pb2 as pb
-from gncd.wire.values import read_timeline
 from helpers import EPOCH, at, command, estimate, flight, missed, rtn
 
 TARGET = np.array([7e6, 0, 0, 1.0, 0.3, 0.0])

@@ -9,9 +9,9 @@ import grpc
 import pytest
 
 from gnc_client import AsyncClient, Unreachable, connect
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.failover import Journal
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.journal import Journal
 from helpers import at, coast, flight, measurements, metric, record
 from replicas import Replica, free_address
 

@@ -11,8 +11,8 @@ from benchmarks.flights import service_steps
 from benchmarks.transfers import request_for
 from gncd.errors import BadInput
 from gncd.server.host import GROUND_CALLS, Host, run_now
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2
-from gncd.wire.catalogue import CONTRACTS
 from helpers import coast, estimate, leo, measurements, rtn
 
 REALS = math.nan, math.inf, -math.inf, 1e300, -1e300, 1e-300, 0.0, -1.0

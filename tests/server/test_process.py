@@ -11,8 +11,8 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gnc_client import BadInput, Rejected, Unreachable, connect
 from gnc_client.launch import ServerProcess
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.catalogue import CONTRACTS
 from helpers import at, command, estimate, eventually, leo, metric
 
 SETTINGS = pb.NavigationSettings()

@@ -10,8 +10,8 @@ from gnc_client.launch import ServerProcess
 from gncd.server.guard import Guard
 from gncd.server.options import Options
 from gncd.server.probe import is_serving
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings, SensorFrame
-from gncd.wire.catalogue import CONTRACTS
 from helpers import command, eventually
 
 TOKEN = "a-token-for-tests"

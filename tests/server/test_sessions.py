@@ -8,9 +8,9 @@ from gnc_client import Rejected
 from gnc_client.embedded import EmbeddedLink
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.truth.plant import Plant
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1 import stream_pb2
 from gncd.v1.flight_loop_pb2 import FlyRequest, SensorFrame
-from gncd.wire.catalogue import CONTRACTS
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from mcap_protobuf.decoder import DecoderFactory
 
 from gnc_client import connect
 from gnc_client.launch import ServerProcess
-from gncd.wire.catalogue import CONTRACTS
+from gncd.stream.contracts import CONTRACTS
 from helpers import command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gncd.solvers import lp
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 
 def random_programme(rng, rows, size):

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from gnc_client import Rejected
-from gncd.status import Status
+from gncd.solvers.status import Status
 from gncd.thrust.allocation import allocate, reach
 from gncd.v1 import common_pb2
 from gncd.v1 import thrust_planning_pb2 as pb

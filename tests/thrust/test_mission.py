@@ -18,10 +18,10 @@ from gncd.astro.station import (
     station_elements,
 )
 from gncd.astro.time import DAY, SECOND
+from gncd.codec.values import read_state, write_state
 from gncd.thrust.mission.averaged import _rates
 from gncd.v1.common_pb2 import SOLVER_STATUS_INFEASIBLE, SOLVER_STATUS_OPTIMAL
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
-from gncd.wire.values import read_state, write_state
 from helpers import EPOCH, command, flight, missed, record
 
 EAST = np.radians(60)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from gncd.astro.frames import Frame
     from gncd.astro.time import TimeScale, format_epoch, parse_epoch
     from gncd.errors import BadInput, Refused, Unreachable
-    from gncd.wire.security import Credentials
+    from gncd.stream.credentials import Credentials
 
 __all__ = [
     "AsyncClient",
@@ -47,7 +47,7 @@ _HOMES = (
     "gncd.errors",
     "gncd.astro.time",
     "gncd.astro.frames",
-    "gncd.wire.security",
+    "gncd.stream.credentials",
     "gnc_client.ephemeris",
     "gnc_client.arrays",
     "gnc_client.stream",

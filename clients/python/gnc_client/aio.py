@@ -12,6 +12,9 @@ from gnc_client import client
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.ground import DeterminedOrbit
 from gnc_client.stream import Rejected, Result, Step
+from gncd.stream.contracts import CONTRACTS, Call
+from gncd.stream.credentials import Credentials
+from gncd.stream.remote import RemoteSession, Replicas
 from gncd.v1 import attitude_tracking_pb2 as attitude
 from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation
@@ -20,9 +23,6 @@ from gncd.v1 import thrust_planning_pb2 as thrust
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
-from gncd.wire.catalogue import CONTRACTS, Call
-from gncd.wire.remote import RemoteSession, Replicas
-from gncd.wire.security import Credentials
 
 
 class AsyncStream(Generic[Step, Result]):

@@ -4,10 +4,10 @@ import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.astro.frames import Frame
+from gncd.codec.estimates import read_orbit_state
+from gncd.codec.values import read_timeline, write_state
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.v1.navigation_pb2 import NavigationState
-from gncd.wire.estimates import read_orbit_state
-from gncd.wire.values import read_timeline, write_state
 
 
 def frame_of_fixes(epochs_ns: IntArray, fixes: Array, frame: Frame) -> SensorFrame:

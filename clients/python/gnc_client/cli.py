@@ -1,6 +1,6 @@
 """The `gncctl` command."""
 
-from gncd.command import run_command
+from gncd.cli.entry_point import run_command
 
 
 def main() -> None:

@@ -13,6 +13,9 @@ from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
 from gnc_client.stream import Observer, Stream
 from gnc_client.transport import Transport
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.credentials import Credentials
+from gncd.stream.remote import OPEN_TIMEOUT_S
 from gncd.v1.attitude_tracking_pb2 import (
     AttitudeCommand,
     AttitudeTrackingSettings,
@@ -42,9 +45,6 @@ from gncd.v1.thrust_planning_pb2 import (
     ThrustPlanningSettings,
     ThrustPlanningStep,
 )
-from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.remote import OPEN_TIMEOUT_S
-from gncd.wire.security import Credentials
 
 
 class Client:

@@ -13,7 +13,7 @@ from gncd.astro.constants import GM_EARTH, SPEED_OF_LIGHT
 from gncd.astro.elements import state_from_elements
 from gncd.astro.frames import Frame, convert_states, rotation_from_gcrf
 from gncd.astro.time import SECOND
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 
 class Constellation(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from typing import Any
 
 from gncd.server.host import GROUND_CALLS, Host, run_now
-from gncd.wire.catalogue import Call, Contract
+from gncd.stream.contracts import Call, Contract
 
 
 class EmbeddedLink:

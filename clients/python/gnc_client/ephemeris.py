@@ -11,10 +11,10 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import TimeScale, format_epoch
+from gncd.codec.values import write_state
 from gncd.errors import BadInput
 from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.values import write_state
 
 
 @dataclass(frozen=True)

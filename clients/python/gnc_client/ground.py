@@ -9,10 +9,10 @@ import numpy as np
 
 from gnc_client.ephemeris import Ephemeris
 from gncd.astro.frames import Frame
+from gncd.codec.estimates import covariance_of
+from gncd.codec.values import read_frame, state_values, write_state
 from gncd.v1 import navigation_pb2 as pb
 from gncd.v1.gnss_pb2 import GnssRanges
-from gncd.wire.estimates import covariance_of
-from gncd.wire.values import read_frame, state_values, write_state
 
 _EXTRAPOLATED = (
     "Some epochs are outside the Earth-orientation table, so its nearest values are held; "

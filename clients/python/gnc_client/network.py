@@ -11,11 +11,11 @@ from weakref import WeakSet
 import grpc
 
 from gncd.errors import Unreachable
-from gncd.wire.catalogue import Call, Contract
-from gncd.wire.journal import Attempts, Journal, check_resumed
-from gncd.wire.remote import OPEN_TIMEOUT_S, Replicas
-from gncd.wire.security import Credentials
-from gncd.wire.transport import translate
+from gncd.stream.contracts import Call, Contract
+from gncd.stream.credentials import Credentials
+from gncd.stream.failover import Attempts, Journal, check_resumed
+from gncd.stream.remote import OPEN_TIMEOUT_S, Replicas
+from gncd.stream.transport import translate
 
 _WATCH_INTERVAL_S = 0.05
 

@@ -8,8 +8,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from gncd.astro.time import nanoseconds
-from gncd.errors import BadInput, suggest
-from gncd.wire.values import within
+from gncd.errors import BadInput, suggest, within
 
 _EPOCH = "_tai_ns"
 _TRIPLES = ("Vector3", "Rtn")

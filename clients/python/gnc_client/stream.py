@@ -5,9 +5,9 @@ from typing import Any, Generic, Self, TypeVar
 
 from gnc_client.transport import Link
 from gncd.errors import BadInput
+from gncd.stream.contracts import Contract
+from gncd.stream.remote import OPEN_TIMEOUT_S
 from gncd.v1.stream_pb2 import Checkpoint, Rejection
-from gncd.wire.catalogue import Contract
-from gncd.wire.remote import OPEN_TIMEOUT_S
 
 Step = TypeVar("Step")
 Result = TypeVar("Result")

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Any, Protocol
 
-from gncd.wire.catalogue import Call, Contract
+from gncd.stream.contracts import Call, Contract
 
 
 class Link(Protocol):

@@ -14,7 +14,7 @@ import distributed
 
 from gnc_sim.campaign.runs import Campaign, Outcome
 from gncd.errors import BadInput, Unreachable
-from gncd.wire.transport import split_address
+from gncd.stream.transport import split_address
 
 _MOST_WAITING = 1000  # runs that the scheduler holds at once
 _CONNECT_TIMEOUT_S = 10

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from gnc_sim.report.drawing import GREEN, Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Columns
-from gncd.wire.rules import resolve
+from gncd.codec.rules import resolve
 
 
 def pointing_error(scenario: Scenario, flight: Columns) -> Figure:

@@ -7,7 +7,7 @@ from gnc_sim.report.drawing import BLUE, GREY, ORANGE, Sheet, legend, limit, log
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import RTN, Columns
 from gnc_sim.scoring.navigation import THRUST_PARTS
-from gncd.wire.rules import resolve
+from gncd.codec.rules import resolve
 
 
 def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:

@@ -17,13 +17,13 @@ from gncd.arrays import Array
 from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.reference import Reference
 from gncd.astro.time import nanoseconds
-from gncd.errors import BadInput, suggest
+from gncd.codec.forces import read_weather
+from gncd.codec.rules import resolve
+from gncd.codec.values import check_epoch, read_state, write_state
+from gncd.errors import BadInput, suggest, within
 from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.forces import read_weather
-from gncd.wire.rules import resolve
-from gncd.wire.values import check_epoch, read_state, within, write_state
 
 _SERVICE_KEYS = tuple(FlightLoopSettings.DESCRIPTOR.fields_by_name)
 _TURNING_SPAN_S = 1200  # a vehicle that turns to burn must see a slew and a whole burn ahead

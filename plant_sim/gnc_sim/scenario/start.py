@@ -14,8 +14,7 @@ from gncd.astro.elements import elements_from_keplerian, elements_from_state, st
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.station import state_at_station
 from gncd.astro.time import TimeScale, parse_epoch
-from gncd.errors import BadInput
-from gncd.wire.values import within
+from gncd.errors import BadInput, within
 
 _OWN_KEYS = {
     "osculating": ("frame", "raan_deg", "perigee_argument_deg", "mean_anomaly_deg"),

@@ -10,9 +10,9 @@ from gncd.arrays import Array, BoolArray
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import orbit_attitude, relative, rotation_vector, take_quaternion
 from gncd.astro.vectors import put, take
-from gncd.compiled import kernel
+from gncd.codec.quality import STATUS_LABELS
+from gncd.jit.kernel import kernel
 from gncd.v1.drag_free_pb2 import SampleHealth
-from gncd.wire.quality import STATUS_LABELS
 
 _HEALTH = {code: name.rpartition("_")[2].lower() for name, code in SampleHealth.items()}
 

@@ -6,10 +6,11 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import Batch, Columns, Metrics, burning, largest, runs_of
 from gncd.arrays import Array, BoolArray
 from gncd.astro.passes import sun_elevations, views_along
+from gncd.codec.pointing import read_target
+from gncd.codec.rules import resolve
+from gncd.errors import within
+from gncd.model.pointing import Target
 from gncd.v1.pointing_pb2 import ImagingSettings
-from gncd.wire.pointing import Target, read_target
-from gncd.wire.rules import resolve
-from gncd.wire.values import within
 
 UNLISTED, HIDDEN, DARK, LIT, EXPOSED = range(5)
 

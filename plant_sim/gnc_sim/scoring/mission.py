@@ -9,12 +9,13 @@ from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
 from gncd.astro.station import GEO_RADIUS_M, lowest_radius, sky_places, station_elements
+from gncd.codec.mission import acquisition_box, disposal_raise_m, return_box
+from gncd.codec.quality import STATUS_LABELS
+from gncd.codec.rules import resolve
+from gncd.codec.vehicle import read_body
+from gncd.errors import within
+from gncd.model.station_box import Box
 from gncd.v1.mission_pb2 import Phase
-from gncd.wire.mission import Box, acquisition_box, disposal_raise_m, return_box
-from gncd.wire.quality import STATUS_LABELS
-from gncd.wire.rules import resolve
-from gncd.wire.values import within
-from gncd.wire.vehicle import read_body
 
 
 class MissionGauge:

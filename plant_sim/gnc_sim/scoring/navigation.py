@@ -6,8 +6,8 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.gauges import RTN, Batch, Columns, Metrics, by_axis, mean, rms, settled_from
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import rtn_from_inertial
-from gncd.wire.estimates import USABLE, covariance_of, status_label
-from gncd.wire.values import state_values
+from gncd.codec.estimates import USABLE, covariance_of, status_label
+from gncd.codec.values import state_values
 
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
 

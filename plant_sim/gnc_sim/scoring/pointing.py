@@ -23,14 +23,15 @@ from gncd.astro.imaging import geolocation_error
 from gncd.astro.pointing import preview, tracking_errors, view_of
 from gncd.astro.rotations import relative, rotation_vector
 from gncd.astro.sky import sky_between
+from gncd.codec.estimates import USABLE, status_label
+from gncd.codec.pointing import burn_aim, read_camera, read_programme
+from gncd.codec.quality import STATUS_LABELS
+from gncd.codec.rules import resolve
+from gncd.codec.vehicle import read_wheels
+from gncd.errors import within
+from gncd.model.pointing import Aim
 from gncd.v1.flight_loop_pb2 import FlightCommands
 from gncd.v1.pointing_pb2 import BurnPointing
-from gncd.wire.estimates import USABLE, status_label
-from gncd.wire.pointing import Aim, burn_aim, read_camera, read_programme
-from gncd.wire.quality import STATUS_LABELS
-from gncd.wire.rules import resolve
-from gncd.wire.values import within
-from gncd.wire.vehicle import read_wheels
 
 _NOW = np.zeros(1)
 

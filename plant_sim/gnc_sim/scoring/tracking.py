@@ -8,7 +8,7 @@ from gnc_sim.scoring.orbit import elements_of_date
 from gncd.astro.elements import element_difference, elements_from_state, mean_motion
 from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.reference import Reference
-from gncd.wire.quality import STATUS_LABELS
+from gncd.codec.quality import STATUS_LABELS
 
 
 class TrackingGauge:

@@ -14,11 +14,12 @@ from gncd.astro.rotations import inward, orbit_attitude, turned
 from gncd.astro.sky import sky_between
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import Mat, Vec, cross
+from gncd.codec.values import write_vector
+from gncd.codec.vehicle import read_dipole, read_inertia, read_wheels
 from gncd.errors import BadInput
+from gncd.model.vehicle import with_inverse
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
 from gncd.v1.flight_loop_pb2 import SensorFrame
-from gncd.wire.values import write_vector
-from gncd.wire.vehicle import read_dipole, read_inertia, read_wheels, with_inverse
 
 _RUN_DOWN_S = 300.0  # the time constant of a failed wheel's friction
 _MAGNETOMETER_SIGMA_T = 1e-7

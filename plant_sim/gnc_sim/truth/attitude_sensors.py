@@ -25,9 +25,9 @@ from gncd.astro.shadow import sunlit_fraction
 from gncd.astro.sky import SUN, look_up, sky_between
 from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import Vec, sub, unit
+from gncd.codec.values import write_quaternion, write_vector
 from gncd.errors import BadInput
 from gncd.v1.navigation_pb2 import Measurements
-from gncd.wire.values import write_quaternion, write_vector
 
 
 def _axis(values: list[float], table: str) -> Vec:

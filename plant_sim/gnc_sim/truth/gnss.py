@@ -7,8 +7,8 @@ from gnc_sim.truth.chance import Wander, noise_source
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.frames import Frame, convert_states
+from gncd.codec.values import write_state
 from gncd.v1.navigation_pb2 import Measurements
-from gncd.wire.values import write_state
 
 
 class GnssReceiver(Sensor):

@@ -3,7 +3,7 @@
 from gncd.astro.rotations import Quat, inward
 from gncd.astro.sky import Sky, itrf_from_gcrf
 from gncd.astro.vectors import Vec, dot, norm, rotate_back, scaled, sub, unit
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _MOMENT_T = -1410.3e-9, 4545.5e-9, -29350.0e-9  # g11, h11, g10
 _RADIUS_M = 6371.2e3

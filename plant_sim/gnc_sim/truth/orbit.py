@@ -12,8 +12,8 @@ from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import DensityRatio, ForceModel
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead, propagate
-from gncd.wire.forces import read_ocean_tides
-from gncd.wire.vehicle import read_body
+from gncd.codec.forces import read_ocean_tides
+from gncd.codec.vehicle import read_body
 
 _TOP_OF_AIR_M = EARTH_RADIUS + 2.5e6
 

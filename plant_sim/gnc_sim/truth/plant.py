@@ -19,10 +19,10 @@ from gncd.astro.rotations import orbit_attitude, outward, put_quaternion
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import AXES, cross, dot, norm, take
 from gncd.astro.windows import eclipses_along
-from gncd.compiled import kernel
+from gncd.codec.limits import read_no_burn
+from gncd.errors import within
+from gncd.jit.kernel import kernel
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
-from gncd.wire.limits import read_no_burn
-from gncd.wire.values import within
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
 from gncd.astro.time import SECOND, nanoseconds
+from gncd.codec.values import read_force
+from gncd.codec.vehicle import read_body, read_thrusters
 from gncd.v1 import thrust_planning_pb2
-from gncd.wire.values import read_force
-from gncd.wire.vehicle import read_body, read_thrusters
 
 _TOLERANCE = 1e-9
 

@@ -15,11 +15,11 @@ from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.rotations import angle_between
 from gncd.astro.signals import signal_path
 from gncd.astro.vectors import dot, norm, scaled, sub, take
-from gncd.compiled import kernel
+from gncd.codec.values import write_vector
 from gncd.errors import BadInput
+from gncd.jit.kernel import kernel
 from gncd.v1.common_pb2 import FRAME_GCRF
 from gncd.v1.navigation_pb2 import Measurements
-from gncd.wire.values import write_vector
 
 # A transmitter's power in dBW against the angle from its nadir: a main lobe, then side lobes.
 _OFF_NADIR = np.radians([0, 10, 14, 18, 21, 23.5, 26, 30, 35, 45, 60, 70, 71])

@@ -9,7 +9,7 @@ from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH
 from gncd.astro.rotations import inward, multiply, normalised, put_quaternion, take_quaternion
 from gncd.astro.vectors import Mat, Vec, add, cross, norm, put, rotate, scaled, sub, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 WHEELS = 7
 _LONGEST_STEP_S = 0.25

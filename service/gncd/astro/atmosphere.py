@@ -10,7 +10,7 @@ from gncd.astro.constants import EARTH_FLATTENING, EARTH_RADIUS
 from gncd.astro.frames import geodetic_from_itrf
 from gncd.astro.time import DAY, TimeScale, day_and_time
 from gncd.astro.vectors import Vec, norm
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 # The CIRA-72 mean atmosphere, as in Vallado's exponential model: height in km, density in kg/m^3.
 _PROFILE = np.array([

@@ -13,8 +13,8 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH
 from gncd.astro.vectors import Mat, add, cross, dot, norm, put, rotate_back, scaled, sub, take, unit
-from gncd.compiled import kernel
 from gncd.errors import BadInput
+from gncd.jit.kernel import kernel
 
 
 def wrap_angle(angle: Array) -> Array:

@@ -35,7 +35,7 @@ from gncd.astro.vectors import (
     sub,
     take,
 )
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 # Drag, radiation pressure and thrust are each multiplied by a scale that a filter may estimate.
 # Partials are taken with respect to the initial state and these three, in that order.

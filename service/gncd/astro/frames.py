@@ -9,8 +9,8 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.sky import SPIN, Sky, intermediate_from_gcrf, itrf_from_gcrf, look_up, sky_between
 from gncd.astro.vectors import Mat, add, orbit_axes, put, rotate, rotate_back, sub, take
-from gncd.compiled import kernel
 from gncd.errors import BadInput, suggest
+from gncd.jit.kernel import kernel
 
 
 class Frame(StrEnum):

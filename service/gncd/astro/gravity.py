@@ -9,9 +9,9 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.vectors import Vec, dot, norm, scaled
-from gncd.compiled import kernel
 from gncd.errors import BadInput
-from gncd.lanes import WIDTH, lane, load, splat
+from gncd.jit.kernel import kernel
+from gncd.jit.simd import WIDTH, lane, load, splat
 
 MAX_DEGREE = 120
 

@@ -14,7 +14,7 @@ from gncd.astro.constants import EARTH_POLAR_RADIUS, GM_EARTH
 from gncd.astro.forces import PARTIALS, Forces, derivative
 from gncd.astro.tableaus import DORMAND_PRINCE_5, DORMAND_PRINCE_8, RUNGE_KUTTA_4
 from gncd.astro.vectors import Vec, norm, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _FOURTH_ORDER_ANGLE = 0.0015
 _FIFTH_ORDER_ANGLE = 0.0125

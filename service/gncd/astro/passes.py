@@ -14,7 +14,7 @@ from gncd.astro.sky import SUN, Sky, itrf_from_gcrf, look_up, sky_between
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import Vec, put, rotate_back
 from gncd.astro.windows import windows_where_negative
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 SAMPLE_NS = 20 * SECOND
 _FINE_SAMPLES = 2000

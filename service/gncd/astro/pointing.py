@@ -27,7 +27,7 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.sky import Sky, itrf_from_gcrf
 from gncd.astro.vectors import Vec, add, cross, dot, norm, put, rotate_back, scaled, sub, take, unit
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 GROUND_TARGET, ORBIT_DIRECTION, INERTIAL_DIRECTION, INERTIAL_ATTITUDE = range(4)
 NADIR: Vec = (0.0, 0.0, 1.0)

@@ -4,7 +4,7 @@ import math
 
 from gncd.arrays import Array
 from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, orbit_axes, scaled
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 Quat = tuple[float, float, float, float]
 IDENTITY: Quat = (1.0, 0.0, 0.0, 0.0)

@@ -4,7 +4,7 @@ import math
 
 from gncd.astro.constants import EARTH_RADIUS, SUN_RADIUS
 from gncd.astro.vectors import Vec, dot, norm, sub
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 
 @kernel

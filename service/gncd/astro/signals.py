@@ -3,7 +3,7 @@
 from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH, SPEED_OF_LIGHT
 from gncd.astro.vectors import Vec, dot, norm, scaled, sub, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 
 @kernel

@@ -16,7 +16,7 @@ from gncd.astro.constants import ASTRONOMICAL_UNIT, EARTH_RATE
 from gncd.astro.earth_orientation import EarthOrientation, bundled_earth_orientation
 from gncd.astro.time import DAY, SECOND
 from gncd.astro.vectors import Mat, Vec, about_z, compose
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 NODE_S = 10800
 _BLOCK_DAYS = 2

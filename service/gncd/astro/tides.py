@@ -13,7 +13,7 @@ from gncd.astro.gravity import acceleration_series, gravity_itrf
 from gncd.astro.sky import SPIN, Sky, look_up
 from gncd.astro.time import DAY
 from gncd.astro.vectors import Vec, add, dot, norm, scaled, unit
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _LOVE_NUMBER = 0.30
 

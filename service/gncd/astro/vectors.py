@@ -3,7 +3,7 @@
 import math
 
 from gncd.arrays import Array
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 Vec = tuple[float, float, float]
 Mat = tuple[Vec, Vec, Vec]  # rows

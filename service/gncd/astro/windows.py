@@ -9,7 +9,7 @@ from gncd.astro.propagation import propagate
 from gncd.astro.sky import SUN, Sky, look_up, sky_between
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import Vec, dot, norm, sub, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 NO_WINDOWS = np.zeros((0, 2), dtype=np.int64)
 

@@ -24,7 +24,7 @@ from gncd.astro.vectors import Mat, Vec, add, cross, dot, norm, put, rotate, sca
 from gncd.attitude.continuation import Continuation, Memory
 from gncd.attitude.law import Craft, Situation, along_axes
 from gncd.attitude.tuning import Tuning
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.solvers.cgmres import continue_to, correct
 
 _STEPS = 20

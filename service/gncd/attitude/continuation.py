@@ -8,8 +8,8 @@ import numpy as np
 
 from gncd.arrays import Array, Numbers
 from gncd.attitude.law import Demand, Situation
-from gncd.status import Status
-from gncd.wire.quality import Quality
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 
 
 def _empty() -> Array:

@@ -10,16 +10,16 @@ from gncd.arrays import Array
 from gncd.astro.rotations import Quat, inward, orbit_attitude, relative, rotation_vector
 from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import Vec, cross, dot, scaled, sub, take
-from gncd.compiled import kernel
-from gncd.drag_free import MICRO, NO_ESTIMATE, PAPER_RATE_WEIGHT, AxisGroup, quality_of, read_sensed
-from gncd.errors import BadInput
-from gncd.solvers.rejection import Channels
+from gncd.codec.estimates import read_attitude, read_orbit_state, read_sensed
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_step_epoch, read_vector, write_vector
+from gncd.codec.vehicle import read_inertia
+from gncd.errors import BadInput, within
+from gncd.jit.kernel import kernel
+from gncd.model.drag_free import MICRO, NO_ESTIMATE, PAPER_RATE_WEIGHT, AxisGroup, quality_of
+from gncd.solvers.disturbance_mpc import Channels
 from gncd.v1 import attitude_tracking_pb2 as pb
-from gncd.wire.estimates import read_attitude, read_orbit_state
-from gncd.wire.quality import STATUS_LABELS
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_step_epoch, read_vector, within, write_vector
-from gncd.wire.vehicle import read_inertia
 
 _ORBIT_RATE = 1.17e-3  # the paper's; it sets only the coupling of roll and yaw
 _LEVEL = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
@@ -115,5 +115,5 @@ class DragFreeTorque:
                 ]
             )
         write_vector(result.torque_body_n_m, map(operator.mul, command.tolist(), self._per_micro))
-        quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
+        write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
         return State(epoch_ns), result

@@ -10,9 +10,9 @@ from gncd.astro.pointing import Goal, preview
 from gncd.astro.rotations import Quat
 from gncd.astro.sky import Sky
 from gncd.astro.vectors import Mat, Vec, add, scaled, take
-from gncd.compiled import kernel
-from gncd.wire.quality import Quality
-from gncd.wire.vehicle import Wheels, with_inverse
+from gncd.jit.kernel import kernel
+from gncd.model.quality import Quality
+from gncd.model.vehicle import Wheels, with_inverse
 
 
 class Craft(NamedTuple):

@@ -6,7 +6,7 @@ from gncd.arrays import Array
 from gncd.astro.rotations import Quat, inward, outward
 from gncd.astro.vectors import Vec, add, put, rotate, scaled, sub, take
 from gncd.attitude.law import Craft, along_axes
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _QUIET = 0.5  # of a wheel's torque; above it, inertia errors would pass for a disturbance
 

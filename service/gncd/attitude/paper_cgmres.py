@@ -22,7 +22,7 @@ from gncd.astro.rotations import (
 from gncd.astro.vectors import Mat, Vec, add, cross, put, rotate, scaled, sub, take
 from gncd.attitude.continuation import Continuation, Memory
 from gncd.attitude.law import Craft, Situation, along_axes
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.solvers.cgmres import continue_to, correct
 
 _PER_STEP, _DUMMIES, _MULTIPLIERS = 15, 3, 9

@@ -14,12 +14,12 @@ from gncd.astro.passes import SAMPLE_NS, Pass, find_passes, sun_elevations
 from gncd.astro.propagation import Impact, propagate
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import Vec
-from gncd.errors import BadInput, suggest
+from gncd.codec.pointing import read_target
+from gncd.codec.rules import resolve
+from gncd.errors import BadInput, suggest, within
+from gncd.model.pointing import Aim, Target
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
 from gncd.v1.pointing_pb2 import GroundTarget, ImagingSettings
-from gncd.wire.pointing import Aim, Target, read_target
-from gncd.wire.rules import resolve
-from gncd.wire.values import within
 
 _HORIZON_H = 12
 _REPLAN_NS = 3600 * SECOND

@@ -18,16 +18,17 @@ from gncd.attitude.laws import DEFAULT_LAW, LAWS
 from gncd.attitude.observer import observe
 from gncd.attitude.schedule import Agenda, Scheduler, Task, changed
 from gncd.attitude.unloading import unload
-from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.codec.estimates import read_attitude, read_orbit_state
+from gncd.codec.pointing import burn_aim, read_camera, read_programme
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve_with_law
+from gncd.codec.values import read_step_epoch, read_vector, write_quaternion, write_vector
+from gncd.codec.vehicle import read_dipole, read_inertia, read_slew_ns, read_wheels
+from gncd.errors import BadInput, within
+from gncd.model.pointing import Aim
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.v1 import attitude_tracking_pb2 as pb
-from gncd.wire.agility import slew_ns
-from gncd.wire.estimates import read_attitude, read_orbit_state
-from gncd.wire.pointing import Aim, burn_aim, read_camera, read_programme
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve_with_law
-from gncd.wire.values import read_step_epoch, read_vector, within, write_quaternion, write_vector
-from gncd.wire.vehicle import read_dipole, read_inertia, read_wheels
 
 _ANY_ORBIT = np.array([7e6, 0, 0, 0, 7.5e3, 0])  # for goals that do not depend on it
 _EXPOSING_PART = 0.6  # of the pointing limit; the rest is for the error of the estimate
@@ -62,7 +63,7 @@ class AttitudeTracking:
         self._scheduler = Scheduler(
             settings.imaging,
             self._camera,
-            slew_ns(settings.vehicle, settings.imaging.slew_s, settings.period_s),
+            read_slew_ns(settings.vehicle, settings.imaging.slew_s, settings.period_s),
         )
         agenda = changed(Agenda(), [], settings.imaging.targets, "imaging.targets")
         self._first = State(whole[1].start(), np.zeros(6 + len(self._wheels.names)), agenda=agenda)
@@ -216,7 +217,7 @@ class AttitudeTracking:
     ) -> None:
         result.wheel_torque_n_m.extend(torque.tolist())
         write_vector(result.torque_body_n_m, torque.dot(self._reactions).tolist())
-        quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
+        write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
 
     def _describe(
         self, result: pb.AttitudeCommand, aim: Aim, now: Situation, demand: Demand

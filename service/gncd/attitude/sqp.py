@@ -22,11 +22,11 @@ from gncd.astro.rotations import (
 from gncd.astro.vectors import Vec, add, cross, norm, put, rotate, scaled, sub, take
 from gncd.attitude.law import Craft, Demand, Situation, along_axes
 from gncd.attitude.tuning import Tuning
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
+from gncd.model.quality import Quality
 from gncd.solvers.cholesky import solve_positive_definite
 from gncd.solvers.qp import Qp, solve_qp
-from gncd.status import Status
-from gncd.wire.quality import Quality
+from gncd.solvers.status import Status
 
 _STEPS = np.array([0.2, 0.4, 0.8, 1.2, 1.6, 2.0, 2.8, 3.0, 4.0, 4.0])  # in time scales
 _USABLE_MOMENTUM = 0.98

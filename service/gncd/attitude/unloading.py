@@ -3,7 +3,7 @@
 from gncd.arrays import Array
 from gncd.astro.vectors import Vec, add, cross, dot, rotate, scaled
 from gncd.attitude.law import Craft, along_axes
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 
 @kernel

@@ -8,11 +8,12 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.passes import SAMPLE_NS, find_passes
 from gncd.astro.propagation import propagate
 from gncd.astro.time import nanoseconds
+from gncd.codec.pointing import read_camera, read_target
+from gncd.codec.rules import resolve
+from gncd.codec.values import check_epoch, read_state
+from gncd.codec.vehicle import read_body
+from gncd.errors import within
 from gncd.v1 import attitude_tracking_pb2 as pb
-from gncd.wire.pointing import read_camera, read_target
-from gncd.wire.rules import resolve
-from gncd.wire.values import check_epoch, read_state, within
-from gncd.wire.vehicle import read_body
 
 _BATCH = 1000
 

@@ -6,9 +6,9 @@ from typing import Any
 from google.protobuf.message import Message
 
 from gncd.errors import BadInput
-from gncd.session import Endpoint
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.session import Endpoint
 from gncd.v1.stream_pb2 import Checkpoint
-from gncd.wire.catalogue import CONTRACTS
 
 Connector = Callable[[str], Endpoint]
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gncd.astro.time import nanoseconds
+from gncd.codec.rules import resolve
+from gncd.codec.values import add_span
 from gncd.errors import BadInput
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
 from gncd.loop.orders import Orders, union
-from gncd.session import Stepper
+from gncd.stream.session import Stepper
 from gncd.v1 import flight_loop_pb2 as pb
 from gncd.v1.attitude_tracking_pb2 import AttitudeCommand, AttitudeTrackingStep
 from gncd.v1.navigation_pb2 import NavigationStep
 from gncd.v1.orbit_control_pb2 import OrbitControlStep
 from gncd.v1.stream_pb2 import Checkpoint
 from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningStep
-from gncd.wire.rules import resolve
-from gncd.wire.values import add_span
 
 
 @dataclass(frozen=True)

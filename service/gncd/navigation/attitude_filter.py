@@ -16,7 +16,19 @@ from gncd.astro.sky import look_up, sky_between
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import AXES
-from gncd.errors import BadInput
+from gncd.codec.estimates import FASTEST_RAD_S
+from gncd.codec.pointing import read_axis
+from gncd.codec.values import (
+    read_direction,
+    read_epoch,
+    read_quaternion,
+    read_vector,
+    write_quaternion,
+    write_vector,
+)
+from gncd.codec.vehicle import read_inertia
+from gncd.errors import BadInput, within
+from gncd.model.vehicle import with_inverse
 from gncd.navigation.attitude_kernels import (
     BIAS,
     COLUMNS,
@@ -32,18 +44,6 @@ from gncd.navigation.attitude_kernels import (
 )
 from gncd.navigation.layout import OUTLIER
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.estimates import FASTEST_RAD_S
-from gncd.wire.pointing import read_axis
-from gncd.wire.values import (
-    read_direction,
-    read_epoch,
-    read_quaternion,
-    read_vector,
-    within,
-    write_quaternion,
-    write_vector,
-)
-from gncd.wire.vehicle import read_inertia, with_inverse
 
 _LATEST_NS = 2 * SECOND
 _KINDS = [("gyro", GYRO), ("star_tracker", STAR), ("sun_sensor", SUN), ("earth_sensor", EARTH)]

@@ -22,7 +22,7 @@ from gncd.astro.rotations import (
     turned,
 )
 from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.navigation.layout import OUTLIER
 from gncd.solvers.kalman import copy_into, scalar_update, transform_covariance
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.astro.time import DAY, nanoseconds
-from gncd.errors import BadInput
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_timeline
+from gncd.errors import BadInput, within
 from gncd.navigation.fixes import Fixes, read_gnss
 from gncd.navigation.layout import CHANNELS, OUTLIER
 from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track
@@ -16,8 +18,6 @@ from gncd.navigation.orbit_kernels import History
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
 from gncd.solvers.kalman import smooth
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_timeline, within
 
 _BATCH = 2000
 _LONGEST_ARC_DAYS = 366

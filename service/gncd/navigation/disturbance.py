@@ -11,8 +11,8 @@ from scipy.linalg import solve_discrete_are
 
 from gncd.arrays import Array
 from gncd.astro.vectors import take
-from gncd.compiled import kernel
-from gncd.solvers.rejection import RATE_DECAY, held_input
+from gncd.jit.kernel import kernel
+from gncd.solvers.disturbance_mpc import RATE_DECAY, held_input
 from gncd.v1.drag_free_pb2 import DragFreeFilterSettings
 
 SIZE = 7  # with the last sample

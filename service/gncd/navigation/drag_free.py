@@ -10,19 +10,19 @@ import numpy as np
 from gncd.arrays import Array, Shape
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.errors import BadInput
-from gncd.navigation import disturbance, fusion
-from gncd.navigation.attitude_filter import Sample
-from gncd.navigation.attitude_kernels import STAR
-from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.values import (
+from gncd.codec.values import (
     read_epoch,
     read_now,
     read_vector,
     write_quaternion,
     write_vector,
 )
-from gncd.wire.vehicle import read_inertia
+from gncd.codec.vehicle import read_inertia
+from gncd.errors import BadInput
+from gncd.navigation import disturbance, fusion
+from gncd.navigation.attitude_filter import Sample
+from gncd.navigation.attitude_kernels import STAR
+from gncd.v1 import navigation_pb2 as pb
 
 _TRUSTED_AFTER = 200  # star samples; before, the rate is too noisy to act on
 _GATE_RAD = 0.005

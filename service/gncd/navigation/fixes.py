@@ -9,18 +9,11 @@ import numpy as np
 
 from gncd.arrays import Array, Integers, Shape
 from gncd.astro.frames import Frame, convert_states
-from gncd.errors import BadInput
+from gncd.codec.values import read_epoch, read_frame, read_number, read_position, read_velocity
+from gncd.errors import BadInput, within
 from gncd.navigation.ranging import COLUMNS, SATELLITE
 from gncd.v1.gnss_pb2 import GnssRange, GnssRanges
 from gncd.v1.navigation_pb2 import GnssFix, OrbitFilterSettings
-from gncd.wire.values import (
-    read_epoch,
-    read_frame,
-    read_number,
-    read_position,
-    read_velocity,
-    within,
-)
 
 POSITION_SIGMA, VELOCITY_SIGMA = 6, 7
 _SATELLITE = re.compile("[A-Z][0-9][0-9]")

@@ -15,7 +15,7 @@ from gncd.astro.rotations import (
     turned,
 )
 from gncd.astro.vectors import Vec, add, put, scaled, sub, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 SIZE = 10
 RATE, BIAS = 4, 7

@@ -22,7 +22,7 @@ from gncd.astro.vectors import (
     scaled,
     take,
 )
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.navigation import ranging
 from gncd.navigation.fixes import POSITION_SIGMA, VELOCITY_SIGMA
 from gncd.navigation.layout import (

@@ -10,6 +10,12 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.reference import Reference
 from gncd.astro.timeline import Timeline
+from gncd.codec.estimates import LOWER_TRIANGLE
+from gncd.codec.forces import read_field
+from gncd.codec.values import read_state, write_state
+from gncd.codec.vehicle import read_body
+from gncd.errors import within
+from gncd.model.vehicle import Body
 from gncd.navigation import layout
 from gncd.navigation.fixes import VELOCITY_SIGMA, satellite_name
 from gncd.navigation.layout import OUTLIER
@@ -22,10 +28,6 @@ from gncd.v1.navigation_pb2 import (
     OrbitEstimate,
     OrbitFilterSettings,
 )
-from gncd.wire.estimates import LOWER_TRIANGLE
-from gncd.wire.forces import read_field
-from gncd.wire.values import read_state, within, write_state
-from gncd.wire.vehicle import Body, read_body
 
 _TYPICAL_BODY = Body(mass_kg=500.0, propellant_kg=0.0, drag_m2=2.5, radiation_m2=2.5)
 

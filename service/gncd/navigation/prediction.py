@@ -8,12 +8,13 @@ from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.propagation import propagate_in_weather
 from gncd.astro.time import DAY, nanoseconds
-from gncd.errors import BadInput
+from gncd.codec.forces import read_field, read_weather
+from gncd.codec.rules import resolve
+from gncd.codec.values import check_epoch, read_frame, read_state, write_state
+from gncd.codec.vehicle import read_body
+from gncd.errors import BadInput, within
+from gncd.model.vehicle import Body
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.forces import read_field, read_weather
-from gncd.wire.rules import resolve
-from gncd.wire.values import check_epoch, read_frame, read_state, within, write_state
-from gncd.wire.vehicle import Body, read_body
 
 _MAX_STATES = 10_000_000
 _BATCH = 2000

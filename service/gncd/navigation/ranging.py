@@ -7,7 +7,7 @@ import numpy as np
 from gncd.arrays import Array, IntArray
 from gncd.astro.signals import signal_path
 from gncd.astro.vectors import put
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.navigation.layout import CHANNELS, CLOCK, DRIFT, GLONASS_OFFSET, OUTLIER
 from gncd.solvers.kalman import innovation_variance, scalar_update
 

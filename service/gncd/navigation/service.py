@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gncd.astro.time import DAY, SECOND, nanoseconds
-from gncd.errors import BadInput
+from gncd.codec.estimates import status_label
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_number, read_step_epoch, read_timeline
+from gncd.errors import BadInput, within
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, read_samples
 from gncd.navigation.drag_free import DragFreeFilter, DragFreeState
 from gncd.navigation.fixes import NO_FIXES, Fixes, read_gnss
 from gncd.navigation.orbit_filter import FilterState
 from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
 from gncd.v1 import navigation_pb2 as pb
-from gncd.wire.estimates import status_label
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_number, read_step_epoch, read_timeline, within
 
 _LATEST_FIX_NS = 10 * SECOND
 

@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gncd.errors import BadInput
+from gncd.codec.limits import read_limits
+from gncd.codec.plans import write_burns
+from gncd.codec.quality import write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_state
+from gncd.errors import BadInput, within
+from gncd.model.estimates import OrbitEstimate
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import min_fuel
 from gncd.orbit.min_fuel.phases import Memory
 from gncd.orbit.service import read_reference, reference_near
 from gncd.v1 import orbit_control_pb2 as pb
-from gncd.wire.estimates import OrbitEstimate
-from gncd.wire.limits import read_limits
-from gncd.wire.plans import write_burns
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_state, within
 
 
 def plan_correction(
@@ -39,5 +40,5 @@ def plan_correction(
     if plan.status.usable:
         write_burns(response.plan, plan.force_rtn_n, law.body.mass_kg, limits.exhaust_speed_m_s)
         response.plan.arrival_tai_ns = plan.arrival_ns if response.plan.burns else epoch_ns
-    quality.write(response.plan.quality, epoch_ns, max(plan.arrival_ns, epoch_ns + 1))
+    write_quality(response.plan.quality, quality, epoch_ns, max(plan.arrival_ns, epoch_ns + 1))
     yield response

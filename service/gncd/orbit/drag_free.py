@@ -10,7 +10,12 @@ import numpy as np
 
 from gncd.arrays import Array, Vector6
 from gncd.astro.time import nanoseconds
-from gncd.drag_free import (
+from gncd.codec.estimates import read_sensed
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import add_span, read_force, read_number, read_step_epoch, write_rtn
+from gncd.errors import BadInput, within
+from gncd.model.drag_free import (
     COMMANDED,
     DISTURBANCE,
     MEASURED,
@@ -20,15 +25,11 @@ from gncd.drag_free import (
     PAPER_RATE_WEIGHT,
     AxisGroup,
     quality_of,
-    read_sensed,
 )
-from gncd.errors import BadInput
-from gncd.solvers.rejection import Channels, held_input
+from gncd.model.quality import Quality
+from gncd.solvers.disturbance_mpc import Channels, held_input
 from gncd.v1 import drag_free_pb2
 from gncd.v1 import orbit_control_pb2 as pb
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
-from gncd.wire.values import add_span, read_force, read_number, read_step_epoch, within, write_rtn
 
 _ORBIT_RATE = 1.17e-3  # the paper's; over a horizon of seconds it hardly matters
 _NO_LIMIT = 1e9
@@ -132,7 +133,7 @@ class DragFreeForce:
             newtons = min(mass_kg, self._mass_kg) / MICRO
             segment = add_span(result.force, epoch_ns, epoch_ns + self._span_ns)
             write_rtn(segment.force_rtn_n, (-z * newtons, x * newtons, -y * newtons))
-        quality.write(result.quality, epoch_ns, epoch_ns + self._span_ns)
+        write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
         return State(epoch_ns, memory), result
 
     def _by_mpc(self, sensed: Array, memory: Array) -> tuple[list[float], Array, Quality]:

@@ -14,7 +14,7 @@ from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import elements_from_states, place_in_plane, plane_axes
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.vectors import Vec, add, rotate, scaled, take
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _MAX_STEP_ANGLE = 0.3
 _LEAST_INCLINATION = math.radians(20)

@@ -6,9 +6,9 @@ from typing import Any, Protocol
 from gncd.arrays import Array
 from gncd.astro.reference import Reference
 from gncd.astro.timeline import Timeline
-from gncd.wire.estimates import OrbitEstimate
-from gncd.wire.limits import Limits
-from gncd.wire.quality import Quality
+from gncd.model.estimates import OrbitEstimate
+from gncd.model.limits import Limits
+from gncd.model.quality import Quality
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gncd.astro.time import nanoseconds
+from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput
 from gncd.orbit.ladder.lqr import Lqr
 from gncd.orbit.ladder.mpc import Mpc
@@ -14,7 +15,6 @@ from gncd.orbit.min_fuel.keeping import Tube
 from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.v1 import orbit_control_pb2 as pb
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.vehicle import read_body
 
 
 def _mpc(settings: pb.LadderMpcSettings, name: str) -> Mpc:

@@ -12,24 +12,19 @@ from gncd.astro.propagation import Impact
 from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.errors import BadInput
+from gncd.codec.estimates import read_orbit_estimate
+from gncd.codec.limits import read_limits
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve, resolve_with_law
+from gncd.codec.values import NO_FORCE, read_state, read_step_epoch, write_rtn, write_timeline
+from gncd.errors import BadInput, within
+from gncd.model.limits import Limits
+from gncd.model.quality import Quality
 from gncd.orbit.law import Demand, Law, Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, read_tube
 from gncd.orbit.min_fuel.phases import MinFuel
-from gncd.status import Status
+from gncd.solvers.status import Status
 from gncd.v1 import orbit_control_pb2 as pb
-from gncd.wire.estimates import read_orbit_estimate
-from gncd.wire.limits import Limits, read_limits
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve, resolve_with_law
-from gncd.wire.values import (
-    NO_FORCE,
-    read_state,
-    read_step_epoch,
-    within,
-    write_rtn,
-    write_timeline,
-)
 
 _REFERENCE_REACH_DAYS = 60
 
@@ -110,7 +105,7 @@ class OrbitControl:
         if demand.arrival_ns is not None:
             result.arrival_tai_ns = demand.arrival_ns
         write_timeline(result.force, demand.force_rtn_n)
-        demand.quality.write(result.quality, epoch_ns, until_ns)
+        write_quality(result.quality, demand.quality, epoch_ns, until_ns)
         return State(reference, memory, epoch_ns, tube), result
 
     def _with_tube(

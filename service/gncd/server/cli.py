@@ -12,7 +12,7 @@ from gncd.errors import BadInput
 from gncd.server.guard import Guard
 from gncd.server.options import Options
 from gncd.server.serve import serve
-from gncd.wire.security import read_token
+from gncd.stream.credentials import read_token
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

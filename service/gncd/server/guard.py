@@ -9,7 +9,7 @@ from typing import Any
 import grpc
 
 from gncd.errors import BadInput
-from gncd.wire.security import Credentials, is_loopback, read_pem
+from gncd.stream.credentials import Credentials, is_loopback, read_pem
 
 _OPEN_TO_ALL = "/grpc.health.v1.Health/"
 

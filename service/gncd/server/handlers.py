@@ -15,8 +15,8 @@ from gncd.server.host import GROUND_CALLS, Host
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
 from gncd.server.patience import Patience
-from gncd.session import Endpoint
-from gncd.wire.catalogue import CONTRACTS, Call
+from gncd.stream.contracts import CONTRACTS, Call
+from gncd.stream.session import Endpoint
 
 _FINISHED = object()
 _INTERNAL = "the server failed; its log has the cause"

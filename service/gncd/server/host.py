@@ -13,13 +13,13 @@ from gncd.navigation.service import Navigation
 from gncd.orbit.correction import plan_correction
 from gncd.orbit.drag_free import DragFreeForce
 from gncd.orbit.service import OrbitControl
-from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 from gncd.thrust.continuous import ContinuousThrust
 from gncd.thrust.mission.ground import plan_mission
 from gncd.thrust.mission.service import MissionThrust
 from gncd.thrust.service import ThrustPlanning
 from gncd.thrust.turn_to_burn import TurnToBurn
-from gncd.wire.catalogue import CONTRACTS
 
 
 def _by_law(

@@ -12,8 +12,8 @@ import structlog
 from gncd.errors import BadInput
 from gncd.server.host import Host
 from gncd.server.metrics import Metrics, Tally
-from gncd.session import Endpoint, Service, ServiceStepper, Session, Stepper
-from gncd.wire.catalogue import CONTRACTS
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 
 
 class ObservedSession(Session):

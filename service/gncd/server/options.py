@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from gncd.errors import BadInput, suggest
 from gncd.server.guard import Guard
-from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.transport import split_address, split_addresses
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.transport import split_address, split_addresses
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.attitude.laws import LAWS as ATTITUDE_LAWS
+from gncd.codec.values import write_state
 from gncd.server.host import SERVICES
 from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
-from gncd.wire.values import write_state
 
 _STATE = [6.9e6, 0.001, 0.0, 1.7, 0.5, 0.0]
 _THRUSTER = {"name": "main", "direction_body": {"x": 1}, "max_thrust_n": 1, "isp_s": 1000}

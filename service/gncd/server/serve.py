@@ -24,9 +24,9 @@ from gncd.server.metrics import Metrics
 from gncd.server.observed import ObservedHost
 from gncd.server.options import Options
 from gncd.server.rehearsal import rehearse
-from gncd.wire.catalogue import CONTRACTS
-from gncd.wire.remote import RemoteSession, Replicas
-from gncd.wire.transport import SERVER_OPTIONS, split_address
+from gncd.stream.contracts import CONTRACTS
+from gncd.stream.remote import RemoteSession, Replicas
+from gncd.stream.transport import SERVER_OPTIONS, split_address
 
 
 async def serve(options: Options, stop_with_stdin: bool = False) -> None:

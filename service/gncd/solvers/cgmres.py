@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.compiled import generic_kernel, kernel
-from gncd.lanes import WIDTH, lane, load, splat
+from gncd.jit.kernel import generic_kernel, kernel
+from gncd.jit.simd import WIDTH, lane, load, splat
 
 Conditions = Callable[[Any, Array, Array, Array], None]
 

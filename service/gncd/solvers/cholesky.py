@@ -3,7 +3,7 @@
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 
 @kernel

@@ -10,7 +10,7 @@ each basic variable as a combination of the non-basic ones.
 import numpy as np
 
 from gncd.arrays import Array, IntArray
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 SOLVED, INFEASIBLE, GAVE_UP = 0, 1, 2
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from gncd.arrays import Array
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.solvers.qp import Solution
 from gncd.solvers.qp_backends import FAR, repeated_qp
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 _DAMPING = 1e-10  # of the largest curvature
 

@@ -7,7 +7,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.solvers.dual_simplex import INFEASIBLE, SOLVED, dual_simplex
 from gncd.solvers.qp import Solution, bounded_solution
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 _TOLERANCE = 1e-6
 _STATUS_OF_HIGHS = {0: Status.OPTIMAL, 2: Status.INFEASIBLE}

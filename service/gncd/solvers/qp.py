@@ -7,8 +7,8 @@ import daqp
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, IntArray
-from gncd.compiled import kernel
-from gncd.status import Status
+from gncd.jit.kernel import kernel
+from gncd.solvers.status import Status
 
 _EQUALITY = 5
 TOLERANCE = 1e-10

@@ -9,7 +9,7 @@ import numpy as np
 from gncd.arrays import Array, BoolArray
 from gncd.errors import BadInput, suggest
 from gncd.solvers.qp import STATUS_OF_DAQP, TOLERANCE, Solution, bounded_solution, senses
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 FAR = 1e30  # a bound that is not there
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.solvers.dual_simplex import SOLVED, dual_simplex
 from gncd.solvers.lp import Lp, solve_lp
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 _MISS_PENALTY = 1e3  # per unit of force, against about 1 for propellant: exact, not a trade
 _NEGLIGIBLE = 1e-8

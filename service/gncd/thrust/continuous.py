@@ -8,23 +8,23 @@ import numpy as np
 from gncd.arrays import Array, BoolArray, Numbers
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import take
-from gncd.compiled import kernel
-from gncd.errors import BadInput
-from gncd.status import Status
-from gncd.thrust.allocation import TROUBLES, allocate
-from gncd.v1 import thrust_planning_pb2 as pb
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
-from gncd.wire.values import (
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import (
     add_span,
     read_now,
     read_step_epoch,
     read_vector,
-    within,
     write_rtn,
     write_vector,
 )
-from gncd.wire.vehicle import read_body, read_thrusters
+from gncd.codec.vehicle import read_body, read_thrusters
+from gncd.errors import BadInput, within
+from gncd.jit.kernel import kernel
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
+from gncd.thrust.allocation import TROUBLES, allocate
+from gncd.v1 import thrust_planning_pb2 as pb
 
 _SOLVED = Quality(solved=True)
 _EMPTY = Quality(Status.INFEASIBLE, "the propellant has run out, so thrust is off", limited=True)
@@ -176,5 +176,5 @@ class ContinuousThrust:
                 firing.thruster, firing.thrust_n = name, thrust_n
         write_rtn(add_span(result.expected_force, start_ns, end_ns).force_rtn_n, (-z, x, -y))
         write_vector(add_span(result.expected_torque, start_ns, end_ns).torque_body_n_m, torque)
-        quality.write(result.quality, start_ns, end_ns)
+        write_quality(result.quality, quality, start_ns, end_ns)
         return result

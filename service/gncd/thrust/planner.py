@@ -9,12 +9,12 @@ from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.time import nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
-from gncd.status import Status
+from gncd.model.quality import Quality
+from gncd.model.vehicle import Thrusters
+from gncd.solvers.status import Status
 from gncd.thrust.allocation import TROUBLES, allocate, reach
 from gncd.thrust.firings import Firing, left_after, propellant_left, within_tank
 from gncd.thrust.pulses import Modulator, Slot
-from gncd.wire.quality import Quality
-from gncd.wire.vehicle import Thrusters
 
 
 @dataclass(frozen=True)

@@ -9,24 +9,18 @@ from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.propagation import Impact
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.codec.estimates import read_orbit_estimate
+from gncd.codec.limits import read_no_burn
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve_with_law
+from gncd.codec.values import NO_FORCE, read_step_epoch, read_timeline, write_rtn, write_timeline
+from gncd.codec.vehicle import read_body, read_thrusters
+from gncd.errors import BadInput, within
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.planner import Planner, Schedule
 from gncd.v1 import thrust_planning_pb2 as pb
 from gncd.v1.vehicle_pb2 import ThrustLimits
-from gncd.wire.estimates import read_orbit_estimate
-from gncd.wire.limits import read_no_burn
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve_with_law
-from gncd.wire.values import (
-    NO_FORCE,
-    read_step_epoch,
-    read_timeline,
-    within,
-    write_rtn,
-    write_timeline,
-)
-from gncd.wire.vehicle import read_body, read_thrusters
 
 _MAX_SLOTS = 10_000
 
@@ -92,7 +86,7 @@ class ThrustPlanning:
         end_ns = max(
             [epoch_ns + 1, int(wanted.edges_ns[-1]), *(f.end_ns for f in schedule.firings)]
         )
-        quality.write(result.quality, epoch_ns, end_ns)
+        write_quality(result.quality, quality, epoch_ns, end_ns)
         result.limits.CopyFrom(
             self._limits(tuple((working & (schedule.propellant_kg > 0)).tolist()))
         )

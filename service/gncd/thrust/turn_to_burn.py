@@ -17,25 +17,18 @@ from gncd.astro.rotations import outward
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
-from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.codec.estimates import read_attitude, read_orbit_estimate
+from gncd.codec.limits import read_no_burn
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_interval, read_step_epoch, read_timeline, write_rtn, write_vector
+from gncd.codec.vehicle import read_body, read_slew_ns, read_thrusters
+from gncd.errors import BadInput, within
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.firings import Firing, propellant_left, within_tank
 from gncd.v1 import thrust_planning_pb2 as pb
 from gncd.v1.vehicle_pb2 import NoBurn, ThrustLimits
-from gncd.wire.agility import slew_ns
-from gncd.wire.estimates import read_attitude, read_orbit_estimate
-from gncd.wire.limits import read_no_burn
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
-from gncd.wire.values import (
-    read_interval,
-    read_step_epoch,
-    read_timeline,
-    within,
-    write_rtn,
-    write_vector,
-)
-from gncd.wire.vehicle import read_body, read_thrusters
 
 # Of full thrust, along and across track. Both at once then ask no more than the thruster has.
 _SHARE = math.sqrt(0.5)
@@ -68,7 +61,7 @@ class TurnToBurn:
         if len(self._thrusters.names) != 1:
             raise BadInput("vehicle.thrusters", "turn_to_burn needs exactly one")
         read_no_burn(settings.no_burn)
-        self._slew_ns = slew_ns(settings.vehicle, settings.turn_to_burn.slew_s)
+        self._slew_ns = read_slew_ns(settings.vehicle, settings.turn_to_burn.slew_s)
         self._span_ns = nanoseconds(settings.turn_to_burn.command_span_s)
         self._thrust_n, self._flow_per_n = (
             float(self._thrusters.max_thrust_n[0]),
@@ -125,8 +118,9 @@ class TurnToBurn:
                 state, replace(after, served_ns=served_ns, burns=burns), now_ns, force_rtn
             )
         self._write(result, after, force_rtn)
-        quality.write(
+        write_quality(
             result.quality,
+            quality,
             now_ns,
             max([now_ns + self._span_ns, *(f.end_ns for f in after.firings)]),
         )

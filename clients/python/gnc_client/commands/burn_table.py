@@ -12,10 +12,10 @@ from gnc_client.formats.opm import write_opm
 from gnc_client.formats.table import write_table
 from gnc_client.formats.text import suffix_of
 from gncd.astro.time import SECOND, TimeScale, format_epoch
-from gncd.command import REQUIREMENT_MISSED
+from gncd.cli.entry_point import REQUIREMENT_MISSED
+from gncd.codec.quality import STATUS_LABELS
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.quality import STATUS_LABELS
 
 _MOST_ROWS = 200  # a transfer is steered in thousands of short burns
 _KEYS = "start", "length_s", "radial_m_s", "along_m_s", "cross_m_s", "propellant_kg"

@@ -15,9 +15,8 @@ from gnc_client.formats.state_table import DateOrder
 from gnc_client.formats.text import suffix_of
 from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale, nanoseconds
-from gncd.errors import BadInput
+from gncd.errors import BadInput, within
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.values import within
 
 Connect = Annotated[
     str | None,

@@ -10,11 +10,11 @@ from gnc_client.commands import common
 from gnc_client.formats.environment import read_weather_days
 from gnc_client.formats.ocean_tides import read_ocean_tides
 from gncd.astro.time import nanoseconds
+from gncd.codec.rules import resolve
+from gncd.codec.values import FRAME_CODES
 from gncd.errors import BadInput, suggest
 from gncd.v1.navigation_pb2 import ForceSettings, PropagateRequest
 from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.rules import resolve
-from gncd.wire.values import FRAME_CODES
 
 _FORCE_FIELDS = {
     "sun": "sun",

@@ -14,7 +14,7 @@ from gnc_client.recording import Recorder, Recording
 from gnc_client.settings import overlay, parse_assignment
 from gnc_client.stream import Rejected, Stream
 from gncd.astro.time import SECOND
-from gncd.command import REQUIREMENT_MISSED
+from gncd.cli.entry_point import REQUIREMENT_MISSED
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest, FlyResponse, SensorFrame
 

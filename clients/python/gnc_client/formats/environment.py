@@ -11,9 +11,9 @@ from gnc_client.formats.text import place, read_text
 from gncd.arrays import IntArray
 from gncd.astro.earth_orientation import EarthOrientation, parse_finals
 from gncd.astro.time import DAY, SECOND, TimeScale, format_epoch, parse_epoch
+from gncd.codec.rules import resolve
 from gncd.errors import BadInput
 from gncd.v1.navigation_pb2 import DailyWeather
-from gncd.wire.rules import resolve
 
 _CSV_KEYS = "date", "f10_7_obs", "f10_7_obs_center81", "ap_avg"
 _TEXT_COLUMNS = slice(0, 10), slice(112, 118), slice(118, 124), slice(78, 82)

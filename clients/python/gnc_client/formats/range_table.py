@@ -11,10 +11,10 @@ from gnc_client.formats.state_table import DateOrder, TimeColumn, has_time_colum
 from gnc_client.formats.table import Row, Table
 from gnc_client.formats.text import place
 from gncd.astro.time import TimeScale
+from gncd.codec.values import write_vector
 from gncd.errors import BadInput
 from gncd.v1.common_pb2 import FRAME_GCRF
 from gncd.v1.gnss_pb2 import GnssRanges
-from gncd.wire.values import write_vector
 
 _SATELLITE_TITLES = "prn", "satellite", "sv"
 _L1_OVER_L2 = {"R": 9 / 7}  # of the frequencies; for GPS it is 77 / 60

@@ -28,7 +28,7 @@ from gncd.astro.vectors import (
     take,
     unit,
 )
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 # Coloured noises: density, cross wind, vertical wind, the ion engine, then the six sensor axes.
 COLOURED = 10

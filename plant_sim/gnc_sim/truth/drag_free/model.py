@@ -8,7 +8,7 @@ from gnc_sim.scenario.schema import DragFree
 from gnc_sim.truth.attitude import true_inertia
 from gnc_sim.truth.drag_free.dynamics import Model
 from gncd.arrays import Array
-from gncd.wire.vehicle import read_body
+from gncd.codec.vehicle import read_body
 
 _DAMPING = 0.7
 

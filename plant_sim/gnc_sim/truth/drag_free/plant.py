@@ -17,11 +17,11 @@ from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead
 from gncd.astro.time import nanoseconds
+from gncd.codec.values import write_vector
+from gncd.codec.vehicle import read_body, read_thrusters
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.v1.navigation_pb2 import Measurements
-from gncd.wire.values import write_vector
-from gncd.wire.vehicle import read_body, read_thrusters
 
 _TOLERANCE = 1e-6
 

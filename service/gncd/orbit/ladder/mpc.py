@@ -8,12 +8,12 @@ from gncd.arrays import Array
 from gncd.astro.elements import element_difference
 from gncd.astro.time import SECOND
 from gncd.astro.timeline import Timeline
+from gncd.model.quality import Quality
 from gncd.orbit.gauss import ElementFrame, linearise, roll_out
 from gncd.orbit.law import Situation
 from gncd.solvers.condensing import input_response
 from gncd.solvers.qp import Qp, solve_qp
-from gncd.status import Status
-from gncd.wire.quality import Quality
+from gncd.solvers.status import Status
 
 _COST_TOLERANCE = 1e-4
 _STEP_LENGTHS = 0.5 ** np.arange(6)

@@ -11,11 +11,11 @@ from gncd.arrays import Array, Shape
 from gncd.astro.elements import mean_motion
 from gncd.astro.frames import rtn_from_inertial
 from gncd.astro.timeline import Timeline
+from gncd.model.quality import Quality
 from gncd.orbit.ladder.lqr import Lqr
 from gncd.orbit.ladder.mpc import Mpc
 from gncd.orbit.law import Demand, Situation
-from gncd.status import Status
-from gncd.wire.quality import Quality
+from gncd.solvers.status import Status
 
 
 class Rung(IntEnum):

@@ -18,7 +18,7 @@ from gncd.orbit.gauss import linearise, roll_out
 from gncd.orbit.min_fuel.horizon import Forecaster, Horizon
 from gncd.solvers.condensing import final_response
 from gncd.solvers.lp import LeastEffort
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 GRAVITY_DEGREE = 12
 LONGEST_ORBITS = 400

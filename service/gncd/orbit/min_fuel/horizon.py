@@ -13,9 +13,9 @@ from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
+from gncd.model.vehicle import Body
 from gncd.orbit.gauss import ElementFrame
 from gncd.orbit.law import Situation
-from gncd.wire.vehicle import Body
 
 _STEP_ANGLE = 0.125
 _ECLIPSE_GUARD = 4e-3  # radians: wider than ThrustPlanning's own, so that it cuts no planned burn

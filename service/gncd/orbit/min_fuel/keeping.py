@@ -13,7 +13,7 @@ from gncd.orbit.min_fuel.acquisition import Plan
 from gncd.orbit.min_fuel.horizon import Forecaster, Horizon
 from gncd.solvers.condensing import input_response
 from gncd.solvers.lp import LeastEffort
-from gncd.status import Status
+from gncd.solvers.status import Status
 
 GRAVITY_DEGREE = 2
 

@@ -8,14 +8,14 @@ from gncd.astro.gravity import MAX_DEGREE
 from gncd.astro.ground_track import ground_track_error
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.astro.timeline import Timeline
+from gncd.model.quality import Quality
+from gncd.model.vehicle import Body
 from gncd.orbit.law import Demand, Situation
 from gncd.orbit.min_fuel import acquisition, keeping
 from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping, Tube
-from gncd.status import Status
-from gncd.wire.quality import Quality
-from gncd.wire.vehicle import Body
+from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
 _KEEPING_REACH_TUBES = 4.0

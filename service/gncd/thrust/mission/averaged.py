@@ -12,7 +12,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.vectors import Vec, norm, scaled
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 
 _ANGLES = (np.arange(48) + 0.5) * 2 * np.pi / 48
 _COSINES, _SINES = np.cos(_ANGLES), np.sin(_ANGLES)

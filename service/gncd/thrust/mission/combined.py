@@ -16,14 +16,14 @@ from gncd.astro.station import SIDEREAL_DAY_NS, burn_response, sky_places, stati
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
+from gncd.model.quality import Quality
+from gncd.model.station_box import Box
 from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
-from gncd.status import Status
+from gncd.solvers.status import Status
 from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
 from gncd.thrust.mission.least_fuel import LONGEST_NS, is_inside
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.v1 import mission_pb2 as pb
-from gncd.wire.mission import Box
-from gncd.wire.quality import Quality
 
 _FREE = 1e3  # the half-width that stands for none
 _KEEPING_INTERVAL_NS = (

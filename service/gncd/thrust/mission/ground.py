@@ -7,15 +7,17 @@ import numpy as np
 
 from gncd.astro.time import DAY, LATEST, SECOND
 from gncd.astro.timeline import Timeline
-from gncd.status import Status
+from gncd.codec.plans import write_burns
+from gncd.codec.quality import write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_state
+from gncd.errors import within
+from gncd.model.estimates import OrbitEstimate
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
 from gncd.v1 import thrust_planning_pb2 as pb
-from gncd.wire.estimates import OrbitEstimate
-from gncd.wire.plans import write_burns
-from gncd.wire.quality import Quality
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_state, within
 
 _MOST_PLANS = 20_000
 _MOST_BURNS = 1_000_000
@@ -68,7 +70,7 @@ def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionRespo
     worst = (
         lack_of_propellant(first, response.plan.delta_v_m_s, mission.body.propellant_kg) or worst
     )
-    worst.write(response.plan.quality, start_ns, max(craft.epoch_ns, start_ns + 1))
+    write_quality(response.plan.quality, worst, start_ns, max(craft.epoch_ns, start_ns + 1))
     yield response
 
 

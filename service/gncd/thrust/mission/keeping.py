@@ -8,12 +8,12 @@ from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
 from gncd.astro.station import station_elements
 from gncd.astro.time import DAY, nanoseconds
-from gncd.status import Status
+from gncd.codec.mission import return_box
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.mission.least_fuel import Programme
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.v1.mission_pb2 import Keeping as KeepingSettings
-from gncd.wire.mission import return_box
-from gncd.wire.quality import Quality
 
 _HORIZON_NS = 56 * DAY
 _FINE_NS = 5 * DAY

@@ -11,8 +11,8 @@ from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
-from gncd.wire.limits import NoBurn
-from gncd.wire.quality import Quality
+from gncd.model.limits import NoBurn
+from gncd.model.quality import Quality
 
 _ECLIPSE_SAMPLE_NS = 900 * SECOND
 _ECLIPSE_GUARD = 0.01  # radians: for so coarse a sampling, and for the error of a long forecast

@@ -10,8 +10,14 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact
 from gncd.astro.station import GEO_RADIUS_M, NATURAL
 from gncd.astro.time import nanoseconds
+from gncd.codec.limits import read_no_burn
+from gncd.codec.mission import acquisition_box, disposal_raise_m
+from gncd.codec.vehicle import read_body, read_thrusters
 from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.model.estimates import OrbitEstimate
+from gncd.model.quality import Quality
+from gncd.model.station_box import disposal_box
+from gncd.solvers.status import Status
 from gncd.thrust.mission.combined import CombinedApproach, CombinedKeeping
 from gncd.thrust.mission.keeping import Keeping
 from gncd.thrust.mission.least_fuel import Approach
@@ -20,11 +26,6 @@ from gncd.thrust.mission.steering import Target
 from gncd.thrust.mission.transfer import Transfer
 from gncd.v1 import mission_pb2 as pb
 from gncd.v1.vehicle_pb2 import NoBurn, Vehicle
-from gncd.wire.estimates import OrbitEstimate
-from gncd.wire.limits import read_no_burn
-from gncd.wire.mission import acquisition_box, disposal_box, disposal_raise_m
-from gncd.wire.quality import Quality
-from gncd.wire.vehicle import read_body, read_thrusters
 
 _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
 

@@ -9,16 +9,17 @@ from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
 from gncd.astro.time import nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.codec.estimates import read_orbit_estimate
+from gncd.codec.quality import STATUS_LABELS, write_quality
+from gncd.codec.rules import resolve
+from gncd.codec.values import read_step_epoch, write_rtn
+from gncd.errors import BadInput, within
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.firings import Firing, propellant_left, within_tank
 from gncd.thrust.mission.operation import Progress
 from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
 from gncd.v1 import thrust_planning_pb2 as pb
-from gncd.wire.estimates import read_orbit_estimate
-from gncd.wire.quality import STATUS_LABELS, Quality
-from gncd.wire.rules import resolve
-from gncd.wire.values import read_step_epoch, within, write_rtn
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,11 @@ class MissionThrust:
             mass_kg=mass_kg, propellant_kg=propellant_kg, phases_done=standing.phases_done
         )
         firings = self._fire(result, directions, angles, epoch_ns)
-        quality.write(
-            result.quality, epoch_ns, max([epoch_ns + self._span_ns, *(f.end_ns for f in firings)])
+        write_quality(
+            result.quality,
+            quality,
+            epoch_ns,
+            max([epoch_ns + self._span_ns, *(f.end_ns for f in firings)]),
         )
         return State(propellant_kg, epoch_ns, standing, firings), result
 

@@ -12,7 +12,7 @@ from gncd.astro.integrator import advance
 from gncd.astro.sky import SUN, look_up
 from gncd.astro.vectors import Mat, Vec, cross, dot, norm, put, rotate, scaled, sub, take, unit
 from gncd.astro.windows import sunlight_margin
-from gncd.compiled import kernel
+from gncd.jit.kernel import kernel
 from gncd.thrust.mission.averaged import primer
 
 _ARC = 2 * np.pi / 48  # of the orbit, for each direction

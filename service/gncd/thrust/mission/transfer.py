@@ -12,7 +12,8 @@ from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
-from gncd.status import Status
+from gncd.model.quality import Quality
+from gncd.solvers.status import Status
 from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.steering import (
@@ -22,7 +23,6 @@ from gncd.thrust.mission.steering import (
     steer,
     target_elements,
 )
-from gncd.wire.quality import Quality
 
 _AIM = 0.8  # of the tolerances: the rest is for errors over the last command
 _Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just follow the vehicle

@@ -1,10 +1,7 @@
 """Reads pointing goals, targets and cameras, whose rules have been applied."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import erfa
@@ -16,46 +13,10 @@ from gncd.astro.imaging import Camera
 from gncd.astro.pointing import NADIR, Goal
 from gncd.astro.time import EARLIEST
 from gncd.astro.vectors import Vec
-from gncd.errors import BadInput
+from gncd.codec.values import read_direction, read_force, read_quaternion, read_vector
+from gncd.errors import BadInput, within
+from gncd.model.pointing import Aim, Programme, Target
 from gncd.v1 import pointing_pb2 as pb
-from gncd.wire.values import read_direction, read_force, read_quaternion, read_vector, within
-
-
-@dataclass(frozen=True)
-class Target:
-    name: str
-    place_itrf: Vec
-    up_itrf: Vec
-
-
-@dataclass(frozen=True)
-class Aim:
-    name: str
-    goal: Goal
-    target: Target | None = None
-
-    @cached_property
-    def key(self) -> str:
-        """Equal for aims that ask for the same attitude."""
-        return str(self.goal)
-
-    @classmethod
-    def at(cls, target: Target, boresight: Vec) -> "Aim":
-        return cls(target.name, Goal(pointing.GROUND_TARGET, boresight, target.place_itrf), target)
-
-    @classmethod
-    def along(cls, name: str, direction_rtn: Vec, boresight: Vec) -> "Aim":
-        radial, along, cross = (part / math.hypot(*direction_rtn) for part in direction_rtn)
-        return cls(name, Goal(pointing.ORBIT_DIRECTION, boresight, (along, -cross, -radial)))
-
-
-@dataclass(frozen=True)
-class Programme:
-    starts_ns: list[int]
-    aims: list[Aim]
-
-    def at(self, epoch_ns: int) -> Aim:
-        return self.aims[bisect_right(self.starts_ns, epoch_ns) - 1]
 
 
 def read_axis(message: Any, field: str, default: Vec = NADIR) -> Vec:

@@ -9,12 +9,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from gncd.errors import BadInput
+from gncd.codec import checkpoint
+from gncd.errors import BadInput, within
+from gncd.stream.contracts import Contract
 from gncd.v1 import stream_pb2
 from gncd.v1.stream_pb2 import Checkpoint, CheckpointContent
-from gncd.wire import checkpoint
-from gncd.wire.catalogue import Contract
-from gncd.wire.values import within
 
 
 class OutOfOrder(BadInput):

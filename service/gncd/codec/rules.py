@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
 
+from gncd.codec.values import check_epoch
 from gncd.errors import BadInput
 from gncd.v1 import rules_pb2
-from gncd.wire.values import check_epoch
 
 Settings = TypeVar("Settings", bound=Message)
 

@@ -10,7 +10,7 @@ from typing import Any
 import grpc
 
 from gncd.errors import BadInput
-from gncd.wire.transport import CLIENT_OPTIONS, split_address
+from gncd.stream.transport import CLIENT_OPTIONS, split_address
 
 
 def is_loopback(host: str) -> bool:

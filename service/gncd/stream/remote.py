@@ -9,10 +9,10 @@ from typing import Any
 import grpc
 
 from gncd.errors import BadInput, Unreachable
-from gncd.wire.catalogue import Call
-from gncd.wire.journal import Attempts, Journal, check_resumed
-from gncd.wire.security import Credentials
-from gncd.wire.transport import split_addresses, translate
+from gncd.stream.contracts import Call
+from gncd.stream.credentials import Credentials
+from gncd.stream.failover import Attempts, Journal, check_resumed
+from gncd.stream.transport import split_addresses, translate
 
 OPEN_TIMEOUT_S = 600.0  # a server's first start compiles its kernels
 

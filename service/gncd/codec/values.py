@@ -6,7 +6,6 @@ iterated, for protobuf ends an iteration by raising an error, which is slow.
 
 import math
 from collections.abc import Iterable, Sequence
-from types import TracebackType
 from typing import Any
 
 import numpy as np
@@ -29,20 +28,6 @@ _LONGEST_STEP_S = 30 * 86400.0
 
 FRAME_CODES: dict[Frame, Any] = {frame: common_pb2.Frame.Value(f"FRAME_{frame}") for frame in Frame}
 _FRAMES = {code: frame for frame, code in FRAME_CODES.items()}
-
-
-class within:
-    """Puts a field's name in front of those of the errors raised in a `with` block."""
-
-    def __init__(self, field: str) -> None:
-        self._field = field
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        if isinstance(error, BadInput):
-            raise error.inside(self._field) from None
 
 
 def check_epoch(epoch_ns: int, field: str) -> int:

@@ -4,8 +4,8 @@ import numpy as np
 
 from gncd.astro.time import SECOND
 from gncd.astro.timeline import Timeline
+from gncd.codec.values import add_span, write_rtn
 from gncd.v1.plan_pb2 import BurnPlan
-from gncd.wire.values import add_span, write_rtn
 
 
 def write_burns(

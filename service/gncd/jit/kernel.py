@@ -30,7 +30,7 @@ def _fingerprint(module_name: str) -> str:
     source = Path(str(sys.modules[module_name].__file__)).read_bytes()
     digest = hashlib.sha256(source)
     for name in re.findall(rb"(?m)^from ((?:gncd|gnc_sim)[\w.]+) import", source):
-        if not name.startswith((b"gncd.v1", b"gncd.wire")):
+        if not name.startswith((b"gncd.v1", b"gncd.codec")):
             digest.update(_fingerprint(name.decode()).encode())
     return digest.hexdigest()[:16]
 

@@ -1,15 +1,14 @@
 """Reads Navigation's estimates for the services that act on them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.rotations import Quat
 from gncd.astro.vectors import Vec
-from gncd.errors import BadInput
-from gncd.v1 import navigation_pb2
-from gncd.wire.values import read_number, read_quaternion, read_state, read_vector, within
+from gncd.codec.values import read_number, read_quaternion, read_state, read_vector
+from gncd.errors import BadInput, within
+from gncd.model.estimates import OrbitEstimate
+from gncd.v1 import drag_free_pb2, navigation_pb2
 
 USABLE = navigation_pb2.NAVIGATION_STATUS_TRACKING, navigation_pb2.NAVIGATION_STATUS_COASTING
 FASTEST_RAD_S = 10.0
@@ -24,16 +23,6 @@ _STATUS_LABELS = {
 
 def status_label(code: int) -> str:
     return _STATUS_LABELS.get(code, "starting")
-
-
-@dataclass(frozen=True)
-class OrbitEstimate:
-    epoch_ns: int
-    state: Array  # GCRF
-    mass_kg: float
-    drag_scale: float
-    radiation_scale: float
-    thrust_scale: float
 
 
 def read_orbit_state(navigation: navigation_pb2.NavigationState) -> Array | None:
@@ -82,3 +71,19 @@ def read_attitude(navigation: navigation_pb2.NavigationState) -> tuple[Quat, Vec
         )
     except BadInput as error:
         raise error.inside("attitude") from None
+
+
+def read_sensed(estimate: drag_free_pb2.DisturbanceEstimate, field: str) -> Array:
+    """Four vectors in a row, in micro-units and body axes."""
+    message = getattr(estimate, field)
+    try:
+        values = np.array(
+            read_vector(message, "disturbance", 1e4)
+            + read_vector(message, "disturbance_change", 1e4)
+            + read_vector(message, "commanded", 1e4)
+            + read_vector(message, "measured", 1e4)
+        )
+    except BadInput as error:
+        raise error.inside(f"navigation.disturbance.{field}") from None
+    values *= 1e6
+    return values

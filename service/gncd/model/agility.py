@@ -2,21 +2,18 @@
 
 import numpy as np
 
+from gncd.arrays import Array
 from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput
-from gncd.v1.vehicle_pb2 import Vehicle
-from gncd.wire.vehicle import read_inertia, read_wheels
+from gncd.model.vehicle import Wheels
 
 _FREE_MOMENTUM = 0.7  # of a wheel's; the rest may be stored already
 _WITH_SETTLING = 1.8
 _SETTLING_PERIODS = 25  # where the rate of the steps, and not the wheels, limits the settling
 
 
-def slew_ns(vehicle: Vehicle, stated_s: float, period_s: float = 0.0) -> int:
-    """As stated; or half a turn about the worst axis, after any one failure that can be borne."""
-    if stated_s:
-        return nanoseconds(stated_s)
-    inertia, wheels = read_inertia(vehicle), read_wheels(vehicle)
+def slew_ns(inertia: Array, wheels: Wheels, period_s: float = 0.0) -> int:
+    """For half a turn about the worst axis, after any one failure that can be borne."""
     count, times_s = len(wheels.names), []
     for working in [np.ones(count, dtype=bool), *~np.eye(count, dtype=bool)]:
         axes = wheels.axes_body[working]

@@ -7,14 +7,13 @@ tolerances would be larger than the thrust.
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.compiled import kernel
-from gncd.errors import BadInput
+from gncd.errors import within
+from gncd.jit.kernel import kernel
+from gncd.model.quality import Quality
+from gncd.solvers.disturbance_mpc import Channels, observer_problem, regulator_problem
 from gncd.solvers.linear_mpc import LinearMpc, Move, unconstrained
-from gncd.solvers.rejection import Channels, observer_problem, regulator_problem
-from gncd.status import Status
+from gncd.solvers.status import Status
 from gncd.v1 import drag_free_pb2 as pb
-from gncd.wire.quality import Quality
-from gncd.wire.values import read_vector, within
 
 MICRO = 1e6
 PAPER_RATE_WEIGHT = 1e8
@@ -28,22 +27,6 @@ NO_ESTIMATE = Quality(Status.INHIBITED, "navigation has no disturbance estimate,
 DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in what is sensed
 NO_MOTION = np.zeros(0)
 _FREE = Move(NO_MOTION)
-
-
-def read_sensed(estimate: pb.DisturbanceEstimate, field: str) -> Array:
-    """Four vectors in a row, in micro-units and body axes."""
-    message = getattr(estimate, field)
-    try:
-        values = np.array(
-            read_vector(message, "disturbance", 1e4)
-            + read_vector(message, "disturbance_change", 1e4)
-            + read_vector(message, "commanded", 1e4)
-            + read_vector(message, "measured", 1e4)
-        )
-    except BadInput as error:
-        raise error.inside(f"navigation.disturbance.{field}") from None
-    values *= MICRO
-    return values
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""What the commands gncd, gncctl and gncsim share."""

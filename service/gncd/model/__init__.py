@@ -1,0 +1,1 @@
+"""The values that services hand to one another. Nothing here knows protobuf."""

@@ -1,1 +1,0 @@
-"""Between messages and arrays: checking, conversion and checkpoints."""
