@@ -16,7 +16,7 @@ RUN python3 -m venv /opt/gncd \
 # One CPU model for every host, so that the kernels load anywhere and replicas agree to the bit.
 ARG CPU=x86-64-v3
 ENV NUMBA_CPU_NAME=${CPU} NUMBA_CPU_FEATURES="" GNCD_CACHE_DIR=/opt/gncd/kernels
-RUN /opt/gncd/bin/python -m gncd.server.rehearsal && chmod -R a+rX /opt/gncd/kernels
+RUN /opt/gncd/bin/python -m gncd.server.warm_up && chmod -R a+rX /opt/gncd/kernels
 
 FROM ${BASE}
 ARG CPU=x86-64-v3

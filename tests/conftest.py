@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from gnc_client import in_process
 from gnc_client.launch import ServerProcess
-from replicas import Nursery
+from replicas import ForkServer
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -32,8 +32,8 @@ def server():
 
 
 @pytest.fixture(scope="session")
-def nursery():
-    with closing(Nursery()) as parent:
+def fork_server():
+    with closing(ForkServer()) as parent:
         yield parent
 
 

@@ -19,7 +19,7 @@ def free_address():
         return f"127.0.0.1:{listener.getsockname()[1]}"
 
 
-class Nursery:
+class ForkServer:
     """Its servers stop by themselves when it is closed."""
 
     def __init__(self):
@@ -40,10 +40,10 @@ class Nursery:
 
 
 class Replica:
-    def __init__(self, nursery, *flags):
+    def __init__(self, fork_server, *flags):
         self.address, self.metrics_address = free_address(), free_address()
         self._nursery, self._flags = (
-            nursery,
+            fork_server,
             [*flags, f"--listen={self.address}", f"--metrics={self.metrics_address}"],
         )
         self._pid = None
@@ -75,10 +75,10 @@ class Replica:
 
 def serve_forks():
     """No child is waited for, so its id cannot pass to another process while a test holds it."""
-    from gncd.server import cli, rehearsal
+    from gncd.server import cli, warm_up
     from gncd.server.host import SERVICES
 
-    rehearsal.rehearse(SERVICES)
+    warm_up.warm_up(SERVICES)
     lifeline, held = os.pipe()
     for line in sys.stdin:
         if pid := os.fork():

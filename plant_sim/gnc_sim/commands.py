@@ -159,8 +159,8 @@ def campaign(
 
     Exits 1 if any run misses a requirement.
     """
-    from gnc_sim.campaign.findings import write_findings
-    from gnc_sim.campaign.ledger import fly_campaign  # dask and matplotlib are slow to import
+    from gnc_sim.campaign.run_log import fly_campaign  # dask and matplotlib are slow to import
+    from gnc_sim.campaign.summary import write_summary
 
     if scheduler and workers:
         raise BadInput("--workers", "is for the local cluster; a scheduler has its own")
@@ -187,7 +187,7 @@ def campaign(
         except KeyboardInterrupt:
             console.print("Stopped. The same command goes on from here.")
             raise
-    found = write_findings(out, scenario, outcomes)
+    found = write_summary(out, scenario, outcomes)
     table = Table(
         "Requirement", "Median", "Worst", "At most", title=Text(f"{scenario.name}, {runs} runs")
     )

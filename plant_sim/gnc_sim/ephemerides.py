@@ -7,8 +7,8 @@ import numpy as np
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.aem import Attitudes, write_aem
 from gnc_client.formats.oem import write_oem
+from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.spool import Spool
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.frames import Frame
@@ -18,7 +18,7 @@ from gncd.astro.time import EARLIEST, SECOND
 class _Samples:
     def __init__(self, spacing_ns: int) -> None:
         self._spacing_ns, self._due_ns = spacing_ns, EARLIEST
-        self.epochs_ns, self.values = Spool(np.int64), Spool(float)
+        self.epochs_ns, self.values = DiskArray(np.int64), DiskArray(float)
 
     def add(self, epoch_ns: int, row: Array) -> None:
         if epoch_ns >= self._due_ns:

@@ -13,12 +13,12 @@ import numpy as np
 from gnc_client.client import Client
 from gnc_client.recording import Recorder
 from gnc_client.stream import Rejected, Stream
+from gnc_sim.disk_array import DiskArray
 from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, measure, remarks, summarise
-from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, gauges_for
-from gnc_sim.spool import Spool
+from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
 from gnc_sim.truth.drag_free.plant import DragFreePlant
 from gnc_sim.truth.plant import Plant
 from gncd.astro.time import SECOND
@@ -56,7 +56,7 @@ def fly(
     scenario: Scenario, client: Client, out: Path, options: FlightOptions | None = None
 ) -> Summary:
     options = options or FlightOptions()
-    plant, gauges, latencies_s = make_plant(scenario), gauges_for(scenario), Spool(np.float32)
+    plant, scorers, latencies_s = make_plant(scenario), scorers_for(scenario), DiskArray(np.float32)
     check_flight(scenario, plant, client)
     out.mkdir(parents=True, exist_ok=True)
     for name in OUTPUTS:
@@ -68,7 +68,7 @@ def fly(
         Recorder(out / "flight.mcap", scenario.epoch_ns)
         if options.record
         else nullcontext() as recorder,
-        TelemetryWriter(out / "telemetry.csv", gauges) as telemetry,
+        TelemetryWriter(out / "telemetry.csv", scorers) as telemetry,
         _open(scenario, client, recorder) as stream,
     ):
         reopened_s = 0.0
@@ -91,7 +91,7 @@ def fly(
     if options.record:
         ephemerides.write(out)
     columns = Telemetry(out / "telemetry.csv")
-    summary = summarise(scenario, measure(gauges, columns) | timing, remarks(gauges, columns))
+    summary = summarise(scenario, measure(scorers, columns) | timing, remarks(scorers, columns))
     summary.write(out / "summary.json")
     if options.report:
         from gnc_sim.report.page import write_report  # matplotlib is slow to import

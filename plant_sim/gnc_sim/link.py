@@ -10,9 +10,10 @@ import numpy as np
 from gnc_client.stream import Stream
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import Fault
-from gnc_sim.truth.chance import faults_of, noise_source
 from gnc_sim.truth.drag_free.plant import DragFreePlant
+from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.plant import Plant, Truth
+from gnc_sim.truth.random_streams import random_stream
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
@@ -22,9 +23,9 @@ AnyPlant = Plant | DragFreePlant
 def frames_of(scenario: Scenario, plant: AnyPlant) -> Iterator[SensorFrame]:
     yield plant.first_frame()
     step_ns, jitter_s = nanoseconds(scenario.setup.step_s), scenario.setup.plant.step_jitter_s
-    chance = noise_source(scenario.setup.seed, "jitter")
+    rng = random_stream(scenario.setup.seed, "jitter")
     for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns, step_ns):
-        late_ns = nanoseconds(chance.uniform(-jitter_s, jitter_s)) if jitter_s else 0
+        late_ns = nanoseconds(rng.uniform(-jitter_s, jitter_s)) if jitter_s else 0
         yield plant.advance(min(epoch_ns + late_ns, scenario.end_ns - 1))
     yield plant.advance(scenario.end_ns)
 

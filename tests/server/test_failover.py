@@ -10,7 +10,7 @@ import pytest
 
 from gnc_client import AsyncClient, Unreachable, connect
 from gncd.stream.contracts import CONTRACTS
-from gncd.stream.failover import Journal
+from gncd.stream.failover import ReplayLog
 from gncd.v1 import navigation_pb2 as pb
 from helpers import at, coast, flight, measurements, metric, record
 from replicas import Replica, free_address
@@ -26,8 +26,8 @@ CASES = {
 class Saboteur:
     """Strikes a server in use, during a step; and replaces it once the flight has gone on."""
 
-    def __init__(self, replicas, moments_s, how, chance):
-        self.replicas, self.moments_s, self.how, self.chance = replicas, moments_s, how, chance
+    def __init__(self, replicas, moments_s, how, rng):
+        self.replicas, self.moments_s, self.how, self.rng = replicas, moments_s, how, rng
         self.victim, self.gaps_s = None, []
 
     def __call__(self, flown_s):
@@ -39,27 +39,25 @@ class Saboteur:
                 self.victim = self.victim.restart()
         elif self.moments_s and flown_s >= self.moments_s[0]:
             del self.moments_s[0]
-            self.victim = self.chance.choice(
+            self.victim = self.rng.choice(
                 [r for r in self.replicas if metric(r, "gncd_open_streams")]
             )
-            self.timer = threading.Timer(
-                self.chance.uniform(0, 0.004), self.victim.signal, [self.how]
-            )
+            self.timer = threading.Timer(self.rng.uniform(0, 0.004), self.victim.signal, [self.how])
             self.gap_s, self.steps_after, self.last = 0.0, 0, time.monotonic()
             self.timer.start()
 
 
-def disturbed(tmp_path, nursery, case, split, how, strikes):
+def disturbed(tmp_path, fork_server, case, split, how, strikes):
     """The longest wait for a step after each strike.
 
     The telemetry must be that of a calm flight.
     """
     _, telemetry = flight(tmp_path / "calm", *CASES[case])
-    chance, timeout_s = random.Random(f"{case} {split}"), 2 if how == SIGSTOP else 600
+    rng, timeout_s = random.Random(f"{case} {split}"), 2 if how == SIGSTOP else 600
     with ExitStack() as stack:
 
         def pair(*flags):
-            return [stack.enter_context(closing(Replica(nursery, *flags))) for _ in range(2)]
+            return [stack.enter_context(closing(Replica(fork_server, *flags))) for _ in range(2)]
 
         parts = {name: pair(f"--services={name}") for name in CONTRACTS if split and name != "loop"}
         loops = pair(
@@ -68,9 +66,9 @@ def disturbed(tmp_path, nursery, case, split, how, strikes):
         )
         client = stack.enter_context(connect(",".join(replica.address for replica in loops)))
         client.step_timeout_s = timeout_s * (1 + split)
-        moments_s = sorted(chance.uniform(0, 0.6 * telemetry["t_s"][-1]) for _ in range(strikes))
+        moments_s = sorted(rng.uniform(0, 0.6 * telemetry["t_s"][-1]) for _ in range(strikes))
         saboteur = Saboteur(
-            [*loops, *(r for two in parts.values() for r in two)], moments_s, how, chance
+            [*loops, *(r for two in parts.values() for r in two)], moments_s, how, rng
         )
         flight(tmp_path / "struck", *CASES[case], client=client, progress=saboteur)
     assert len(saboteur.gaps_s) == strikes
@@ -89,23 +87,23 @@ def disturbed(tmp_path, nursery, case, split, how, strikes):
         ("drag-free", False, SIGSTOP, 1),
     ],
 )
-def test_a_flight_goes_on_unchanged(tmp_path, nursery, case, split, how, strikes):
-    assert disturbed(tmp_path, nursery, case, split, how, strikes)
+def test_a_flight_goes_on_unchanged(tmp_path, fork_server, case, split, how, strikes):
+    assert disturbed(tmp_path, fork_server, case, split, how, strikes)
 
 
 @pytest.mark.verify
-def test_a_hundred_kills(tmp_path, nursery):
+def test_a_hundred_kills(tmp_path, fork_server):
     gaps_s = sorted(
         gap
         for case in CASES
         for split in (False, True)
-        for gap in disturbed(tmp_path, nursery, case, split, SIGKILL, 12 + split)
+        for gap in disturbed(tmp_path, fork_server, case, split, SIGKILL, 12 + split)
     )
     record("failover", kills=len(gaps_s), median_resume_s=gaps_s[50], longest_resume_s=gaps_s[-1])
     assert len(gaps_s) == 100
 
 
-def test_the_async_client_fails_over_too(nursery, client):
+def test_the_async_client_fails_over_too(fork_server, client):
     steps = [
         pb.NavigationStep(epoch_tai_ns=at(t), measurements=measurements([t], coast([t])))
         for t in range(0, 2500, 10)
@@ -122,14 +120,14 @@ def test_the_async_client_fails_over_too(nursery, client):
             return before + [await stream.step(step) for step in steps[220:]]
 
     with (
-        closing(Replica(nursery)) as first,
-        closing(Replica(nursery)) as second,
+        closing(Replica(fork_server)) as first,
+        closing(Replica(fork_server)) as second,
         client.navigate(pb.NavigationSettings()) as calm,
     ):
         assert asyncio.run(fly(first, second)) == [calm.step(step) for step in steps]
 
 
-def test_a_stopping_server_hands_over_a_checkpoint(nursery, client):
+def test_a_stopping_server_hands_over_a_checkpoint(fork_server, client):
     call, done = CONTRACTS["navigation"].stream, threading.Event()
 
     def requests():
@@ -137,7 +135,7 @@ def test_a_stopping_server_hands_over_a_checkpoint(nursery, client):
         yield call.request(step={"epoch_tai_ns": at(0)}, sequence=7)
         done.wait(30)
 
-    with closing(Replica(nursery)) as server, grpc.insecure_channel(server.address) as channel:
+    with closing(Replica(fork_server)) as server, grpc.insecure_channel(server.address) as channel:
         replies = channel.stream_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )(requests(), timeout=30)
@@ -150,9 +148,9 @@ def test_a_stopping_server_hands_over_a_checkpoint(nursery, client):
         assert stream.repeat(pb.NavigationStep()).epoch_tai_ns == at(0)
 
 
-def test_an_idle_stream_is_ended_and_the_sdk_resumes_it(nursery):
+def test_an_idle_stream_is_ended_and_the_sdk_resumes_it(fork_server):
     with (
-        closing(Replica(nursery, "--idle-timeout=0.3")) as server,
+        closing(Replica(fork_server, "--idle-timeout=0.3")) as server,
         connect(server.address) as client,
         client.navigate(pb.NavigationSettings()) as stream,
     ):
@@ -172,9 +170,9 @@ def test_with_no_server_each_address_is_named():
 
 def test_a_checkpoint_of_an_undone_step_is_not_kept():
     call = CONTRACTS["navigation"].stream
-    journal, step = Journal(call.request(open={})), call.request(step={})
-    journal.note(step, call.response(result={}, checkpoint={"format_version": 1}), 1)
-    journal.note(call.request(undo={}), call.response(accepted={}), 0)
-    journal.note(step, call.response(result={}), 0)
-    assert len(journal.since) == 3
-    assert not journal.opening.open.HasField("checkpoint")
+    replay_log, step = ReplayLog(call.request(open={})), call.request(step={})
+    replay_log.note(step, call.response(result={}, checkpoint={"format_version": 1}), 1)
+    replay_log.note(call.request(undo={}), call.response(accepted={}), 0)
+    replay_log.note(step, call.response(result={}), 0)
+    assert len(replay_log.since) == 3
+    assert not replay_log.opening.open.HasField("checkpoint")

@@ -26,9 +26,9 @@ def places(message):
             yield from places(part)
 
 
-def spoilt(good, chance):
+def spoilt(good, rng):
     message = type(good).FromString(good.SerializeToString())
-    owner, field = chance.choice(list(places(message)))
+    owner, field = rng.choice(list(places(message)))
     value = getattr(owner, field.name)
     wild = {
         field.CPPTYPE_DOUBLE: REALS,
@@ -37,12 +37,12 @@ def spoilt(good, chance):
         field.CPPTYPE_ENUM: (0, 99),
         field.CPPTYPE_STRING: ("", "?" * 10_000),
     }.get(field.cpp_type)
-    if field.is_repeated and chance.random() < 0.5:
+    if field.is_repeated and rng.random() < 0.5:
         value.extend(list(value) * 3)
     elif field.is_repeated and wild:
-        value[0] = chance.choice(wild)
+        value[0] = rng.choice(wild)
     elif wild:
-        setattr(owner, field.name, chance.choice(wild))
+        setattr(owner, field.name, rng.choice(wild))
     else:
         owner.ClearField(field.name)
     return message
@@ -77,7 +77,7 @@ def test_streams(scenario, seconds, service):
     settings, taken = service_steps(scenario, seconds, service)
     kind = CONTRACTS[service].stream.request
     opening, steps = kind(open={"settings": settings}), [kind(step=step) for step in taken]
-    chance, session, vehicle = (
+    rng, session, vehicle = (
         random.Random(1),
         Host().session(service),
         opening.open.settings.vehicle,
@@ -85,12 +85,12 @@ def test_streams(scenario, seconds, service):
     for request in [opening, *steps[:-1]]:
         run_now(session.handle(request))
     for _ in range(TRIALS):
-        response = run_now(session.handle(spoilt(steps[-1], chance)))
+        response = run_now(session.handle(spoilt(steps[-1], rng)))
         assert_sane(response, vehicle)
         if response.HasField("result"):
             run_now(session.handle(type(opening)(undo={})))
         fresh = Host().session(service)
-        for request in (spoilt(opening, chance), steps[0]):
+        for request in (spoilt(opening, rng), steps[0]):
             assert run_now(fresh.handle(request)).WhichOneof("outcome")
 
 
@@ -125,10 +125,10 @@ def ground_requests():
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("name", GROUND_CALLS)
 def test_ground_calls(name):
-    good, chance, refused = ground_requests()[name], random.Random(1), 0
+    good, rng, refused = ground_requests()[name], random.Random(1), 0
     for _ in range(TRIALS):
         try:
-            list(islice(GROUND_CALLS[name](spoilt(good, chance)), 2))
+            list(islice(GROUND_CALLS[name](spoilt(good, rng)), 2))
         except BadInput as error:
             refused += bool(error.cause)
     assert refused > TRIALS / 3

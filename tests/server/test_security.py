@@ -7,7 +7,7 @@ import trustme
 
 from gnc_client import BadInput, Credentials, Refused, connect
 from gnc_client.launch import ServerProcess
-from gncd.server.guard import Guard
+from gncd.server.auth import Auth
 from gncd.server.options import Options
 from gncd.server.probe import is_serving
 from gncd.stream.contracts import CONTRACTS
@@ -118,15 +118,15 @@ def test_the_health_port_serves_nothing_else(guarded):
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "[::]", "example.invalid"])
 def test_listening_beyond_loopback_takes_protection_or_consent(host, ours):
-    for guard in (Guard(), Guard(token=TOKEN), Guard(ours.cert, ours.key)):
+    for auth in (Auth(), Auth(token=TOKEN), Auth(ours.cert, ours.key)):
         with pytest.raises(BadInput, match="--insecure"):
-            Options(f"{host}:1", guard=guard)
-    for guard in (
-        Guard(insecure=True),
-        Guard(ours.cert, ours.key, ours.ca),
-        Guard(ours.cert, ours.key, token=TOKEN),
+            Options(f"{host}:1", auth=auth)
+    for auth in (
+        Auth(insecure=True),
+        Auth(ours.cert, ours.key, ours.ca),
+        Auth(ours.cert, ours.key, token=TOKEN),
     ):
-        assert Options(f"{host}:1", guard=guard)
+        assert Options(f"{host}:1", auth=auth)
 
 
 def test_a_key_that_is_not_one_is_named_and_variables_set_flags(ours):

@@ -8,9 +8,9 @@ import pytest
 
 from gnc_client import BadInput, Refused
 from gnc_sim.campaign.cluster import local_cluster
-from gnc_sim.campaign.findings import write_findings
-from gnc_sim.campaign.ledger import fly_campaign
+from gnc_sim.campaign.run_log import fly_campaign
 from gnc_sim.campaign.runs import Campaign
+from gnc_sim.campaign.summary import write_summary
 from helpers import flight
 
 
@@ -49,7 +49,7 @@ def test_a_killed_worker_and_an_interruption_change_nothing(campaign, tmp_path):
 
 def test_the_worst_case_can_be_flown_again(campaign, tmp_path):
     outcomes = [campaign.fly(number) for number in range(4)]
-    found = write_findings(tmp_path, campaign.nominal(), outcomes)
+    found = write_summary(tmp_path, campaign.nominal(), outcomes)
     assert (found["passed"], found["pass_rate_95"]) == (0, pytest.approx([0, 1 - 0.025**0.25]))
     worst = found["worst"]["max_wheel_momentum_n_m_s"]
     _, _, name, seed, *changes = (word.split("=", 1)[-1] for word in shlex.split(worst["command"]))

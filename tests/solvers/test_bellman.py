@@ -9,36 +9,36 @@ SIZE, DIRECTION = 0.3, 0.1
 
 
 def problem(seed, count=5):
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     stages = [
         Stage(
-            np.eye(4) + 0.2 * chance.normal(size=(4, 4)),
-            chance.normal(size=(4, 3)),
-            0.3 * chance.normal(size=4),
+            np.eye(4) + 0.2 * rng.normal(size=(4, 4)),
+            rng.normal(size=(4, 3)),
+            0.3 * rng.normal(size=4),
             0.01 * np.eye(4),
             0.05 * np.eye(3),
             1e-3 * np.eye(4),
         )
         for _ in range(count)
     ]
-    return stages, 5 * np.eye(4), 3 * chance.normal(size=4)
+    return stages, 5 * np.eye(4), 3 * rng.normal(size=4)
 
 
 def flown_losses(stages, terminal, start, feedbacks, runs=200_000):
-    chance, x, losses = np.random.default_rng(0), np.tile(start, (runs, 1)), np.zeros(runs)
+    rng, x, losses = np.random.default_rng(0), np.tile(start, (runs, 1)), np.zeros(runs)
     for stage, feedback in zip(stages, feedbacks, strict=True):
         u = -x @ feedback.gain.T - feedback.offset
         losses += (x @ stage.state_weight * x).sum(axis=1) + (u @ stage.input_weight * u).sum(
             axis=1
         )
-        given = u * chance.normal(1, SIZE, (runs, 1)) + np.cross(
-            chance.normal(0, DIRECTION, (runs, 3)), u
+        given = u * rng.normal(1, SIZE, (runs, 1)) + np.cross(
+            rng.normal(0, DIRECTION, (runs, 3)), u
         )
         x = (
             x @ stage.a.T
             + given @ stage.b.T
             + stage.drift
-            + chance.multivariate_normal(np.zeros(4), stage.noise, runs)
+            + rng.multivariate_normal(np.zeros(4), stage.noise, runs)
         )
     return losses + (x @ terminal * x).sum(axis=1)
 
@@ -77,8 +77,8 @@ def test_the_printed_guaranteeing_form_is_not_a_min_max():
 @pytest.mark.parametrize("seed", range(4))
 def test_min_max_never_costs_more_than_it_promises(seed):
     stages, terminal, start = problem(seed)
-    promised, chance = min_max(stages, terminal, start, SIZE)[1], np.random.default_rng(seed)
-    for errors in [*chance.choice([-SIZE, SIZE], (8, 5)), *chance.uniform(-SIZE, SIZE, (4, 5))]:
+    promised, rng = min_max(stages, terminal, start, SIZE)[1], np.random.default_rng(seed)
+    for errors in [*rng.choice([-SIZE, SIZE], (8, 5)), *rng.uniform(-SIZE, SIZE, (4, 5))]:
         x, loss = start, 0.0
         for k, stage in enumerate(stages):
             u = min_max(stages[k:], terminal, x, SIZE)[0][0]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gnc_sim.scenario.files import shipped_names
-from gnc_sim.scoring.gauges import settled_from
 from gnc_sim.scoring.navigation import THRUST_PARTS
+from gnc_sim.scoring.scorer import settled_from
 from helpers import flight, record
 
 pytestmark = pytest.mark.verify

@@ -13,7 +13,7 @@ import grpc
 from gncd.errors import Unreachable
 from gncd.stream.contracts import Call, Contract
 from gncd.stream.credentials import Credentials
-from gncd.stream.failover import Attempts, Journal, check_resumed
+from gncd.stream.failover import Attempts, ReplayLog, check_resumed
 from gncd.stream.remote import OPEN_TIMEOUT_S, Replicas
 from gncd.stream.transport import translate
 
@@ -55,7 +55,7 @@ class NetworkLink:
 
     def __init__(self, call: Call, replicas: Replicas) -> None:
         self._call, self._replicas = call, replicas
-        self._journal: Journal | None = None
+        self._replay_log: ReplayLog | None = None
         self.connection = _Connection(call, replicas)
         self._closed = False
 
@@ -63,17 +63,19 @@ class NetworkLink:
         if self._closed:
             raise RuntimeError("the stream is closed")
         self._request, self._sent = request, monotonic()
-        self.connection.requests.put(self._journal.marked(request) if self._journal else request)
+        self.connection.requests.put(
+            self._replay_log.marked(request) if self._replay_log else request
+        )
 
     def receive(self, timeout_s: float) -> Any:
         try:
             response = self._reply(timeout_s)
         except Unreachable as error:
             response = self._elsewhere(error, timeout_s)
-        if self._journal:
-            self._journal.note(self._request, response, monotonic() - self._sent)
+        if self._replay_log:
+            self._replay_log.note(self._request, response, monotonic() - self._sent)
         elif response.HasField("accepted"):
-            self._journal = Journal(self._request)
+            self._replay_log = ReplayLog(self._request)
         return response
 
     def close(self) -> None:
@@ -84,21 +86,21 @@ class NetworkLink:
         response = self.connection.receive(timeout_s)
         if response.WhichOneof("outcome"):
             return response
-        if self._journal and caught_up:
-            self._journal.restart(response.checkpoint)
+        if self._replay_log and caught_up:
+            self._replay_log.restart(response.checkpoint)
         raise Unreachable(f"{self.connection.address}: the server is stopping")
 
     def _elsewhere(self, error: Unreachable, timeout_s: float) -> Any:
-        journal = self._journal
+        replay_log = self._replay_log
         attempts = Attempts(
-            len(self._replicas.addresses), self._replicas.patience_s if journal else 0
+            len(self._replicas.addresses), self._replicas.retry_for_s if replay_log else 0
         )
         while not self._closed:
             self.connection.close()
             self._replicas.pass_over(self.connection.index)
             sleep(attempts.pause_after(error))
             self.connection = _Connection(self._call, self._replicas)
-            missed = [journal.opening, *journal.since] if journal else []
+            missed = [replay_log.opening, *replay_log.since] if replay_log else []
             try:
                 for request in missed:
                     self.connection.requests.put(request)

@@ -22,7 +22,7 @@ from gnc_sim.flight import TIMINGS, FlightOptions, check_flight, fly, make_plant
 from gnc_sim.scenario.files import Tables, find, read_tables
 from gnc_sim.scenario.load import Scenario, scenario_from
 from gnc_sim.scenario.schema import Setup
-from gnc_sim.truth.chance import noise_source
+from gnc_sim.truth.random_streams import random_stream
 from gncd.errors import BadInput, Refused, suggest
 
 
@@ -67,11 +67,11 @@ class Campaign:
         setup, assignments = self.nominal().setup, list(self.assignments)
         seed = setup.seed + number
         for key, spread in setup.dispersions.items():
-            middle, chance = (
+            middle, rng = (
                 np.array(_value_of(setup, key)),
-                noise_source(seed, f"dispersion {key}"),
+                random_stream(seed, f"dispersion {key}"),
             )
-            value = chance.normal(middle, spread.sigma) + chance.uniform(
+            value = rng.normal(middle, spread.sigma) + rng.uniform(
                 -spread.within, spread.within, middle.shape
             )
             digits = ",".join(f"{entry:.8g}" for entry in np.ravel(value))

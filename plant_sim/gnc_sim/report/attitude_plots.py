@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gnc_sim.report.drawing import GREEN, Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Columns
+from gnc_sim.scoring.scorer import Columns
 from gncd.codec.rules import resolve
 
 

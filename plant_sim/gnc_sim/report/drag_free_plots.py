@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gnc_sim.report.drawing import BLUE, GREY, RED, Sheet
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import RTN, Columns
+from gnc_sim.scoring.scorer import RTN, Columns
 from gnc_sim.scoring.spectra import BANDS, MASK, binned_density
 
 

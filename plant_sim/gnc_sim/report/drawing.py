@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.scoring.gauges import Columns
+from gnc_sim.scoring.scorer import Columns
 from gncd.arrays import Array
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fb4", "#e08214", "#2a9d5c", "#c0392b", "#777777"

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from gnc_sim.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Sheet, logarithmic, plain
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Columns, burning, runs_of
 from gnc_sim.scoring.imaging import DARK, EXPOSED, LIT, listed_targets
+from gnc_sim.scoring.scorer import Columns, burning, runs_of
 
 _HEALTHY = {"navigation_status": "GPS", "attitude_status": "Star tracker"}
 

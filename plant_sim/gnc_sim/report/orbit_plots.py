@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from gnc_sim.report.drawing import BLUE, GREY, ORANGE, Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import RTN, Columns
 from gnc_sim.scoring.navigation import THRUST_PARTS
+from gnc_sim.scoring.scorer import RTN, Columns
 from gncd.codec.rules import resolve
 
 

@@ -8,7 +8,7 @@ from gnc_client.formats.text import replacing
 from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
 from gnc_sim.report.drawing import data_address
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Columns
+from gnc_sim.scoring.scorer import Columns
 from gnc_sim.scoring.summary import Summary
 from gncd.astro.time import TimeScale, format_epoch
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import RTN, Batch, Columns, Metrics, by_axis, largest, rms
+from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, largest, rms
 from gnc_sim.scoring.spectra import MASK, binned_density
 from gnc_sim.truth.drag_free.dynamics import COMMANDED, RESIDUAL, UNCONTROLLED
 from gncd.arrays import Array, BoolArray
@@ -36,7 +36,7 @@ def _longest_run(flags: BoolArray) -> int:
     )
 
 
-class DragFreeGauge:
+class DragFreeScorer:
     def __init__(self, scenario: Scenario) -> None:
         self._setup = scenario.setup
         force = scenario.settings.orbit_control.drag_free.max_force_n

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Metrics, burning, largest, runs_of
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest, runs_of
 from gncd.arrays import Array, BoolArray
 from gncd.astro.passes import sun_elevations, views_along
 from gncd.codec.pointing import read_target
@@ -25,7 +25,7 @@ def listed_targets(scenario: Scenario) -> list[Target]:
         return [read_target(target) for target in [*first, *later]]
 
 
-class ImagingGauge:
+class ImagingScorer:
     """A target is reachable if the true orbit keeps it in view and in light for a whole dwell."""
 
     def __init__(self, scenario: Scenario) -> None:

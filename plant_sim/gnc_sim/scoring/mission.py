@@ -3,8 +3,8 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Metrics, burning, largest
 from gnc_sim.scoring.orbit import elements_of_date
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
@@ -18,7 +18,7 @@ from gncd.model.station_box import Box
 from gncd.v1.mission_pb2 import Phase
 
 
-class MissionGauge:
+class MissionScorer:
     """The planner says when a phase ends, and truth says how well.
 
     `phase_miss` is the worst error over its tolerance, so 1 or less is inside. For a disposal it

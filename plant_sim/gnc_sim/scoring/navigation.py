@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import RTN, Batch, Columns, Metrics, by_axis, mean, rms, settled_from
+from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, mean, rms, settled_from
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import rtn_from_inertial
 from gncd.codec.estimates import USABLE, covariance_of, status_label
@@ -12,7 +12,7 @@ from gncd.codec.values import state_values
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
 
 
-class NavigationGauge:
+class NavigationScorer:
     """Only estimates that Navigation vouches for are scored; the other rows are left empty."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -75,7 +75,7 @@ class NavigationGauge:
         }
 
 
-class ThrustKnowledgeGauge:
+class ThrustKnowledgeScorer:
     """The estimate of the thrust's size and direction, against the plant's."""
 
     def __init__(self, scenario: Scenario) -> None:

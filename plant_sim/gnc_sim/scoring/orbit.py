@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import RTN, Batch, Columns, Metrics, by_axis, largest
+from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, largest
 from gncd.arrays import Array, IntArray
 from gncd.astro.elements import elements_from_states
 from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf
@@ -14,7 +14,7 @@ def elements_of_date(epochs_ns: IntArray, states: Array) -> Array:
     return elements_from_states(convert_states(epochs_ns, states, Frame.GCRF, Frame.TOD))
 
 
-class OrbitGauge:
+class OrbitScorer:
     def __init__(self, scenario: Scenario) -> None:
         self._start_ns = scenario.epoch_ns
         self._node_local_time_h = scenario.setup.scoring.node_local_time_h

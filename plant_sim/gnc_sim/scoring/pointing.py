@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import (
+from gnc_sim.scoring.imaging import listed_targets
+from gnc_sim.scoring.scorer import (
     Batch,
     Columns,
     Metrics,
@@ -16,7 +17,6 @@ from gnc_sim.scoring.gauges import (
     rms,
     settled_from,
 )
-from gnc_sim.scoring.imaging import listed_targets
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rigid_body import WHEELS
 from gncd.astro.imaging import geolocation_error
@@ -36,7 +36,7 @@ from gncd.v1.pointing_pb2 import BurnPointing
 _NOW = np.zeros(1)
 
 
-class PointingGauge:
+class PointingScorer:
     def __init__(self, scenario: Scenario) -> None:
         with within("attitude_tracking"):
             settings = resolve(scenario.settings.attitude_tracking, skip=["vehicle"])
@@ -134,7 +134,7 @@ class PointingGauge:
         )
 
 
-class AttitudeKnowledgeGauge:
+class AttitudeKnowledgeScorer:
     def columns(self, batch: Batch) -> Columns:
         rows = (
             np.degrees(

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from gnc_client.formats.text import replacing
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Gauge, Metrics
-from gnc_sim.scoring.imaging import ImagingGauge
-from gnc_sim.scoring.telemetry import gauges_for, read_gauges
+from gnc_sim.scoring.imaging import ImagingScorer
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
+from gnc_sim.scoring.telemetry import read_columns, scorers_for
 from gnc_sim.truth.plant import Truth
 from gncd.errors import BadInput, suggest
 from gncd.v1.flight_loop_pb2 import FlightCommands
@@ -45,20 +45,25 @@ class Summary:
             file.write(json.dumps(asdict(self), indent=2) + "\n")
 
 
-def measure(gauges: Sequence[Gauge], flight: Columns) -> Metrics:
-    return {name: float(value) for gauge in gauges for name, value in gauge.metrics(flight).items()}
+def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
+    return {
+        name: float(value) for scorer in scorers for name, value in scorer.metrics(flight).items()
+    }
 
 
-def remarks(gauges: Sequence[Gauge], flight: Columns) -> list[str]:
+def remarks(scorers: Sequence[Scorer], flight: Columns) -> list[str]:
     return [
-        note for gauge in gauges if isinstance(gauge, ImagingGauge) for note in gauge.notes(flight)
+        note
+        for scorer in scorers
+        if isinstance(scorer, ImagingScorer)
+        for note in scorer.notes(flight)
     ]
 
 
 def check_requirements(scenario: Scenario, start: Truth) -> None:
     """Before the flight, so that a misspelt requirement does not waste it."""
-    gauges = gauges_for(scenario)
-    known = measure(gauges, read_gauges(gauges, Batch([start], [FlightCommands()])))
+    scorers = scorers_for(scenario)
+    known = measure(scorers, read_columns(scorers, Batch([start], [FlightCommands()])))
     for name in scenario.setup.requirements:
         if name not in known:
             raise BadInput(

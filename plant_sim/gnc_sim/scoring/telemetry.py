@@ -9,16 +9,16 @@ from typing import Any, Self
 import numpy as np
 
 from gnc_client.formats.table import as_text
+from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.drag_free import DragFreeGauge
-from gnc_sim.scoring.gauges import Batch, Columns, Gauge
-from gnc_sim.scoring.imaging import ImagingGauge, listed_targets
-from gnc_sim.scoring.mission import MissionGauge
-from gnc_sim.scoring.navigation import NavigationGauge, ThrustKnowledgeGauge
-from gnc_sim.scoring.orbit import OrbitGauge
-from gnc_sim.scoring.pointing import AttitudeKnowledgeGauge, PointingGauge
-from gnc_sim.scoring.tracking import TrackingGauge
-from gnc_sim.spool import Spool
+from gnc_sim.scoring.drag_free import DragFreeScorer
+from gnc_sim.scoring.imaging import ImagingScorer, listed_targets
+from gnc_sim.scoring.mission import MissionScorer
+from gnc_sim.scoring.navigation import NavigationScorer, ThrustKnowledgeScorer
+from gnc_sim.scoring.orbit import OrbitScorer
+from gnc_sim.scoring.pointing import AttitudeKnowledgeScorer, PointingScorer
+from gnc_sim.scoring.scorer import Batch, Columns, Scorer
+from gnc_sim.scoring.tracking import TrackingScorer
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
@@ -26,38 +26,38 @@ _BATCH_ROWS = 500
 _WORD_COLUMNS = "_mode", "_status"
 
 
-def gauges_for(scenario: Scenario) -> list[Gauge]:
-    gauges: list[Gauge] = [OrbitGauge(scenario)]
+def scorers_for(scenario: Scenario) -> list[Scorer]:
+    scorers: list[Scorer] = [OrbitScorer(scenario)]
     if scenario.setup.drag_free:
-        return [*gauges, DragFreeGauge(scenario), NavigationGauge(scenario)]
+        return [*scorers, DragFreeScorer(scenario), NavigationScorer(scenario)]
     if scenario.reference:
-        gauges.append(TrackingGauge(scenario, scenario.reference))
+        scorers.append(TrackingScorer(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
-        gauges.append(PointingGauge(scenario))
+        scorers.append(PointingScorer(scenario))
     if listed_targets(scenario):
-        gauges.append(ImagingGauge(scenario))
+        scorers.append(ImagingScorer(scenario))
     if scenario.settings.thrust_planning.HasField("mission"):
-        gauges.append(MissionGauge(scenario))
+        scorers.append(MissionScorer(scenario))
     if scenario.senses_attitude:
-        gauges.append(AttitudeKnowledgeGauge())
+        scorers.append(AttitudeKnowledgeScorer())
     if scenario.settings.navigation.orbit.thrust_angle_sigma_rad:
-        gauges.append(ThrustKnowledgeGauge(scenario))
-    return [*gauges, NavigationGauge(scenario)]
+        scorers.append(ThrustKnowledgeScorer(scenario))
+    return [*scorers, NavigationScorer(scenario)]
 
 
-def read_gauges(gauges: Sequence[Gauge], batch: Batch) -> Columns:
+def read_columns(scorers: Sequence[Scorer], batch: Batch) -> Columns:
     return {
         name: np.asarray(values)
-        for gauge in gauges
-        for name, values in gauge.columns(batch).items()
+        for scorer in scorers
+        for name, values in scorer.columns(batch).items()
     }
 
 
 class TelemetryWriter:
-    def __init__(self, path: Path, gauges: Sequence[Gauge]) -> None:
+    def __init__(self, path: Path, scorers: Sequence[Scorer]) -> None:
         self._file = path.open("w", newline="")
         self._writer = csv.writer(self._file, lineterminator="\n")
-        self._gauges = gauges
+        self._scorers = scorers
         self._batch = Batch([], [])
 
     def add(self, truth: Truth, commands: FlightCommands) -> None:
@@ -76,7 +76,7 @@ class TelemetryWriter:
     def _flush(self) -> None:
         batch, self._batch = self._batch, Batch([], [])
         if batch.truths:
-            columns = read_gauges(self._gauges, batch)
+            columns = read_columns(self._scorers, batch)
             if not self._file.tell():
                 self._writer.writerow(columns)
             self._writer.writerows(zip(*map(_cells, columns.values()), strict=True))
@@ -97,7 +97,7 @@ class Telemetry(Mapping[str, Any]):
     def __init__(self, path: Path) -> None:
         with path.open(newline="") as file:
             rows = csv.reader(file)
-            self._columns = {name: Spool(float) for name in next(rows)}
+            self._columns = {name: DiskArray(float) for name in next(rows)}
             self._words: dict[str, dict[str, int]] = {
                 name: {} for name in self._columns if name.endswith(_WORD_COLUMNS)
             }

@@ -3,15 +3,15 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.gauges import Batch, Columns, Metrics, largest, settled_from
 from gnc_sim.scoring.orbit import elements_of_date
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, largest, settled_from
 from gncd.astro.elements import element_difference, elements_from_state, mean_motion
 from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.reference import Reference
 from gncd.codec.quality import STATUS_LABELS
 
 
-class TrackingGauge:
+class TrackingScorer:
     def __init__(self, scenario: Scenario, reference: Reference) -> None:
         self._reference = reference
         self._scoring = scenario.setup.scoring

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.magnetism import field_in_body
+from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.rigid_body import WHEELS, RigidBody, turn
 from gncd.arrays import Array, IntArray
 from gncd.astro.elements import elements_from_state, mean_motion
@@ -73,7 +74,7 @@ class TrueAttitude:
         self._torques: Array = np.zeros(len(momenta))
         self._most_dipole, self._dipole = read_dipole(scenario.vehicle), np.zeros(3)
         self._field_t: Vec = (0.0, 0.0, 0.0)
-        self._magnetometer = noise_source(scenario.setup.seed, "magnetometer")
+        self._magnetometer = random_stream(scenario.setup.seed, "magnetometer")
         self._failures = [
             (self.wheels.index(t.fault.name, "faults.name"), t)
             for t in faults_of(scenario, "wheel")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import Wander, noise_source
+from gnc_sim.truth.random_streams import GaussMarkov, random_stream
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.frames import Frame, convert_states
@@ -17,9 +17,9 @@ class GnssReceiver(Sensor):
         super().__init__(scenario, "gnss", model.period_s)
         self._sigmas = np.full(3, model.position_sigma_m * (1 - model.correlated_fraction) ** 0.5)
         slow = np.full(3, model.position_sigma_m * model.correlated_fraction**0.5)
-        chance = noise_source(scenario.setup.seed, "slow gnss")
+        rng = random_stream(scenario.setup.seed, "slow gnss")
         self._slow = (
-            Wander(chance, slow, model.correlation_s, scenario.epoch_ns) if slow.any() else None
+            GaussMarkov(rng, slow, model.correlation_s, scenario.epoch_ns) if slow.any() else None
         )
         if model.velocity_sigma_m_s is not None:
             self._sigmas = np.append(self._sigmas, [model.velocity_sigma_m_s] * 3)

@@ -6,7 +6,8 @@ import numpy as np
 
 from gnc_client.formats import ocean_tides
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import Wander, faults_of, noise_source
+from gnc_sim.truth.faults import faults_of
+from gnc_sim.truth.random_streams import GaussMarkov, random_stream
 from gncd.arrays import Array, IntArray
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
@@ -44,16 +45,16 @@ class TrueOrbit:
             solid_tides=air.solid_tides,
             ocean_tides=read_ocean_tides(waves),
         )
-        chance, sigmas = (
-            noise_source(scenario.setup.seed, "stray"),
+        rng, sigmas = (
+            random_stream(scenario.setup.seed, "stray"),
             np.full(3, errors.stray_sigma_m_s2),
         )
-        self._stray = (
-            Wander(chance, sigmas, errors.stray_correlation_s, self.epoch_ns)
+        self._empirical_acceleration = (
+            GaussMarkov(rng, sigmas, errors.stray_correlation_s, self.epoch_ns)
             if sigmas.any()
             else None
         )
-        self._stray_burns = faults_of(scenario, "stray")
+        self._unannounced_burns = faults_of(scenario, "stray")
         self._density: DensityRatio | None = None
 
     def prepare(self, until_ns: int) -> int:
@@ -72,9 +73,9 @@ class TrueOrbit:
 
     def fly(self, edges_ns: IntArray, accelerations_rtn: Array, mass_kg: float) -> Array:
         """The state at each edge, of which the first is now."""
-        if self._stray:
-            accelerations_rtn = accelerations_rtn + self._stray.at([self.epoch_ns])
-        for timed in self._stray_burns:
+        if self._empirical_acceleration:
+            accelerations_rtn = accelerations_rtn + self._empirical_acceleration.at([self.epoch_ns])
+        for timed in self._unannounced_burns:
             during = np.diff(np.clip(edges_ns, timed.start_ns, timed.end_ns)) / np.diff(edges_ns)
             accelerations_rtn = accelerations_rtn + np.outer(during, [0, timed.fault.size, 0])
         model = self._body.in_field(self._field, mass_kg)

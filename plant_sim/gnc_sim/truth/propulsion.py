@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.faults import faults_of
+from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.sampling import ticks
 from gncd.arrays import Array, IntArray
 from gncd.astro.frames import RTN_FROM_LVLH
@@ -57,7 +58,7 @@ class Propulsion:
         self.violations = self.burns = 0
         self._burning = False
         self._firings: list[_Firing] = []
-        self._noise = noise_source(scenario.setup.seed, "thrust")
+        self._noise = random_stream(scenario.setup.seed, "thrust")
         self._noise_grid = scenario.epoch_ns, nanoseconds(self._errors.thrust_noise_hold_s)
         self._failures = [
             (self.thrusters.index(timed.fault.name, "faults.name"), timed)

@@ -8,7 +8,8 @@ from gnc_client.constellation import Almanac, Constellation
 from gnc_client.formats.orbit import read_constellation
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import Ranging
-from gnc_sim.truth.chance import Wander, faults_of
+from gnc_sim.truth.faults import faults_of
+from gnc_sim.truth.random_streams import GaussMarkov
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
@@ -86,7 +87,7 @@ class RangingReceiver(Sensor):
             raise BadInput("ranging.orbit_files", "do not cover the whole flight")
         glonass = np.array([name.startswith("R") for name in self._sky.names])
         sigmas = np.where(glonass, model.glonass_bias_sigma_m, model.bias_sigma_m)
-        self._biases = Wander(self._noise, sigmas, model.bias_correlation_s, scenario.epoch_ns)
+        self._biases = GaussMarkov(self._noise, sigmas, model.bias_correlation_s, scenario.epoch_ns)
         self._clock_m, self._drift_m_s, offset_m = self._noise.normal(0, [3000, 0.3, 30])
         self._offsets_m, self._jumps = offset_m * glonass, faults_of(scenario, "clock")
         self.in_view = 0
@@ -140,7 +141,7 @@ class RangingReceiver(Sensor):
                 for t in self._faults
                 if t.lasts_at(epoch_ns)
                 and t.fault.name in ("", name)
-                and t.chance.random() < t.fault.probability
+                and t.rng.random() < t.fault.probability
             ]
             if not any(fault.kind.endswith("outage") for fault in struck):
                 range_m += offsets_m[k] + sum(fault.size for fault in struck)

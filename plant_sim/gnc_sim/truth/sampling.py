@@ -3,7 +3,8 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.truth.chance import faults_of, noise_source
+from gnc_sim.truth.faults import faults_of
+from gnc_sim.truth.random_streams import random_stream
 from gncd.arrays import Array
 from gncd.astro.time import nanoseconds
 
@@ -16,7 +17,7 @@ def ticks(origin_ns: int, period_ns: int, after_ns: int, until_ns: int) -> range
 class Sensor:
     def __init__(self, scenario: Scenario, name: str, period_s: float) -> None:
         self._grid = scenario.epoch_ns, nanoseconds(period_s)
-        self._noise = noise_source(scenario.setup.seed, name)
+        self._noise = random_stream(scenario.setup.seed, name)
         self._faults = faults_of(scenario, name)
 
     def epochs(self, after_ns: int, until_ns: int) -> range:

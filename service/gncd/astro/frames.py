@@ -8,9 +8,9 @@ import numpy as np
 from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.sky import SPIN, Sky, intermediate_from_gcrf, itrf_from_gcrf, look_up, sky_between
-from gncd.astro.vectors import Mat, add, orbit_axes, put, rotate, rotate_back, sub, take
+from gncd.astro.vectors import AXES, Mat, Vec, add, orbit_axes, put, rotate, rotate_back, sub, take
 from gncd.errors import BadInput, suggest
-from gncd.jit.kernel import kernel
+from gncd.jit.kernel import also_in_kernels, kernel
 
 
 class Frame(StrEnum):
@@ -32,8 +32,20 @@ class Frame(StrEnum):
         return cls[key]
 
 
-# LVLH: x along track, y against the orbit normal, z to nadir. RTN: radial, along, cross.
-RTN_FROM_LVLH = np.array([[0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
+@also_in_kernels
+def lvlh_from_rtn(rtn: Vec) -> Vec:
+    """RTN is radial, along, cross. LVLH is x along track, y against the normal and z to nadir."""
+    radial, along, cross = rtn
+    return along, -cross, -radial
+
+
+@also_in_kernels
+def rtn_from_lvlh(lvlh: Vec) -> Vec:
+    x, y, z = lvlh
+    return -z, x, -y
+
+
+RTN_FROM_LVLH = np.column_stack([rtn_from_lvlh(axis) for axis in AXES]) + 0.0
 
 _CODES = {frame: code for code, frame in enumerate(Frame)}
 _EME2000, _ITRF, _TOD, _TEME = (_CODES[Frame[name]] for name in ("EME2000", "ITRF", "TOD", "TEME"))

@@ -55,10 +55,10 @@ def acceleration_series(degree: int, c: Array, s: Array) -> Array:
         series[n + 1, row, m + 1] += up * higher
         series[n + 1, row, m - 1] += down * lower
     series[n + 1, 4, m], series[n + 1, 5, m] = -level * c, -level * s
-    return _by_lanes(series)
+    return _in_simd_groups(series)
 
 
-def _by_lanes(series: Array) -> Array:
+def _in_simd_groups(series: Array) -> Array:
     """From [degree, row, order] to [block of orders, degree minus order, row, lane].
 
     The Legendre functions are taken as monic polynomials in the sine of the latitude, with their

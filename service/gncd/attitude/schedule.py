@@ -103,7 +103,7 @@ class Scheduler:
             track = propagate(ForceModel(8, True, True), epochs_ns, state)
         except Impact:
             return replace(agenda, due_ns=epoch_ns + _REPLAN_NS)
-        tasks, chances = list(agenda.tasks), []
+        tasks, candidates = list(agenda.tasks), []
         for k, task in enumerate(tasks):
             if (
                 task.start_ns < task.end_ns
@@ -113,8 +113,8 @@ class Scheduler:
             elif not self._is_imaged(task):
                 passes, reason = self._passes(task, epochs_ns, track)
                 tasks[k] = Task(task.target, reason=reason)
-                chances += [(one.peak_ns, k, one) for one in passes]
-        for _, k, one in sorted(chances, key=lambda chance: chance[:2]):
+                candidates += [(one.peak_ns, k, one) for one in passes]
+        for _, k, one in sorted(candidates, key=lambda candidate: candidate[:2]):
             start_ns = max(
                 min(one.peak_ns - self._dwell_ns // 2, one.set_ns - self._dwell_ns),
                 one.rise_ns,

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -59,3 +60,8 @@ def generic_kernel(function: Function) -> Function:
     It is compiled into each kernel that calls it, for otherwise neither could be cached.
     """
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def also_in_kernels(function: Function) -> Function:
+    """Stays plain Python for Python callers, to whom calling a kernel would cost more than this."""
+    return cast(Function, register_jitable(function))

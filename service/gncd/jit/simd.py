@@ -1,4 +1,4 @@
-"""Four doubles in one register, for kernels whose loops the compiler does not vectorise.
+"""SIMD: four doubles in one register, for kernels whose loops the compiler does not vectorise.
 
 Each lane is ordinary IEEE arithmetic. These functions exist only inside kernels.
 """

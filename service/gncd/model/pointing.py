@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gncd.astro import pointing
+from gncd.astro.frames import lvlh_from_rtn
 from gncd.astro.pointing import Goal
 from gncd.astro.vectors import Vec
 
@@ -35,7 +36,9 @@ class Aim:
     @classmethod
     def along(cls, name: str, direction_rtn: Vec, boresight: Vec) -> "Aim":
         radial, along, cross = (part / math.hypot(*direction_rtn) for part in direction_rtn)
-        return cls(name, Goal(pointing.ORBIT_DIRECTION, boresight, (along, -cross, -radial)))
+        return cls(
+            name, Goal(pointing.ORBIT_DIRECTION, boresight, lvlh_from_rtn((radial, along, cross)))
+        )
 
 
 @dataclass(frozen=True)

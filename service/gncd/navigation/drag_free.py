@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from gncd.arrays import Array, Shape
+from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.codec.values import (
@@ -86,7 +87,7 @@ class DragFreeFilter:
         epoch_ns, mass_kg = result.epoch_tai_ns, result.orbit.mass_kg
         radial, along, cross = read_now(step.thrust, "thrust", epoch_ns)
         torque = read_now(step.torque, "torque", epoch_ns, torque=True)
-        linear = along / mass_kg, -cross / mass_kg, -radial / mass_kg
+        linear = lvlh_from_rtn((radial / mass_kg, along / mass_kg, cross / mass_kg))
         commands = *linear, *map(operator.truediv, torque, self._moments)
         missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
         observer = state.observer.copy()
@@ -109,7 +110,7 @@ class DragFreeFilter:
         fused = self._fuse(state.fused, measured[_ANGULAR], elapsed_ns, stars, result)
         x, y, z = measured[_LINEAR]
         return DragFreeState(observer, fused), Timeline.steady(
-            epoch_ns - elapsed_ns, epoch_ns, (-z * mass_kg, x * mass_kg, -y * mass_kg)
+            epoch_ns - elapsed_ns, epoch_ns, rtn_from_lvlh((x * mass_kg, y * mass_kg, z * mass_kg))
         )
 
     def _fuse(

@@ -6,6 +6,7 @@ import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.astro.forces import PARTIALS, Forces, drag
+from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.integrator import advance, with_unit_partials
 from gncd.astro.rotations import sideways_of
 from gncd.astro.sky import itrf_from_gcrf
@@ -45,7 +46,6 @@ from gncd.solvers.kalman import (
     transform_covariance,
 )
 
-_LVLH_FROM_RTN: Mat = (0.0, 1.0, 0.0), (0.0, 0.0, -1.0), (-1.0, 0.0, 0.0)
 _DRAG_CORRELATION_S = 1000.0  # the day-night swing of density, seen from a low orbit
 
 
@@ -118,10 +118,8 @@ def _move(forces: Forces, thrust_rtn: Vec, t: float, end: float, x: Array) -> Ar
     The estimated thrust is flown, so each reference trajectory is corrected by the last estimate,
     as in Krasilshchikov's second procedure.
     """
-    sideways = sideways_of(rotate(_LVLH_FROM_RTN, thrust_rtn))
-    pushes = [scaled(x[THRUST], rotate_back(_LVLH_FROM_RTN, push)) for push in sideways] + list(
-        AXES
-    )
+    sideways = sideways_of(lvlh_from_rtn(thrust_rtn))
+    pushes = [scaled(x[THRUST], rtn_from_lvlh(push)) for push in sideways] + list(AXES)
     count = min(len(x), FIX_BIAS) - ANGLES
     for j in range(count):
         thrust_rtn = add(thrust_rtn, scaled(x[ANGLES + j] / x[THRUST], pushes[j]))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gncd.arrays import Array, Vector6
+from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import nanoseconds
 from gncd.codec.estimates import read_sensed
 from gncd.codec.quality import STATUS_LABELS, write_quality
@@ -73,8 +74,8 @@ class DragFreeForce:
                     "max_force_n", "must be positive, and along track above the least force"
                 )
             per_newton = MICRO / self._mass_kg
-            self._highest = per_newton * np.array([along, cross, radial])
-            self._lowest = per_newton * np.array([own.min_along_force_n, -cross, -radial])
+            self._highest = per_newton * np.abs(lvlh_from_rtn((radial, along, cross)))
+            self._lowest = np.append(per_newton * own.min_along_force_n, -self._highest[1:])
             self._max_change = np.array(
                 [per_newton * own.max_along_slew_n_s * own.mpc.period_s, _NO_LIMIT, _NO_LIMIT]
             )
@@ -132,7 +133,7 @@ class DragFreeForce:
             # The limits were made for the first mass, so they hold as it falls.
             newtons = min(mass_kg, self._mass_kg) / MICRO
             segment = add_span(result.force, epoch_ns, epoch_ns + self._span_ns)
-            write_rtn(segment.force_rtn_n, (-z * newtons, x * newtons, -y * newtons))
+            write_rtn(segment.force_rtn_n, rtn_from_lvlh((x * newtons, y * newtons, z * newtons)))
         write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
         return State(epoch_ns, memory), result
 

@@ -9,7 +9,7 @@ import structlog
 import typer
 
 from gncd.errors import BadInput
-from gncd.server.guard import Guard
+from gncd.server.auth import Auth
 from gncd.server.options import Options
 from gncd.server.serve import serve
 from gncd.stream.credentials import read_token
@@ -87,10 +87,11 @@ def gncd(
             "--insecure", help="Listen beyond loopback unprotected.", rich_help_panel="Security"
         ),
     ] = False,
-    rehearse: Annotated[
+    warm_up: Annotated[
         bool,
         typer.Option(
-            help="Compile every kernel before serving, and not when a step first needs it."
+            "--rehearse/--no-rehearse",
+            help="Compile every kernel before serving, and not when a step first needs it.",
         ),
     ] = True,
     stop_with_stdin: Annotated[
@@ -107,7 +108,7 @@ def gncd(
         if not equals:
             raise BadInput("--remote", f"'{entry}' is not NAME=HOST:PORT")
     names = tuple(dict.fromkeys(name.strip() for name in services.split(",")))
-    guard = Guard(
+    auth = Auth(
         tls_cert, tls_key, tls_client_ca, remote_ca, read_token(token_file, "GNCD_TOKEN"), insecure
     )
     options = Options(
@@ -118,11 +119,11 @@ def gncd(
         max_streams,
         max_ground_calls,
         grace,
-        rehearse,
+        warm_up,
         health,
         idle_timeout,
         remote_timeout,
-        guard,
+        auth,
     )
     _log_as_json()
     asyncio.run(serve(options, stop_with_stdin))

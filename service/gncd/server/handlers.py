@@ -14,7 +14,7 @@ from gncd.errors import BadInput, Unreachable
 from gncd.server.host import GROUND_CALLS, Host
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
-from gncd.server.patience import Patience
+from gncd.server.timeout import Timeout
 from gncd.stream.contracts import CONTRACTS, Call
 from gncd.stream.session import Endpoint
 
@@ -30,7 +30,7 @@ class Handlers:
         self._metrics = metrics
         self._streams = self._ground_calls = 0
         self._stopping = False
-        self._idle: set[Patience] = set()
+        self._idle: set[Timeout] = set()
         self._ground_workers = ThreadPoolExecutor(options.max_ground_calls, "ground")
 
     def of_service(self, name: str) -> Any:
@@ -58,11 +58,11 @@ class Handlers:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, limit)
         self._streams += 1
         self._metrics.open_streams(name).inc()
-        session, patience = self._host.session(name), Patience(self._options.idle_timeout_s)
+        session, timeout = self._host.session(name), Timeout(self._options.idle_timeout_s)
         try:
             await self.ready.wait()
             while (
-                request := await self._next_request(name, session, context, patience)
+                request := await self._next_request(name, session, context, timeout)
             ) is not grpc.aio.EOF:
                 try:
                     response = await session.handle(request)
@@ -70,20 +70,20 @@ class Handlers:
                     await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
                 except Exception:
                     await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
-                await patience.wait_for(context.write(response))
+                await timeout.wait_for(context.write(response))
         finally:
-            patience.close()
+            timeout.close()
             session.close()
             self._streams -= 1
             self._metrics.open_streams(name).dec()
 
     async def _next_request(
-        self, name: str, session: Endpoint, context: Any, patience: Patience
+        self, name: str, session: Endpoint, context: Any, timeout: Timeout
     ) -> Any:
         if not self._stopping:
             try:
-                self._idle.add(patience)
-                return await patience.wait_for(context.read())
+                self._idle.add(timeout)
+                return await timeout.wait_for(context.read())
             except TimeoutError:
                 pass
             except DecodeError:
@@ -91,7 +91,7 @@ class Handlers:
                     grpc.StatusCode.INVALID_ARGUMENT, "the request cannot be parsed"
                 )
             finally:
-                self._idle.discard(patience)
+                self._idle.discard(timeout)
         if not self._stopping:
             idle = f"the stream was idle for the limit of {self._options.idle_timeout_s:g} s"
             await context.abort(grpc.StatusCode.DEADLINE_EXCEEDED, idle)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gncd.errors import BadInput, suggest
-from gncd.server.guard import Guard
+from gncd.server.auth import Auth
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.transport import split_address, split_addresses
 
@@ -18,14 +18,14 @@ class Options:
     max_streams: int = 1024
     max_ground_calls: int = 4
     grace_s: float = 10.0
-    rehearse: bool = True
+    warm_up: bool = True
     health: str | None = None
     idle_timeout_s: float = 3600.0
     remote_timeout_s: float = 60.0
-    guard: Guard = field(default_factory=Guard)
+    auth: Auth = field(default_factory=Auth)
 
     def __post_init__(self) -> None:
-        self.guard.check_exposure(split_address(self.listen, "--listen")[0])
+        self.auth.check_exposure(split_address(self.listen, "--listen")[0])
         for flag, extra in [("--metrics", self.metrics), ("--health", self.health)]:
             if extra:
                 split_address(extra, flag)

@@ -20,10 +20,10 @@ from prometheus_client import start_http_server
 
 from gncd.errors import BadInput
 from gncd.server.handlers import Handlers
+from gncd.server.instrumented import InstrumentedHost
 from gncd.server.metrics import Metrics
-from gncd.server.observed import ObservedHost
 from gncd.server.options import Options
-from gncd.server.rehearsal import rehearse
+from gncd.server.warm_up import warm_up
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.remote import RemoteSession, Replicas
 from gncd.stream.transport import SERVER_OPTIONS, split_address
@@ -32,7 +32,7 @@ from gncd.stream.transport import SERVER_OPTIONS, split_address
 async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     log, metrics = structlog.get_logger(), Metrics()
     replicas = {
-        name: Replicas.at(at, options.guard.as_caller, grpc.aio)
+        name: Replicas.at(at, options.auth.as_caller, grpc.aio)
         for name, at in options.remotes.items()
     }
     for some in replicas.values():
@@ -42,9 +42,9 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         for name, some in replicas.items()
     }
     workers = ThreadPoolExecutor(os.cpu_count(), "solve")
-    handlers = Handlers(options, ObservedHost(remotes, metrics, workers), metrics)
+    handlers = Handlers(options, InstrumentedHost(remotes, metrics, workers), metrics)
 
-    server = grpc.aio.server(interceptors=options.guard.interceptors, options=SERVER_OPTIONS)
+    server = grpc.aio.server(interceptors=options.auth.interceptors, options=SERVER_OPTIONS)
     server.add_generic_rpc_handlers([handlers.of_service(name) for name in options.services])
     names = [CONTRACTS[name].full_name for name in options.services]
     checks = health.aio.HealthServicer()
@@ -53,7 +53,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         [*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
     address = _bind(
-        "--listen", options.listen, lambda *_: options.guard.add_port(server, options.listen)
+        "--listen", options.listen, lambda *_: options.auth.add_port(server, options.listen)
     )
     metrics_address = options.metrics and _bind(
         "--metrics", options.metrics, partial(_expose, metrics)
@@ -70,7 +70,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
             await checks.set(name, status)
 
     async def become_ready() -> None:
-        await _in_background(partial(rehearse, options.computed_here if options.rehearse else ()))
+        await _in_background(partial(warm_up, options.computed_here if options.warm_up else ()))
         gc.freeze()  # or each full collection walks the compiler's objects, and stalls every flight
         handlers.ready.set()
         await report(health_pb2.HealthCheckResponse.SERVING)

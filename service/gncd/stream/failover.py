@@ -12,7 +12,7 @@ _MOST_REQUESTS = 200
 _PAUSE_S = 0.05
 
 
-class Journal:
+class ReplayLog:
     """A checkpoint is taken up one step late, as a resumed flight cannot undo its last step."""
 
     def __init__(self, opening: Any) -> None:
@@ -52,10 +52,10 @@ class Journal:
 
 
 class Attempts:
-    """Each server is tried at least once, and then all in turn until the patience is spent."""
+    """Each server is tried at least once, and then all in turn for `retry_for_s`."""
 
-    def __init__(self, servers: int, patience_s: float) -> None:
-        self._servers, self._patience_s = servers, patience_s
+    def __init__(self, servers: int, retry_for_s: float) -> None:
+        self._servers, self._retry_for_s = servers, retry_for_s
         self._errors: list[Unreachable] = []
         self._until = 0.0
 
@@ -63,7 +63,7 @@ class Attempts:
         """Raises when it is time to give up, with what each server said."""
         if isinstance(error, Refused):
             raise error
-        self._until = self._until or monotonic() + self._patience_s
+        self._until = self._until or monotonic() + self._retry_for_s
         self._errors.append(error)
         if len(self._errors) < self._servers:
             return 0.0

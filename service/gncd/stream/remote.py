@@ -11,7 +11,7 @@ import grpc
 from gncd.errors import BadInput, Unreachable
 from gncd.stream.contracts import Call
 from gncd.stream.credentials import Credentials
-from gncd.stream.failover import Attempts, Journal, check_resumed
+from gncd.stream.failover import Attempts, ReplayLog, check_resumed
 from gncd.stream.transport import split_addresses, translate
 
 OPEN_TIMEOUT_S = 600.0  # a server's first start compiles its kernels
@@ -25,7 +25,7 @@ class Replicas:
     channels: list[Any]
     metadata: tuple[tuple[str, str], ...]
     step_timeout_s: float = 60.0
-    patience_s: float = 30.0
+    retry_for_s: float = 30.0
     current: int = 0
 
     @classmethod
@@ -34,7 +34,7 @@ class Replicas:
         replicas = cls(
             each, [credentials.channel(address, api) for address in each], credentials.metadata
         )
-        replicas.patience_s = cls.patience_s if len(each) > 1 else 5.0
+        replicas.retry_for_s = cls.retry_for_s if len(each) > 1 else 5.0
         return replicas
 
     def pass_over(self, index: int) -> None:
@@ -44,21 +44,23 @@ class Replicas:
 class RemoteSession:
     def __init__(self, call: Call, replicas: Replicas) -> None:
         self._method, self._replicas = call, replicas
-        self._journal: Journal | None = None
+        self._replay_log: ReplayLog | None = None
         self._call: Any = None
         self._index = 0
 
     async def handle(self, request: Any) -> Any:
-        journal = self._journal
+        replay_log = self._replay_log
         attempts = Attempts(
-            len(self._replicas.addresses), self._replicas.patience_s if journal else 0
+            len(self._replicas.addresses), self._replicas.retry_for_s if replay_log else 0
         )
         while True:
             try:
                 if self._call is None:
                     await self._connect()
                 started = monotonic()
-                response = await self._exchange(journal.marked(request) if journal else request)
+                response = await self._exchange(
+                    replay_log.marked(request) if replay_log else request
+                )
                 break
             except Unreachable as error:
                 self.close()
@@ -67,10 +69,10 @@ class RemoteSession:
             except asyncio.CancelledError:
                 self.close()  # the reply may yet come, and must not be taken for the next one
                 raise
-        if journal:
-            journal.note(request, response, monotonic() - started)
+        if replay_log:
+            replay_log.note(request, response, monotonic() - started)
         elif request.HasField("open") and response.HasField("accepted"):
-            self._journal = Journal(request)
+            self._replay_log = ReplayLog(request)
         return response
 
     async def take(self, step: Any, result: Any) -> None:
@@ -91,7 +93,9 @@ class RemoteSession:
             call.path, call.request.SerializeToString, call.response.FromString
         )
         self._call = method(metadata=self._replicas.metadata)
-        for request in [self._journal.opening, *self._journal.since] if self._journal else []:
+        for request in (
+            [self._replay_log.opening, *self._replay_log.since] if self._replay_log else []
+        ):
             check_resumed(await self._exchange(request))
 
     async def _exchange(self, request: Any) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, Numbers
+from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import take
 from gncd.codec.quality import STATUS_LABELS, write_quality
@@ -116,7 +117,7 @@ class ContinuousThrust:
     def step(self, state: State, step: pb.ThrustPlanningStep) -> tuple[State, pb.ThrustCommand]:
         with within("navigation"):
             epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
-        radial, along, cross = read_now(step.force, "force", epoch_ns)
+        force_rtn = read_now(step.force, "force", epoch_ns)
         torque = (
             read_vector(step, "torque_body_n_m", 1e7)
             if step.HasField("torque_body_n_m")
@@ -140,7 +141,7 @@ class ContinuousThrust:
             lit if propellant_kg else np.zeros_like(lit),
             state.thrusts_n if elapsed_ns <= self._span_ns else self._zeros,
             elapsed_s,
-            np.array((along, -cross, -radial, *torque)),
+            np.array((*lvlh_from_rtn(force_rtn), *torque)),
         )
 
         quality = (
@@ -174,7 +175,9 @@ class ContinuousThrust:
             if thrust_n:
                 firing = add_span(firings, start_ns, end_ns)
                 firing.thruster, firing.thrust_n = name, thrust_n
-        write_rtn(add_span(result.expected_force, start_ns, end_ns).force_rtn_n, (-z, x, -y))
+        write_rtn(
+            add_span(result.expected_force, start_ns, end_ns).force_rtn_n, rtn_from_lvlh((x, y, z))
+        )
         write_vector(add_span(result.expected_torque, start_ns, end_ns).torque_body_n_m, torque)
         write_quality(result.quality, quality, start_ns, end_ns)
         return result

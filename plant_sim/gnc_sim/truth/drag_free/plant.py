@@ -7,11 +7,12 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import first_motion
 from gnc_sim.truth.attitude_sensors import StarTracker
-from gnc_sim.truth.chance import faults_of, noise_source
 from gnc_sim.truth.drag_free import dynamics
 from gnc_sim.truth.drag_free.model import build_model
+from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.plant import Truth
+from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
@@ -116,8 +117,8 @@ class DragFreePlant:
         self._out: Array = np.zeros(24)
         self._mass_kg, self._delta_v_m_s = body.mass_kg * setup.plant.mass_scale, 0.0
         self._dry_kg = self._mass_kg - body.propellant_kg
-        self._chance, self._surges = (
-            noise_source(setup.seed, "drag-free"),
+        self._rng, self._surges = (
+            random_stream(setup.seed, "drag-free"),
             faults_of(scenario, "density"),
         )
         self._thrusters, self._gradiometer = (
@@ -161,7 +162,7 @@ class DragFreePlant:
             self._mass_kg,
             surge,
             effect[:6],
-            self._chance.standard_normal(dynamics.DRAWS),
+            self._rng.standard_normal(dynamics.DRAWS),
         )
         self._out = dynamics.step(
             model, self._forces, *now, self._orbit, self._motion, self._noise, self._lags

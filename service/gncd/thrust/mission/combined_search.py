@@ -60,16 +60,16 @@ class Search:
         )
 
     def _evolve(self, count: int) -> Schedule:
-        chance = np.random.default_rng(count)
-        times = np.sort(chance.beta(0.4, 0.4, (_POPULATION, count)), axis=1) * self._span_s
-        times *= 1.0 if self._settings.task != 3 else chance.uniform(0.1, 1, (_POPULATION, 1))
+        rng = np.random.default_rng(count)
+        times = np.sort(rng.beta(0.4, 0.4, (_POPULATION, count)), axis=1) * self._span_s
+        times *= 1.0 if self._settings.task != 3 else rng.uniform(0.1, 1, (_POPULATION, 1))
         scores = self._judge(times)[0]
         for _ in range(_GENERATIONS):
-            a, b, c = chance.integers(_POPULATION, size=(3, _POPULATION))
+            a, b, c = rng.integers(_POPULATION, size=(3, _POPULATION))
             moved = times[np.where(scores[a] < scores, a, np.arange(_POPULATION))] + 0.5 * (
                 times[b] - times[c]
-            ) * (chance.random(times.shape) < 0.3)
-            moved += chance.normal(0, 7200, times.shape) * (chance.random(times.shape) < 0.3)
+            ) * (rng.random(times.shape) < 0.3)
+            moved += rng.normal(0, 7200, times.shape) * (rng.random(times.shape) < 0.3)
             trial = np.sort(np.clip(moved, 0, self._span_s), axis=1)
             better = (trial_scores := self._judge(trial)[0]) < scores
             times[better], scores[better] = trial[better], trial_scores[better]

@@ -16,7 +16,7 @@ from gncd.model.estimates import OrbitEstimate
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 from gncd.thrust.mission.operation import Craft, Progress
-from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
+from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
 from gncd.v1 import thrust_planning_pb2 as pb
 
 _MOST_PLANS = 20_000
@@ -32,7 +32,7 @@ def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionRespo
         OrbitEstimate(start_ns, state, mission.body.mass_kg, 1.0, 1.0, 1.0), mission.body.mass_kg
     )
     standing, worst, pieces = (
-        Standing(0, Progress(start_ns, start_ns)),
+        MissionState(0, Progress(start_ns, start_ns)),
         Quality(solved=True),
         list[Timeline](),
     )

@@ -31,7 +31,7 @@ _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
 
 
 @dataclass(frozen=True)
-class Standing:
+class MissionState:
     phases_done: int
     progress: Progress
 
@@ -86,7 +86,9 @@ class Mission:
         )
         return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, self._no_burn, model)
 
-    def advance(self, standing: Standing, craft: Craft, span_ns: int) -> tuple[Standing, bool]:
+    def advance(
+        self, standing: MissionState, craft: Craft, span_ns: int
+    ) -> tuple[MissionState, bool]:
         """Pass the phases that are over, and plan if a plan is due. Says whether it planned.
 
         On the ground `span_ns` is 0, and each timeline is flown until the next plan is due.
@@ -101,7 +103,7 @@ class Mission:
                 break
             else:
                 progress, planned = self._plan(self.phases[done], progress, craft, span_ns), True
-        return Standing(done, progress), planned
+        return MissionState(done, progress), planned
 
     def _mid_burn(self, done: int, progress: Progress, craft: Craft) -> bool:
         """Near GEO a new plan waits for a burn under way, which it could cut too short."""

@@ -18,7 +18,7 @@ from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 from gncd.thrust.firings import Firing, propellant_left, within_tank
 from gncd.thrust.mission.operation import Progress
-from gncd.thrust.mission.phases import Mission, Standing, lack_of_propellant
+from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
 from gncd.v1 import thrust_planning_pb2 as pb
 
 
@@ -26,7 +26,7 @@ from gncd.v1 import thrust_planning_pb2 as pb
 class State:
     propellant_kg: float
     epoch_ns: int | None = None
-    standing: Standing | None = None
+    standing: MissionState | None = None
     firings: tuple[Firing, ...] = ()
 
 
@@ -67,7 +67,7 @@ class MissionThrust:
         mass_kg = body.mass_kg - body.propellant_kg + propellant_kg
 
         standing, directions = (
-            state.standing or Standing(0, Progress(epoch_ns, epoch_ns)),
+            state.standing or MissionState(0, Progress(epoch_ns, epoch_ns)),
             Timeline(),
         )
         why = "navigation has no trusted orbit" if working else "the thruster has failed"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 
-class Spool:
+class DiskArray:
     """An array that only grows at its end. Its file has no name, and goes when it does."""
 
     def __init__(self, kind: DTypeLike) -> None:

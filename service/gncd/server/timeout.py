@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 
-class Patience:
+class Timeout:
     """`asyncio.timeout` sets and clears a timer for every wait. This moves one, when it fires."""
 
     def __init__(self, limit_s: float) -> None:

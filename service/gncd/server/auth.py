@@ -15,7 +15,7 @@ _OPEN_TO_ALL = "/grpc.health.v1.Health/"
 
 
 @dataclass(frozen=True)
-class Guard:
+class Auth:
     cert: Path | None = None
     key: Path | None = None
     client_ca: Path | None = None

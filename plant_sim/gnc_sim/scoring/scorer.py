@@ -1,4 +1,4 @@
-"""A gauge turns a batch of steps into telemetry columns, and whole columns into metrics."""
+"""A scorer turns a batch of steps into telemetry columns, and whole columns into metrics."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class Batch:
         return self.of("state")
 
 
-class Gauge(Protocol):
+class Scorer(Protocol):
     def columns(self, batch: Batch) -> Columns: ...
 
     def metrics(self, flight: Columns) -> Metrics:

@@ -124,7 +124,7 @@ def _attitude() -> Iterator[Flight]:
 _FLIGHTS = {"attitude": _attitude, "navigation": _navigation, "orbit": _orbit, "thrust": _thrust}
 
 
-def rehearse(names: Iterable[str]) -> None:
+def warm_up(names: Iterable[str]) -> None:
     for name in names:
         for settings, steps in _FLIGHTS[name]():
             service = SERVICES[name](settings)
@@ -134,4 +134,4 @@ def rehearse(names: Iterable[str]) -> None:
 
 
 if __name__ == "__main__":
-    rehearse(_FLIGHTS)
+    warm_up(_FLIGHTS)

@@ -16,7 +16,7 @@ from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 
 
-class ObservedSession(Session):
+class InstrumentedSession(Session):
     def __init__(self, name: str, build: Callable[[Any], Stepper], metrics: Metrics) -> None:
         super().__init__(CONTRACTS[name], build)
         self._metrics, self._name = metrics, name
@@ -72,7 +72,7 @@ class ObservedSession(Session):
             self._log.warning("request rejected", field=field, cause=cause)
 
 
-class ObservedStepper(ServiceStepper):
+class InstrumentedStepper(ServiceStepper):
     def __init__(self, service: Service, tally: Tally, workers: Executor) -> None:
         super().__init__(service)
         self._tally, self._workers = tally, workers
@@ -98,7 +98,7 @@ class ObservedStepper(ServiceStepper):
         return state, result, perf_counter() - started
 
 
-class ObservedHost(Host):
+class InstrumentedHost(Host):
     def __init__(
         self, remotes: Mapping[str, Callable[[], Endpoint]], metrics: Metrics, workers: Executor
     ) -> None:
@@ -107,7 +107,7 @@ class ObservedHost(Host):
         self._workers = workers
 
     def session(self, name: str) -> Endpoint:
-        return ObservedSession(name, partial(self.build, name), self._metrics)
+        return InstrumentedSession(name, partial(self.build, name), self._metrics)
 
     def stepper(self, name: str, service: Service) -> Stepper:
-        return ObservedStepper(service, self._metrics.tally(name, service.law), self._workers)
+        return InstrumentedStepper(service, self._metrics.tally(name, service.law), self._workers)

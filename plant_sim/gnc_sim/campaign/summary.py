@@ -21,7 +21,7 @@ def _values(outcomes: list[Outcome], name: str) -> list[float]:
     return [outcome.metrics[name] for outcome in outcomes if name in outcome.metrics]
 
 
-def findings(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
+def summarise(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
     """The interval is Clopper and Pearson's. A figure that was not reached is the worst of all."""
     passed, limits = sum(not outcome.missed for outcome in outcomes), scenario.setup.requirements
     names = dict.fromkeys(name for outcome in outcomes for name in outcome.metrics)
@@ -53,8 +53,8 @@ def findings(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
     }
 
 
-def write_findings(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
-    found, limits = findings(scenario, outcomes), scenario.setup.requirements
+def write_summary(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
+    found, limits = summarise(scenario, outcomes), scenario.setup.requirements
     with replacing(out / "summary.json") as file:
         file.write(json.dumps(found, indent=2) + "\n")
     rows = max((len(limits) + 1) // 2, 1)
