@@ -25,6 +25,7 @@ from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 from gncd.thrust.allocation import TROUBLES, allocate
+from gncd.thrust.firings import Firing, left_after, left_before, propellant_left
 from gncd.v1 import thrust_planning_pb2 as pb
 
 _SOLVED = Quality(solved=True)
@@ -38,6 +39,7 @@ class State:
     thrusts_n: Numbers
     warm_s: Numbers  # how long each thruster has been called for
     epoch_ns: int | None = None
+    firings: tuple[Firing, ...] = ()
 
 
 @kernel
@@ -128,8 +130,7 @@ class ContinuousThrust:
 
         elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
         elapsed_s = min(elapsed_ns, self._span_ns) / SECOND
-        used_kg = float(state.thrusts_n.dot(self._flows)) * elapsed_s
-        propellant_kg = max(state.propellant_kg - used_kg, 0.0)
+        propellant_kg = propellant_left(state.propellant_kg, state.firings, self._flows, epoch_ns)
         lit, warm_s = self._unfailed
         if step.failed_thrusters:
             lit, warm_s = self._with_spares(
@@ -152,9 +153,15 @@ class ContinuousThrust:
         result = self._command(epoch_ns, thrusts_n, given, quality if propellant_kg else _EMPTY)
         result.propellant_kg, result.mass_kg = (
             propellant_kg,
-            self._body.mass_kg - self._body.propellant_kg + propellant_kg,
+            self._body.mass_kg - (self._body.propellant_kg - propellant_kg),
         )
-        return State(propellant_kg, thrusts_n, warm_s, epoch_ns), result
+        start_ns = epoch_ns + self._latency_ns
+        firings = left_before(left_after(state.firings, epoch_ns), start_ns) + [
+            Firing(k, start_ns, start_ns + self._span_ns, thrust_n)
+            for k, thrust_n in enumerate(thrusts_n.tolist())
+            if thrust_n
+        ]
+        return State(propellant_kg, thrusts_n, warm_s, epoch_ns, tuple(firings)), result
 
     def _with_spares(
         self, failed: Sequence[str], warm_s: Array, elapsed_s: float

@@ -32,6 +32,10 @@ def propellant_left(
     return left_kg if left_kg > _EMPTY_KG else 0.0
 
 
+def left_before(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
+    return [replace(f, end_ns=min(f.end_ns, epoch_ns)) for f in firings if f.start_ns < epoch_ns]
+
+
 def left_after(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
     return [replace(f, start_ns=max(f.start_ns, epoch_ns)) for f in firings if f.end_ns > epoch_ns]
 

@@ -96,7 +96,7 @@ class TurnToBurn:
             and propellant_kg > 1e-9
         )
         result = pb.ThrustCommand(
-            mass_kg=self._body.mass_kg - self._body.propellant_kg + propellant_kg,
+            mass_kg=self._body.mass_kg - (self._body.propellant_kg - propellant_kg),
             propellant_kg=propellant_kg,
         )
         self._write_limits(result.limits, step, working, propellant_kg)

@@ -64,7 +64,7 @@ class MissionThrust:
         propellant_kg = propellant_left(
             state.propellant_kg, state.firings, self._flow_per_n, epoch_ns
         )
-        mass_kg = body.mass_kg - body.propellant_kg + propellant_kg
+        mass_kg = body.mass_kg - (body.propellant_kg - propellant_kg)
 
         standing, directions = (
             state.standing or MissionState(0, Progress(epoch_ns, epoch_ns)),
