@@ -6,7 +6,9 @@ from typing import Any
 
 from benchmarks.flights import service_steps
 from benchmarks.timing import Result, side_by_side
+from gncd.attitude.messages import open_service
 from gncd.attitude.service import AttitudeTracking
+from gncd.codec.steps import read_attitude_step
 
 
 def law_calls(
@@ -14,7 +16,8 @@ def law_calls(
 ) -> tuple[Any, list[tuple[Any, Any]]]:
     """The law of a scenario, and the memory and situation of each of its steps."""
     settings, steps = service_steps(scenario, duration_s, "attitude", *assignments)
-    service, calls = AttitudeTracking(settings), []
+    service, calls = open_service(settings), []
+    assert isinstance(service, AttitudeTracking)
     law: Any = (service.design_without(()) or (None, None))[1]
     solve, state = law.step, service.start()
 
@@ -24,7 +27,7 @@ def law_calls(
 
     law.step = spy
     for step in steps:
-        state, _ = service.step(state, step)
+        state, _ = service.step(state, read_attitude_step(step))
     del law.step
     return law, calls
 

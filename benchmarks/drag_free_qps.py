@@ -11,10 +11,10 @@ from scipy import sparse
 from benchmarks.flights import service_steps
 from benchmarks.timing import Result, require_agreement, side_by_side
 from gncd.arrays import Array
-from gncd.attitude.drag_free import DragFreeTorque
-from gncd.codec.estimates import read_sensed
-from gncd.model.drag_free import NO_MOTION
-from gncd.orbit.drag_free import DragFreeForce
+from gncd.codec.estimates import read_navigation
+from gncd.model.drag_free import sensed_from
+from gncd.server.host import SERVICES
+from gncd.solvers.axis_mpc import NO_MOTION
 from gncd.solvers.linear_mpc import LinearMpc
 from gncd.solvers.status import Status
 
@@ -24,12 +24,14 @@ Step = list[tuple[LinearMpc, Array]]
 def _steps(scenario: str) -> list[Step]:
     """The MPCs and their states over half a minute of flight, once it has settled."""
     force_settings, steps = service_steps(scenario, 60, "orbit")
-    force = DragFreeForce(force_settings)
-    torque = DragFreeTorque(service_steps(scenario, 0.1, "attitude")[0])
+    force: Any = SERVICES["orbit"](force_settings)
+    torque: Any = SERVICES["attitude"](service_steps(scenario, 0.1, "attitude")[0])
     problems = []
     for step in steps[300:]:
-        linear = read_sensed(step.navigation.disturbance, "linear_body_m_s2")
-        angular = read_sensed(step.navigation.disturbance, "angular_body_rad_s2")
+        disturbance = read_navigation(step.navigation).disturbance
+        assert disturbance is not None
+        linear = sensed_from(disturbance.linear_body_m_s2)
+        angular = sensed_from(disturbance.angular_body_rad_s2)
         problems.append(
             [(g.mpc, g.state(linear, NO_MOTION)) for g in force.groups]
             + [(g.mpc, g.state(angular, np.tile([10.0, 0.01], len(g.axes)))) for g in torque.groups]

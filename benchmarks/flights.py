@@ -5,22 +5,25 @@ from typing import Any
 from gnc_sim.flight import make_plant
 from gnc_sim.link import frames_of
 from gnc_sim.scenario.load import load_scenario
+from gncd.codec.services import CODECS
 from gncd.server.host import Host, run_now
-from gncd.stream.session import Endpoint
+from gncd.stream.contracts import CONTRACTS
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest
 
 
 class _Listener:
-    def __init__(self, session: Endpoint, heard: list[Any]) -> None:
-        self._session, self._heard = session, heard
+    def __init__(self, service: str, heard: list[Any]) -> None:
+        self._service, self._session, self._heard = service, Host().session(service), heard
 
     async def handle(self, request: Any) -> Any:
         self._heard.append(request)
         return await self._session.handle(request)
 
-    async def take(self, step: Any, result: Any) -> None:
-        self._heard.append(step)
-        await self._session.take(step, result)
+    async def take(self, step: Any, result: Any) -> Any:
+        message = CONTRACTS[self._service].stream.request().step
+        CODECS[self._service].write_step(message, step)
+        self._heard.append(message)
+        return await self._session.take(step, result)
 
     def close(self) -> None:
         self._session.close()
@@ -45,12 +48,12 @@ def _fly(name: str, duration_s: float, host: Host, *assignments: str) -> tuple[A
 def service_steps(
     name: str, duration_s: float, service: str, *assignments: str
 ) -> tuple[Any, list[Any]]:
-    """The settings of one service in a flight, and its steps."""
+    """The settings of one service in a flight, and its steps as messages."""
     heard = list[Any]()
     _fly(
         name,
         duration_s,
-        Host({service: lambda: _Listener(Host().session(service), heard)}),
+        Host({service: lambda: _Listener(service, heard)}),
         *assignments,
     )
     return heard[0].open.settings, heard[1:]

@@ -20,22 +20,24 @@ from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
+from gncd.codec.steps import read_orbit_step
 from gncd.codec.values import write_state
+from gncd.model.steps import OrbitControlStep
 from gncd.orbit.min_fuel.acquisition import Acquisition
-from gncd.orbit.service import OrbitControl
+from gncd.server.host import SERVICES
 from gncd.v1 import navigation_pb2, orbit_control_pb2
 
 _FORCE = dict.fromkeys(("radial", "along", "cross"), 1.35)
 
 
-def _step(epoch_ns: int, state: Array) -> orbit_control_pb2.OrbitControlStep:
-    step = orbit_control_pb2.OrbitControlStep(
+def _step(epoch_ns: int, state: Array) -> OrbitControlStep:
+    message = orbit_control_pb2.OrbitControlStep(
         limits={"positive_n": _FORCE, "negative_n": _FORCE, "isp_s": 2210}
     )
-    step.navigation.epoch_tai_ns = epoch_ns
-    step.navigation.orbit.status = navigation_pb2.NAVIGATION_STATUS_TRACKING
-    write_state(step.navigation.orbit.state, epoch_ns, state)
-    return step
+    message.navigation.epoch_tai_ns = epoch_ns
+    message.navigation.orbit.status = navigation_pb2.NAVIGATION_STATUS_TRACKING
+    write_state(message.navigation.orbit.state, epoch_ns, state)
+    return read_orbit_step(message)
 
 
 def replan(name: str = "terrasar-x-a", *assignments: str) -> Callable[[], Any]:
@@ -43,7 +45,7 @@ def replan(name: str = "terrasar-x-a", *assignments: str) -> Callable[[], Any]:
     scenario = load_scenario(name, assignments)
     settings = scenario.settings.orbit_control
     settings.vehicle.CopyFrom(scenario.vehicle)
-    service = OrbitControl(settings)
+    service = SERVICES["orbit"](settings)
     planned, _ = service.step(service.start(), _step(scenario.epoch_ns, scenario.initial_state))
     flown = planned.memory.plan.between(scenario.epoch_ns, planned.memory.due_ns)
     accelerations = flown.values / scenario.vehicle.mass_kg

@@ -11,7 +11,7 @@ from gncd.codec.vehicle import read_thrusters
 from gncd.solvers.disturbance_mpc import Channels, observer_problem, regulator_problem
 from gncd.solvers.linear_mpc import LinearMpc
 from gncd.solvers.status import Status
-from gncd.thrust.allocation import allocate
+from gncd.thrust.thruster_selection import allocate
 from helpers import flight
 
 DOUBLE_INTEGRATOR = np.eye(2, k=1), np.eye(2)[:, 1:]

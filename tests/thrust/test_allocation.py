@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 
 from gnc_client import Rejected
 from gncd.solvers.status import Status
-from gncd.thrust.allocation import allocate, reach
+from gncd.thrust.thruster_selection import allocate, reach
 from gncd.v1 import common_pb2
 from gncd.v1 import thrust_planning_pb2 as pb
 from helpers import at, estimate, leo, segment, vehicle

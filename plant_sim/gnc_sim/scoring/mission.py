@@ -9,13 +9,12 @@ from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
 from gncd.astro.station import GEO_RADIUS_M, lowest_radius, sky_places, station_elements
-from gncd.codec.mission import acquisition_box, disposal_raise_m, return_box
 from gncd.codec.quality import STATUS_LABELS
 from gncd.codec.rules import resolve
+from gncd.codec.settings import read_record
 from gncd.codec.vehicle import read_body
 from gncd.errors import within
-from gncd.model.station_box import Box
-from gncd.v1.mission_pb2 import Phase
+from gncd.model.mission import Box, Phase, acquisition_box, disposal_raise_m, return_box
 
 
 class MissionScorer:
@@ -27,7 +26,8 @@ class MissionScorer:
 
     def __init__(self, scenario: Scenario) -> None:
         with within("thrust_planning.mission"):
-            self._phases = resolve(scenario.settings.thrust_planning.mission).phases
+            phases = resolve(scenario.settings.thrust_planning.mission).phases
+        self._phases = [read_record(Phase, phase) for phase in phases]
         self._body, self._done = read_body(scenario.vehicle), 0
         self._start: Truth | None = None
 
@@ -36,7 +36,7 @@ class MissionScorer:
         for truth, commands in zip(batch.truths, batch.commands, strict=True):
             self._start = self._start or truth
             phase = self._phases[self._done] if self._done < len(self._phases) else Phase()
-            modes.append(phase.WhichOneof("kind") or "done")
+            modes.append(phase.kind or "done")
             ended = self._phases[self._done : max(commands.thrust.phases_done, self._done)]
             miss = max((self._miss(one, truth, self._start) for one in ended), default=np.nan)
             self._done, self._start = self._done + len(ended), truth if ended else self._start
@@ -62,20 +62,22 @@ class MissionScorer:
         }
 
     def _miss(self, phase: Phase, truth: Truth, start: Truth) -> float:
-        if phase.HasField("transfer"):
+        if phase.transfer:
             own, (a, ex, ey, i, _, _) = (
                 phase.transfer,
                 elements_of_date(np.array([truth.epoch_ns]), truth.state)[0],
             )
             errors = np.abs([a - own.a_m, np.hypot(ex, ey) - own.e, i - own.i_rad])
             return float((errors / [own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad]).max())
-        if phase.HasField("dispose"):
+        if phase.dispose:
             had_m = lowest_radius(truth.epoch_ns, truth.state) - GEO_RADIUS_M
             return disposal_raise_m(phase.dispose, self._body, truth.mass_kg) / max(had_m, 1.0)
-        if phase.HasField("acquire"):
+        if phase.acquire:
             return _outside(acquisition_box(phase.acquire), truth)
+        if not (phase.keep and phase.keep.return_to_start):
+            return 0.0
         began = station_elements(start.epoch_ns, start.state, phase.keep.longitude_rad)
-        return _outside(return_box(phase.keep, began), truth) if phase.keep.return_to_start else 0.0
+        return _outside(return_box(phase.keep, began), truth)
 
 
 def _outside(box: Box, truth: Truth) -> float:
@@ -89,7 +91,7 @@ def _outside(box: Box, truth: Truth) -> float:
 
 def _excursions(phase: Phase, truth: Truth) -> Array:
     """The furthest from the station during the last step, sampled at least at every fix."""
-    if not (phase.HasField("keep") and truth.track):
+    if not (phase.keep and truth.track):
         return np.full(2, np.nan)
     longitudes, latitudes, _ = sky_places(
         *(np.concatenate(part) for part in zip(*truth.track, strict=True))

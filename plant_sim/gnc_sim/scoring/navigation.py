@@ -6,8 +6,9 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, mean, rms, settled_from
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import rtn_from_inertial
-from gncd.codec.estimates import USABLE, covariance_of, status_label
+from gncd.codec.estimates import covariance_of, status_label
 from gncd.codec.values import state_values
+from gncd.model.estimates import TRUSTED
 
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
 
@@ -20,7 +21,7 @@ class NavigationScorer:
 
     def columns(self, batch: Batch) -> Columns:
         estimates = [commands.navigation.orbit for commands in batch.commands]
-        usable = np.array([estimate.status in USABLE for estimate in estimates])
+        usable = np.array([estimate.status in TRUSTED for estimate in estimates])
         errors, covariances = (
             np.full((len(usable), 6), np.nan),
             np.tile(np.eye(6), (len(usable), 1, 1)),

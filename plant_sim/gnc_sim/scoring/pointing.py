@@ -23,15 +23,15 @@ from gncd.astro.imaging import geolocation_error
 from gncd.astro.pointing import preview, tracking_errors, view_of
 from gncd.astro.rotations import relative, rotation_vector
 from gncd.astro.sky import sky_between
-from gncd.codec.estimates import USABLE, status_label
-from gncd.codec.pointing import burn_aim, read_camera, read_programme
+from gncd.codec.estimates import status_label
+from gncd.codec.pointing import read_burn_pointing, read_camera, read_programme
 from gncd.codec.quality import STATUS_LABELS
 from gncd.codec.rules import resolve
 from gncd.codec.vehicle import read_wheels
 from gncd.errors import within
-from gncd.model.pointing import Aim
+from gncd.model.estimates import TRUSTED
+from gncd.model.pointing import Aim, BurnPointing, burn_aim
 from gncd.v1.flight_loop_pb2 import FlightCommands
-from gncd.v1.pointing_pb2 import BurnPointing
 
 _NOW = np.zeros(1)
 
@@ -112,7 +112,7 @@ class PointingScorer:
         )
         aim = target or burn_aim(self._burns, truth.epoch_ns) or self._programme.at(truth.epoch_ns)
         if commands.HasField("thrust"):
-            self._burns = commands.thrust.burn_pointing
+            self._burns = read_burn_pointing(commands.thrust.burn_pointing)
         return aim
 
     def _errors(self, truth: Truth, aim: Aim) -> tuple[float, ...]:
@@ -164,7 +164,7 @@ class AttitudeKnowledgeScorer:
 
 def _knowledge(truth: Truth, commands: FlightCommands) -> tuple[float, ...]:
     estimate = commands.navigation.attitude
-    if estimate.status not in USABLE:
+    if estimate.status not in TRUSTED:
         return (np.nan,) * 6
     q, sigma = estimate.attitude, estimate.sigma_body_rad
     return (

@@ -10,19 +10,30 @@ from gncd.arrays import Array
 from gncd.astro.rotations import Quat, inward, orbit_attitude, relative, rotation_vector
 from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import Vec, cross, dot, scaled, sub, take
-from gncd.codec.estimates import read_attitude, read_orbit_state, read_sensed
-from gncd.codec.quality import STATUS_LABELS, write_quality
-from gncd.codec.rules import resolve
-from gncd.codec.values import read_step_epoch, read_vector, write_vector
-from gncd.codec.vehicle import read_inertia
 from gncd.errors import BadInput, within
 from gncd.jit.kernel import kernel
-from gncd.model.drag_free import MICRO, NO_ESTIMATE, PAPER_RATE_WEIGHT, AxisGroup, quality_of
+from gncd.model.commands import AttitudeCommand
+from gncd.model.drag_free import (
+    MICRO,
+    NO_ESTIMATE,
+    PAPER_RATE_WEIGHT,
+    DragFreeMpcSettings,
+    quality_of,
+    sensed_from,
+)
+from gncd.model.steps import AttitudeTrackingStep, check_step_epoch
 from gncd.solvers.disturbance_mpc import Channels
-from gncd.v1 import attitude_tracking_pb2 as pb
 
 _ORBIT_RATE = 1.17e-3  # the paper's; it sets only the coupling of roll and yaw
 _LEVEL = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+
+
+@dataclass(frozen=True)
+class DragFreeTorqueSettings:
+    mpc: DragFreeMpcSettings
+    max_torque_n_m: Vec
+    bandwidth_rad_s: float
+    max_residual_rad_s2: float
 
 
 @dataclass(frozen=True)
@@ -59,16 +70,15 @@ def against_orbit_frame(orbit: Array, attitude: Quat, rate: Vec) -> tuple[Vec, V
 class DragFreeTorque:
     law = "drag_free"
 
-    def __init__(self, settings: pb.AttitudeTrackingSettings) -> None:
-        settings = resolve(settings)
-        own, moments = settings.drag_free, read_inertia(settings.vehicle).diagonal()
+    def __init__(self, own: DragFreeTorqueSettings, inertia: Array) -> None:
+        moments = inertia.diagonal()
         self._span_ns, self._per_micro = nanoseconds(own.mpc.period_s), (moments / MICRO).tolist()
-        paper = own.mpc.HasField("paper")
+        paper = bool(own.mpc.paper)
         weights = (
             [1.0, PAPER_RATE_WEIGHT] if paper else [own.bandwidth_rad_s**4, own.bandwidth_rad_s**2]
         )
         with within("drag_free"):
-            most = np.divide(read_vector(own, "max_torque_n_m", 1e6), self._per_micro)
+            most = np.divide(own.max_torque_n_m, self._per_micro)
             if most.min() <= 0:
                 raise BadInput("max_torque_n_m", "must be positive on every axis")
             self.groups = []
@@ -81,39 +91,39 @@ class DragFreeTorque:
                     np.tile(weights, len(axes)),
                     own.mpc.period_s,
                 )
-                self.groups.append(AxisGroup(axes, channels, moments[axes], own.mpc))
+                self.groups.append(own.mpc.group(axes, channels, moments[axes]))
 
     def start(self) -> State:
         return State()
 
-    def is_slow(self, state: State, step: pb.AttitudeTrackingStep) -> bool:
+    def is_slow(self, state: State, step: AttitudeTrackingStep) -> bool:
         return False
 
-    def outcome(self, result: pb.AttitudeCommand) -> tuple[str, bool]:
-        return STATUS_LABELS[result.quality.status], result.quality.solved
+    def outcome(self, command: AttitudeCommand) -> tuple[str, bool]:
+        return command.quality.outcome
 
-    def step(self, state: State, step: pb.AttitudeTrackingStep) -> tuple[State, pb.AttitudeCommand]:
+    def step(self, state: State, step: AttitudeTrackingStep) -> tuple[State, AttitudeCommand]:
         """Until attitude and orbit are trusted, it cancels angular acceleration and no more."""
-        navigation = step.navigation
-        with within("navigation"):
-            epoch_ns = read_step_epoch(navigation, state.epoch_ns)
-            attitude, orbit = read_attitude(navigation), read_orbit_state(navigation)
-        result, quality, command = pb.AttitudeCommand(), NO_ESTIMATE, np.zeros(3)
-        result.goal, angles, rates = "steady", *_LEVEL
-        if attitude and orbit is not None:
-            result.goal, angles, rates = "orbit frame", *against_orbit_frame(orbit, *attitude)
-        if navigation.HasField("disturbance"):
-            sensed = read_sensed(navigation.disturbance, "angular_body_rad_s2")
-            result.pointing_error_rad = math.hypot(*angles) / MICRO
-            result.rate_error_rad_s = math.hypot(*rates) / MICRO
-            motions = np.array([angles[0], rates[0], angles[2], rates[2], angles[1], rates[1]])
-            roll_yaw, pitch = self.groups
-            quality = quality_of(
-                [
-                    roll_yaw.command(sensed, motions[:4], command),
-                    pitch.command(sensed, motions[4:], command),
-                ]
-            )
-        write_vector(result.torque_body_n_m, map(operator.mul, command.tolist(), self._per_micro))
-        write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
-        return State(epoch_ns), result
+        epoch_ns, navigation = check_step_epoch(step.epoch_ns, state.epoch_ns), step.navigation
+        attitude, orbit = navigation.trusted_attitude(), navigation.trusted_orbit()
+        valid, goal, (angles, rates) = (epoch_ns, epoch_ns + self._span_ns), "steady", _LEVEL
+        if attitude and orbit:
+            goal, (angles, rates) = "orbit frame", against_orbit_frame(orbit.state, *attitude)
+        angular = navigation.accelerations("angular_body_rad_s2")
+        if angular is None:
+            return State(epoch_ns), AttitudeCommand(NO_ESTIMATE, valid, (0.0, 0.0, 0.0), goal=goal)
+        sensed, command, (roll_yaw, pitch) = sensed_from(angular), np.zeros(3), self.groups
+        motions = np.array([angles[0], rates[0], angles[2], rates[2], angles[1], rates[1]])
+        moves = [
+            roll_yaw.command(sensed, motions[:4], command),
+            pitch.command(sensed, motions[4:], command),
+        ]
+        x, y, z = map(operator.mul, command.tolist(), self._per_micro)
+        return State(epoch_ns), AttitudeCommand(
+            quality_of(moves),
+            valid,
+            (x, y, z),
+            goal=goal,
+            pointing_error_rad=math.hypot(*angles) / MICRO,
+            rate_error_rad_s=math.hypot(*rates) / MICRO,
+        )

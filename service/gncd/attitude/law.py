@@ -15,6 +15,11 @@ from gncd.model.quality import Quality
 from gncd.model.vehicle import Wheels, with_inverse
 
 
+class Timing(NamedTuple):
+    period_s: float
+    command_span_s: float
+
+
 class Craft(NamedTuple):
     """The body and its wheels, as kernels take them. A failed wheel has no torque."""
 

@@ -14,12 +14,10 @@ from gncd.astro.passes import SAMPLE_NS, Pass, find_passes, sun_elevations
 from gncd.astro.propagation import Impact, propagate
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import Vec
-from gncd.codec.pointing import read_target
-from gncd.codec.rules import resolve
 from gncd.errors import BadInput, suggest, within
+from gncd.model.commands import TargetStatus
 from gncd.model.pointing import Aim, Target
-from gncd.v1.attitude_tracking_pb2 import AttitudeCommand
-from gncd.v1.pointing_pb2 import GroundTarget, ImagingSettings
+from gncd.model.segments import Span
 
 _HORIZON_H = 12
 _REPLAN_NS = 3600 * SECOND
@@ -28,8 +26,15 @@ _MOST_TARGETS = 200
 
 
 @dataclass(frozen=True)
+class ImagingSettings:
+    dwell_s: float
+    min_exposure_s: float
+    min_sun_elevation_rad: float | None
+
+
+@dataclass(frozen=True)
 class Task:
-    target: GroundTarget
+    target: Target
     start_ns: int = 0
     end_ns: int = 0  # the same as the start if there is no dwell
     exposed_s: float = 0.0
@@ -43,16 +48,11 @@ class Agenda:
 
 
 @lru_cache(maxsize=4096)
-def _place(serialised: bytes) -> Target:
-    return read_target(GroundTarget.FromString(serialised))
+def _aim(target: Target, boresight: Vec) -> Aim:
+    return Aim.at(target, boresight)
 
 
-@lru_cache(maxsize=4096)
-def _aim(serialised: bytes, boresight: Vec) -> Aim:
-    return Aim.at(_place(serialised), boresight)
-
-
-def changed(agenda: Agenda, drop: Sequence[str], add: Sequence[GroundTarget], field: str) -> Agenda:
+def changed(agenda: Agenda, drop: Sequence[str], add: Sequence[Target], field: str) -> Agenda:
     if not (drop or add):
         return agenda
     tasks = {task.target.name: task for task in agenda.tasks}
@@ -61,12 +61,11 @@ def changed(agenda: Agenda, drop: Sequence[str], add: Sequence[GroundTarget], fi
             raise BadInput("drop_targets", f"no target is named '{name}'; {suggest(name, tasks)}")
     for index, target in enumerate(add):
         with within(f"{field}[{index}]"):
-            if not target.name or target.name in tasks:
-                raise BadInput("name", f"'{target.name}' is empty or in use")
+            if target.name in tasks:
+                raise BadInput("name", f"'{target.name}' is in use")
             if len(tasks) == _MOST_TARGETS:
                 raise BadInput("", f"is beyond the limit of {_MOST_TARGETS} targets")
-            tasks[target.name] = Task(resolve(target))
-            read_target(tasks[target.name].target)
+            tasks[target.name] = Task(target)
     return Agenda(tuple(tasks.values()))
 
 
@@ -93,7 +92,7 @@ class Scheduler:
         )
 
     def aim(self, task: Task) -> Aim:
-        return _aim(task.target.SerializeToString(), self._camera.boresight)
+        return _aim(task.target, self._camera.boresight)
 
     def plan(self, agenda: Agenda, epoch_ns: int, state: Array) -> Agenda:
         """A dwell that is near stays as it is. The rest are placed anew, the earliest first."""
@@ -130,30 +129,31 @@ class Scheduler:
         longer = replace(task, exposed_s=task.exposed_s + seconds)
         return replace(agenda, tasks=tuple(longer if one is task else one for one in agenda.tasks))
 
-    def write(self, result: AttitudeCommand, agenda: Agenda, epoch_ns: int, planned: bool) -> None:
-        for task in agenda.tasks:
-            ahead = task.start_ns < task.end_ns > epoch_ns
-            if ahead:
-                result.reserved.add(
-                    start_tai_ns=task.start_ns - self._slew_ns, end_tai_ns=task.end_ns
-                )
-            if planned:
-                dwell = (
-                    {"start_tai_ns": task.start_ns, "end_tai_ns": task.end_ns} if ahead else None
-                )
-                result.targets.add(
-                    name=task.target.name,
-                    imaged=self._is_imaged(task),
-                    dwell=dwell,
-                    reason=task.reason,
-                )
+    def reserved(self, agenda: Agenda, epoch_ns: int) -> tuple[Span, ...]:
+        """The dwells that are not over, with the turns to them."""
+        return tuple(
+            (task.start_ns - self._slew_ns, task.end_ns)
+            for task in agenda.tasks
+            if task.start_ns < task.end_ns > epoch_ns
+        )
+
+    def statuses(self, agenda: Agenda, epoch_ns: int) -> tuple[TargetStatus, ...]:
+        return tuple(
+            TargetStatus(
+                task.target.name,
+                self._is_imaged(task),
+                (task.start_ns, task.end_ns) if task.start_ns < task.end_ns > epoch_ns else None,
+                task.reason,
+            )
+            for task in agenda.tasks
+        )
 
     def _is_imaged(self, task: Task) -> bool:
         return task.exposed_s >= self._settings.min_exposure_s
 
     def _passes(self, task: Task, epochs_ns: IntArray, track: Array) -> tuple[list[Pass], str]:
         """Those that would do, and the reason to give if none of them is taken."""
-        place, least = _place(task.target.SerializeToString()), self._camera.min_elevation_rad
+        place, least = task.target, self._camera.min_elevation_rad
         found = find_passes(place.place_itrf, place.up_itrf, least, epochs_ns, track)
         passes = [one for one in found if one.set_ns - one.rise_ns >= self._dwell_ns]
         if not passes:
@@ -161,7 +161,7 @@ class Scheduler:
                 [],
                 f"it has no pass above {math.degrees(least):.3g} deg in the next {_HORIZON_H} h",
             )
-        if self._settings.HasField("min_sun_elevation_rad"):
+        if self._settings.min_sun_elevation_rad is not None:
             suns = sun_elevations(place.up_itrf, np.array([one.peak_ns for one in passes]))
             passes = [
                 one

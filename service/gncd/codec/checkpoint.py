@@ -1,10 +1,10 @@
-"""Checkpoints: a state of frozen dataclasses, stored by field name and read back by its types.
+"""Checkpoints: dataclasses and named tuples, stored by field name and read back by their types.
 
 Reading runs no code that the checkpoint chooses, and checks every array's shape before a kernel
 sees it. A field that a checkpoint lacks takes its default, so states may gain fields freely.
+Any other change needs a new version, and a step in migration.py.
 """
 
-import dataclasses
 import hashlib
 from functools import cache
 from types import NoneType, UnionType
@@ -17,7 +17,7 @@ from gncd.arrays import IntArray, Shape
 from gncd.errors import BadInput
 from gncd.v1.stream_pb2 import Checkpoint, CheckpointContent, StoredArray, StoredValue
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def digest(settings: Message) -> bytes:
@@ -58,16 +58,14 @@ def store(target: StoredValue, value: Any) -> None:
         target.integer = int(value)
     elif isinstance(value, str | bytes):
         target.data = value.encode() if isinstance(value, str) else value
-    elif isinstance(value, Message):
-        target.data = value.SerializeToString(deterministic=True)
-    elif isinstance(value, tuple):
+    elif isinstance(value, tuple) and not hasattr(value, "_fields"):
         target.parts.SetInParent()
         for entry in value:
             store(target.parts.values.add(), entry)
     elif value is not None:
         target.parts.SetInParent()
-        for field in dataclasses.fields(value):
-            store(target.parts.values.add(name=field.name), getattr(value, field.name))
+        for name in _field_types(value.__class__):
+            store(target.parts.values.add(name=name), getattr(value, name))
 
 
 def load(stored: StoredValue, like: Any) -> Any:
@@ -92,6 +90,8 @@ def _load(stored: StoredValue, kind: Any, like: Any = None) -> Any:
     if origin is Annotated:
         return _load_array(stored.array, *arguments)
     if origin is tuple:
+        if ... not in arguments and len(arguments) != len(stored.parts.values):
+            raise ValueError("a vector has the wrong length")
         return tuple(_load(entry, arguments[0]) for entry in stored.parts.values)
     if kind is float:
         return stored.real if stored.HasField("real") else float(stored.integer)

@@ -1,22 +1,24 @@
-"""Reads the limits of the thrusters."""
+"""Reads and writes the limits of the thrusters."""
 
 import math
 
 import numpy as np
 
-from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.windows import NO_WINDOWS
-from gncd.codec.values import read_force, read_interval, read_number
+from gncd.codec.values import (
+    read_force,
+    read_number,
+    read_spans,
+    write_rtn,
+    write_spans,
+)
 from gncd.errors import BadInput, within
 from gncd.model.limits import Limits, NoBurn
 from gncd.v1 import vehicle_pb2
 
 
 def read_no_burn(message: vehicle_pb2.NoBurn) -> NoBurn:
-    windows = []
-    for index, window in enumerate(message.windows):
-        with within(f"no_burn.windows[{index}]"):
-            windows.append(read_interval(window))
+    windows = read_spans(message.windows, "no_burn.windows")
     return NoBurn(np.array(windows) if windows else NO_WINDOWS, message.in_eclipse)
 
 
@@ -32,6 +34,17 @@ def read_limits(message: vehicle_pb2.ThrustLimits) -> Limits:
             -np.array(negative),
             np.array(positive),
             read_no_burn(message.no_burn),
-            read_number(message, "isp_s", math.inf, 1.0, math.inf) * STANDARD_GRAVITY,
+            read_number(message, "isp_s", math.inf, 1.0, math.inf),
             read_number(message, "propellant_kg", math.inf, 0.0, math.inf),
         )
+
+
+def write_limits(message: vehicle_pb2.ThrustLimits, limits: Limits) -> None:
+    write_rtn(message.positive_n, limits.highest_n.tolist())
+    write_rtn(message.negative_n, [-force_n for force_n in limits.lowest_n.tolist()])
+    message.no_burn.in_eclipse = limits.no_burn.in_eclipse
+    write_spans(message.no_burn.windows, limits.no_burn.windows_ns.tolist())
+    if limits.isp_s < math.inf:
+        message.isp_s = limits.isp_s
+    if limits.propellant_kg < math.inf:
+        message.propellant_kg = limits.propellant_kg

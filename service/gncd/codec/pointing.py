@@ -1,7 +1,7 @@
-"""Reads pointing goals, targets and cameras, whose rules have been applied."""
+"""Reads goals, targets and cameras, whose rules have been applied; and requests to point."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import erfa
@@ -13,9 +13,19 @@ from gncd.astro.imaging import Camera
 from gncd.astro.pointing import NADIR, Goal
 from gncd.astro.time import EARLIEST
 from gncd.astro.vectors import Vec
-from gncd.codec.values import read_direction, read_force, read_quaternion, read_vector
+from gncd.codec.rules import resolve
+from gncd.codec.values import (
+    read_direction,
+    read_force,
+    read_nonzero,
+    read_quaternion,
+    read_vector,
+    write_rtn,
+    write_vector,
+)
 from gncd.errors import BadInput, within
-from gncd.model.pointing import Aim, Programme, Target
+from gncd.model.estimates import unit_quaternion
+from gncd.model.pointing import Aim, BurnPointing, Programme, Target
 from gncd.v1 import pointing_pb2 as pb
 
 
@@ -68,7 +78,13 @@ def read_aim(goal: pb.PointingGoal, camera: Camera) -> Aim:
         return Aim(kind, Goal(pointing.ORBIT_DIRECTION, boresight))
     if kind == "inertial":
         return Aim(
-            kind, Goal(pointing.INERTIAL_ATTITUDE, boresight, NADIR, read_quaternion(goal, kind))
+            kind,
+            Goal(
+                pointing.INERTIAL_ATTITUDE,
+                boresight,
+                NADIR,
+                unit_quaternion(read_quaternion(goal, kind)),
+            ),
         )
     if kind == "direction_gcrf":
         return Aim("burn", Goal(pointing.INERTIAL_DIRECTION, boresight, read_direction(goal, kind)))
@@ -94,13 +110,36 @@ def read_programme(goals: Sequence[pb.PointingGoal], camera: Camera) -> Programm
     return programme
 
 
-def burn_aim(burns: Sequence[pb.BurnPointing], epoch_ns: int) -> Aim | None:
-    """Of the first request that holds at this epoch."""
-    for index, burn in enumerate(burns[:]):
-        if burn.span.start_tai_ns <= epoch_ns <= burn.span.end_tai_ns:
-            with within(f"burn_pointing[{index}]"):
-                direction = read_force(burn, "direction_rtn")
-                if not math.hypot(*direction) > 1e-15:
-                    raise BadInput("direction_rtn", "is zero, so it has no direction")
-                return Aim.along("burn", direction, read_direction(burn, "axis_body"))
-    return None
+def read_listed_target(message: pb.GroundTarget) -> Target:
+    """One that the schedule knows by name. Its rules need not have been applied."""
+    if not message.name:
+        raise BadInput("name", "is required")
+    return read_target(resolve(message))
+
+
+def read_listed_targets(messages: Sequence[pb.GroundTarget], field: str) -> tuple[Target, ...]:
+    targets = []
+    for index, message in enumerate(messages[:]):
+        with within(f"{field}[{index}]"):
+            targets.append(read_listed_target(message))
+    return tuple(targets)
+
+
+def read_burn_pointing(messages: Sequence[pb.BurnPointing]) -> tuple[BurnPointing, ...]:
+    requests = []
+    for index, message in enumerate(messages[:]):
+        with within(f"burn_pointing[{index}]"):
+            direction, span = read_force(message, "direction_rtn"), message.span
+            if not math.hypot(*direction) > 1e-15:
+                raise BadInput("direction_rtn", "is zero, so it has no direction")
+            axis = read_nonzero(message, "axis_body")
+        requests.append(BurnPointing(span.start_tai_ns, span.end_tai_ns, direction, axis))
+    return tuple(requests)
+
+
+def write_burn_pointing(messages: Any, requests: Iterable[BurnPointing]) -> None:
+    for request in requests:
+        message = messages.add()
+        message.span.start_tai_ns, message.span.end_tai_ns = request.start_ns, request.end_ns
+        write_rtn(message.direction_rtn, request.direction_rtn)
+        write_vector(message.axis_body, request.axis_body)

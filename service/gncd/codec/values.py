@@ -14,17 +14,18 @@ from gncd.arrays import Array
 from gncd.astro.constants import EARTH_POLAR_RADIUS
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.rotations import Quat
-from gncd.astro.time import EARLIEST, LATEST, SECOND
+from gncd.astro.time import EARLIEST, LATEST
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
+from gncd.model.segments import Segment, Segments, Span, timeline_of
+from gncd.model.vectors import bounded, direction_of
 from gncd.v1 import common_pb2
 
 _FARTHEST_M = 1.5e9  # the edge of the Earth's sphere of influence
 _FASTEST_M_S = 2e4
 _STRONGEST_N = 1e7
 _MAX_SEGMENTS = 10_000
-_LONGEST_STEP_S = 30 * 86400.0
 
 FRAME_CODES: dict[Frame, Any] = {frame: common_pb2.Frame.Value(f"FRAME_{frame}") for frame in Frame}
 _FRAMES = {code: frame for frame, code in FRAME_CODES.items()}
@@ -43,19 +44,6 @@ def read_epoch(message: Any, field: str = "epoch_tai_ns") -> int:
     return epoch_ns if EARLIEST <= epoch_ns < LATEST else check_epoch(epoch_ns, field)
 
 
-def read_step_epoch(message: Any, last_ns: int | None) -> int:
-    """The epoch of a step, which must come after the last step's, and not too long after."""
-    epoch_ns = read_epoch(message)
-    elapsed_s = _LONGEST_STEP_S if last_ns is None else (epoch_ns - last_ns) / SECOND
-    if elapsed_s <= 0:
-        cause = f"time must run forwards, and this is {abs(elapsed_s):g} s before the last step"
-        raise BadInput("epoch_tai_ns", cause if elapsed_s else "is the same as the last step's")
-    if elapsed_s > _LONGEST_STEP_S:
-        cause = f"is {elapsed_s:g} s after the last step; the limit is {_LONGEST_STEP_S:g} s"
-        raise BadInput("epoch_tai_ns", cause)
-    return epoch_ns
-
-
 def read_number(message: Any, field: str, default: float, low: float, high: float) -> float:
     value: float = getattr(message, field) if message.HasField(field) else default
     if not low <= value <= high:
@@ -69,14 +57,6 @@ def read_frame(code: int, field: str = "frame") -> Frame:
     return _FRAMES[code]
 
 
-def _bounded(vector: Vec, field: str, largest: float) -> Vec:
-    if not math.hypot(*vector) <= largest:
-        if not all(map(math.isfinite, vector)):
-            raise BadInput(field, f"is {vector}, which is not finite")
-        raise BadInput(field, f"has size {math.hypot(*vector):g}; the limit is {largest:g}")
-    return vector
-
-
 def read_vector(message: Any, field: str, largest: float) -> Vec:
     vector = getattr(message, field)
     values = vector.x, vector.y, vector.z
@@ -84,31 +64,41 @@ def read_vector(message: Any, field: str, largest: float) -> Vec:
         return values
     if not message.HasField(field):
         raise BadInput(field, "is required")
-    return _bounded(values, field, largest)
+    return bounded(values, field, largest)
 
 
 def read_direction(message: Any, field: str) -> Vec:
-    x, y, z = read_vector(message, field, 1e15)
-    length = math.hypot(x, y, z)
-    if length < 1e-15:
+    return direction_of(read_nonzero(message, field))
+
+
+def read_nonzero(message: Any, field: str) -> Vec:
+    vector = read_vector(message, field, 1e15)
+    if math.hypot(*vector) < 1e-15:
         raise BadInput(field, "is zero, so it has no direction")
-    return x / length, y / length, z / length
+    return vector
+
+
+def vector_values(message: common_pb2.Vector3) -> Vec:
+    """As it stands, unchecked."""
+    return message.x, message.y, message.z
+
+
+def read_mass(message: Any) -> float | None:
+    return read_number(message, "mass_kg", 0, 1e-4, 1e7) if message.HasField("mass_kg") else None
 
 
 def read_quaternion(message: Any, field: str) -> Quat:
-    """Of exactly unit length and with one sign, so that q and -q read the same to the bit."""
+    """As it stands, once it is known to be nearly of unit length."""
     q = getattr(message, field)
-    w, x, y, z = q.w, q.x, q.y, q.z
-    length = math.hypot(w, x, y, z)
-    if not abs(length - 1) < 1e-3:
+    values = q.w, q.x, q.y, q.z
+    if not abs((length := math.hypot(*values)) - 1) < 1e-3:
         raise BadInput(field, f"has length {length:g}, and must be a unit quaternion")
-    length = math.copysign(length, w or x or y or z)
-    return w / length + 0.0, x / length + 0.0, y / length + 0.0, z / length + 0.0
+    return values
 
 
 def read_force(message: Any, field: str) -> Vec:
     vector = getattr(message, field)
-    return _bounded((vector.radial, vector.along, vector.cross), field, _STRONGEST_N)
+    return bounded((vector.radial, vector.along, vector.cross), field, _STRONGEST_N)
 
 
 def read_position(message: Any) -> Vec:
@@ -145,39 +135,32 @@ def read_interval(message: Any) -> tuple[int, int]:
     return start_ns, end_ns
 
 
-def read_timeline(segments: Sequence[Any], field: str, torque: bool = False) -> Timeline:
-    """Of ForceSegments, or of TorqueSegments."""
-    if not segments:
-        return NO_FORCE
-    if len(segments) > _MAX_SEGMENTS:
-        raise BadInput(field, f"has {len(segments)} segments; the limit is {_MAX_SEGMENTS}")
-    spans, forces = [], []
+def read_spans(intervals: Sequence[Any], field: str) -> tuple[Span, ...]:
+    spans = []
     try:
-        for segment in segments[:]:
-            spans.append(read_interval(segment))
-            forces.append(_segment_value(segment, torque))
+        for interval in intervals[:]:
+            spans.append(read_interval(interval))
     except BadInput as error:
-        raise error.inside(f"{field}[{len(forces)}]") from None
-    if len(spans) == 1:
-        return Timeline(np.array(spans[0]), np.array(forces))
-    starts_ns, ends_ns = np.array(spans).T
-    return Timeline.summing(starts_ns, ends_ns, np.array(forces))
+        raise error.inside(f"{field}[{len(spans)}]") from None
+    return tuple(spans)
 
 
-NO_FORCE = Timeline()
+def read_segments(messages: Sequence[Any], field: str, torque: bool = False) -> Segments:
+    """Of ForceSegments, or of TorqueSegments."""
+    if len(messages) > _MAX_SEGMENTS:
+        raise BadInput(field, f"has {len(messages)} segments; the limit is {_MAX_SEGMENTS}")
+    segments = []
+    try:
+        for message in messages[:]:
+            segments.append(Segment(*read_interval(message), _segment_value(message, torque)))
+    except BadInput as error:
+        raise error.inside(f"{field}[{len(segments)}]") from None
+    return tuple(segments)
 
 
-def read_now(segments: Sequence[Any], field: str, epoch_ns: int, torque: bool = False) -> Vec:
-    """A timeline's value at one epoch, without building the timeline."""
-    x = y = z = 0.0
-    for index, segment in enumerate(segments[:]):
-        if segment.start_tai_ns <= epoch_ns < segment.end_tai_ns:
-            try:
-                a, b, c = _segment_value(segment, torque)
-            except BadInput as error:
-                raise error.inside(f"{field}[{index}]") from None
-            x, y, z = x + a, y + b, z + c
-    return x, y, z
+def read_timeline(messages: Sequence[Any], field: str) -> Timeline:
+    """Of ForceSegments."""
+    return timeline_of(read_segments(messages, field))
 
 
 def _segment_value(segment: Any, torque: bool) -> Vec:
@@ -199,7 +182,7 @@ def write_rtn(message: common_pb2.Rtn, vector: Iterable[float]) -> None:
 
 
 def add_span(repeated: Any, start_ns: int, end_ns: int) -> Any:
-    """A new entry with its times set. Keywords to `add` would take three times as long."""
+    """A new entry with its times set. This is quicker than keywords to `add`."""
     entry = repeated.add()
     entry.start_tai_ns, entry.end_tai_ns = start_ns, end_ns
     return entry
@@ -220,9 +203,16 @@ def state_values(message: common_pb2.OrbitState) -> Array:
     return np.array([r.x, r.y, r.z, v.x, v.y, v.z])
 
 
-def write_timeline(segments: Any, timeline: Timeline) -> None:
-    edges_ns = timeline.edges_ns.tolist()
-    for k, force in enumerate(timeline.values.tolist()):
-        if any(force):
-            segment = add_span(segments, edges_ns[k], edges_ns[k + 1])
-            write_rtn(segment.force_rtn_n, force)
+def write_spans(intervals: Any, spans: Iterable[Span]) -> None:
+    for span in spans:
+        add_span(intervals, *span)
+
+
+def write_forces(messages: Any, segments: Segments) -> None:
+    for start_ns, end_ns, force in segments:
+        write_rtn(add_span(messages, start_ns, end_ns).force_rtn_n, force)
+
+
+def write_torques(messages: Any, segments: Segments) -> None:
+    for start_ns, end_ns, torque in segments:
+        write_vector(add_span(messages, start_ns, end_ns).torque_body_n_m, torque)

@@ -6,10 +6,8 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import STANDARD_GRAVITY
-from gncd.astro.time import nanoseconds
 from gncd.codec.values import read_direction, read_vector
 from gncd.errors import BadInput, within
-from gncd.model.agility import slew_ns
 from gncd.model.vehicle import Body, Thrusters, Wheels
 from gncd.v1 import vehicle_pb2
 
@@ -87,11 +85,6 @@ def read_thrusters(vehicle: vehicle_pb2.Vehicle) -> Thrusters:
         np.hstack([directions, np.cross(arms.reshape(-1, 3), directions)]),
         np.array([t.thrust_step_n for t in thrusters]),
         np.array([t.max_slew_n_s for t in thrusters]),
+        tuple(t.spare_for for t in thrusters),
+        np.array([t.start_delay_s for t in thrusters]),
     )
-
-
-def read_slew_ns(vehicle: vehicle_pb2.Vehicle, stated_s: float, period_s: float = 0.0) -> int:
-    """As stated, or else from the wheels."""
-    if stated_s:
-        return nanoseconds(stated_s)
-    return slew_ns(read_inertia(vehicle), read_wheels(vehicle), period_s)

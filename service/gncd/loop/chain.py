@@ -53,14 +53,16 @@ class Chain:
     def begin_step(self) -> None:
         self._stepped.clear()
 
-    async def step(self, name: str, step: Any, result: Any) -> None:
+    async def step(self, name: str, step: Any, result: Any) -> Any:
+        """As `Endpoint.take`."""
         try:
-            await self._endpoints[name].take(step, result)
+            value = await self._endpoints[name].take(step, result)
         except BadInput as error:
             for earlier in self._stepped:
                 await self._endpoints[earlier].handle(_request(earlier, undo={}))
             raise BadInput(error.field.removeprefix("navigation."), error.cause) from None
         self._stepped.append(name)
+        return value
 
     async def checkpoints(self) -> list[Checkpoint]:
         return [

@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from gncd.errors import BadInput
+from gncd.codec.pointing import read_listed_target
+from gncd.codec.steps import read_tube
+from gncd.errors import BadInput, within
+from gncd.model.pointing import Target
+from gncd.model.tube import Tube
 from gncd.v1.flight_loop_pb2 import Change
 
 _SERVICE_FOR = {
@@ -43,6 +47,31 @@ class Orders:
             elif kind == "inhibit_thrust":
                 orders = replace(orders, thrust_inhibited=change.inhibit_thrust)
         return orders
+
+
+class Requests(NamedTuple):
+    """The changes of one frame that a service keeps for itself."""
+
+    tube: Tube | None = None
+    add_targets: tuple[Target, ...] = ()
+    drop_targets: tuple[str, ...] = ()
+
+
+NO_REQUESTS = Requests()
+
+
+def read_requests(changes: Sequence[Change]) -> Requests:
+    tube, added, dropped = None, [], []
+    for index, change in enumerate(changes):
+        kind = change.WhichOneof("kind")
+        with within(f"changes[{index}].{kind}"):
+            if kind == "set_tube":
+                tube = read_tube(change.set_tube)
+            elif kind == "add_target":
+                added.append(read_listed_target(change.add_target))
+            elif kind == "drop_target":
+                dropped.append(change.drop_target)
+    return Requests(tube, tuple(added), tuple(dropped))
 
 
 def union(*names: Sequence[str]) -> tuple[str, ...]:

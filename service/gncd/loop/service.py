@@ -6,25 +6,30 @@ from typing import Any
 
 from gncd.astro.time import nanoseconds
 from gncd.codec.rules import resolve
-from gncd.codec.values import add_span
-from gncd.errors import BadInput
+from gncd.codec.steps import read_magnetic_field
+from gncd.codec.values import read_epoch
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
-from gncd.loop.orders import Orders, union
+from gncd.loop.orders import NO_REQUESTS, Orders, Requests, read_requests, union
+from gncd.model.commands import AttitudeCommand, ThrustFeedback
+from gncd.model.estimates import NavigationState
+from gncd.model.segments import Segments
+from gncd.model.steps import (
+    AttitudeTrackingStep,
+    NavigationStep,
+    OrbitControlStep,
+    ThrustPlanningStep,
+)
 from gncd.stream.session import Stepper
 from gncd.v1 import flight_loop_pb2 as pb
-from gncd.v1.attitude_tracking_pb2 import AttitudeCommand, AttitudeTrackingStep
-from gncd.v1.navigation_pb2 import NavigationStep
-from gncd.v1.orbit_control_pb2 import OrbitControlStep
 from gncd.v1.stream_pb2 import Checkpoint
-from gncd.v1.thrust_planning_pb2 import ThrustCommand, ThrustPlanningStep
 
 
 @dataclass(frozen=True)
 class State:
     orbit_due_ns: int | None = None
-    thrust: ThrustCommand | None = None  # the command in force
+    thrust: ThrustFeedback | None = None  # of the command in force
     failed_thrusters: tuple[str, ...] = ()
-    attitude: AttitudeCommand | None = None
+    attitude_torque: Segments = ()  # likewise
     orders: Orders = field(default_factory=Orders)
 
 
@@ -64,27 +69,34 @@ class FlightLoop(Stepper):
         self._chain.close()
 
     async def take(self, state: State, step: pb.SensorFrame, result: pb.FlightCommands) -> State:
-        if not step.HasField("epoch_tai_ns"):
-            raise BadInput("epoch_tai_ns", "is required")
-        chain, services, changes = self._chain, self._services, step.changes[:]
-        orders = state.orders.after(changes, services) if changes else state.orders
-        chain.begin_step()
-        await chain.step("navigation", _navigation_step(state, step), result.navigation)
+        chain, services, epoch_ns = self._chain, self._services, read_epoch(step)
+        orders, requests = state.orders, NO_REQUESTS
+        if changes := step.changes[:]:
+            orders, requests = orders.after(changes, services), read_requests(changes)
         failed = self._out_of_use(step, orders) if "thrust" in services else ()
-        due = state.orbit_due_ns is None or step.epoch_tai_ns >= state.orbit_due_ns
+        due = state.orbit_due_ns is None or epoch_ns >= state.orbit_due_ns
         due = "thrust" in services and (due or failed != state.failed_thrusters or bool(changes))
+
+        chain.begin_step()
+        navigation = await chain.step(
+            "navigation", _navigation_step(state, epoch_ns, step), result.navigation
+        )
+        force, torque = (), state.attitude_torque
+        attitude: AttitudeCommand | None = None
         if due and "orbit" in services:
-            await chain.step("orbit", _orbit_step(state, changes, result), result.orbit)
-        attitude = result.attitude if "attitude" in services else None
-        if attitude is not None:
-            await chain.step(
-                "attitude", _attitude_step(state, step, changes, orders, result), attitude
-            )
+            limits = state.thrust.limits if state.thrust else None
+            orbit_step = OrbitControlStep(navigation, limits, requests.tube)
+            force = (await chain.step("orbit", orbit_step, result.orbit)).force
+        if "attitude" in services:
+            attitude_step = _attitude_step(state, navigation, step, orders, requests)
+            attitude = await chain.step("attitude", attitude_step, result.attitude)
+            assert attitude is not None
+            torque = attitude.torque
         if not due:
-            return State(state.orbit_due_ns, state.thrust, state.failed_thrusters, attitude, orders)
-        await chain.step("thrust", _thrust_step(failed, attitude, result), result.thrust)
-        due_ns = step.epoch_tai_ns + self._orbit_period_ns
-        return State(due_ns, result.thrust, failed, attitude, orders)
+            return State(state.orbit_due_ns, state.thrust, state.failed_thrusters, torque, orders)
+        thrust_step = _thrust_step(navigation, force, failed, attitude)
+        thrust = ThrustFeedback.of(await chain.step("thrust", thrust_step, result.thrust))
+        return State(epoch_ns + self._orbit_period_ns, thrust, failed, torque, orders)
 
     def _out_of_use(self, frame: pb.SensorFrame, orders: Orders) -> tuple[str, ...]:
         if not (orders.thrust_inhibited or orders.failed_thrusters):
@@ -95,70 +107,40 @@ class FlightLoop(Stepper):
         )
 
 
-def _navigation_step(state: State, frame: pb.SensorFrame) -> NavigationStep:
-    step, torques = NavigationStep(), []
-    step.epoch_tai_ns = frame.epoch_tai_ns
-    step.measurements.CopyFrom(frame.measurements)
-    if state.thrust is not None:
-        step.thrust.extend(state.thrust.expected_force[:])
-        step.mass_kg, torques = state.thrust.mass_kg, state.thrust.expected_torque[:]
-    if torques:
-        step.torque.extend(torques)
-    elif state.attitude is not None:
-        valid = state.attitude.quality.valid
-        segment = add_span(step.torque, valid.start_tai_ns, valid.end_tai_ns)
-        segment.torque_body_n_m.CopyFrom(state.attitude.torque_body_n_m)
-    return step
-
-
-def _orbit_step(
-    state: State, changes: list[pb.Change], result: pb.FlightCommands
-) -> OrbitControlStep:
-    step = OrbitControlStep()
-    step.navigation.CopyFrom(result.navigation)
-    if state.thrust is not None and state.thrust.HasField("limits"):
-        step.limits.CopyFrom(state.thrust.limits)
-    for change in changes:
-        if change.HasField("set_tube"):
-            step.tube.CopyFrom(change.set_tube)
-    return step
+def _navigation_step(state: State, epoch_ns: int, frame: pb.SensorFrame) -> NavigationStep:
+    thrust, measurements = state.thrust, frame.measurements
+    if thrust is None:
+        return NavigationStep(epoch_ns, measurements, (), state.attitude_torque)
+    torque = thrust.expected_torque or state.attitude_torque
+    return NavigationStep(epoch_ns, measurements, thrust.expected_force, torque, thrust.mass_kg)
 
 
 def _attitude_step(
     state: State,
+    navigation: NavigationState,
     frame: pb.SensorFrame,
-    changes: list[pb.Change],
     orders: Orders,
-    result: pb.FlightCommands,
+    requests: Requests,
 ) -> AttitudeTrackingStep:
-    step = AttitudeTrackingStep()
-    step.navigation.CopyFrom(result.navigation)
-    if momenta := frame.wheel_momentum_n_m_s[:]:
-        step.wheel_momentum_n_m_s.extend(momenta)
-    if frame.failed_wheels or orders.failed_wheels:
-        step.failed_wheels.extend(union(frame.failed_wheels, orders.failed_wheels))
-    if frame.HasField("magnetic_field_body_t"):
-        step.magnetic_field_body_t.CopyFrom(frame.magnetic_field_body_t)
-    if state.thrust is not None and state.thrust.burn_pointing:
-        step.burn_pointing.extend(state.thrust.burn_pointing)
-    for change in changes:
-        if change.HasField("add_target"):
-            step.add_targets.append(change.add_target)
-        elif change.HasField("drop_target"):
-            step.drop_targets.append(change.drop_target)
-    return step
+    failed = frame.failed_wheels[:]
+    return AttitudeTrackingStep(
+        navigation,
+        tuple(frame.wheel_momentum_n_m_s[:]),
+        union(failed, orders.failed_wheels) if failed else orders.failed_wheels,
+        read_magnetic_field(frame),
+        state.thrust.burn_pointing if state.thrust else (),
+        requests.add_targets,
+        requests.drop_targets,
+    )
 
 
 def _thrust_step(
-    failed: Sequence[str], attitude: AttitudeCommand | None, result: pb.FlightCommands
+    navigation: NavigationState,
+    force: Segments,
+    failed: tuple[str, ...],
+    attitude: AttitudeCommand | None,
 ) -> ThrustPlanningStep:
-    step = ThrustPlanningStep()
-    step.navigation.CopyFrom(result.navigation)
-    step.force.extend(result.orbit.force[:])
-    if attitude is not None and not attitude.wheel_torque_n_m:
-        step.torque_body_n_m.CopyFrom(attitude.torque_body_n_m)
-    if attitude is not None and attitude.reserved:
-        step.reserved.extend(attitude.reserved)
-    if failed:
-        step.failed_thrusters.extend(failed)
-    return step
+    if attitude is None:
+        return ThrustPlanningStep(navigation, force, failed)
+    torque = None if attitude.wheel_torque_n_m else attitude.torque_body_n_m
+    return ThrustPlanningStep(navigation, force, failed, torque, attitude.reserved)

@@ -1,15 +1,129 @@
-"""What Navigation knows."""
+"""What Navigation knows, as it hands it to the services that act on it."""
 
-from dataclasses import dataclass
+import math
+import operator
+from collections.abc import Mapping
+from enum import IntEnum
+from types import MappingProxyType
+from typing import NamedTuple
 
 from gncd.arrays import Array
+from gncd.astro.rotations import Quat
+from gncd.astro.vectors import Vec
+from gncd.errors import BadInput
 
 
-@dataclass(frozen=True)
-class OrbitEstimate:
+class NavigationStatus(IntEnum):
+    """Numbered as in navigation.proto."""
+
+    UNSPECIFIED = 0
+    STARTING = 1
+    TRACKING = 2
+    COASTING = 3
+    LOST = 4
+
+
+TRUSTED: tuple[int, ...] = NavigationStatus.TRACKING, NavigationStatus.COASTING
+
+
+class MeasurementReport(NamedTuple):
+    """The fields of the message of this name, which says what they mean."""
+
+    used: int = 0
+    degrees_of_freedom: int = 0
+    innovation_squared: float = 0.0
+    outliers_ns: tuple[int, ...] = ()
+    outlier_satellites: tuple[str, ...] = ()
+    restarts: int = 0
+    clock_jumps: int = 0
+
+    def followed_by(self, later: "MeasurementReport") -> "MeasurementReport":
+        return MeasurementReport(*map(operator.add, self, later))
+
+
+class OrbitEstimate(NamedTuple):
     epoch_ns: int
     state: Array  # GCRF
     mass_kg: float
-    drag_scale: float
-    radiation_scale: float
-    thrust_scale: float
+    drag_scale: float = 1.0
+    radiation_scale: float = 1.0
+    thrust_scale: float = 1.0
+    covariance: Array | None = None  # its first six rows and columns are those of `state`
+    thrust_angles_rad: tuple[float, ...] = ()
+    thrust_sigmas: tuple[float, ...] = ()
+    # What the kinds of measurement estimate for themselves, by the fields of the reply.
+    sensor_states: Mapping[str, Mapping[str, float]] = MappingProxyType({})
+
+
+class AttitudeEstimate(NamedTuple):
+    status: NavigationStatus
+    attitude: Quat
+    rate_body_rad_s: Vec
+    sigma_body_rad: Vec | None = None
+    gyro_bias_rad_s: Vec | None = None
+    mountings_body_rad: tuple[Vec, Vec] | None = None  # of the Sun and Earth sensors
+    report: MeasurementReport | None = None
+
+
+class Accelerations(NamedTuple):
+    """Linear or angular, in body axes."""
+
+    disturbance: Vec
+    disturbance_change: Vec
+    commanded: Vec
+    measured: Vec
+
+
+class DisturbanceEstimate(NamedTuple):
+    health: int
+    linear_body_m_s2: Accelerations
+    angular_body_rad_s2: Accelerations
+
+
+class NavigationState(NamedTuple):
+    """A client may send estimates of its own, and need not fill in those that its law does not use.
+
+    So the fault of a part that cannot be read is kept in `unreadable`, and rejects the step only
+    if that part is asked for.
+    """
+
+    epoch_ns: int
+    mass_kg: float | None = None
+    orbit_status: NavigationStatus = NavigationStatus.STARTING
+    orbit: OrbitEstimate | None = None
+    orbit_report: MeasurementReport | None = None
+    attitude: AttitudeEstimate | None = None
+    disturbance: DisturbanceEstimate | None = None
+    unreadable: Mapping[str, BadInput] = MappingProxyType({})
+
+    def trusted_orbit(self) -> OrbitEstimate | None:
+        """None while Navigation does not vouch for it."""
+        if self.unreadable:
+            self._require("orbit")
+        return self.orbit if self.orbit_status in TRUSTED else None
+
+    def trusted_attitude(self) -> tuple[Quat, Vec] | None:
+        """The attitude and the rate, or None while Navigation does not vouch for them."""
+        if self.unreadable:
+            self._require("attitude")
+        estimate = self.attitude
+        if estimate is None or estimate.status not in TRUSTED:
+            return None
+        return unit_quaternion(estimate.attitude), estimate.rate_body_rad_s
+
+    def accelerations(self, field: str) -> Accelerations | None:
+        """One of the two fields of the disturbance, if it is estimated."""
+        if self.unreadable:
+            self._require(field)
+        return None if self.disturbance is None else getattr(self.disturbance, field)
+
+    def _require(self, part: str) -> None:
+        if part in self.unreadable:
+            raise self.unreadable[part].inside("navigation")
+
+
+def unit_quaternion(q: Quat) -> Quat:
+    """Of exactly unit length and with one sign, so that q and -q act the same to the bit."""
+    w, x, y, z = q
+    length = math.copysign(math.hypot(w, x, y, z), w or x or y or z)
+    return w / length + 0.0, x / length + 0.0, y / length + 0.0, z / length + 0.0

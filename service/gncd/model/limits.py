@@ -3,16 +3,18 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from gncd.arrays import Array, IntArray
+from gncd.arrays import Array, IntArray, Shape, Vector3
+from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.windows import eclipses_ahead
 
 
 @dataclass(frozen=True)
 class NoBurn:
-    windows_ns: IntArray
+    windows_ns: Annotated[IntArray, Shape(None, 2)]
     in_eclipse: bool
 
     def ahead(self, start_ns: int, state: Array, end_ns: int) -> IntArray:
@@ -26,11 +28,15 @@ class NoBurn:
 class Limits:
     """Forces are radial, along-track and cross-track; `lowest_n` is never positive."""
 
-    lowest_n: Array
-    highest_n: Array
+    lowest_n: Vector3
+    highest_n: Vector3
     no_burn: NoBurn
-    exhaust_speed_m_s: float = math.inf
+    isp_s: float = math.inf
     propellant_kg: float = math.inf
+
+    @property
+    def exhaust_speed_m_s(self) -> float:
+        return self.isp_s * STANDARD_GRAVITY
 
     @property
     def digest(self) -> bytes:

@@ -1,14 +1,16 @@
 """What to point at, and when."""
 
-import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from gncd.astro import pointing
 from gncd.astro.frames import lvlh_from_rtn
 from gncd.astro.pointing import Goal
 from gncd.astro.vectors import Vec
+from gncd.model.vectors import direction_of
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,8 @@ class Aim:
 
     @classmethod
     def along(cls, name: str, direction_rtn: Vec, boresight: Vec) -> "Aim":
-        radial, along, cross = (part / math.hypot(*direction_rtn) for part in direction_rtn)
-        return cls(
-            name, Goal(pointing.ORBIT_DIRECTION, boresight, lvlh_from_rtn((radial, along, cross)))
-        )
+        direction = lvlh_from_rtn(direction_of(direction_rtn))
+        return cls(name, Goal(pointing.ORBIT_DIRECTION, boresight, direction))
 
 
 @dataclass(frozen=True)
@@ -48,3 +48,20 @@ class Programme:
 
     def at(self, epoch_ns: int) -> Aim:
         return self.aims[bisect_right(self.starts_ns, epoch_ns) - 1]
+
+
+class BurnPointing(NamedTuple):
+    """A request to point a thruster, from the start of the turn to the end of the burn."""
+
+    start_ns: int
+    end_ns: int
+    direction_rtn: Vec
+    axis_body: Vec
+
+
+def burn_aim(requests: Iterable[BurnPointing], epoch_ns: int) -> Aim | None:
+    """Of the first request that holds at this epoch."""
+    for request in requests:
+        if request.start_ns <= epoch_ns <= request.end_ns:
+            return Aim.along("burn", request.direction_rtn, direction_of(request.axis_body))
+    return None

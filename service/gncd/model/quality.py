@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from gncd.solvers.status import Status
 
+_LABELS = {status: status.name.lower() for status in Status}
+
 
 @dataclass(frozen=True)
 class Quality:
@@ -14,6 +16,16 @@ class Quality:
     solved: bool = False
     iterations: int = 0
     limited: bool = False
+
+    @property
+    def outcome(self) -> tuple[str, bool]:
+        """The status as a metric's label, and whether a solver ran."""
+        return _LABELS[self.status], self.solved
+
+    def with_trouble(self, status: Status, why: str) -> "Quality":
+        """Of a command that has had to be cut back."""
+        detail = f"{self.detail}; {why}" if self.detail else why
+        return replace(self, status=max(self.status, status), detail=detail, limited=True)
 
     def reread(self) -> "Quality":
         """The quality of a later step that flies the same plan."""

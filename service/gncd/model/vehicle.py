@@ -58,6 +58,8 @@ class Thrusters(Actuators):
     wrenches_body: Array  # force and torque for a newton of thrust
     thrust_step_n: Array
     max_slew_n_s: Array
+    spare_for: tuple[str, ...]  # empty for a thruster that is not a spare
+    start_delay_s: Array
 
 
 @dataclass(frozen=True)

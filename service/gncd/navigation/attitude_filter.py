@@ -1,9 +1,9 @@
-"""The attitude filter on a stream: reading samples, starting, getting lost, and reporting."""
+"""The attitude filter on a stream: starting, getting lost, and reporting."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import Annotated, Any
+from operator import attrgetter
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -15,19 +15,9 @@ from gncd.astro.rotations import least_turn, outward
 from gncd.astro.sky import look_up, sky_between
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.astro.vectors import AXES
-from gncd.codec.estimates import FASTEST_RAD_S
-from gncd.codec.pointing import read_axis
-from gncd.codec.values import (
-    read_direction,
-    read_epoch,
-    read_quaternion,
-    read_vector,
-    write_quaternion,
-    write_vector,
-)
-from gncd.codec.vehicle import read_inertia
-from gncd.errors import BadInput, within
+from gncd.astro.vectors import AXES, Vec
+from gncd.errors import BadInput
+from gncd.model.estimates import AttitudeEstimate, MeasurementReport, NavigationStatus
 from gncd.model.vehicle import with_inverse
 from gncd.navigation.attitude_kernels import (
     BIAS,
@@ -37,23 +27,53 @@ from gncd.navigation.attitude_kernels import (
     INNOVATION,
     MOUNTINGS,
     RATE,
+    SENSOR,
+    SIGHT,
     STAR,
     SUN,
+    Interval,
     Sensors,
-    absorb,
+    filter_samples,
 )
-from gncd.navigation.layout import OUTLIER
-from gncd.v1 import navigation_pb2 as pb
+from gncd.solvers.kalman import OUTLIER
 
 _LATEST_NS = 2 * SECOND
-_KINDS = [("gyro", GYRO), ("star_tracker", STAR), ("sun_sensor", SUN), ("earth_sensor", EARTH)]
-_EPOCH = itemgetter(0)
+_EPOCH = attrgetter("epoch_ns")
 _TRUSTED_AFTER = 2
 _FIRST_RATE_SIGMA = 0.1
 _NO_ROWS = np.zeros((0, COLUMNS))
 
-# The epoch, the kind and four values.
-Sample = tuple[int, float, float, float, float, float]
+
+class Sample(NamedTuple):
+    epoch_ns: int
+    sensor: float  # STAR, GYRO, SUN or EARTH
+    values: Any  # four numbers: a quaternion, or a vector and a zero
+
+
+@dataclass(frozen=True)
+class DirectionSensorSettings:
+    sigma_rad: float
+    mounting_sigma_rad: float
+
+
+@dataclass(frozen=True)
+class AttitudeFilterSettings:
+    star_across_sigma_rad: float
+    star_about_sigma_rad: float
+    star_mounting_sigma_rad: float
+    gyro_sigma_rad_s: float
+    gyro_bias_sigma_rad_s: float
+    gyro_bias_hourly_walk_rad_s: float
+    acceleration_sigma_rad_s2: float
+    torque_error: float
+    gate_sigma: float
+    lost_after_outliers: int
+    coasting_after_s: float
+    sun_sensor: DirectionSensorSettings | None
+    earth_sensor: DirectionSensorSettings | None
+
+
+_NO_SENSOR = DirectionSensorSettings(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -68,37 +88,11 @@ class AttitudeTrack:
     was_lost: bool = False
 
 
-def _read_values(message: Any, kind: float) -> tuple[float, ...]:
-    if kind == STAR:
-        return read_quaternion(message, "attitude")
-    if kind == GYRO:
-        return *read_vector(message, "rate_body_rad_s", FASTEST_RAD_S), 0.0
-    return *read_direction(message, "direction_body"), 0.0
-
-
-def read_samples(measurements: pb.Measurements, epoch_ns: int) -> list[Sample]:
-    samples: list[Any] = []
-    for field, kind in _KINDS:
-        first = len(samples)
-        try:
-            for message in getattr(measurements, field)[:]:
-                sample_ns = read_epoch(message)
-                if sample_ns > epoch_ns:
-                    raise BadInput("epoch_tai_ns", "is after the step's epoch")
-                samples.append((sample_ns, kind, *_read_values(message, kind)))
-        except BadInput as error:
-            raise error.inside(f"{field}[{len(samples) - first}]") from None
-    samples.sort(key=_EPOCH)
-    return samples
-
-
 class AttitudeFilter:
-    def __init__(self, settings: pb.NavigationSettings) -> None:
-        own = settings.attitude
-        with within("attitude"):
-            mounting = least_turn((0.0, 0.0, 1.0), read_axis(own, "star_tracker_axis_body"))
+    def __init__(self, own: AttitudeFilterSettings, star_axis: Vec, inertia: Array | None) -> None:
+        mounting = least_turn((0.0, 0.0, 1.0), star_axis)
         x, y, z = (outward(mounting, axis) for axis in AXES)
-        known = settings.vehicle.HasField("inertia_kg_m2")
+        sun, earth = own.sun_sensor or _NO_SENSOR, own.earth_sensor or _NO_SENSOR
         self._sensors = Sensors(
             (x, y, z),
             (own.star_across_sigma_rad, own.star_across_sigma_rad, own.star_about_sigma_rad),
@@ -107,17 +101,17 @@ class AttitudeFilter:
             own.acceleration_sigma_rad_s2,
             own.torque_error,
             own.gate_sigma,
-            (own.sun_sensor.sigma_rad, own.earth_sensor.sigma_rad),
-            with_inverse(read_inertia(settings.vehicle))[1] if known else ((0.0, 0.0, 0.0),) * 3,
+            (sun.sigma_rad, earth.sigma_rad),
+            ((0.0, 0.0, 0.0),) * 3 if inertia is None else with_inverse(inertia)[1],
         )
-        self._unused = {kind for name, kind in _KINDS[2:] if not own.HasField(name)}
-        mountings = own.sun_sensor.mounting_sigma_rad, own.earth_sensor.mounting_sigma_rad
+        self._unused = {code for code, s in ((SUN, sun), (EARTH, earth)) if s is _NO_SENSOR}
         self._first_sigmas = [
             100 * max(self._sensors.star_sigmas),
             _FIRST_RATE_SIGMA,
             own.gyro_bias_sigma_rad_s,
         ]
-        self._first_sigmas += mountings if len(self._unused) < 2 else ()
+        if len(self._unused) < 2:
+            self._first_sigmas += sun.mounting_sigma_rad, earth.mounting_sigma_rad
         self._lost_after, self._mounting_sigma = (
             own.lost_after_outliers,
             own.star_mounting_sigma_rad,
@@ -131,39 +125,38 @@ class AttitudeFilter:
         torque: Timeline,
         orbit: Array | None,
         epoch_ns: int,
-        estimate: pb.AttitudeEstimate,
-    ) -> AttitudeTrack | None:
+    ) -> tuple[AttitudeTrack | None, AttitudeEstimate | None]:
         trusted = track is not None and track.stars_used >= _TRUSTED_AFTER
         limit = self._lost_after if trusted else 1
         if track is None or track.outliers_in_a_row >= limit:
             track = self._start(samples, track) or track
         if track is None:
-            return None
+            return None, None
         size = 3 * len(self._first_sigmas)
         if track.covariance.shape != (size, size) or len(track.x) != size + 1:
             raise BadInput("", "the checkpoint was not made for this filter")
         sights = orbit is not None and track.stars_used >= _TRUSTED_AFTER
         unusable = self._unused if sights else (SUN, EARTH)
-        samples = [sample for sample in samples if sample[1] not in unusable]
+        samples = [sample for sample in samples if sample.sensor not in unusable]
         stale = bisect_left(samples, track.epoch_ns - _LATEST_NS, key=_EPOCH)
+        moved, report = self._filter(track, samples[stale:], torque, orbit, epoch_ns)
         if stale:
-            estimate.report.outliers_tai_ns.extend(map(_EPOCH, samples[:stale]))
-        moved = self._filter(track, samples[stale:], torque, orbit, epoch_ns, estimate.report)
+            report = report._replace(
+                outliers_ns=(*map(_EPOCH, samples[:stale]), *report.outliers_ns)
+            )
         lost = moved.outliers_in_a_row >= self._lost_after
         if lost and track.outliers_in_a_row < limit:
-            estimate.report.restarts = 1
-        self._write(estimate, moved, lost)
-        return moved
+            report = report._replace(restarts=1)
+        return moved, self._estimate(moved, lost, report)
 
     def _start(self, samples: list[Sample], last: AttitudeTrack | None) -> AttitudeTrack | None:
-        star = next((sample for sample in samples if sample[1] == STAR), None)
+        star = next((sample for sample in samples if sample.sensor == STAR), None)
         if star is None:
             return None
-        sigmas = np.repeat(self._first_sigmas, 3)
-        x, covariance = np.append(star[2:], np.zeros(len(sigmas) - 3)), np.diag(sigmas**2)
-        return AttitudeTrack(
-            star[0], x, covariance, star[0], star[0], was_lost=bool(last and last.was_lost)
-        )
+        sigmas, star_ns = np.repeat(self._first_sigmas, 3), star.epoch_ns
+        x, covariance = np.append(star.values, np.zeros(len(sigmas) - 3)), np.diag(sigmas**2)
+        was_lost = bool(last and last.was_lost)
+        return AttitudeTrack(star_ns, x, covariance, star_ns, star_ns, was_lost=was_lost)
 
     def _filter(
         self,
@@ -172,61 +165,60 @@ class AttitudeFilter:
         torque: Timeline,
         orbit: Array | None,
         epoch_ns: int,
-        report: pb.MeasurementReport,
-    ) -> AttitudeTrack:
+    ) -> tuple[AttitudeTrack, MeasurementReport]:
         start_ns, star_ns, gyro_ns = track.epoch_ns, track.last_star_ns, track.last_gyro_ns
-        table = [((s[0] - start_ns) / SECOND, *s[1:], 0.0, 0.0, 0.0, 0.0) for s in samples]
+        table = [
+            ((sample_ns - start_ns) / SECOND, sensor, *values, 0.0, 0.0, 0.0, 0.0)
+            for sample_ns, sensor, values in samples
+        ]
         rows = np.array(table) if table else _NO_ROWS
         if orbit is not None and len(self._unused) < 2:
-            _add_sights(rows, [sample[0] for sample in samples], orbit, epoch_ns)
-        x, covariance, span_ns = track.x.copy(), track.covariance.copy(), (start_ns, epoch_ns)
-        absorb(self._sensors, torque.edges_ns, torque.values, rows, span_ns, gyro_ns, x, covariance)
+            _add_sights(rows, [sample.epoch_ns for sample in samples], orbit, epoch_ns)
+        x, covariance = track.x.copy(), track.covariance.copy()
+        interval = Interval(start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows)
+        filter_samples(self._sensors, interval, x, covariance)
 
-        in_a_row, used, total = track.outliers_in_a_row, 0, 0.0
-        for k, sample in enumerate(samples):
-            if sample[1] == GYRO:
-                gyro_ns = sample[0]
+        in_a_row, used, total, outliers_ns = track.outliers_in_a_row, 0, 0.0, []
+        for k, (sample_ns, sensor, _) in enumerate(samples):
+            if sensor == GYRO:
+                gyro_ns = sample_ns
             elif (innovation := rows.item(k, INNOVATION)) == OUTLIER:
-                report.outliers_tai_ns.append(sample[0])
-                in_a_row += sample[1] == STAR
-            elif sample[1] == STAR:
-                star_ns, in_a_row, used, total = (
-                    max(star_ns, sample[0]),
-                    0,
-                    used + 1,
-                    total + innovation,
-                )
-        report.used, report.degrees_of_freedom, report.innovation_squared = used, 3 * used, total
+                outliers_ns.append(sample_ns)
+                in_a_row += sensor == STAR
+            elif sensor == STAR:
+                star_ns, in_a_row = max(star_ns, sample_ns), 0
+                used, total = used + 1, total + innovation
         was_lost = track.was_lost or in_a_row >= self._lost_after
-        return AttitudeTrack(
+        moved = AttitudeTrack(
             epoch_ns, x, covariance, star_ns, gyro_ns, track.stars_used + used, in_a_row, was_lost
         )
+        return moved, MeasurementReport(used, 3 * used, total, tuple(outliers_ns))
 
-    def _write(self, estimate: pb.AttitudeEstimate, track: AttitudeTrack, lost: bool) -> None:
-        status: Any = pb.NAVIGATION_STATUS_TRACKING
+    def _estimate(
+        self, track: AttitudeTrack, lost: bool, report: MeasurementReport
+    ) -> AttitudeEstimate:
+        status = NavigationStatus.TRACKING
         if lost or track.stars_used < _TRUSTED_AFTER:
-            status = pb.NAVIGATION_STATUS_LOST if track.was_lost else pb.NAVIGATION_STATUS_STARTING
+            status = NavigationStatus.LOST if track.was_lost else NavigationStatus.STARTING
         elif track.epoch_ns - track.last_star_ns > self._coasting_ns:
-            status = pb.NAVIGATION_STATUS_COASTING
-        estimate.status, x = status, track.x.tolist()
-        write_quaternion(estimate.attitude, x[:RATE])
-        write_vector(estimate.rate_body_rad_s, x[RATE:BIAS])
-        write_vector(estimate.gyro_bias_rad_s, x[BIAS:MOUNTINGS])
-        if len(x) > MOUNTINGS:
-            write_vector(estimate.sun_mounting_body_rad, x[MOUNTINGS:-3])
-            write_vector(estimate.earth_mounting_body_rad, x[-3:])
-        write_vector(
-            estimate.sigma_body_rad,
-            [
-                (abs(track.covariance.item(k, k)) + self._mounting_sigma**2) ** 0.5
-                for k in (0, 1, 2)
-            ],
+            status = NavigationStatus.COASTING
+        x: Any = tuple(track.x.tolist())
+        mounting, variance = self._mounting_sigma**2, track.covariance.item
+        roll, pitch, yaw = ((abs(variance(k, k)) + mounting) ** 0.5 for k in range(3))
+        return AttitudeEstimate(
+            status,
+            x[:RATE],
+            x[RATE:BIAS],
+            (roll, pitch, yaw),
+            x[BIAS:MOUNTINGS],
+            (x[MOUNTINGS:-3], x[-3:]) if len(x) > MOUNTINGS else None,
+            report,
         )
 
 
 def _add_sights(rows: Array, epochs_ns: list[int], orbit: Array, now_ns: int) -> None:
     """The inertial direction of the Sun or the Earth, for each sample of one."""
-    chosen = np.flatnonzero(rows[:, 1] >= SUN)[::-1]
+    chosen = np.flatnonzero(rows[:, SENSOR] >= SUN)[::-1]
     if len(chosen):
         back_ns = np.array([now_ns, *(epochs_ns[k] for k in chosen)])
         sky = sky_between(int(back_ns[-1]), now_ns)
@@ -236,5 +228,5 @@ def _add_sights(rows: Array, epochs_ns: list[int], orbit: Array, now_ns: int) ->
             propagate(ForceModel(2), back_ns, orbit)[1:],
             strict=True,
         ):
-            sight = np.array(look_up(sky, t, sky_table.SUN)) * (rows[k, 1] == SUN) - state[:3]
-            rows[k, 6:INNOVATION] = sight / np.linalg.norm(sight)
+            sight = np.array(look_up(sky, t, sky_table.SUN)) * (rows[k, SENSOR] == SUN) - state[:3]
+            rows[k, SIGHT:INNOVATION] = sight / np.linalg.norm(sight)

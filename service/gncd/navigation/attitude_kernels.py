@@ -23,17 +23,17 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
 from gncd.jit.kernel import kernel
-from gncd.navigation.layout import OUTLIER
-from gncd.solvers.kalman import copy_into, scalar_update, transform_covariance
+from gncd.solvers.kalman import OUTLIER, copy_into, scalar_update, transform_covariance
 
 RATE, BIAS = 4, 7  # in the state; one less in its error
 MOUNTINGS = 10  # of the Sun and Earth sensors, where they are used: three each
 STAR, GYRO, SUN, EARTH = 0.0, 1.0, 2.0, 3.0
 
-# A sample is a row of time, kind, up to four values and, for a direction, where it should lie.
-INNOVATION, COLUMNS = 9, 10
+# The columns of a sample. It has up to four values and, for a direction, where it should lie.
+TIME, SENSOR, VALUES, SIGHT, INNOVATION = 0, 1, 2, 6, 9
+COLUMNS = 10
 
-_SURPRISE_SIGMA = 4.0
+_UNMODELLED_TORQUE_SIGMA = 4.0
 
 
 class Sensors(NamedTuple):
@@ -44,8 +44,19 @@ class Sensors(NamedTuple):
     acceleration_sigma: float
     torque_error: float
     gate: float
-    direction_sigmas: tuple[float, float]
+    direction_sigmas: tuple[float, float]  # of the Sun and Earth sensors
     inverse_inertia: Mat  # zero where it is not known
+
+
+class Interval(NamedTuple):
+    """What happened between two steps. The times of the samples count from its start."""
+
+    start_ns: int
+    end_ns: int
+    last_gyro_ns: int  # of the gyro sample before it
+    edges_ns: IntArray  # with `torques`, a Timeline
+    torques: Array
+    samples: Array
 
 
 @kernel
@@ -58,7 +69,9 @@ def _add_acceleration_noise(covariance: Array, density: float, h: float) -> None
 
 
 @kernel
-def _move(sensors: Sensors, acceleration: Vec, h: float, x: Array, covariance: Array) -> None:
+def _propagate_attitude(
+    sensors: Sensors, acceleration: Vec, h: float, x: Array, covariance: Array
+) -> None:
     turn = scaled(h, add(take(x, RATE), scaled(h / 2, acceleration)))
     put_quaternion(x, 0, turned(take_quaternion(x, 0), turn))
     put(x, RATE, add(take(x, RATE), scaled(h, acceleration)))
@@ -87,7 +100,7 @@ def _predict(
     for piece in range(len(accelerations)):
         stop = min(end, edges[piece]) if piece < len(edges) else end
         if stop > t:
-            _move(sensors, take(accelerations[piece], 0), stop - t, x, covariance)
+            _propagate_attitude(sensors, take(accelerations[piece], 0), stop - t, x, covariance)
             t = stop
 
 
@@ -104,8 +117,8 @@ def _take_star(
 ) -> float:
     """`change` is how much the rate has changed since a late sample was taken."""
     then = turned(take_quaternion(x, 0), scaled(-age, sub(take(x, RATE), scaled(0.5, change))))
-    residual = rotation_vector(relative(take_quaternion(sample, 2), then))
-    doubt = age * (norm(change) + sensors.acceleration_sigma * age) / 2
+    residual = rotation_vector(relative(take_quaternion(sample, VALUES), then))
+    lag_sigma = age * (norm(change) + sensors.acceleration_sigma * age) / 2
     error, trial, row, distance = (
         np.zeros(len(covariance)),
         covariance.copy(),
@@ -116,7 +129,7 @@ def _take_star(
         put(row, 0, axis)
         put(row, 3, scaled(-age, axis))
         left = dot(axis, sub(residual, sub(take(error, 0), scaled(age, take(error, 3)))))
-        distance += scalar_update(error, trial, row, left, sigma**2 + doubt**2)
+        distance += scalar_update(error, trial, row, left, sigma**2 + lag_sigma**2)
     if not distance <= sensors.gate**2:
         return OUTLIER
     _correct(x, error)
@@ -128,19 +141,19 @@ def _take_star(
 def _take_direction(
     sensors: Sensors, sample: Array, age: float, x: Array, covariance: Array
 ) -> float:
-    which = int(sample[1] - SUN)
+    which = int(sample[SENSOR] - SUN)
     then = turned(take_quaternion(x, 0), scaled(-age, take(x, RATE)))
     expected = outward(
-        from_rotation_vector(take(x, MOUNTINGS + 3 * which)), inward(then, take(sample, 6))
+        from_rotation_vector(take(x, MOUNTINGS + 3 * which)), inward(then, take(sample, SIGHT))
     )
     error, trial, distance = np.zeros(len(covariance)), covariance.copy(), 0.0
     for side in sideways_of(expected):
         row = np.zeros(len(covariance))
         put(row, 0, cross(side, expected))
         put(row, MOUNTINGS - 1 + 3 * which, cross(expected, side))
-        left = dot(side, take(sample, 2)) - (row * error).sum()
+        left = dot(side, take(sample, VALUES)) - (row * error).sum()
         distance += scalar_update(error, trial, row, left, sensors.direction_sigmas[which] ** 2)
-    if not (distance <= sensors.gate**2 and dot(expected, take(sample, 2)) > 0):
+    if not (distance <= sensors.gate**2 and dot(expected, take(sample, VALUES)) > 0):
         return OUTLIER
     _correct(x, error)
     copy_into(covariance, trial)
@@ -151,12 +164,12 @@ def _take_direction(
 def _take_gyro(
     sensors: Sensors, sample: Array, since: float, change: Vec, x: Array, covariance: Array
 ) -> None:
-    """A surprise is taken for a torque that nobody told of, over the time since the last sample."""
-    residual = sub(add(take(sample, 2), change), add(take(x, RATE), take(x, BIAS)))
+    """A large residual is taken for an unmodelled torque since the last sample."""
+    residual = sub(add(take(sample, VALUES), change), add(take(x, RATE), take(x, BIAS)))
     variance = expected = sensors.gyro_sigma**2 + dot(change, change)
     for i in range(3, 6):
         expected += (covariance[i, i] + 2 * covariance[i, i + 3] + covariance[i + 3, i + 3]) / 3
-    if dot(residual, residual) > 3 * _SURPRISE_SIGMA**2 * expected:
+    if dot(residual, residual) > 3 * _UNMODELLED_TORQUE_SIGMA**2 * expected:
         _add_acceleration_noise(covariance, dot(residual, residual) / since, since)
     error = np.zeros(len(covariance))
     for i in range(3):
@@ -167,35 +180,23 @@ def _take_gyro(
 
 
 @kernel
-def absorb(
-    sensors: Sensors,
-    edges_ns: IntArray,
-    torques: Array,
-    samples: Array,
-    span_ns: tuple[int, int],
-    gyro_ns: int,
-    x: Array,
-    covariance: Array,
-) -> None:
-    """Filter in place through the samples, whose times count from the start of the span.
-
-    Each sample's innovation is put in its row. `gyro_ns` is the epoch of the gyro sample before.
-    """
-    start_ns, t = span_ns[0], 0.0
-    gyro_t, end = (gyro_ns - start_ns) / 1e9, (span_ns[1] - start_ns) / 1e9
+def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: Array) -> None:
+    """In place. Each sample's squared innovation is put in its row."""
+    start_ns, end_ns, gyro_ns, edges_ns, torques, samples = interval
+    t, gyro_t, end = 0.0, (gyro_ns - start_ns) / 1e9, (end_ns - start_ns) / 1e9
     edges, accelerations = np.empty(len(edges_ns)), np.zeros((len(torques) + 2, 3))
     for k, edge_ns in enumerate(edges_ns):
         edges[k] = (edge_ns - start_ns) / 1e9
         if k:
             put(accelerations[k], 0, rotate(sensors.inverse_inertia, take(torques[k - 1], 0)))
     for sample in samples:
-        _predict(sensors, edges, accelerations, t, sample[0], x, covariance)
-        t = max(t, sample[0])
-        age = t - sample[0]
+        _predict(sensors, edges, accelerations, t, sample[TIME], x, covariance)
+        t = max(t, sample[TIME])
+        age = t - sample[TIME]
         change = scaled(age, take(accelerations[np.searchsorted(edges, t, "right")], 0))
-        if sample[1] == STAR:
+        if sample[SENSOR] == STAR:
             sample[INNOVATION] = _take_star(sensors, sample, age, change, x, covariance)
-        elif sample[1] != GYRO:
+        elif sample[SENSOR] != GYRO:
             sample[INNOVATION] = _take_direction(sensors, sample, age, x, covariance)
         else:
             _take_gyro(sensors, sample, max(t - gyro_t, 1e-3), change, x, covariance)

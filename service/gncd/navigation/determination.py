@@ -1,23 +1,18 @@
-"""The ground call that filters or smooths a whole arc of fixes."""
+"""Filters or smooths a whole arc of measurements."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray
-from gncd.astro.time import DAY, nanoseconds
-from gncd.codec.rules import resolve
-from gncd.codec.values import read_timeline
-from gncd.errors import BadInput, within
-from gncd.navigation.fixes import Fixes, read_gnss
-from gncd.navigation.layout import CHANNELS, OUTLIER
-from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track
-from gncd.navigation.orbit_kernels import History
-from gncd.navigation.orbit_messages import FilterDesign, write_estimate, write_report
-from gncd.solvers.kalman import smooth
-from gncd.v1 import navigation_pb2 as pb
+from gncd.astro.time import DAY
+from gncd.errors import BadInput
+from gncd.model.estimates import MeasurementReport, OrbitEstimate
+from gncd.navigation.measurements.kind import Batch, History, in_time_order
+from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track, report_of
+from gncd.solvers.kalman import OUTLIER, smooth
 
 _BATCH = 2000
 _LONGEST_ARC_DAYS = 366
@@ -26,7 +21,7 @@ _HISTORY_NUMBERS = 250_000_000  # in each matrix history: 35 days of fixes at 1 
 
 @dataclass(frozen=True)
 class _Arc:
-    """The fixes of one track, with the filter's history over them."""
+    """The epochs of one track, with the filter's history over them."""
 
     epochs_ns: IntArray
     used: Array
@@ -36,56 +31,48 @@ class _Arc:
     def joining(cls, runs: list[Run]) -> "_Arc":
         parts = zip(*(run.history for run in runs), strict=True)
         return cls(
-            np.concatenate([run.fixes.epochs_ns for run in runs]),
+            np.concatenate([run.batch.epochs_ns for run in runs]),
             np.concatenate([run.innovations != OUTLIER for run in runs]),
             History(*(np.concatenate(part) for part in parts)),
         )
 
 
+class Determined(NamedTuple):
+    report: MeasurementReport
+    estimates: Iterator[tuple[OrbitEstimate, bool]]  # each with whether its epoch was used
+
+
 def determine_orbit(
-    request: pb.DetermineOrbitRequest,
-) -> Iterator[pb.DetermineOrbitResponse | None]:
-    options = resolve(
-        pb.DetermineOrbitRequest(
-            settings=request.settings, **_given(request, "predict_s", "predict_step_s")
-        )
-    )
-    with within("settings"):
-        design = FilterDesign(options.settings)
-    fixes, name = read_gnss(request, design.settings)
-    if len(fixes) and fixes.epochs_ns[-1] - fixes.epochs_ns[0] > _LONGEST_ARC_DAYS * DAY:
+    orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool, ahead_ns: range
+) -> Generator[None, None, Determined]:
+    """It yields wherever it may be cancelled. `ahead_ns` counts from the last measurement."""
+    design = orbit_filter.design
+    epochs_ns = np.sort(np.concatenate([np.zeros(0, np.int64), *(b.epochs_ns for b in batches)]))
+    name = batches[0].kind if batches else next(iter(design.kinds))
+    if batches and epochs_ns[-1] - epochs_ns[0] > _LONGEST_ARC_DAYS * DAY:
         raise BadInput(name, f"span more than {_LONGEST_ARC_DAYS} days")
-    if len(fixes) > (most := _HISTORY_NUMBERS // len(design.tuning.first_sigmas) ** 2):
-        raise BadInput(name, f"has {len(fixes)} epochs; the limit for this filter is {most}")
-    thrust = read_timeline(request.thrust, "thrust")
-    orbit_filter = design.filter(design.body.mass_kg, thrust, keep_history=True)
+    if len(epochs_ns) > (most := _HISTORY_NUMBERS // design.size**2):
+        raise BadInput(name, f"has {len(epochs_ns)} epochs; the limit for this filter is {most}")
 
     state, runs = FilterState(), list[Run]()
-    for first in range(0, len(fixes), _BATCH):
-        state, new_runs = orbit_filter.take(state, fixes[first : first + _BATCH])
-        runs += new_runs
-        yield None
-    arcs = _arcs(runs)
-    if request.smooth:
-        for arc in arcs:
-            smooth(*arc.history)
+    for batch in in_time_order(batches):
+        for first in range(0, len(batch), _BATCH):
+            state, new_runs = orbit_filter.take(state, batch[first : first + _BATCH])
+            runs += new_runs
             yield None
+    if not (arcs := _arcs(runs)):
+        cause = "give no orbit: two positions less than a third of an orbit apart are needed"
+        raise BadInput(name, f"{cause}, and the frame and the unit must be right")
+    for arc in arcs if smoothed else ():
+        smooth(*arc.history)
+        yield None
 
-    response = pb.DetermineOrbitResponse()
-    write_report(response.report, runs)
-    last_ns, step_ns = int(fixes.epochs_ns[-1]), nanoseconds(options.predict_step_s)
-    ahead_ns = range(last_ns + step_ns, last_ns + nanoseconds(options.predict_s) + 1, step_ns)
-    for epoch_ns, x, covariance, used in _estimates(orbit_filter, fixes, arcs, list(ahead_ns)):
-        status = pb.NAVIGATION_STATUS_TRACKING if used else pb.NAVIGATION_STATUS_COASTING
-        write_estimate(response.estimates.add(status=status), epoch_ns, x, covariance)
-        if len(response.estimates) == _BATCH:
-            yield response
-            response = pb.DetermineOrbitResponse()
-    yield response
-
-
-def _given(message: Any, *fields: str) -> dict[str, Any]:
-    return {field: getattr(message, field) for field in fields if message.HasField(field)}
+    later_ns = [int(epochs_ns[-1]) + offset_ns for offset_ns in ahead_ns]
+    estimates = (
+        (design.published(epoch_ns, x, covariance, orbit_filter.mass_kg), used)
+        for epoch_ns, x, covariance, used in _estimates(orbit_filter, epochs_ns, arcs, later_ns)
+    )
+    return Determined(report_of(runs), estimates)
 
 
 def _arcs(runs: list[Run]) -> list[_Arc]:
@@ -96,21 +83,18 @@ def _arcs(runs: list[Run]) -> list[_Arc]:
             tracks.append([])
         tracks[-1].append(run)
     arcs = [(_Arc.joining(track), track[-1].lost) for track in tracks]
-    held = [arc for arc, lost in arcs if not lost or arc.used.sum() > 3]
-    if not held:
-        cause = "give no orbit: two positions less than a third of an orbit apart are needed"
-        raise BadInput("gnss_fixes", f"{cause}, and the frame and the unit must be right")
-    return held
+    return [arc for arc, lost in arcs if not lost or arc.used.sum() > 3]
 
 
 def _estimates(
-    orbit_filter: OrbitFilter, fixes: Fixes, arcs: list[_Arc], ahead_ns: list[int]
+    orbit_filter: OrbitFilter, measured_ns: IntArray, arcs: list[_Arc], ahead_ns: list[int]
 ) -> Iterator[tuple[int, Array, Array, bool]]:
-    """One for every fix. Fixes that no track followed get the next track, carried back to them."""
-    epochs_ns = fixes.epochs_ns.tolist()
+    """One for every epoch. Those that no track followed get the next track, carried back."""
+    epochs_ns = measured_ns.tolist()
     done = 0
     for arc in arcs:
-        first = int(fixes.epochs_ns.searchsorted(arc.epochs_ns[0]))
+        start_ns = arc.epochs_ns[0]  # which several kinds may share
+        first = int(measured_ns.searchsorted(start_ns, "right") - (arc.epochs_ns == start_ns).sum())
         # From some way in, because the first fixes say little of the velocity.
         yield from _carried(orbit_filter, arc, min(10, len(arc.used) - 1), epochs_ns[done:first])
         # The outliers that ended a track belong with the next one, if there is one.
@@ -133,13 +117,17 @@ def _carried(
     x, covariance = arc.history.states[k], arc.history.covariances[k]
     state = FilterState(
         Track(
-            start_ns, x, covariance, start_ns, channels=np.zeros(len(x[CHANNELS:]), dtype=np.int64)
+            start_ns,
+            x,
+            covariance,
+            start_ns,
+            channels=np.zeros(orbit_filter.design.channel_count, dtype=np.int64),
         )
     )
     estimates = []
     for epoch_ns in sorted(epochs_ns, key=lambda epoch_ns: abs(epoch_ns - start_ns)):
         state = orbit_filter.coast(state, epoch_ns)
         if state.track is None:
-            raise BadInput("gnss_fixes", "give an orbit that meets the ground")
+            raise BadInput("", "the measurements give an orbit that meets the ground")
         estimates.append((epoch_ns, state.track.x, state.track.covariance, False))
     yield from sorted(estimates, key=lambda estimate: estimate[0])

@@ -4,6 +4,7 @@ An axis has the thruster's output and rate, the sensor's output and rate, the di
 its change in a period. The state is kept one period ahead, when the next command will act.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from gncd.arrays import Array
 from gncd.astro.vectors import take
 from gncd.jit.kernel import kernel
 from gncd.solvers.disturbance_mpc import RATE_DECAY, held_input
-from gncd.v1.drag_free_pb2 import DragFreeFilterSettings
 
 SIZE = 7  # with the last sample
 SENSOR, DISTURBANCE, CHANGE, LAST_SAMPLE = 2, 4, 5, 6
@@ -22,6 +22,18 @@ GOOD, MISSING, STUCK, SATURATED = 1, 2, 3, 4  # as in SampleHealth
 _DAMPING = 0.7
 
 Six = tuple[float, ...]  # the linear axes, then the angular
+
+
+@dataclass(frozen=True)
+class DragFreeFilterSettings:
+    period_s: float
+    sensor_bandwidth_hz: float
+    thruster_bandwidth_hz: float
+    disturbance_ratio: float
+    rate_ratio: float
+    range_m_s2: float
+    range_rad_s2: float
+    fusion_rad_s: float
 
 
 class Observer(NamedTuple):
@@ -70,17 +82,17 @@ def observe(
         x = states[axis]
         for _ in range(missed):
             _advance(observer.transition, x, commands[axis])
-        surprise = sample - x[SENSOR]
+        innovation = sample - x[SENSOR]
         if np.isnan(sample):
-            health, surprise = max(health, MISSING), 0.0
+            health, innovation = max(health, MISSING), 0.0
         elif abs(sample) >= observer.ranges[axis]:
             # The truth is at least this far out, which is news if less was expected.
-            health, surprise = SATURATED, surprise * (surprise * sample > 0)
+            health, innovation = SATURATED, innovation * (innovation * sample > 0)
         elif sample == x[LAST_SAMPLE]:
-            health, surprise = max(health, STUCK), 0.0
-        measured[axis] = x[SENSOR] + surprise
+            health, innovation = max(health, STUCK), 0.0
+        measured[axis] = x[SENSOR] + innovation
         for i, gain in enumerate(observer.gain):
-            x[i] += gain * surprise
+            x[i] += gain * innovation
         _advance(observer.transition, x, commands[axis])
         x[LAST_SAMPLE] = x[LAST_SAMPLE] if np.isnan(sample) else sample
     return take(measured, 0) + take(measured, 3), health

@@ -1,9 +1,9 @@
-"""Navigation in drag-free flight: the observer and the fusion, between the messages."""
+"""Navigation in drag-free flight: the observer and the fusion."""
 
 import math
 import operator
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -11,25 +11,31 @@ from gncd.arrays import Array, Shape
 from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.codec.values import (
-    read_epoch,
-    read_now,
-    read_vector,
-    write_quaternion,
-    write_vector,
+from gncd.model.estimates import (
+    Accelerations,
+    AttitudeEstimate,
+    DisturbanceEstimate,
+    MeasurementReport,
+    NavigationStatus,
 )
-from gncd.codec.vehicle import read_inertia
-from gncd.errors import BadInput
+from gncd.model.segments import value_at
+from gncd.model.steps import NavigationStep
 from gncd.navigation import disturbance, fusion
-from gncd.navigation.attitude_filter import Sample
+from gncd.navigation.attitude_filter import AttitudeFilterSettings, Sample
 from gncd.navigation.attitude_kernels import STAR
-from gncd.v1 import navigation_pb2 as pb
+from gncd.navigation.disturbance import DragFreeFilterSettings
 
 _TRUSTED_AFTER = 200  # star samples; before, the rate is too noisy to act on
 _GATE_RAD = 0.005
 _MOST_MISSED = 1000
 _LINEAR, _ANGULAR = slice(3), slice(3, 6)
-_NO_SAMPLE = [math.nan] * 6
+_ONE_USED = MeasurementReport(used=1)
+_NO_SAMPLE: disturbance.Six = (math.nan,) * 6
+
+
+class AccelerometerSample(NamedTuple):
+    epoch_ns: int
+    values: disturbance.Six
 
 
 @dataclass(frozen=True)
@@ -50,117 +56,88 @@ class DragFreeState:
 
 
 class DragFreeFilter:
-    def __init__(self, settings: pb.NavigationSettings) -> None:
-        self._observer = disturbance.design_observer(settings.drag_free)
-        self._period_ns, self._bandwidth = (
-            nanoseconds(settings.drag_free.period_s),
-            settings.drag_free.fusion_rad_s,
-        )
-        self._moments = read_inertia(settings.vehicle).diagonal().tolist()
-        self._lost_after = settings.attitude.lost_after_outliers
-        self._coasting_ns = nanoseconds(settings.attitude.coasting_after_s)
-
-    def read_sample(self, measurements: pb.Measurements, epoch_ns: int) -> list[float]:
-        values = _NO_SAMPLE
-        for index, sample in enumerate(measurements.accelerometer[:]):
-            try:
-                age_ns = epoch_ns - read_epoch(sample)
-                if age_ns < 0:
-                    raise BadInput("epoch_tai_ns", "is after the step's epoch")
-                linear = read_vector(sample, "linear_body_m_s2", 1e3)
-                angular = read_vector(sample, "angular_body_rad_s2", 1e3)
-            except BadInput as error:
-                raise error.inside(f"accelerometer[{index}]") from None
-            values = [*linear, *angular] if age_ns < self._period_ns // 2 else values
-        return values
+    def __init__(
+        self, settings: DragFreeFilterSettings, attitude: AttitudeFilterSettings, inertia: Array
+    ) -> None:
+        self._observer = disturbance.design_observer(settings)
+        self._period_ns, self._bandwidth = nanoseconds(settings.period_s), settings.fusion_rad_s
+        self._moments = inertia.diagonal().tolist()
+        self._lost_after = attitude.lost_after_outliers
+        self._coasting_ns = nanoseconds(attitude.coasting_after_s)
 
     def step(
         self,
         state: DragFreeState,
+        step: NavigationStep,
         elapsed_ns: int,
-        sample: list[float],
+        felt: list[AccelerometerSample],
         stars: list[Sample],
-        step: pb.NavigationStep,
-        result: pb.NavigationState,
-    ) -> tuple[DragFreeState, Timeline]:
-        """Fills in the result, and also gives the measured force since the last step."""
-        epoch_ns, mass_kg = result.epoch_tai_ns, result.orbit.mass_kg
-        radial, along, cross = read_now(step.thrust, "thrust", epoch_ns)
-        torque = read_now(step.torque, "torque", epoch_ns, torque=True)
+    ) -> tuple[DragFreeState, AttitudeEstimate | None, DisturbanceEstimate]:
+        epoch_ns, mass_kg, sample = step.epoch_ns, step.mass_kg, _NO_SAMPLE
+        assert mass_kg is not None
+        for sample_ns, values in felt:
+            sample = values if epoch_ns - sample_ns < self._period_ns // 2 else sample
+        radial, along, cross = value_at(step.thrust, epoch_ns)
         linear = lvlh_from_rtn((radial / mass_kg, along / mass_kg, cross / mass_kg))
-        commands = *linear, *map(operator.truediv, torque, self._moments)
+        commands = *linear, *map(operator.truediv, value_at(step.torque, epoch_ns), self._moments)
         missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
         observer = state.observer.copy()
-        measured, health = disturbance.observe(
-            self._observer, observer, missed, tuple(sample), commands
-        )
+        measured, health = disturbance.observe(self._observer, observer, missed, sample, commands)
 
-        estimate: Any = result.disturbance
         found, change = observer[:, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T.tolist()
-        estimate.health = health
-        for message, axes in (
-            (estimate.linear_body_m_s2, _LINEAR),
-            (estimate.angular_body_rad_s2, _ANGULAR),
-        ):
-            write_vector(message.disturbance, found[axes])
-            write_vector(message.disturbance_change, change[axes])
-            write_vector(message.commanded, commands[axes])
-            write_vector(message.measured, measured[axes])
-
-        fused = self._fuse(state.fused, measured[_ANGULAR], elapsed_ns, stars, result)
-        x, y, z = measured[_LINEAR]
-        return DragFreeState(observer, fused), Timeline.steady(
-            epoch_ns - elapsed_ns, epoch_ns, rtn_from_lvlh((x * mass_kg, y * mass_kg, z * mass_kg))
+        each: Any = tuple(found), tuple(change), commands, measured
+        estimate = DisturbanceEstimate(
+            health,
+            Accelerations(*[six[_LINEAR] for six in each]),
+            Accelerations(*[six[_ANGULAR] for six in each]),
         )
-
-    def _fuse(
-        self,
-        fused: Fused | None,
-        acceleration: Any,
-        elapsed_ns: int,
-        stars: list[Sample],
-        result: pb.NavigationState,
-    ) -> Fused | None:
-        epoch_ns, estimate = result.epoch_tai_ns, result.attitude
+        fused = state.fused
         if fused:
-            x = fusion.coast(fused.x, acceleration, elapsed_ns / SECOND)
+            x = fusion.coast(fused.x, estimate.angular_body_rad_s2.measured, elapsed_ns / SECOND)
             fused = Fused(
                 x, fused.last_star_ns, fused.stars_used, fused.outliers_in_a_row, fused.was_lost
             )
+        fused, attitude = self._fuse(fused, stars, epoch_ns)
+        return DragFreeState(observer, fused), attitude, estimate
+
+    def _fuse(
+        self, fused: Fused | None, stars: list[Sample], epoch_ns: int
+    ) -> tuple[Fused | None, AttitudeEstimate | None]:
+        report = None
         for star in stars:
-            if star[1] == STAR and (fused is None or star[0] > fused.last_star_ns):
-                fused = self._take(fused, star, epoch_ns, estimate.report)
+            if star.sensor == STAR and (fused is None or star.epoch_ns > fused.last_star_ns):
+                fused, verdict = self._take(fused, star, epoch_ns)
+                report = report.followed_by(verdict) if report else verdict
         if fused is None:
-            return None
+            return None, None
+        status = NavigationStatus.TRACKING
         if fused.stars_used < _TRUSTED_AFTER:
-            estimate.status = (
-                pb.NAVIGATION_STATUS_LOST if fused.was_lost else pb.NAVIGATION_STATUS_STARTING
-            )
-        else:
-            fresh = epoch_ns - fused.last_star_ns <= self._coasting_ns
-            estimate.status = (
-                pb.NAVIGATION_STATUS_TRACKING if fresh else pb.NAVIGATION_STATUS_COASTING
-            )
-        values = fused.x.tolist()
-        write_quaternion(estimate.attitude, values[: fusion.RATE])
-        write_vector(estimate.rate_body_rad_s, values[fusion.RATE : fusion.BIAS])
-        return fused
+            status = NavigationStatus.LOST if fused.was_lost else NavigationStatus.STARTING
+        elif epoch_ns - fused.last_star_ns > self._coasting_ns:
+            status = NavigationStatus.COASTING
+        x: Any = tuple(fused.x.tolist())
+        attitude, rate = x[: fusion.RATE], x[fusion.RATE : fusion.BIAS]
+        return fused, AttitudeEstimate(status, attitude, rate, report=report)
 
     def _take(
-        self, fused: Fused | None, star: Sample, epoch_ns: int, report: pb.MeasurementReport
-    ) -> Fused:
+        self, fused: Fused | None, star: Sample, epoch_ns: int
+    ) -> tuple[Fused, MeasurementReport]:
+        star_ns, again = star.epoch_ns, fused is not None
         if fused is None or fused.outliers_in_a_row >= self._lost_after:
-            report.restarts += fused is not None
-            return Fused(np.array([*star[2:], *[0.0] * 6]), star[0], was_lost=fused is not None)
-        x, spans = (
-            fused.x.copy(),
-            ((epoch_ns - star[0]) / SECOND, (star[0] - fused.last_star_ns) / SECOND),
-        )
+            first = Fused(np.array([*star.values, *[0.0] * 6]), star_ns, was_lost=again)
+            return first, MeasurementReport(restarts=int(again))
+        x, age_s = fused.x.copy(), (epoch_ns - star_ns) / SECOND
+        gap_s = (star_ns - fused.last_star_ns) / SECOND
         gate = _GATE_RAD if fused.stars_used > 10 else math.pi
-        if not fusion.take_star(
-            x, star[2:], spans[0], fused.stars_used, spans[1], self._bandwidth, gate
-        ):
-            report.outliers_tai_ns.append(star[0])
-            return replace(fused, outliers_in_a_row=fused.outliers_in_a_row + 1)
-        report.used += 1
-        return Fused(x, star[0], fused.stars_used + 1, 0, fused.was_lost)
+        if fusion.take_star(x, star.values, age_s, fused.stars_used, gap_s, self._bandwidth, gate):
+            return Fused(x, star_ns, fused.stars_used + 1, 0, fused.was_lost), _ONE_USED
+        fused = replace(fused, outliers_in_a_row=fused.outliers_in_a_row + 1)
+        return fused, MeasurementReport(outliers_ns=(star_ns,))
+
+
+def measured_force(
+    estimate: DisturbanceEstimate, mass_kg: float, start_ns: int, end_ns: int
+) -> Timeline:
+    """All that is not gravity, for the orbit filter."""
+    x, y, z = estimate.linear_body_m_s2.measured
+    return Timeline.steady(start_ns, end_ns, rtn_from_lvlh((x * mass_kg, y * mass_kg, z * mass_kg)))

@@ -1,5 +1,8 @@
 """A first orbit from one fix with velocity, or from two positions."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from gncd.arrays import Array
@@ -7,34 +10,40 @@ from gncd.astro.constants import GM_EARTH
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact, propagate_with_transition
 from gncd.astro.time import SECOND
-from gncd.navigation.fixes import POSITION_SIGMA, VELOCITY_SIGMA, Fixes
 
 _LONGEST_ARC = 2.5  # radians; nearer half a turn, two positions do not fix the plane
 _FASTEST_M_S = 2e4
 
 
-def first_orbit(fixes: Fixes) -> tuple[Array, float] | None:
-    """The state at the first fix and the error of its velocity, or None if the fixes give none."""
-    first = fixes.rows[0]
-    if first[VELOCITY_SIGMA]:
-        return first[:6], float(first[VELOCITY_SIGMA])
-    if len(fixes) < 2:
+class Fix(NamedTuple):
+    epoch_ns: int
+    state: Array  # GCRF
+    position_sigma_m: float
+    velocity_sigma_m_s: float  # zero for a position alone
+
+
+def first_orbit(fixes: Sequence[Fix]) -> Fix | None:
+    """The first of one or two fixes with a velocity, or None if they give none."""
+    first, last = fixes[0], fixes[-1]
+    if first.velocity_sigma_m_s:
+        return first
+    start, end = first.state[:3], last.state[:3]
+    epochs_ns = np.array([first.epoch_ns, last.epoch_ns])
+    elapsed_s = (last.epoch_ns - first.epoch_ns) / SECOND
+    if not 0 < elapsed_s * np.sqrt(GM_EARTH / np.linalg.norm(start) ** 3) <= _LONGEST_ARC:
         return None
-    elapsed_s = (fixes.epochs_ns[1] - fixes.epochs_ns[0]) / SECOND
-    if elapsed_s * np.sqrt(GM_EARTH / np.linalg.norm(first[:3]) ** 3) > _LONGEST_ARC:
-        return None
-    start, end = first[:3], fixes.rows[1, :3]
     state = np.concatenate([start, _velocity_on_arc(start, end, elapsed_s)])
     for _ in range(12):
         if not np.linalg.norm(state[3:]) < _FASTEST_M_S:
             return None
         try:
-            states, partials = propagate_with_transition(ForceModel(2), fixes.epochs_ns[:2], state)
+            states, partials = propagate_with_transition(ForceModel(2), epochs_ns, state)
         except Impact:
             return None
         miss = end - states[1, :3]
         if np.linalg.norm(miss) < 0.01:
-            return state, float(np.hypot(*fixes.rows[:2, POSITION_SIGMA]) / elapsed_s + 0.01)
+            spread_m = np.hypot(first.position_sigma_m, last.position_sigma_m)
+            return first._replace(state=state, velocity_sigma_m_s=spread_m / elapsed_s + 0.01)
         state[3:] += np.linalg.solve(partials[1, :3, 3:6], miss)
     return None
 

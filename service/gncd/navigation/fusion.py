@@ -41,10 +41,13 @@ def take_star(
     error = rotation_vector(relative(star, then))
     if max(abs(error[0]), abs(error[1]), abs(error[2])) > gate:
         return False
-    n, pace = float(count), min(bandwidth * h, 0.3)
+    n, frequency = float(count), min(bandwidth * h, 0.3)
     scale = (n + 1) * (n + 2) * (n + 3)
-    angle = max(3 * (3 * n * n + 3 * n + 2) / scale, 2 * pace)
-    rate, bias = max(18 * (2 * n + 1) / scale, 2 * pace**2) / h, max(60 / scale, pace**3) / h**2
+    angle = max(3 * (3 * n * n + 3 * n + 2) / scale, 2 * frequency)
+    rate, bias = (
+        max(18 * (2 * n + 1) / scale, 2 * frequency**2) / h,
+        max(60 / scale, frequency**3) / h**2,
+    )
     put_quaternion(x, 0, turned(take_quaternion(x, 0), scaled(angle, error)))
     put(x, RATE, add(take(x, RATE), scaled(rate, error)))
     put(x, BIAS, sub(take(x, BIAS), scaled(bias, error)))

@@ -11,26 +11,22 @@ import numpy as np
 from gncd.arrays import Array, Vector6
 from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import nanoseconds
-from gncd.codec.estimates import read_sensed
-from gncd.codec.quality import STATUS_LABELS, write_quality
-from gncd.codec.rules import resolve
-from gncd.codec.values import add_span, read_force, read_number, read_step_epoch, write_rtn
+from gncd.astro.vectors import Vec
 from gncd.errors import BadInput, within
+from gncd.model.commands import OrbitCommand
 from gncd.model.drag_free import (
-    COMMANDED,
-    DISTURBANCE,
-    MEASURED,
     MICRO,
     NO_ESTIMATE,
-    NO_MOTION,
     PAPER_RATE_WEIGHT,
-    AxisGroup,
+    DragFreeMpcSettings,
     quality_of,
+    sensed_from,
 )
 from gncd.model.quality import Quality
+from gncd.model.segments import Segment
+from gncd.model.steps import OrbitControlStep, check_step_epoch
+from gncd.solvers.axis_mpc import COMMANDED, DISTURBANCE, MEASURED, NO_MOTION, AxisGroup
 from gncd.solvers.disturbance_mpc import Channels, held_input
-from gncd.v1 import drag_free_pb2
-from gncd.v1 import orbit_control_pb2 as pb
 
 _ORBIT_RATE = 1.17e-3  # the paper's; over a horizon of seconds it hardly matters
 _NO_LIMIT = 1e9
@@ -52,6 +48,23 @@ _GROUPS = [
 
 
 @dataclass(frozen=True)
+class PidSettings:
+    kp: float
+    ki: float
+    kd: float
+
+
+@dataclass(frozen=True)
+class DragFreeForceSettings:
+    mpc: DragFreeMpcSettings
+    max_force_n: Vec
+    min_along_force_n: float
+    max_along_slew_n_s: float
+    max_residual_m_s2: float
+    pid: PidSettings | None
+
+
+@dataclass(frozen=True)
 class State:
     epoch_ns: int | None = None
     # The paper's form: the drift from a free fall. The PID: its last two samples.
@@ -61,14 +74,11 @@ class State:
 class DragFreeForce:
     law = "drag_free"
 
-    def __init__(self, settings: pb.OrbitControlSettings) -> None:
-        settings = resolve(settings)
-        own, self._mass_kg = settings.drag_free, settings.vehicle.mass_kg
-        self._span_ns = nanoseconds(own.mpc.period_s)
-        self._pid = own.pid if own.HasField("pid") else None
-        self._paper = own.mpc.HasField("paper")
+    def __init__(self, own: DragFreeForceSettings, mass_kg: float) -> None:
+        self._mass_kg, self._span_ns = mass_kg, nanoseconds(own.mpc.period_s)
+        self._pid, self._paper = own.pid, bool(own.mpc.paper)
         with within("drag_free"):
-            radial, along, cross = read_force(own, "max_force_n")
+            radial, along, cross = own.max_force_n
             if min(radial, along - own.min_along_force_n, cross) <= 0:
                 raise BadInput(
                     "max_force_n", "must be positive, and along track above the least force"
@@ -86,7 +96,7 @@ class DragFreeForce:
 
     def _group(
         self,
-        own: drag_free_pb2.DragFreeForceSettings,
+        own: DragFreeForceSettings,
         axes: list[int],
         a: Array,
         weights: list[float],
@@ -106,36 +116,31 @@ class DragFreeForce:
             np.array(weights[:size]),
             own.mpc.period_s,
         )
-        return AxisGroup(axes, channels, np.full(len(axes), self._mass_kg), own.mpc)
+        return own.mpc.group(axes, channels, np.full(len(axes), self._mass_kg))
 
     def start(self) -> State:
         return State()
 
-    def is_slow(self, state: State, step: pb.OrbitControlStep) -> bool:
+    def is_slow(self, state: State, step: OrbitControlStep) -> bool:
         return False
 
-    def outcome(self, result: pb.OrbitCommand) -> tuple[str, bool]:
-        return STATUS_LABELS[result.quality.status], result.quality.solved
+    def outcome(self, command: OrbitCommand) -> tuple[str, bool]:
+        return command.quality.outcome
 
-    def step(self, state: State, step: pb.OrbitControlStep) -> tuple[State, pb.OrbitCommand]:
-        navigation, memory = step.navigation, state.memory
-        with within("navigation"):
-            epoch_ns = read_step_epoch(navigation, state.epoch_ns)
-            mass_kg = read_number(navigation.orbit, "mass_kg", self._mass_kg, 1e-4, 1e7)
-        result, quality = pb.OrbitCommand(mode="pid" if self._pid else "drag-free"), NO_ESTIMATE
-        if navigation.HasField("disturbance"):
-            sensed = read_sensed(navigation.disturbance, "linear_body_m_s2")
-            (x, y, z), memory, quality = (
-                self._by_pid(self._pid, sensed, memory)
-                if self._pid
-                else self._by_mpc(sensed, memory)
-            )
-            # The limits were made for the first mass, so they hold as it falls.
-            newtons = min(mass_kg, self._mass_kg) / MICRO
-            segment = add_span(result.force, epoch_ns, epoch_ns + self._span_ns)
-            write_rtn(segment.force_rtn_n, rtn_from_lvlh((x * newtons, y * newtons, z * newtons)))
-        write_quality(result.quality, quality, epoch_ns, epoch_ns + self._span_ns)
-        return State(epoch_ns, memory), result
+    def step(self, state: State, step: OrbitControlStep) -> tuple[State, OrbitCommand]:
+        epoch_ns, memory = check_step_epoch(step.epoch_ns, state.epoch_ns), state.memory
+        valid, mode = (epoch_ns, epoch_ns + self._span_ns), "pid" if self._pid else "drag-free"
+        linear = step.navigation.accelerations("linear_body_m_s2")
+        if linear is None:
+            return State(epoch_ns, memory), OrbitCommand(NO_ESTIMATE, valid, (), mode)
+        sensed = sensed_from(linear)
+        (x, y, z), memory, quality = (
+            self._by_pid(self._pid, sensed, memory) if self._pid else self._by_mpc(sensed, memory)
+        )
+        # The limits were made for the first mass, so they hold as it falls.
+        newtons = min(step.navigation.mass_kg or self._mass_kg, self._mass_kg) / MICRO
+        force = Segment(*valid, rtn_from_lvlh((x * newtons, y * newtons, z * newtons)))
+        return State(epoch_ns, memory), OrbitCommand(quality, valid, (force,), mode)
 
     def _by_mpc(self, sensed: Array, memory: Array) -> tuple[list[float], Array, Quality]:
         command = np.zeros(3)
@@ -153,7 +158,7 @@ class DragFreeForce:
         return command.tolist(), np.concatenate(drifts), quality_of(moves)
 
     def _by_pid(
-        self, pid: drag_free_pb2.PidSettings, sensed: Array, memory: Array
+        self, pid: PidSettings, sensed: Array, memory: Array
     ) -> tuple[list[float], Array, Quality]:
         """In velocity form, from the command really given, so that it cannot wind up."""
         now, last, before = sensed[MEASURED:], memory[:3], memory[3:]

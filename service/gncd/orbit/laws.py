@@ -1,23 +1,63 @@
-"""The table of laws, and how each is made from its resolved settings."""
+"""The table of laws: for each field of the `law` oneof, its settings and how it is made."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gncd.astro.time import nanoseconds
-from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput
+from gncd.model.tube import Tube
+from gncd.model.vehicle import Body
 from gncd.orbit.ladder.lqr import Lqr
 from gncd.orbit.ladder.mpc import Mpc
 from gncd.orbit.ladder.switching import Ladder
 from gncd.orbit.law import Law
-from gncd.orbit.min_fuel.keeping import Tube
 from gncd.orbit.min_fuel.phases import MinFuel
-from gncd.v1 import orbit_control_pb2 as pb
-from gncd.v1.vehicle_pb2 import Vehicle
 
 
-def _mpc(settings: pb.LadderMpcSettings, name: str) -> Mpc:
+@dataclass(frozen=True)
+class LadderMpcSettings:
+    step_s: float
+    horizon_steps: int
+    applied_steps: int
+    a_weight_per_m: float
+    e_weight: float
+    i_weight_per_rad: float
+    raan_weight_per_rad: float
+    u_weight_per_rad: float
+    control_weight_s2_m: float
+    max_iterations: int
+
+
+@dataclass(frozen=True)
+class LadderLqrSettings:
+    position_weight_per_m2: float
+    velocity_weight_s2_m2: float
+    control_weight_s4_m2: float
+
+
+@dataclass(frozen=True)
+class LadderSettings:
+    mpc_1: LadderMpcSettings
+    mpc_2: LadderMpcSettings
+    lqr_1: LadderLqrSettings
+    lqr_2: LadderLqrSettings
+    mpc_2_below_m: float
+    lqr_1_below_m: float
+    lqr_2_below_m: float
+    gain_refresh_s: float
+
+
+@dataclass(frozen=True)
+class MinFuelSettings:
+    deadline_tai_ns: int | None
+    tube: Tube
+    min_perigee_height_m: float
+
+
+def _mpc(settings: LadderMpcSettings, name: str) -> Mpc:
     if settings.applied_steps > settings.horizon_steps:
         raise BadInput(f"{name}.applied_steps", "is more than horizon_steps")
     weights = [
@@ -38,7 +78,7 @@ def _mpc(settings: pb.LadderMpcSettings, name: str) -> Mpc:
     )
 
 
-def _lqr(settings: pb.LadderLqrSettings) -> Lqr:
+def _lqr(settings: LadderLqrSettings) -> Lqr:
     return Lqr(
         settings.position_weight_per_m2,
         settings.velocity_weight_s2_m2,
@@ -46,8 +86,7 @@ def _lqr(settings: pb.LadderLqrSettings) -> Lqr:
     )
 
 
-def _ladder(settings: pb.OrbitControlSettings) -> Ladder:
-    ladder = settings.ladder
+def _ladder(ladder: LadderSettings, body: Body) -> Ladder:
     return Ladder(
         (_mpc(ladder.mpc_1, "mpc_1"), _mpc(ladder.mpc_2, "mpc_2")),
         (_lqr(ladder.lqr_1), _lqr(ladder.lqr_2)),
@@ -58,19 +97,12 @@ def _ladder(settings: pb.OrbitControlSettings) -> Ladder:
     )
 
 
-def read_tube(tube: pb.Tube) -> Tube:
-    return Tube(tube.radius_m, tube.cross_track_only, tube.aim_fraction)
-
-
-def min_fuel(settings: pb.MinFuelSettings, vehicle: Vehicle) -> MinFuel:
-    deadline_ns = settings.deadline_tai_ns if settings.HasField("deadline_tai_ns") else None
-    return MinFuel(
-        read_body(vehicle), read_tube(settings.tube), deadline_ns, settings.min_perigee_height_m
-    )
+def min_fuel(settings: MinFuelSettings, body: Body) -> MinFuel:
+    return MinFuel(body, settings.tube, settings.deadline_tai_ns, settings.min_perigee_height_m)
 
 
 DEFAULT_LAW = "min_fuel"
-LAWS: dict[str, Callable[[pb.OrbitControlSettings], Law]] = {
-    "min_fuel": lambda settings: min_fuel(settings.min_fuel, settings.vehicle),
-    "ladder": _ladder,
+LAWS: dict[str, tuple[type, Callable[[Any, Body], Law]]] = {
+    "min_fuel": (MinFuelSettings, min_fuel),
+    "ladder": (LadderSettings, _ladder),
 }

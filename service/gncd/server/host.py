@@ -3,50 +3,32 @@
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from typing import Any, TypeVar
 
-from gncd.attitude.drag_free import DragFreeTorque
-from gncd.attitude.service import AttitudeTracking
-from gncd.attitude.visibility import find_target_passes
+from gncd.attitude import messages as attitude
+from gncd.codec.services import CODECS
 from gncd.loop.service import FlightLoop
-from gncd.navigation.determination import determine_orbit
-from gncd.navigation.prediction import predict_orbit
-from gncd.navigation.service import Navigation
-from gncd.orbit.correction import plan_correction
-from gncd.orbit.drag_free import DragFreeForce
-from gncd.orbit.service import OrbitControl
+from gncd.navigation.messages import ground_calls as navigation_ground
+from gncd.navigation.messages import stream as navigation
+from gncd.orbit import messages as orbit
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
-from gncd.thrust.continuous import ContinuousThrust
-from gncd.thrust.mission.ground import plan_mission
-from gncd.thrust.mission.service import MissionThrust
-from gncd.thrust.service import ThrustPlanning
-from gncd.thrust.turn_to_burn import TurnToBurn
-
-
-def _by_law(
-    usual: Callable[[Any], Service], **others: Callable[[Any], Service]
-) -> Callable[[Any], Service]:
-    """For laws whose steps have too little in common with the usual ones to share a class."""
-    return lambda settings: others.get(settings.WhichOneof("law"), usual)(settings)
-
+from gncd.thrust import messages as thrust
 
 SERVICES: dict[str, Callable[[Any], Service]] = {
-    "navigation": Navigation,
-    "orbit": _by_law(OrbitControl, drag_free=DragFreeForce),
-    "attitude": _by_law(AttitudeTracking, drag_free=DragFreeTorque),
-    "thrust": _by_law(
-        ThrustPlanning, continuous=ContinuousThrust, mission=MissionThrust, turn_to_burn=TurnToBurn
-    ),
+    "navigation": navigation.open_service,
+    "orbit": orbit.open_service,
+    "attitude": attitude.open_service,
+    "thrust": thrust.open_service,
 }
 
 # A ground call yields its responses. It yields None where it has nothing to send yet but may be
 # cancelled.
 GroundCall = Callable[[Any], Iterator[Any]]
 GROUND_CALLS: dict[str, GroundCall] = {
-    "DetermineOrbit": determine_orbit,
-    "Propagate": predict_orbit,
-    "FindPasses": find_target_passes,
-    "PlanMission": plan_mission,
-    "PlanCorrection": plan_correction,
+    "DetermineOrbit": navigation_ground.determine_orbit,
+    "Propagate": navigation_ground.predict_orbit,
+    "FindPasses": attitude.find_target_passes,
+    "PlanMission": thrust.plan_mission,
+    "PlanCorrection": orbit.plan_correction,
 }
 
 
@@ -68,7 +50,7 @@ class Host:
         return self.stepper(name, SERVICES[name](settings))
 
     def stepper(self, name: str, service: Service) -> Stepper:
-        return ServiceStepper(service)
+        return ServiceStepper(service, CODECS[name])
 
 
 Result = TypeVar("Result")

@@ -1,7 +1,7 @@
 """The server's host: slow steps leave the event loop, and every step is measured and logged."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from time import perf_counter
@@ -9,11 +9,14 @@ from typing import Any
 
 import structlog
 
+from gncd.codec.services import CODECS, Codec
 from gncd.errors import BadInput
 from gncd.server.host import Host
 from gncd.server.metrics import Metrics, Tally
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
+
+_LARGE_BYTES = 4000  # of a step that takes about a millisecond to read
 
 
 class InstrumentedSession(Session):
@@ -35,12 +38,15 @@ class InstrumentedSession(Session):
             self._note_rejection(response.rejection.field, response.rejection.cause)
         return response
 
-    async def take(self, step: Any, result: Any) -> None:
+    async def take(self, step: Any, result: Any) -> Any:
+        started = perf_counter()
         try:
-            await self._advance(step, result, 0)
+            value = await super().take(step, result)
         except BadInput as error:
             self._note_rejection(error.field, error.cause)
             raise
+        self._note_step(step.epoch_ns, perf_counter() - started)
+        return value
 
     def close(self) -> None:
         super().close()
@@ -57,9 +63,11 @@ class InstrumentedSession(Session):
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
         started = perf_counter()
         await super()._advance(step, result, sequence)
-        latency_s = perf_counter() - started
-        self._latency.observe(latency_s)
         epoch_ns = (step if self._dates_itself else step.navigation).epoch_tai_ns
+        self._note_step(epoch_ns, perf_counter() - started)
+
+    def _note_step(self, epoch_ns: int, latency_s: float) -> None:
+        self._latency.observe(latency_s)
         if 0 < epoch_ns - self._epoch_ns < latency_s * 1e9:
             self._missed.inc()
         self._epoch_ns = epoch_ns
@@ -73,29 +81,35 @@ class InstrumentedSession(Session):
 
 
 class InstrumentedStepper(ServiceStepper):
-    def __init__(self, service: Service, tally: Tally, workers: Executor) -> None:
-        super().__init__(service)
+    def __init__(self, service: Service, codec: Codec, tally: Tally, workers: Executor) -> None:
+        super().__init__(service, codec)
         self._tally, self._workers = tally, workers
 
     async def take(self, state: Any, step: Any, result: Any) -> Any:
+        read = self.codec.read_step
+        value = await self._in_thread(read, step) if step.ByteSize() > _LARGE_BYTES else read(step)
+        return (await self.apply(state, value, result))[0]
+
+    async def apply(self, state: Any, step: Any, result: Any) -> tuple[Any, Any]:
         if self.service.is_slow(state, step):
-            loop = asyncio.get_running_loop()
-            state, found, solve_s = await loop.run_in_executor(
-                self._workers, self._timed, state, step
-            )
+            state, value, solve_s = await self._in_thread(self._timed, state, step, result)
         else:
-            state, found, solve_s = self._timed(state, step)
-        status, solved = self.service.outcome(found)
+            state, value, solve_s = self._timed(state, step, result)
+        status, solved = self.service.outcome(value)
         self._tally.statuses[status] += 1
         if solved:
             self._tally.solves.observe(solve_s)
-        result.CopyFrom(found)
-        return state
+        return state, value
 
-    def _timed(self, state: Any, step: Any) -> tuple[Any, Any, float]:
+    def _in_thread(self, work: Callable[..., Any], *arguments: Any) -> Awaitable[Any]:
+        return asyncio.get_running_loop().run_in_executor(self._workers, work, *arguments)
+
+    def _timed(self, state: Any, step: Any, result: Any) -> tuple[Any, Any, float]:
         started = perf_counter()
-        state, result = self.service.step(state, step)
-        return state, result, perf_counter() - started
+        state, value = self.service.step(state, step)
+        solve_s = perf_counter() - started
+        self.codec.write_result(result, value)
+        return state, value, solve_s
 
 
 class InstrumentedHost(Host):
@@ -110,4 +124,6 @@ class InstrumentedHost(Host):
         return InstrumentedSession(name, partial(self.build, name), self._metrics)
 
     def stepper(self, name: str, service: Service) -> Stepper:
-        return InstrumentedStepper(service, self._metrics.tally(name, service.law), self._workers)
+        return InstrumentedStepper(
+            service, CODECS[name], self._metrics.tally(name, service.law), self._workers
+        )

@@ -25,7 +25,7 @@ from gncd.server.metrics import Metrics
 from gncd.server.options import Options
 from gncd.server.warm_up import warm_up
 from gncd.stream.contracts import CONTRACTS
-from gncd.stream.remote import RemoteSession, Replicas
+from gncd.stream.remote import RemoteEndpoint, Replicas
 from gncd.stream.transport import SERVER_OPTIONS, split_address
 
 
@@ -38,8 +38,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     for some in replicas.values():
         some.step_timeout_s = options.remote_timeout_s
     remotes = {
-        name: partial(RemoteSession, CONTRACTS[name].stream, some)
-        for name, some in replicas.items()
+        name: partial(RemoteEndpoint, CONTRACTS[name], some) for name, some in replicas.items()
     }
     workers = ThreadPoolExecutor(os.cpu_count(), "solve")
     handlers = Handlers(options, InstrumentedHost(remotes, metrics, workers), metrics)

@@ -11,6 +11,7 @@ from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.attitude.laws import LAWS as ATTITUDE_LAWS
+from gncd.codec.services import CODECS
 from gncd.codec.values import write_state
 from gncd.server.host import SERVICES
 from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
@@ -130,7 +131,7 @@ def warm_up(names: Iterable[str]) -> None:
             service = SERVICES[name](settings)
             state = service.start()
             for step in steps:
-                state, _ = service.step(state, step)
+                state, _ = service.step(state, CODECS[name].read_step(step))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.jit.kernel import kernel
 
+OUTLIER = -1.0  # in place of the squared innovation of a measurement that was not taken
+
 
 @kernel
 def product(a: Array, b: Array) -> Array:
@@ -74,18 +76,6 @@ def _times(matrix: Array, row: Array) -> Array:
 @kernel
 def innovation_variance(covariance: Array, row: Array, variance: float) -> float:
     return float((row * _times(covariance, row)).sum() + variance)
-
-
-@kernel
-def direct_update(x: Array, covariance: Array, first: int, values: Array, variance: float) -> float:
-    """Measure states from `first` on directly, and return the squared Mahalanobis distance."""
-    row = np.zeros(len(x))
-    distance = 0.0
-    for k in range(len(values)):
-        row[first + k] = 1.0
-        distance += scalar_update(x, covariance, row, values[k] - x[first + k], variance)
-        row[first + k] = 0.0
-    return distance
 
 
 def smooth(

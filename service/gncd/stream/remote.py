@@ -8,8 +8,9 @@ from typing import Any
 
 import grpc
 
+from gncd.codec.services import CODECS
 from gncd.errors import BadInput, Unreachable
-from gncd.stream.contracts import Call
+from gncd.stream.contracts import Call, Contract
 from gncd.stream.credentials import Credentials
 from gncd.stream.failover import Attempts, ReplayLog, check_resumed
 from gncd.stream.transport import split_addresses, translate
@@ -75,13 +76,6 @@ class RemoteSession:
             self._replay_log = ReplayLog(request)
         return response
 
-    async def take(self, step: Any, result: Any) -> None:
-        response = await self.handle(self._method.request(step=step))
-        if response.HasField("rejection"):
-            rejection = response.rejection
-            raise BadInput(rejection.field.removeprefix("step").lstrip("."), rejection.cause)
-        result.CopyFrom(response.result)
-
     def close(self) -> None:
         if self._call is not None:
             self._call.cancel()
@@ -118,3 +112,21 @@ class RemoteSession:
         if response is grpc.aio.EOF or not response.WhichOneof("outcome"):
             raise Unreachable(f"{address} ended the stream: the server is stopping")
         return response
+
+
+class RemoteEndpoint(RemoteSession):
+    """A remote service as FlightLoop sees it: model values become messages here, and back."""
+
+    def __init__(self, contract: Contract, replicas: Replicas) -> None:
+        super().__init__(contract.stream, replicas)
+        self._codec = CODECS[contract.name]
+
+    async def take(self, step: Any, result: Any) -> Any:
+        request, codec = self._method.request(), self._codec
+        codec.write_step(request.step, step)
+        response = await self.handle(request)
+        if response.HasField("rejection"):
+            rejection = response.rejection
+            raise BadInput(rejection.field.removeprefix("step").lstrip("."), rejection.cause)
+        result.CopyFrom(response.result)
+        return codec.read_result(response.result)

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from gncd.codec import checkpoint
+from gncd.codec.migration import migrate
+from gncd.codec.services import Codec
 from gncd.errors import BadInput, within
 from gncd.stream.contracts import Contract
 from gncd.v1 import stream_pb2
@@ -31,7 +33,7 @@ class Stepper(ABC):
 
     @abstractmethod
     async def take(self, state: Any, step: Any, result: Any) -> Any:
-        """Fill in the step's result, and give the next state."""
+        """From the step's message, fill in the result's, and give the next state."""
 
     async def open_parts(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
         """Open the services that this one calls, if there are any."""
@@ -45,9 +47,13 @@ class Stepper(ABC):
 
 
 class Service(Protocol):
-    """A service whose step is a pure function of its settings, its state and the input."""
+    """A service whose step is a pure function of its settings, its state and the input.
 
-    law: str
+    The step and its result are model values, and not messages.
+    """
+
+    @property
+    def law(self) -> str: ...
 
     def start(self) -> Any: ...
 
@@ -63,17 +69,20 @@ class Service(Protocol):
 class ServiceStepper(Stepper):
     """Steps a `Service` on the caller's thread."""
 
-    def __init__(self, service: Service) -> None:
-        self.law = service.law
-        self.service = service
+    def __init__(self, service: Service, codec: Codec) -> None:
+        self.law, self.service, self.codec = service.law, service, codec
 
     def start(self) -> Any:
         return self.service.start()
 
     async def take(self, state: Any, step: Any, result: Any) -> Any:
-        state, found = self.service.step(state, step)
-        result.CopyFrom(found)
-        return state
+        return (await self.apply(state, self.codec.read_step(step), result))[0]
+
+    async def apply(self, state: Any, step: Any, result: Any) -> tuple[Any, Any]:
+        """The next state and the result, from a step that is a model value already."""
+        state, value = self.service.step(state, step)
+        self.codec.write_result(result, value)
+        return state, value
 
 
 class Endpoint(Protocol):
@@ -81,8 +90,11 @@ class Endpoint(Protocol):
 
     async def handle(self, request: Any) -> Any: ...
 
-    async def take(self, step: Any, result: Any) -> None:
-        """An unnumbered step without its envelope, as FlightLoop sends it. Raises BadInput."""
+    async def take(self, step: Any, result: Any) -> Any:
+        """An unnumbered step as a model value, as FlightLoop gives it. Raises BadInput.
+
+        It gives the result as a model value, and also writes it into the message `result`.
+        """
 
     def close(self) -> None: ...
 
@@ -125,8 +137,11 @@ class Session:
             response.checkpoint.CopyFrom(await self.checkpoint())
         return response
 
-    async def take(self, step: Any, result: Any) -> None:
-        await self._advance(step, result, 0)
+    async def take(self, step: Any, result: Any) -> Any:
+        assert isinstance(self.stepper, ServiceStepper)
+        state, value = await self.stepper.apply(self._now.state, step, result)
+        self._before, self._now = self._now, _Progress(state)
+        return value
 
     async def checkpoint(self) -> Checkpoint:
         assert self.stepper is not None
@@ -154,6 +169,7 @@ class Session:
         if opening.HasField("checkpoint"):
             with within("open.checkpoint"):
                 content = checkpoint.unseal(opening.checkpoint, self.contract.name, settings_sha256)
+                migrate(content, opening.checkpoint.format_version, opening.settings)
                 stored_result = stream_pb2.StoredValue(data=content.last_result)
                 result = checkpoint.load(stored_result, self.contract.stream.response().result)
                 now = _Progress(checkpoint.load(content.state, now.state), content.sequence, result)

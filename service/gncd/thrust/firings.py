@@ -1,55 +1,43 @@
-"""Firings, and the propellant that they use."""
+"""Cutting lists of firings in time, and adding up what they give."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
 
-from gncd.arrays import Array
-from gncd.astro.time import SECOND
-
-_EMPTY_KG = 1e-9
+from gncd.astro.vectors import Vec
+from gncd.model.commands import Firing
+from gncd.model.segments import Segment, Segments, segments_of, timeline_of
 
 
-@dataclass(frozen=True)
-class Firing:
-    thruster: int
-    start_ns: int
-    end_ns: int
-    thrust_n: float
-
-    def impulse_until(self, epoch_ns: int) -> float:
-        return self.thrust_n * max(min(epoch_ns, self.end_ns) - self.start_ns, 0) / SECOND
+def part_before(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
+    return [
+        f if f.end_ns <= epoch_ns else Firing(f.thruster, f.start_ns, epoch_ns, *f[3:])
+        for f in firings
+        if f.start_ns < epoch_ns
+    ]
 
 
-def _used_until(firings: Iterable[Firing], flow_per_n: Array, epoch_ns: int) -> float:
-    return float(sum(f.impulse_until(epoch_ns) * flow_per_n[f.thruster] for f in firings))
+def part_after(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
+    return [
+        f if f.start_ns >= epoch_ns else Firing(f.thruster, epoch_ns, *f[2:])
+        for f in firings
+        if f.end_ns > epoch_ns
+    ]
 
 
-def propellant_left(
-    propellant_kg: float, firings: Iterable[Firing], flow_per_n: Array, epoch_ns: int
-) -> float:
-    """What rounding leaves in an empty tank is nothing."""
-    left_kg = propellant_kg - _used_until(firings, flow_per_n, epoch_ns)
-    return left_kg if left_kg > _EMPTY_KG else 0.0
+def summed(firings: Sequence[Firing], per_newton: Sequence[Vec]) -> Segments:
+    """The sum of each firing's thrust times its vector, as segments that do not overlap."""
+    if not firings:
+        return ()
+    start_ns, end_ns, x, y, z = firings[0].start_ns, firings[0].end_ns, 0.0, 0.0, 0.0
+    for (_, first_ns, last_ns, thrust_n, _), (a, b, c) in zip(firings, per_newton, strict=True):
+        if first_ns != start_ns or last_ns != end_ns:
+            return _summed_in_time(firings, per_newton)
+        x, y, z = x + thrust_n * a, y + thrust_n * b, z + thrust_n * c
+    return (Segment(start_ns, end_ns, (x, y, z)),)
 
 
-def left_before(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
-    return [replace(f, end_ns=min(f.end_ns, epoch_ns)) for f in firings if f.start_ns < epoch_ns]
-
-
-def left_after(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
-    return [replace(f, start_ns=max(f.start_ns, epoch_ns)) for f in firings if f.end_ns > epoch_ns]
-
-
-def within_tank(firings: list[Firing], flow_per_n: Array, propellant_kg: float) -> list[Firing]:
-    """The same list if the propellant lasts; else the firings up to the moment it runs out."""
-    enough_ns = min((f.start_ns for f in firings), default=0)
-    dry_ns = max((f.end_ns for f in firings), default=0)
-    if _used_until(firings, flow_per_n, dry_ns) <= propellant_kg:
-        return firings
-    while dry_ns - enough_ns > 1:
-        middle_ns = (enough_ns + dry_ns) // 2
-        if _used_until(firings, flow_per_n, middle_ns) <= propellant_kg:
-            enough_ns = middle_ns
-        else:
-            dry_ns = middle_ns
-    return [replace(f, end_ns=min(f.end_ns, enough_ns)) for f in firings if f.start_ns < enough_ns]
+def _summed_in_time(firings: Sequence[Firing], per_newton: Sequence[Vec]) -> Segments:
+    each = tuple(
+        Segment(f.start_ns, f.end_ns, (f.thrust_n * x, f.thrust_n * y, f.thrust_n * z))
+        for f, (x, y, z) in zip(firings, per_newton, strict=True)
+    )
+    return segments_of(timeline_of(each))

@@ -8,10 +8,13 @@ pulse. A pulse is fixed once its slot has begun, so no later command cuts it sho
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gncd.arrays import IntArray
-from gncd.astro.time import SECOND
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.windows import free_spans
-from gncd.thrust.firings import Firing
+from gncd.model.commands import Firing
+from gncd.model.vehicle import Thrusters
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,17 @@ class Slot:
     start_ns: int = 0
     owed_n_s: float = 0.0  # after this slot
     pulse: Firing | None = None
+
+
+@dataclass(frozen=True)
+class Pulsing:
+    """The slots of one modulated thruster."""
+
+    slots: tuple[Slot, ...] = (Slot(end_ns=-(2**62)),)
+
+    def begun(self, epoch_ns: int) -> Slot:
+        """The last slot that started before this epoch."""
+        return next((s for s in self.slots[:0:-1] if s.start_ns < epoch_ns), self.slots[0])
 
 
 @dataclass(frozen=True)
@@ -58,3 +72,15 @@ class Modulator:
         thrust_n = min(max(impulse * SECOND / room_ns, self.min_thrust_n), self.max_thrust_n)
         length_ns = min(max(round(impulse / thrust_n * SECOND), self.min_on_ns, 1), room_ns)
         return Firing(self.thruster, start_ns, start_ns + length_ns, thrust_n)
+
+
+def modulators_for(thrusters: Thrusters, period_s: float) -> list[Modulator]:
+    """One for each thruster that cannot give any thrust for any time."""
+    limits = np.column_stack(
+        [thrusters.min_thrust_n, thrusters.max_thrust_n, thrusters.min_on_time_s]
+    )
+    return [
+        Modulator(k, least_n, most_n, nanoseconds(on_s), nanoseconds(max(period_s, on_s)))
+        for k, (least_n, most_n, on_s) in enumerate(limits.tolist())
+        if least_n or on_s
+    ]

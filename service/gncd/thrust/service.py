@@ -1,137 +1,152 @@
-"""The ThrustPlanning stream: messages in, the planner, messages out."""
+"""The shell of ThrustPlanning.
 
-from dataclasses import dataclass
-from functools import lru_cache
+It owns what all laws share: the tank, the failed thrusters, the no-burn windows, the minimum
+on-time and the attitude.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from gncd.astro.constants import STANDARD_GRAVITY
-from gncd.astro.propagation import Impact
-from gncd.astro.time import DAY, SECOND, nanoseconds
-from gncd.astro.timeline import Timeline
-from gncd.codec.estimates import read_orbit_estimate
-from gncd.codec.limits import read_no_burn
-from gncd.codec.quality import STATUS_LABELS, write_quality
-from gncd.codec.rules import resolve_with_law
-from gncd.codec.values import NO_FORCE, read_step_epoch, read_timeline, write_rtn, write_timeline
-from gncd.codec.vehicle import read_body, read_thrusters
-from gncd.errors import BadInput, within
+from gncd.astro.frames import rtn_from_lvlh
+from gncd.errors import BadInput
+from gncd.model.commands import Firing, ThrustCommand
+from gncd.model.limits import Limits, NoBurn
 from gncd.model.quality import Quality
+from gncd.model.segments import Segment
+from gncd.model.steps import ThrustPlanningStep, check_step_epoch
 from gncd.solvers.status import Status
-from gncd.thrust.planner import Planner, Schedule
-from gncd.v1 import thrust_planning_pb2 as pb
-from gncd.v1.vehicle_pb2 import ThrustLimits
+from gncd.thrust.firings import part_after, part_before, summed
+from gncd.thrust.law import Demand, Hardware, Law, Situation
+from gncd.thrust.min_on_time import Kept, MinOnTime
+from gncd.thrust.tank import Tank
 
-_MAX_SLOTS = 10_000
+_EMPTY = Quality(Status.INFEASIBLE, "the propellant has run out, so thrust is off", limited=True)
+_RUNS_OUT = "the propellant runs out, and thrust stops then"
+_NO_TORQUE = 0.0, 0.0, 0.0
 
 
 @dataclass(frozen=True)
 class State:
-    schedule: Schedule
+    propellant_kg: float  # at the epoch
+    memory: Any
     epoch_ns: int | None = None
+    firings: tuple[Firing, ...] = ()  # from the epoch on
+    commitments: tuple[Firing, ...] = ()  # see min_on_time.py
 
 
 class ThrustPlanning:
-    law = "allocation"
-
-    def __init__(self, settings: pb.ThrustPlanningSettings) -> None:
-        self._settings = settings = resolve_with_law(settings, self.law)[0]
-        self._programme = read_timeline(settings.allocation.programme, "allocation.programme")
-        if not settings.vehicle.thrusters:
-            raise BadInput("vehicle.thrusters", "needs at least one entry")
-        self._body = read_body(settings.vehicle)
-        self._planner = Planner(read_thrusters(settings.vehicle), settings.pulse_period_s)
-        self._no_burn = read_no_burn(settings.no_burn)
-        self._limits = lru_cache(maxsize=4)(self._find_limits)
+    def __init__(self, name: str, law: Law, hardware: Hardware) -> None:
+        self.law, self._law, self._no_burn = name, law, hardware.no_burn
+        self._thrusters = thrusters = hardware.thrusters
+        self._tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
+        self._all = thrusters.all_but((), "")
+        self._level_rtn = [rtn_from_lvlh(row) for row in thrusters.directions_body.tolist()]
+        self._levers_body = thrusters.wrenches_body[:, 3:].tolist()
 
     def start(self) -> State:
-        return State(self._planner.start(self._body.propellant_kg))
+        return State(self._tank.full_kg, self._law.start())
 
-    def is_slow(self, state: State, step: pb.ThrustPlanningStep) -> bool:
-        if state.epoch_ns is None or len(step.force) > 10:
-            return True
-        reach_ns = max((segment.end_tai_ns for segment in step.force), default=0) - state.epoch_ns
-        return reach_ns > min(1000 * SECOND, 50 * self._planner.shortest_slot_ns)
+    def is_slow(self, state: State, step: ThrustPlanningStep) -> bool:
+        return self._law.is_slow(step, state.epoch_ns)
 
-    def outcome(self, result: pb.ThrustCommand) -> tuple[str, bool]:
-        return STATUS_LABELS[result.quality.status], result.quality.solved
+    def outcome(self, command: ThrustCommand) -> tuple[str, bool]:
+        return command.quality.outcome
 
-    def step(self, state: State, step: pb.ThrustPlanningStep) -> tuple[State, pb.ThrustCommand]:
-        with within("navigation"):
-            epoch_ns = read_step_epoch(step.navigation, state.epoch_ns)
-        wanted = self._read_demand(step, epoch_ns)
-        working = self._planner.thrusters.all_but(step.failed_thrusters, "failed_thrusters")
+    def step(self, state: State, step: ThrustPlanningStep) -> tuple[State, ThrustCommand]:
+        epoch_ns = check_step_epoch(step.epoch_ns, state.epoch_ns)
+        start_ns = epoch_ns + self._law.latency_ns
+        now = self._situation(state, step, epoch_ns, start_ns)
+        memory, demand = self._law.step(state.memory, now)
 
-        closed_ns, blind = self._no_burn.windows_ns, False
-        if self._no_burn.in_eclipse and wanted.values.any():
-            with within("navigation"):
-                estimate = read_orbit_estimate(step.navigation, self._body.mass_kg)
-            end_ns = int(wanted.edges_ns[-1]) + self._planner.longest_slot_ns
-            try:
-                blind = estimate is None
-                closed_ns = (
-                    self._no_burn.ahead(epoch_ns, estimate.state, end_ns) if estimate else closed_ns
-                )
-            except Impact:
-                blind = True
-        schedule, quality = self._planner.plan(
-            state.schedule, epoch_ns, NO_FORCE if blind else wanted, working, closed_ns
+        # The last command goes on until this one takes over.
+        lingering = part_before(part_after(state.firings, epoch_ns), start_ns)
+        available_kg = self._tank.left_at(start_ns, now.propellant_kg, lingering)
+        kept, quality = self._allowed(demand, now, start_ns, available_kg, state.commitments)
+        firings = (*lingering, *kept.firings)
+        after = State(now.propellant_kg, memory, epoch_ns, firings, kept.commitments)
+        return after, self._command(now, demand, kept.firings, quality, start_ns)
+
+    def _situation(
+        self, state: State, step: ThrustPlanningStep, epoch_ns: int, start_ns: int
+    ) -> Situation:
+        if not all(0 <= firing.thruster < len(self._all) for firing in state.firings):
+            raise BadInput("", "the checkpoint was not made for these thrusters")
+        propellant_kg, working = (
+            self._tank.left_at(epoch_ns, state.propellant_kg, state.firings),
+            self._all,
         )
-        if blind:
-            quality = Quality(
-                Status.INHIBITED, "eclipses cannot be foreseen without an orbit, so thrust is off"
-            )
-
-        result = self._command(schedule)
-        end_ns = max(
-            [epoch_ns + 1, int(wanted.edges_ns[-1]), *(f.end_ns for f in schedule.firings)]
+        lit = frozenset([f.thruster for f in state.firings if f.start_ns < start_ns <= f.end_ns])
+        if step.failed_thrusters or not propellant_kg:
+            working = self._thrusters.all_but(step.failed_thrusters, "failed_thrusters")
+            working &= propellant_kg > 0
+            lit = frozenset(thruster for thruster in lit if working[thruster])
+        return Situation(
+            step,
+            epoch_ns,
+            0 if state.epoch_ns is None else epoch_ns - state.epoch_ns,
+            self._tank.mass_kg(propellant_kg),
+            propellant_kg,
+            working,
+            lit,
+            self._windows(step),
         )
-        write_quality(result.quality, quality, epoch_ns, end_ns)
-        result.limits.CopyFrom(
-            self._limits(tuple((working & (schedule.propellant_kg > 0)).tolist()))
+
+    def _windows(self, step: ThrustPlanningStep) -> NoBurn:
+        """A law that turns the body cannot burn while it is taken, nor until it has turned back."""
+        if self._law.slew_ns is None or not step.reserved:
+            return self._no_burn
+        reserved_ns = np.array(step.reserved) + np.array([0, self._law.slew_ns])
+        return replace(self._no_burn, windows_ns=np.vstack([self._no_burn.windows_ns, reserved_ns]))
+
+    def _allowed(
+        self,
+        demand: Demand,
+        now: Situation,
+        start_ns: int,
+        available_kg: float,
+        commitments: tuple[Firing, ...],
+    ) -> tuple[Kept, Quality]:
+        """The part of a demand that the thrusters and the tank can give."""
+        if not now.propellant_kg:
+            return Kept([], (), False), _EMPTY
+        firings, quality = demand.firings, demand.quality
+        if now.working is not self._all:
+            firings = [firing for firing in firings if now.working[firing.thruster]]
+        kept = self._min_on_time.keep(firings, start_ns, now.lit, commitments)
+        if kept.dropped:
+            quality = replace(quality, limited=True)
+        if (possible := self._tank.until_dry(kept.firings, available_kg)) is not None:
+            owed = tuple(c for c in kept.commitments if c.start_ns < start_ns)
+            kept = self._min_on_time.keep(possible, start_ns, now.lit, ())
+            kept = kept._replace(commitments=owed + kept.commitments)
+            quality = quality.with_trouble(Status.INFEASIBLE, _RUNS_OUT)
+        return kept, quality
+
+    def _command(
+        self, now: Situation, demand: Demand, firings: list[Firing], quality: Quality, start_ns: int
+    ) -> ThrustCommand:
+        valid = start_ns, max([demand.until_ns, *[firing.end_ns for firing in firings]])
+        directions = demand.directions_rtn or self._level_rtn
+        force = summed(firings, [f.direction_rtn or directions[f.thruster] for f in firings])
+        torque: tuple[Segment, ...] = ()
+        if self._law.gives_torque:
+            torque = summed(firings, [self._levers_body[f.thruster] for f in firings])
+            torque = torque or (Segment(*valid, _NO_TORQUE),)
+        reach = demand.reach
+        return ThrustCommand(
+            quality,
+            valid,
+            now.mass_kg,
+            now.propellant_kg,
+            force,
+            torque,
+            Limits(reach.lowest_n, reach.highest_n, now.no_burn, reach.isp_s, now.propellant_kg)
+            if reach
+            else None,
+            demand.burn_pointing,
+            demand.phases_done,
+            tuple(firings),
+            self._thrusters.names,
         )
-        result.limits.propellant_kg = schedule.propellant_kg
-        return State(schedule, epoch_ns), result
-
-    def _read_demand(self, step: pb.ThrustPlanningStep, epoch_ns: int) -> Timeline:
-        wanted = read_timeline(step.force, "force")
-        if len(self._programme.values):
-            span_ns = nanoseconds(self._settings.allocation.command_span_s)
-            wanted = wanted + self._programme.between(epoch_ns, epoch_ns + span_ns)
-        end_ns = int(wanted.edges_ns[-1])
-        if not len(wanted.values) or end_ns <= epoch_ns:
-            return Timeline(np.array([epoch_ns]), NO_FORCE.values)
-        longest_ns = min(DAY, _MAX_SLOTS * self._planner.shortest_slot_ns)
-        if end_ns - epoch_ns > longest_ns:
-            raise BadInput("force", f"reaches more than {longest_ns / SECOND:g} s ahead")
-        return wanted if wanted.edges_ns[0] == epoch_ns else wanted.between(epoch_ns, end_ns)
-
-    def _command(self, schedule: Schedule) -> pb.ThrustCommand:
-        used_kg = self._body.propellant_kg - schedule.propellant_kg
-        result = pb.ThrustCommand(
-            mass_kg=self._body.mass_kg - used_kg, propellant_kg=schedule.propellant_kg
-        )
-        names, firings = self._planner.thrusters.names, schedule.firings
-        for f in firings:
-            result.firings.add(
-                thruster=names[f.thruster],
-                start_tai_ns=f.start_ns,
-                end_tai_ns=f.end_ns,
-                thrust_n=f.thrust_n,
-            )
-        if firings:
-            forces = np.array(
-                [f.thrust_n * self._planner.directions_rtn[f.thruster] for f in firings]
-            )
-            starts_ns, ends_ns = np.array([(f.start_ns, f.end_ns) for f in firings]).T
-            write_timeline(result.expected_force, Timeline.summing(starts_ns, ends_ns, forces))
-        return result
-
-    def _find_limits(self, working: tuple[bool, ...]) -> ThrustLimits:
-        forces_n, flow_per_n = self._planner.reach(np.array(working))
-        limits = ThrustLimits(no_burn=self._settings.no_burn)
-        write_rtn(limits.positive_n, forces_n[:3])
-        write_rtn(limits.negative_n, forces_n[3:])
-        if flow_per_n:
-            limits.isp_s = max(1 / (flow_per_n * STANDARD_GRAVITY), 1.0)
-        return limits

@@ -16,6 +16,7 @@ from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
+from gncd.astro.frames import rtn_from_lvlh
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead
 from gncd.astro.time import nanoseconds
 from gncd.codec.values import write_vector
@@ -129,7 +130,7 @@ class DragFreePlant:
 
     def truth(self) -> Truth:
         x, y, z = self._out[dynamics.COMMANDED :][:3].tolist()
-        thrust_rtn_n = np.array([-z, x, -y]) * self._model.thrust_scale
+        thrust_rtn_n = np.array(rtn_from_lvlh((x, y, z))) * self._model.thrust_scale
         return Truth(
             self._epoch_ns,
             self._orbit,

@@ -1,13 +1,12 @@
 """Staying inside a ground-track tube with the least delta-v: one linear programme a plan."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.ground_track import track_axes
 from gncd.astro.timeline import Timeline
+from gncd.model.tube import Tube
 from gncd.orbit.gauss import linearise
 from gncd.orbit.min_fuel.acquisition import Plan
 from gncd.orbit.min_fuel.horizon import Forecaster, Horizon
@@ -24,21 +23,6 @@ _INSCRIBED = np.cos(np.pi / _SIDES)
 _RETURN_ORBITS = 1.0  # how long an error beyond the aim has to come back inside it
 _CENTRED = 0.25  # of the radius: where the mean along-track error must be heading at the end
 _LOOSE_ALONG_TRACK_M = 20e3
-
-
-@dataclass(frozen=True)
-class Tube:
-    radius_m: float
-    cross_track_only: bool
-    aim: float
-
-    def size(self, errors: Array) -> Array:
-        """Of along-track and cross-track errors, in the last axis."""
-        return (
-            np.abs(errors[..., 1])
-            if self.cross_track_only
-            else np.hypot(errors[..., 0], errors[..., 1])
-        )
 
 
 class Keeping:
@@ -63,18 +47,20 @@ class Keeping:
     def plan(self) -> Plan:
         """INFEASIBLE, with a plan that returns as soon as it can, if the tube cannot be held."""
         tube, response = self._tube, self._response()
-        aim_m = tube.aim * tube.radius_m
+        aim_m = tube.aim_fraction * tube.radius_m
         # Half the margin may be used while a forecast's error is being worked off.
         start_m = max((aim_m + tube.radius_m) / 2, float(tube.size(self._free_m[0])) / _INSCRIBED)
         funnel_m = np.interp(self._orbits, [0, _RETURN_ORBITS], [start_m, aim_m])
         found = self._solve(response, funnel_m, _CENTRED)
         if found.status is Status.INFEASIBLE:
-            found = self._solve(response, np.maximum(funnel_m, 0.95 * tube.radius_m), tube.aim)
+            found = self._solve(
+                response, np.maximum(funnel_m, 0.95 * tube.radius_m), tube.aim_fraction
+            )
         if found.status is not Status.INFEASIBLE:
             return found
         for free_orbits in range(1, _ORBITS):
             found = self._solve(
-                response, np.where(self._orbits < free_orbits, np.inf, aim_m), tube.aim
+                response, np.where(self._orbits < free_orbits, np.inf, aim_m), tube.aim_fraction
             )
             if found.status.usable:
                 return Plan(found.force_rtn_n, Status.INFEASIBLE, found.iterations)

@@ -9,12 +9,13 @@ from gncd.astro.ground_track import ground_track_error
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.astro.timeline import Timeline
 from gncd.model.quality import Quality
+from gncd.model.tube import Tube
 from gncd.model.vehicle import Body
 from gncd.orbit.law import Demand, Situation
 from gncd.orbit.min_fuel import acquisition, keeping
 from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.horizon import Forecaster
-from gncd.orbit.min_fuel.keeping import Keeping, Tube
+from gncd.orbit.min_fuel.keeping import Keeping
 from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
@@ -148,7 +149,7 @@ class MinFuel:
             Status.FAILED: "the keeping plan failed, so thrust is off",
         }.get(plan.status, "")
         # An error in the drag moves the vehicle as time squared, and must fit in the tube's margin.
-        margin_m = (1 - self.tube.aim) * self.tube.radius_m
+        margin_m = (1 - self.tube.aim_fraction) * self.tube.radius_m
         interval_ns = SECOND * np.sqrt(
             0.15 * margin_m / (ahead.drag_m_s2 + _LEAST_DISTURBANCE_M_S2)
         )

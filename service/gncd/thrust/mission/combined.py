@@ -16,14 +16,14 @@ from gncd.astro.station import SIDEREAL_DAY_NS, burn_response, sky_places, stati
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import free_spans
+from gncd.model.mission import Box, KeepingPhase
 from gncd.model.quality import Quality
-from gncd.model.station_box import Box
 from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
 from gncd.solvers.status import Status
 from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
 from gncd.thrust.mission.least_fuel import LONGEST_NS, is_inside
 from gncd.thrust.mission.operation import Craft, Progress
-from gncd.v1 import mission_pb2 as pb
+from gncd.thrust.mission.settings import CombinedForm, CombinedSettings
 
 _FREE = 1e3  # the half-width that stands for none
 _KEEPING_INTERVAL_NS = (
@@ -33,22 +33,20 @@ _KEEPING_SCALES = np.array([0.2, 3e-6, 0.08, 0.08, 0.3, 0.3])  # of the box
 _KEEPING_WEIGHT = 100.0  # per (m/s)^2
 
 
-def _sigmas(own: pb.CombinedSettings) -> tuple[float, float]:
-    if own.form == pb.COMBINED_FORM_DETERMINISTIC:
+def _sigmas(own: CombinedSettings) -> tuple[float, float]:
+    if own.form == CombinedForm.DETERMINISTIC:
         return 0.0, 0.0
-    if own.form in (pb.COMBINED_FORM_GUARANTEEING, pb.COMBINED_FORM_MIN_MAX):
+    if own.form in (CombinedForm.GUARANTEEING, CombinedForm.MIN_MAX):
         return own.max_size_error, 0.0
     return own.size_sigma, own.direction_sigma_rad
 
 
-def _synthesise(
-    own: pb.CombinedSettings, stages: Sequence[Stage], terminal: Array, x: Array
-) -> Array:
+def _synthesise(own: CombinedSettings, stages: Sequence[Stage], terminal: Array, x: Array) -> Array:
     """The min-max is taken stage by stage, since later corrections mend a burn's error."""
     burns = []
     for stage, feedback in zip(stages, recursion(stages, terminal, *_sigmas(own))[0], strict=True):
         burns.append(feedback.at(x))
-        if own.form == pb.COMBINED_FORM_MIN_MAX:
+        if own.form == CombinedForm.MIN_MAX:
             after = feedback.after
             centred = replace(
                 stage, drift=stage.drift + np.linalg.lstsq(after.k, after.g, rcond=1e-15)[0]
@@ -65,7 +63,7 @@ def _coasting(seconds: float, scales: Array) -> Array:
 
 
 def _allowed(
-    own: pb.CombinedSettings, craft: Craft, middles_ns: IntArray, burns: Array, closed_ns: IntArray
+    own: CombinedSettings, craft: Craft, middles_ns: IntArray, burns: Array, closed_ns: IntArray
 ) -> Array:
     """Each burn cut to the longest allowed, and to the time that is free about its middle."""
     most_s = np.zeros(len(burns))
@@ -89,7 +87,7 @@ def _allowed(
 class CombinedApproach:
     box: Box
     duration_ns: int
-    settings: pb.CombinedSettings
+    settings: CombinedSettings
 
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         """The notes are the times of the corrections from the phase's start."""
@@ -208,8 +206,8 @@ class CombinedApproach:
 class CombinedKeeping:
     """In axes that turn with the vehicle, corrections at a set interval have steady gains."""
 
-    phase: pb.Keeping
-    settings: pb.CombinedSettings
+    phase: KeepingPhase
+    settings: CombinedSettings
 
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         own, now_ns = self.settings, craft.epoch_ns

@@ -14,9 +14,9 @@ from gncd.astro.constants import EARTH_RATE
 from gncd.astro.station import GEO_SPEED_M_S, burn_response, sky_places, station_elements
 from gncd.astro.time import DAY, SECOND
 from gncd.astro.timeline import Timeline
-from gncd.model.station_box import Box
+from gncd.model.mission import Box
 from gncd.thrust.mission.operation import Craft
-from gncd.v1.mission_pb2 import CombinedSettings
+from gncd.thrust.mission.settings import CombinedSettings
 
 INPUT_WEIGHT = 0.03  # per (m/s)^2, against 1 for the square of each half-width of the box
 

@@ -2,76 +2,52 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gncd.astro.time import DAY, LATEST, SECOND
 from gncd.astro.timeline import Timeline
-from gncd.codec.plans import write_burns
-from gncd.codec.quality import write_quality
-from gncd.codec.rules import resolve
-from gncd.codec.values import read_state
-from gncd.errors import within
-from gncd.model.estimates import OrbitEstimate
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 from gncd.thrust.mission.operation import Craft, Progress
-from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
-from gncd.v1 import thrust_planning_pb2 as pb
+from gncd.thrust.mission.phases import Mission, MissionState
 
 _MOST_PLANS = 20_000
 _MOST_BURNS = 1_000_000
 
 
-def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionResponse]:
-    request = resolve(request)
-    mission = Mission(request.mission, request.vehicle, request.no_burn, request.two_body)
-    with within("initial"):
-        start_ns, state = read_state(request.initial)
-    first = craft = mission.craft(
-        OrbitEstimate(start_ns, state, mission.body.mass_kg, 1.0, 1.0, 1.0), mission.body.mass_kg
-    )
-    standing, worst, pieces = (
-        MissionState(0, Progress(start_ns, start_ns)),
-        Quality(solved=True),
-        list[Timeline](),
-    )
+class MissionPlan(NamedTuple):
+    force_rtn_n: Timeline | None  # None if the phases cannot be finished
+    end_ns: int
+    quality: Quality
+
+
+def plan_mission(mission: Mission, first: Craft) -> Iterator[float | MissionPlan]:
+    """The part that is done, as it goes, and then the plan."""
+    craft, start_ns = first, first.epoch_ns
+    state = MissionState(0, Progress(start_ns, start_ns))
+    worst, pieces = Quality(solved=True), list[Timeline]()
     while True:
-        standing, _ = mission.advance(standing, craft, 0)
-        progress = standing.progress
-        if standing.phases_done == len(mission.phases):
+        state, _ = mission.advance(state, craft, 0)
+        progress = state.progress
+        if state.phases_done == len(mission.phases):
             break
         if worst.status is Status.OPTIMAL or not progress.quality.status.usable:
             worst = progress.quality
         idle = progress.end_ns is None and not len(progress.directions.values)
         stuck = idle and not progress.quality.status.usable
-        reason = _too_long(pieces, craft, progress)
-        if stuck or reason:
+        if stuck or (reason := _too_long(pieces, craft, progress)):
             worst = worst if stuck else Quality(Status.INFEASIBLE, reason, True)
-            break
+            yield MissionPlan(None, craft.epoch_ns, worst)
+            return
         pieces.append(progress.directions.between(craft.epoch_ns, _next_plan_ns(progress, craft)))
         craft = _flown(craft, pieces[-1])
-        yield pb.PlanMissionResponse(
-            progress=(standing.phases_done + _part_done(progress, craft)) / len(mission.phases)
-        )
+        yield (state.phases_done + _part_done(progress, craft)) / len(mission.phases)
 
-    response = pb.PlanMissionResponse(progress=1.0)
-    if standing.phases_done == len(mission.phases):
-        edges_ns = np.concatenate([[start_ns], *(piece.edges_ns[1:] for piece in pieces)])
-        directions = np.vstack([np.zeros((0, 3)), *(piece.values for piece in pieces)])
-        write_burns(
-            response.plan,
-            Timeline(edges_ns, first.thrust_n * directions),
-            first.mass_kg,
-            first.exhaust_speed_m_s,
-            steered=True,
-        )
-        response.plan.arrival_tai_ns = craft.epoch_ns
-    worst = (
-        lack_of_propellant(first, response.plan.delta_v_m_s, mission.body.propellant_kg) or worst
-    )
-    write_quality(response.plan.quality, worst, start_ns, max(craft.epoch_ns, start_ns + 1))
-    yield response
+    edges_ns = np.concatenate([[start_ns], *(piece.edges_ns[1:] for piece in pieces)])
+    directions = np.vstack([np.zeros((0, 3)), *(piece.values for piece in pieces)])
+    yield MissionPlan(Timeline(edges_ns, first.thrust_n * directions), craft.epoch_ns, worst)
 
 
 def _too_long(pieces: list[Timeline], craft: Craft, progress: Progress) -> str:

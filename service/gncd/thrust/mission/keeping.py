@@ -8,12 +8,11 @@ from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
 from gncd.astro.station import station_elements
 from gncd.astro.time import DAY, nanoseconds
-from gncd.codec.mission import return_box
+from gncd.model.mission import KeepingPhase, return_box
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 from gncd.thrust.mission.least_fuel import Programme
 from gncd.thrust.mission.operation import Craft, Progress
-from gncd.v1.mission_pb2 import Keeping as KeepingSettings
 
 _HORIZON_NS = 56 * DAY
 _FINE_NS = 5 * DAY
@@ -27,7 +26,7 @@ _RETURN_AIM = np.array([0.5, 0.2, 0.5, 0.5, 0.05, 0.05])
 
 @dataclass(frozen=True)
 class Keeping:
-    settings: KeepingSettings
+    settings: KeepingPhase
 
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         own, now_ns = self.settings, craft.epoch_ns

@@ -13,8 +13,8 @@ from gncd.astro.constants import EARTH_RATE
 from gncd.astro.station import GEO_SPEED_M_S, burn_response, sky_places, station_elements
 from gncd.astro.time import DAY, SECOND
 from gncd.astro.timeline import Timeline
+from gncd.model.mission import Box
 from gncd.model.quality import Quality
-from gncd.model.station_box import Box
 from gncd.solvers.lp import LeastEffort
 from gncd.solvers.status import Status
 from gncd.thrust.mission.operation import Craft, Progress

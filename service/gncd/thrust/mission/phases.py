@@ -10,22 +10,20 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact
 from gncd.astro.station import GEO_RADIUS_M, NATURAL
 from gncd.astro.time import nanoseconds
-from gncd.codec.limits import read_no_burn
-from gncd.codec.mission import acquisition_box, disposal_raise_m
-from gncd.codec.vehicle import read_body, read_thrusters
 from gncd.errors import BadInput
 from gncd.model.estimates import OrbitEstimate
+from gncd.model.limits import NoBurn
+from gncd.model.mission import Phase, acquisition_box, disposal_box, disposal_raise_m
 from gncd.model.quality import Quality
-from gncd.model.station_box import disposal_box
+from gncd.model.vehicle import Body, Thrusters
 from gncd.solvers.status import Status
 from gncd.thrust.mission.combined import CombinedApproach, CombinedKeeping
 from gncd.thrust.mission.keeping import Keeping
 from gncd.thrust.mission.least_fuel import Approach
 from gncd.thrust.mission.operation import Craft, Operation, Progress
+from gncd.thrust.mission.settings import MissionSettings
 from gncd.thrust.mission.steering import Target
 from gncd.thrust.mission.transfer import Transfer
-from gncd.v1 import mission_pb2 as pb
-from gncd.v1.vehicle_pb2 import NoBurn, Vehicle
 
 _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
 
@@ -38,32 +36,23 @@ class MissionState:
 
 class Mission:
     def __init__(
-        self,
-        settings: pb.MissionSettings,
-        vehicle: Vehicle,
-        no_burn: NoBurn,
-        two_body: bool = False,
+        self, settings: MissionSettings, body: Body, thrusters: Thrusters, two_body: bool = False
     ) -> None:
-        self.phases, self.body, self.thrusters = (
-            settings.phases,
-            read_body(vehicle),
-            read_thrusters(vehicle),
-        )
-        if len(self.thrusters.names) != 1:
+        self.phases, self.body, self._thrusters = settings.phases, body, thrusters
+        if len(thrusters.names) != 1:
             raise BadInput(
                 "vehicle.thrusters", "a mission needs exactly one, which the vehicle turns to point"
             )
         for index, phase in enumerate(self.phases):
-            if not phase.WhichOneof("kind"):
+            if not phase.kind:
                 raise BadInput(
                     f"mission.phases[{index}]", "needs one of transfer, acquire, keep and dispose"
                 )
-            if two_body and not phase.HasField("transfer"):
+            if two_body and not phase.transfer:
                 raise BadInput("two_body", "is for transfers only")
-        self._combined = settings.combined if settings.HasField("combined") else None
-        self._no_burn, self._two_body = read_no_burn(no_burn), two_body
+        self._combined, self._two_body = settings.combined, two_body
 
-    def craft(self, estimate: OrbitEstimate, mass_kg: float) -> Craft:
+    def craft(self, estimate: OrbitEstimate, mass_kg: float, no_burn: NoBurn) -> Craft:
         areas = (
             np.array(
                 [
@@ -78,22 +67,20 @@ class Mission:
             if self._two_body
             else replace(NATURAL, drag_m2_kg=areas[0], radiation_m2_kg=areas[1])
         )
-        thrust_n = float(self.thrusters.max_thrust_n[0] * np.clip(estimate.thrust_scale, 0.1, 10))
+        thrust_n = float(self._thrusters.max_thrust_n[0] * np.clip(estimate.thrust_scale, 0.1, 10))
         engine = (
             thrust_n,
-            float(self.thrusters.exhaust_speed_m_s[0]),
-            nanoseconds(self.thrusters.min_on_time_s[0]),
+            float(self._thrusters.exhaust_speed_m_s[0]),
+            nanoseconds(self._thrusters.min_on_time_s[0]),
         )
-        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, self._no_burn, model)
+        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, no_burn, model)
 
-    def advance(
-        self, standing: MissionState, craft: Craft, span_ns: int
-    ) -> tuple[MissionState, bool]:
+    def advance(self, state: MissionState, craft: Craft, span_ns: int) -> tuple[MissionState, bool]:
         """Pass the phases that are over, and plan if a plan is due. Says whether it planned.
 
         On the ground `span_ns` is 0, and each timeline is flown until the next plan is due.
         """
-        done, progress, planned = standing.phases_done, standing.progress, False
+        done, progress, planned = state.phases_done, state.progress, False
         while done < len(self.phases):
             if progress.end_ns is not None and craft.epoch_ns >= progress.end_ns:
                 done, progress, planned = done + 1, Progress(craft.epoch_ns, craft.epoch_ns), False
@@ -110,12 +97,12 @@ class Mission:
         burning = (
             progress.directions.at(np.array([craft.epoch_ns - 1, craft.epoch_ns])).any(axis=1).all()
         )
-        return bool(burning) and not self.phases[done].HasField("transfer")
+        return bool(burning) and not self.phases[done].transfer
 
-    def _plan(self, phase: pb.Phase, progress: Progress, craft: Craft, span_ns: int) -> Progress:
+    def _plan(self, phase: Phase, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         a, ex, ey, i, _, _ = elements_from_state(craft.state)
         try:
-            if not phase.HasField("transfer") and not (
+            if not phase.transfer and not (
                 abs(a / GEO_RADIUS_M - 1) < 0.05 and np.hypot(ex, ey) < 0.05 and i < 0.3
             ):
                 raise BadInput("", "this orbit is too far from GEO for anything but a transfer")
@@ -132,8 +119,8 @@ class Mission:
                 quality=Quality(status, f"{error}, so thrust is off", True),
             )
 
-    def _operation(self, phase: pb.Phase, craft: Craft) -> Operation:
-        if phase.HasField("transfer"):
+    def _operation(self, phase: Phase, craft: Craft) -> Operation:
+        if phase.transfer:
             own = phase.transfer
             tolerances = own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad
             target = Target(
@@ -146,19 +133,18 @@ class Mission:
             )
             return Transfer(
                 target,
-                nanoseconds(min(own.max_duration_s, 3e9))
-                if own.HasField("max_duration_s")
-                else None,
+                nanoseconds(min(own.max_duration_s, 3e9)) if own.max_duration_s else None,
             )
-        if phase.HasField("keep"):
+        if phase.keep:
             return (
                 CombinedKeeping(phase.keep, self._combined)
                 if self._combined
                 else Keeping(phase.keep)
             )
-        if phase.HasField("acquire"):
+        if phase.acquire:
             box, duration_s = acquisition_box(phase.acquire), phase.acquire.duration_s
         else:
+            assert phase.dispose is not None
             box, duration_s = (
                 disposal_box(disposal_raise_m(phase.dispose, self.body, craft.mass_kg)),
                 phase.dispose.duration_s,

@@ -1,4 +1,4 @@
-"""The ground call that predicts an orbit."""
+"""The ground calls that determine and predict an orbit."""
 
 from collections.abc import Iterator
 
@@ -8,16 +8,50 @@ from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.propagation import propagate_in_weather
 from gncd.astro.time import DAY, nanoseconds
+from gncd.codec.estimates import write_orbit, write_report
 from gncd.codec.forces import read_field, read_weather
 from gncd.codec.rules import resolve
-from gncd.codec.values import check_epoch, read_frame, read_state, write_state
+from gncd.codec.values import check_epoch, read_frame, read_state, read_timeline, write_state
 from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.vehicle import Body
+from gncd.navigation import determination
+from gncd.navigation.messages.measurements import read_batches
+from gncd.navigation.messages.stream import read_orbit_design
+from gncd.navigation.orbit_filter import OrbitFilter
 from gncd.v1 import navigation_pb2 as pb
 
 _MAX_STATES = 10_000_000
 _BATCH = 2000
+
+
+def determine_orbit(
+    request: pb.DetermineOrbitRequest,
+) -> Iterator[pb.DetermineOrbitResponse | None]:
+    given = {f: getattr(request, f) for f in ("predict_s", "predict_step_s") if request.HasField(f)}
+    options = resolve(pb.DetermineOrbitRequest(settings=request.settings, **given))
+    with within("settings"):
+        design = read_orbit_design(options.settings)
+    batches, thrust = (
+        read_batches(request, options.settings.orbit),
+        read_timeline(request.thrust, "thrust"),
+    )
+    orbit_filter = OrbitFilter(design, design.body.mass_kg, thrust, keep_history=True)
+    step_ns = nanoseconds(options.predict_step_s)
+    ahead_ns = range(step_ns, nanoseconds(options.predict_s) + 1, step_ns)
+    found = yield from determination.determine_orbit(
+        orbit_filter, batches, request.smooth, ahead_ns
+    )
+
+    response = pb.DetermineOrbitResponse()
+    write_report(response.report, found.report)
+    for estimate, used in found.estimates:
+        status = pb.NAVIGATION_STATUS_TRACKING if used else pb.NAVIGATION_STATUS_COASTING
+        write_orbit(response.estimates.add(status=status), estimate)
+        if len(response.estimates) == _BATCH:
+            yield response
+            response = pb.DetermineOrbitResponse()
+    yield response
 
 
 def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse]:

@@ -1,6 +1,7 @@
-"""The ground call that finds passes."""
+"""AttitudeTracking's settings and its ground call, from and to messages."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,14 +9,48 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.passes import SAMPLE_NS, find_passes
 from gncd.astro.propagation import propagate
 from gncd.astro.time import nanoseconds
-from gncd.codec.pointing import read_camera, read_target
-from gncd.codec.rules import resolve
+from gncd.attitude.drag_free import DragFreeTorque, DragFreeTorqueSettings
+from gncd.attitude.law import Timing
+from gncd.attitude.laws import DEFAULT_LAW, LAWS
+from gncd.attitude.schedule import ImagingSettings, Scheduler
+from gncd.attitude.service import AttitudeTracking, Settings
+from gncd.codec.pointing import read_camera, read_listed_targets, read_programme, read_target
+from gncd.codec.rules import resolve, resolve_with_law
+from gncd.codec.settings import read_record
 from gncd.codec.values import check_epoch, read_state
-from gncd.codec.vehicle import read_body
+from gncd.codec.vehicle import read_body, read_dipole, read_inertia, read_wheels
 from gncd.errors import within
+from gncd.model.agility import slew_ns
 from gncd.v1 import attitude_tracking_pb2 as pb
 
 _BATCH = 1000
+
+
+def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | DragFreeTorque:
+    settings, name = resolve_with_law(settings, DEFAULT_LAW)
+    inertia = read_inertia(settings.vehicle)
+    if name == DragFreeTorque.law:  # it has no goals and no wheels, so it needs no shell
+        with within(name):
+            own = read_record(DragFreeTorqueSettings, settings.drag_free)
+        return DragFreeTorque(own, inertia)
+    wheels, camera = read_wheels(settings.vehicle), read_camera(settings.camera)
+    timing = Timing(settings.period_s, settings.command_span_s or 3 * settings.period_s)
+    imaging = settings.imaging
+    turn_ns = nanoseconds(imaging.slew_s) or slew_ns(inertia, wheels, settings.period_s)
+    shared = Settings(
+        inertia,
+        wheels,
+        read_dipole(settings.vehicle),
+        settings.unloading_time_s,
+        timing,
+        camera,
+        read_programme(settings.goals, camera),
+        Scheduler(read_record(ImagingSettings, imaging), camera, turn_ns),
+        read_listed_targets(imaging.targets, "imaging.targets"),
+    )
+    kind, make_law = LAWS[name]
+    law_for = partial(make_law, read_record(kind, getattr(settings, name)), timing)
+    return AttitudeTracking(name, law_for, shared)
 
 
 def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesResponse | None]:

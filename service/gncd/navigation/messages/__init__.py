@@ -1,0 +1,1 @@
+"""Navigation's settings, measurements and ground calls, from and to messages."""

@@ -1,0 +1,84 @@
+"""An MPC that cancels the acceleration on a group of axes, from an observer's estimates."""
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.jit.kernel import kernel
+from gncd.solvers.disturbance_mpc import Channels
+from gncd.solvers.linear_mpc import LinearMpc, Move, unconstrained
+
+DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in what is sensed
+NO_MOTION = np.zeros(0)
+UNCONSTRAINED = Move(NO_MOTION)
+_AXIS, _LOWEST, _HIGHEST = range(3)  # the columns of a table of axes
+
+
+@kernel
+def _state(axes: Array, no_observer: bool, sensed: Array, motion: Array) -> Array:
+    """As disturbance_mpc.py lays it out.
+
+    The last command is the one that was really given, so nothing winds up.
+    """
+    count = len(axes)
+    first = 0 if no_observer else 2 * count
+    x = np.empty(first + len(motion) + count)
+    for j, value in enumerate(motion):
+        x[first + j] = value
+    for j in range(count):
+        k = int(axes[j, _AXIS])
+        x[j - count] = last = min(max(sensed[COMMANDED + k], axes[j, _LOWEST]), axes[j, _HIGHEST])
+        if not no_observer:
+            x[j], x[count + j] = sensed[DISTURBANCE + k] + last, sensed[CHANGE + k]
+    return x
+
+
+@kernel
+def _apply(axes: Array, x: Array, change: Array, into: Array) -> None:
+    for j in range(len(axes)):
+        into[int(axes[j, _AXIS])] = min(
+            max(x[j - len(axes)] + change[j], axes[j, _LOWEST]), axes[j, _HIGHEST]
+        )
+
+
+@kernel
+def _move_unconstrained(
+    gains: Array,
+    lower: Array,
+    upper: Array,
+    axes: Array,
+    no_observer: bool,
+    sensed: Array,
+    motion: Array,
+    into: Array,
+) -> bool:
+    """The usual step, in one call: no bound is active. False, and nothing done, if one is."""
+    x = _state(axes, no_observer, sensed, motion)
+    fits, plan = unconstrained(gains, lower, upper, x)
+    if fits:
+        _apply(axes, x, plan, into)
+    return fits
+
+
+class AxisGroup:
+    """With `no_observer` the problem is `regulator_problem`, and else `observer_problem`."""
+
+    def __init__(
+        self, axes: list[int], channels: Channels, mpc: LinearMpc, no_observer: bool
+    ) -> None:
+        self.axes, self.mpc, self._no_observer = axes, mpc, no_observer
+        self._axes = np.column_stack([axes, channels.lowest, channels.highest])
+
+    def state(self, sensed: Array, motion: Array) -> Array:
+        return _state(self._axes, self._no_observer, sensed, motion)
+
+    def command(self, sensed: Array, motion: Array, into: Array) -> Move:
+        """Set this group's axes of `into`. With no solution they stay as they are: zero."""
+        if _move_unconstrained(
+            *self.mpc.free_law, self._axes, self._no_observer, sensed, motion, into
+        ):
+            return UNCONSTRAINED
+        state = self.state(sensed, motion)
+        move = self.mpc.move(state)
+        if move.input is not None:
+            _apply(self._axes, state, move.input, into)
+        return move
