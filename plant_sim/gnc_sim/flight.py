@@ -91,7 +91,9 @@ def fly(
     if options.record:
         ephemerides.write(out)
     columns = Telemetry(out / "telemetry.csv")
-    summary = summarise(scenario, measure(scorers, columns) | timing, remarks(scorers, columns))
+    summary = summarise(
+        scenario, measure(scorers, columns) | timing, remarks(scenario, scorers, columns)
+    )
     summary.write(out / "summary.json")
     if options.report:
         from gnc_sim.report.page import write_report  # matplotlib is slow to import

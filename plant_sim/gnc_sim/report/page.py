@@ -30,7 +30,6 @@ _PLOTS = [
     (
         "phase_mode",
         "Mission",
-        "The attitude is ideal, with a steady pointing error, and fixes stand in for pseudoranges. "
         "Distances off station are the largest in each step.",
         orbit_plots.mission,
     ),

@@ -52,6 +52,16 @@ class Scenario:
             self.vehicle.HasField("inertia_kg_m2") or "star_tracker" in self.setup.model_fields_set
         )
 
+    @property
+    def assumes_pointing(self) -> bool:
+        """Thrusters are in use, and point as wanted with no attitude flown to point them."""
+        settings = self.settings
+        thrusts = settings.HasField("thrust_planning") or settings.HasField("orbit_control")
+        if not thrusts or settings.HasField("attitude_tracking") or self.setup.drag_free:
+            return False
+        level = not self.vehicle.HasField("inertia_kg_m2")
+        return level or settings.thrust_planning.HasField("mission")
+
     @cached_property
     def weather(self) -> SpaceWeather:
         air = self.setup.environment

@@ -51,13 +51,14 @@ def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
     }
 
 
-def remarks(scorers: Sequence[Scorer], flight: Columns) -> list[str]:
-    return [
-        note
-        for scorer in scorers
-        if isinstance(scorer, ImagingScorer)
-        for note in scorer.notes(flight)
-    ]
+def remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
+    imaging = [scorer for scorer in scorers if isinstance(scorer, ImagingScorer)]
+    notes = [note for scorer in imaging for note in scorer.notes(flight)]
+    if not scenario.assumes_pointing:
+        return notes
+    turns = scenario.settings.thrust_planning.HasField("mission")
+    how = "took up the direction of each burn at once" if turns else "held the orbit frame exactly"
+    return [f"Pointing was assumed: attitude was not flown, and the body {how}.", *notes]
 
 
 def check_requirements(scenario: Scenario, start: Truth) -> None:

@@ -67,7 +67,7 @@ class Plant:
         self._thrust_rtn_n: Array = np.zeros(3)
         with within("thrust_planning"):
             self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
-        self._forbidden_burn_s = 0.0
+        self._assumes_pointing, self._forbidden_burn_s = scenario.assumes_pointing, 0.0
         self._track: list[tuple[IntArray, Array]] = []
 
     def truth(self) -> Truth:
@@ -142,7 +142,7 @@ class Plant:
         if burning:
             turns = (
                 RTN_FROM_LVLH
-                if motions is None
+                if motions is None or self._assumes_pointing
                 else _rtn_from_body(edges_ns, motions, self._orbit.state)
             )
             forces, accelerations = (

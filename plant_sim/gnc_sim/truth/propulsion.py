@@ -26,7 +26,7 @@ class _Firing:
     start_ns: int
     end_ns: int
     thrust_n: float
-    direction: Array  # in the body; if the vehicle turns to burn, in the orbit frame
+    direction: Array  # in the body; where pointing is assumed, in the orbit frame
 
 
 def misaligned(directions: Array, angles_deg: list[float]) -> Array:
@@ -54,6 +54,7 @@ class Propulsion:
         )
         places = [thruster.position_body_m for thruster in scenario.vehicle.thrusters]
         self._arms = np.array([(place.x, place.y, place.z) for place in places])
+        self._pointed_for_free = scenario.assumes_pointing
         self.delta_v_m_s = 0.0
         self.violations = self.burns = 0
         self._burning = False
@@ -93,7 +94,7 @@ class Propulsion:
         low, high = self.thrusters.min_thrust_n[k], self.thrusters.max_thrust_n[k]
         self.violations += not low * (1 - _TOLERANCE) <= message.thrust_n <= high * (1 + _TOLERANCE)
         direction = self._directions[k]
-        if message.HasField("direction_rtn"):
+        if self._pointed_for_free and message.HasField("direction_rtn"):
             pointed = np.array([read_force(message, "direction_rtn")]) @ RTN_FROM_LVLH
             direction = misaligned(pointed, self._errors.thrust_angles_deg)[0]
         return _Firing(

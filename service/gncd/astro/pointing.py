@@ -29,14 +29,17 @@ from gncd.astro.sky import Sky, itrf_from_gcrf
 from gncd.astro.vectors import Vec, add, cross, dot, norm, put, rotate_back, scaled, sub, take, unit
 from gncd.jit.kernel import kernel
 
-GROUND_TARGET, ORBIT_DIRECTION, INERTIAL_DIRECTION, INERTIAL_ATTITUDE = range(4)
+GROUND_TARGET, ORBIT_DIRECTION, INERTIAL_DIRECTION, INERTIAL_ATTITUDE, ORBIT_ATTITUDE = range(5)
 NADIR: Vec = (0.0, 0.0, 1.0)
 
 _HALF_DIFFERENCE_S = 0.02
 
 
 class Goal(NamedTuple):
-    """`vector` is a place in the ITRF, or a unit vector in the orbit frame or the GCRF."""
+    """`vector` is a place in the ITRF, or a unit vector in the orbit frame or the GCRF.
+
+    `attitude` is against the GCRF or, for ORBIT_ATTITUDE, against the orbit frame.
+    """
 
     kind: int
     boresight: Vec
@@ -67,6 +70,8 @@ def _wanted(goal: Goal, state: Array, pole: Vec, target: Vec, t: float) -> Quat:
         return least_turn(goal.boresight, goal.vector)
     r, v = _coasted(state, pole, t)
     frame = orbit_attitude(r, v)
+    if goal.kind == ORBIT_ATTITUDE:
+        return multiply(frame, goal.attitude)
     if goal.kind == ORBIT_DIRECTION:
         return multiply(frame, least_turn(goal.boresight, goal.vector))
     place = outward(from_rotation_vector(scaled(EARTH_RATE * t, pole)), target)

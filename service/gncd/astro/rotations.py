@@ -120,3 +120,11 @@ def sideways_of(vector: Vec) -> tuple[Vec, Vec]:
     level = math.hypot(vector[0], vector[1])
     side = (-vector[1] / level, vector[0] / level, 0.0) if level else AXES[1]
     return scaled(norm(vector), side), cross(vector, side)
+
+
+@kernel
+def yaw_then_pitch(vector: Vec) -> Quat:
+    """The turn of `sideways_of`, which brings x onto the vector."""
+    level = math.hypot(vector[0], vector[1])
+    yaw = from_rotation_vector((0.0, 0.0, math.atan2(vector[1], vector[0]) if level else 0.0))
+    return turned(yaw, (0.0, math.atan2(-vector[2], level), 0.0))

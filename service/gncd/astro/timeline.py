@@ -64,5 +64,10 @@ class Timeline:
         return Timeline(edges_ns, np.diff(sampled, axis=0) / (np.diff(edges_ns) / SECOND)[:, None])
 
     @property
+    def middles_ns(self) -> IntArray:
+        middles_ns: IntArray = self.edges_ns[:-1] + np.diff(self.edges_ns) // 2
+        return middles_ns
+
+    @property
     def durations_s(self) -> Array:
         return np.diff(self.edges_ns) / SECOND

@@ -90,6 +90,8 @@ def write_thrust_command(
     write_torques(message.expected_torque, command.expected_torque)
     write_burn_pointing(message.burn_pointing, command.burn_pointing)
     message.phases_done = command.phases_done
+    if command.due_ns is not None:
+        message.due_tai_ns = command.due_ns
     if command.limits:
         write_limits(message.limits, command.limits)
 
@@ -103,4 +105,5 @@ def read_thrust_command(message: thrust_planning_pb2.ThrustCommand) -> ThrustCom
         read_segments(message.expected_torque, "expected_torque", torque=True),
         read_limits(message.limits) if message.HasField("limits") else None,
         read_burn_pointing(message.burn_pointing),
+        message.due_tai_ns if message.HasField("due_tai_ns") else None,
     )

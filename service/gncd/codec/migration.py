@@ -18,6 +18,7 @@ from gncd.codec.rules import resolve_with_law
 from gncd.codec.steps import read_tube
 from gncd.errors import BadInput
 from gncd.model.commands import Firing, ThrustFeedback
+from gncd.model.segments import Segments
 from gncd.v1 import attitude_tracking_pb2, orbit_control_pb2, pointing_pb2, thrust_planning_pb2
 from gncd.v1.stream_pb2 import CheckpointContent, StoredValue
 
@@ -100,6 +101,10 @@ def _thrust(state: StoredValue, settings: Any) -> None:
 
 
 def _loop(state: StoredValue, settings: Any) -> None:
+    def torque_of(message: attitude_tracking_pb2.AttitudeCommand) -> Segments:
+        by_thrusters = old["thrust"].WhichOneof("kind") and not message.wheel_torque_n_m
+        return () if by_thrusters else read_attitude_command(message).torque
+
     old = _fields(state)
     _from_message(
         old["thrust"],
@@ -109,7 +114,7 @@ def _loop(state: StoredValue, settings: Any) -> None:
     _from_message(
         old["attitude"],
         attitude_tracking_pb2.AttitudeCommand,
-        lambda message: read_attitude_command(message).torque,
+        torque_of,
     )
     old["attitude"].name = "attitude_torque"
 

@@ -133,7 +133,11 @@ def read_burn_pointing(messages: Sequence[pb.BurnPointing]) -> tuple[BurnPointin
             if not math.hypot(*direction) > 1e-15:
                 raise BadInput("direction_rtn", "is zero, so it has no direction")
             axis = read_nonzero(message, "axis_body")
-        requests.append(BurnPointing(span.start_tai_ns, span.end_tai_ns, direction, axis))
+        requests.append(
+            BurnPointing(
+                span.start_tai_ns, span.end_tai_ns, direction, axis, message.yaw_then_pitch
+            )
+        )
     return tuple(requests)
 
 
@@ -143,3 +147,4 @@ def write_burn_pointing(messages: Any, requests: Iterable[BurnPointing]) -> None
         message.span.start_tai_ns, message.span.end_tai_ns = request.start_ns, request.end_ns
         write_rtn(message.direction_rtn, request.direction_rtn)
         write_vector(message.axis_body, request.axis_body)
+        message.yaw_then_pitch = request.yaw_then_pitch

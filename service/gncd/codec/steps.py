@@ -11,6 +11,7 @@ from gncd.codec.settings import read_record
 from gncd.codec.values import (
     read_epoch,
     read_mass,
+    read_number,
     read_segments,
     read_spans,
     read_vector,
@@ -108,6 +109,7 @@ def write_attitude_step(
 
 
 def read_thrust_step(message: thrust_planning_pb2.ThrustPlanningStep) -> ThrustPlanningStep:
+    attitude_flown = message.HasField("attitude_period_s")
     wants_torque = message.HasField("torque_body_n_m")
     return ThrustPlanningStep(
         _navigation_of(message),
@@ -115,6 +117,7 @@ def read_thrust_step(message: thrust_planning_pb2.ThrustPlanningStep) -> ThrustP
         tuple(message.failed_thrusters[:]),
         read_vector(message, "torque_body_n_m", 1e7) if wants_torque else None,
         read_spans(message.reserved, "reserved"),
+        read_number(message, "attitude_period_s", 0, 0.01, 30) if attitude_flown else None,
     )
 
 
@@ -127,3 +130,5 @@ def write_thrust_step(
     if step.torque_body_n_m:
         write_vector(message.torque_body_n_m, step.torque_body_n_m)
     write_spans(message.reserved, step.reserved)
+    if step.attitude_period_s:
+        message.attitude_period_s = step.attitude_period_s

@@ -8,7 +8,9 @@ from gncd.astro.time import nanoseconds
 from gncd.codec.rules import resolve
 from gncd.codec.steps import read_magnetic_field
 from gncd.codec.values import read_epoch
+from gncd.errors import within
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
+from gncd.loop.combinations import check_combination
 from gncd.loop.orders import NO_REQUESTS, Orders, Requests, read_requests, union
 from gncd.model.commands import AttitudeCommand, ThrustFeedback
 from gncd.model.estimates import NavigationState
@@ -29,7 +31,8 @@ class State:
     orbit_due_ns: int | None = None
     thrust: ThrustFeedback | None = None  # of the command in force
     failed_thrusters: tuple[str, ...] = ()
-    attitude_torque: Segments = ()  # likewise
+    attitude_torque: Segments = ()  # likewise, unless thrusters give it
+    force: Segments = ()  # that OrbitControl last wanted
     orders: Orders = field(default_factory=Orders)
 
 
@@ -55,6 +58,12 @@ class FlightLoop(Stepper):
         self._orbit_period_ns = nanoseconds(resolved.orbit_period_s)
         self._services = _service_settings(settings)
         self._chain = Chain(self._services, connect)
+        check_combination(self._services)
+        self._attitude_period_s = None
+        if attitude := self._services.get("attitude"):
+            with within("attitude_tracking"):
+                others = set(attitude.DESCRIPTOR.fields_by_name) - {"period_s"}
+                self._attitude_period_s = resolve(attitude, skip=others).period_s
 
     def start(self) -> State:
         return State()
@@ -81,7 +90,7 @@ class FlightLoop(Stepper):
         navigation = await chain.step(
             "navigation", _navigation_step(state, epoch_ns, step), result.navigation
         )
-        force, torque = (), state.attitude_torque
+        force, torque = state.force, state.attitude_torque
         attitude: AttitudeCommand | None = None
         if due and "orbit" in services:
             limits = state.thrust.limits if state.thrust else None
@@ -91,12 +100,28 @@ class FlightLoop(Stepper):
             attitude_step = _attitude_step(state, navigation, step, orders, requests)
             attitude = await chain.step("attitude", attitude_step, result.attitude)
             assert attitude is not None
-            torque = attitude.torque
-        if not due:
-            return State(state.orbit_due_ns, state.thrust, state.failed_thrusters, torque, orders)
-        thrust_step = _thrust_step(navigation, force, failed, attitude)
-        thrust = ThrustFeedback.of(await chain.step("thrust", thrust_step, result.thrust))
-        return State(epoch_ns + self._orbit_period_ns, thrust, failed, torque, orders)
+            by_thrusters = "thrust" in services and not attitude.wheel_torque_n_m
+            torque = () if by_thrusters else attitude.torque
+        thrust = state.thrust
+        if due or (thrust and thrust.due_ns is not None and epoch_ns >= thrust.due_ns):
+            thrust_step = self._thrust_step(navigation, force, failed, attitude)
+            thrust = ThrustFeedback.of(await chain.step("thrust", thrust_step, result.thrust))
+        due_ns = epoch_ns + self._orbit_period_ns if due else state.orbit_due_ns
+        return State(due_ns, thrust, failed, torque, force, orders)
+
+    def _thrust_step(
+        self,
+        navigation: NavigationState,
+        force: Segments,
+        failed: tuple[str, ...],
+        attitude: AttitudeCommand | None,
+    ) -> ThrustPlanningStep:
+        if attitude is None:
+            return ThrustPlanningStep(navigation, force, failed)
+        torque = None if attitude.wheel_torque_n_m else attitude.torque_body_n_m
+        return ThrustPlanningStep(
+            navigation, force, failed, torque, attitude.reserved, self._attitude_period_s
+        )
 
     def _out_of_use(self, frame: pb.SensorFrame, orders: Orders) -> tuple[str, ...]:
         if not (orders.thrust_inhibited or orders.failed_thrusters):
@@ -111,7 +136,7 @@ def _navigation_step(state: State, epoch_ns: int, frame: pb.SensorFrame) -> Navi
     thrust, measurements = state.thrust, frame.measurements
     if thrust is None:
         return NavigationStep(epoch_ns, measurements, (), state.attitude_torque)
-    torque = thrust.expected_torque or state.attitude_torque
+    torque = thrust.expected_torque + state.attitude_torque
     return NavigationStep(epoch_ns, measurements, thrust.expected_force, torque, thrust.mass_kg)
 
 
@@ -132,15 +157,3 @@ def _attitude_step(
         requests.add_targets,
         requests.drop_targets,
     )
-
-
-def _thrust_step(
-    navigation: NavigationState,
-    force: Segments,
-    failed: tuple[str, ...],
-    attitude: AttitudeCommand | None,
-) -> ThrustPlanningStep:
-    if attitude is None:
-        return ThrustPlanningStep(navigation, force, failed)
-    torque = None if attitude.wheel_torque_n_m else attitude.torque_body_n_m
-    return ThrustPlanningStep(navigation, force, failed, torque, attitude.reserved)

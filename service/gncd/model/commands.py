@@ -76,6 +76,7 @@ class ThrustCommand(NamedTuple):
     expected_torque: Segments = ()
     limits: Limits | None = None
     burn_pointing: tuple[BurnPointing, ...] = ()
+    due_ns: int | None = None
     phases_done: int = 0
     firings: tuple[Firing, ...] = ()
     thrusters: tuple[str, ...] = ()  # the names that `Firing.thruster` counts
@@ -89,6 +90,7 @@ class ThrustFeedback(NamedTuple):
     expected_torque: Segments
     limits: Limits | None
     burn_pointing: tuple[BurnPointing, ...]
+    due_ns: int | None
 
     @classmethod
     def of(cls, command: ThrustCommand) -> "ThrustFeedback":
@@ -98,4 +100,5 @@ class ThrustFeedback(NamedTuple):
             command.expected_torque,
             command.limits,
             command.burn_pointing,
+            command.due_ns,
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gncd.astro import pointing
 from gncd.astro.frames import lvlh_from_rtn
 from gncd.astro.pointing import Goal
+from gncd.astro.rotations import conjugate, multiply, yaw_then_pitch
 from gncd.astro.vectors import Vec
 from gncd.model.vectors import direction_of
 
@@ -57,11 +58,20 @@ class BurnPointing(NamedTuple):
     end_ns: int
     direction_rtn: Vec
     axis_body: Vec
+    yaw_then_pitch: bool = False
+
+    def aim(self) -> Aim:
+        axis = direction_of(self.axis_body)
+        if not self.yaw_then_pitch:
+            return Aim.along("burn", self.direction_rtn, axis)
+        direction = lvlh_from_rtn(direction_of(self.direction_rtn))
+        attitude = multiply(yaw_then_pitch(direction), conjugate(yaw_then_pitch(axis)))
+        return Aim("burn", Goal(pointing.ORBIT_ATTITUDE, axis, direction, attitude))
 
 
 def burn_aim(requests: Iterable[BurnPointing], epoch_ns: int) -> Aim | None:
     """Of the first request that holds at this epoch."""
     for request in requests:
         if request.start_ns <= epoch_ns <= request.end_ns:
-            return Aim.along("burn", request.direction_rtn, direction_of(request.axis_body))
+            return request.aim()
     return None

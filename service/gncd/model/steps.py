@@ -53,6 +53,7 @@ class ThrustPlanningStep(NamedTuple):
     failed_thrusters: tuple[str, ...] = ()
     torque_body_n_m: Vec | None = None
     reserved: tuple[Span, ...] = ()
+    attitude_period_s: float | None = None
 
     @property
     def epoch_ns(self) -> int:

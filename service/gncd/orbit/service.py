@@ -111,7 +111,7 @@ def _checked(demand: Demand, limits: Limits, start_ns: int, end_ns: int) -> Dema
     force = demand.force_rtn_n.between(start_ns, end_ns)
     if not np.isfinite(force.values).all():
         return _idle(Status.FAILED, "the law gave a force that is not finite")
-    allowed = np.minimum(np.maximum(force.values, limits.lowest_n), limits.highest_n)
+    allowed = limits.clipped(force)
     quality = demand.quality
     if np.abs(allowed - force.values).max() > 1e-9 * limits.strongest_n:
         quality = replace(quality, limited=True)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, Numbers
-from gncd.astro.frames import lvlh_from_rtn
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.jit.kernel import kernel
@@ -14,7 +13,7 @@ from gncd.model.commands import Firing
 from gncd.model.quality import Quality
 from gncd.model.segments import value_at
 from gncd.solvers.status import Status
-from gncd.thrust.law import Demand, Hardware, Law, Situation
+from gncd.thrust.law import NO_ATTITUDE, Demand, Hardware, Law, Situation
 from gncd.thrust.thruster_selection import TROUBLES, allocate
 
 _SOLVED = Quality(solved=True)
@@ -100,7 +99,11 @@ class Continuous(Law):
         if not len(self._zeros) == len(memory.thrusts_n) == len(memory.warm_s):
             raise BadInput("", "the checkpoint was not made for these thrusters")
         step, elapsed_ns = situation.step, situation.elapsed_ns
-        force = lvlh_from_rtn(value_at(step.force, situation.epoch_ns))
+        start_ns, attitude = situation.epoch_ns + self.latency_ns, situation.attitude
+        if attitude is None:
+            idle = Demand([], NO_ATTITUDE, start_ns + self._span_ns)
+            return Memory(self._zeros, memory.warm_s), idle
+        force = attitude.body_from_rtn(value_at(step.force, situation.epoch_ns), start_ns)
         lit, warm_s = self._primes, self._zeros
         if step.failed_thrusters:
             lit, warm_s = self._with_spares(situation.working, memory.warm_s, elapsed_ns / SECOND)
@@ -112,7 +115,7 @@ class Continuous(Law):
             np.array(force + (step.torque_body_n_m or _NO_TORQUE)),
         )
 
-        start_ns, quality = situation.epoch_ns + self.latency_ns, _SOLVED
+        quality = _SOLVED
         if code != Status.OPTIMAL:
             quality = quality.with_trouble(Status(code), TROUBLES[Status(code)])
         firings = [

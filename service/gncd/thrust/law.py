@@ -12,11 +12,18 @@ from typing import Any, NamedTuple
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.propagation import Impact
 from gncd.model.commands import Firing
-from gncd.model.limits import NoBurn
+from gncd.model.limits import BodyLimits, NoBurn
 from gncd.model.pointing import BurnPointing
 from gncd.model.quality import Quality
 from gncd.model.steps import ThrustPlanningStep
 from gncd.model.vehicle import Body, Thrusters
+from gncd.solvers.status import Status
+from gncd.thrust.attitude import Attitude
+
+NO_THRUSTER = Quality(Status.INHIBITED, "the thruster cannot fire, so thrust is off")
+NO_ATTITUDE = Quality(
+    Status.INHIBITED, "navigation has no trusted orbit and attitude, so thrust is off"
+)
 
 
 @dataclass(frozen=True)
@@ -27,8 +34,8 @@ class Hardware:
     thrusters: Thrusters
     no_burn: NoBurn
     pulse_period_s: float
-    # The time for half a turn, by the wheels. It raises BadInput for a vehicle without them.
-    slew_ns: Callable[[], int]
+    # From the period of attitude control to the time for half a turn. Without wheels: BadInput.
+    slew_ns: Callable[[float], int]
 
 
 @dataclass(slots=True)
@@ -41,6 +48,7 @@ class Situation:
     working: BoolArray  # has not failed, and has propellant
     lit: frozenset[int]  # the thrusters that are burning when this command takes over
     no_burn: NoBurn
+    attitude: Attitude | None  # None while it cannot be trusted
 
     def closed_until(self, end_ns: int) -> IntArray | None:
         """The windows and eclipses from now on, or None if the eclipses cannot be foreseen."""
@@ -59,6 +67,7 @@ class Reach(NamedTuple):
     lowest_n: Array
     highest_n: Array
     isp_s: float
+    body: BodyLimits | None = None
 
 
 class Demand(NamedTuple):
@@ -68,7 +77,7 @@ class Demand(NamedTuple):
     reach: Reach | None = None  # None for a law that OrbitControl does not plan for
     burn_pointing: tuple[BurnPointing, ...] = ()
     phases_done: int = 0
-    directions_rtn: list[Any] | None = None  # of each thruster, if not that of a level body
+    due_ns: int | None = None  # from then on it wants a step with every estimate of the attitude
 
 
 class Law(ABC):
@@ -76,10 +85,13 @@ class Law(ABC):
 
     latency_ns = 0  # from a step to when its command takes over
     gives_torque = False
-    slew_ns: int | None = None  # of a law that turns the body, and so needs it to be free
 
     @abstractmethod
     def start(self) -> Any: ...
+
+    def slew_ns(self, step: ThrustPlanningStep) -> int | None:
+        """The time for a turn, if the law turns the body and so needs it to be free."""
+        return None
 
     def is_slow(self, step: ThrustPlanningStep, last_ns: int | None) -> bool:
         """Whether this step may take more than about a millisecond."""

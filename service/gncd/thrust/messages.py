@@ -31,7 +31,7 @@ def open_service(settings: pb.ThrustPlanningSettings) -> ThrustPlanning:
         read_thrusters(vehicle),
         read_no_burn(settings.no_burn),
         settings.pulse_period_s,
-        lambda: slew_ns(read_inertia(vehicle), read_wheels(vehicle)),
+        lambda period_s: slew_ns(read_inertia(vehicle), read_wheels(vehicle), period_s),
     )
     with within(name):
         own: object = read_record(kind, getattr(settings, name))

@@ -13,10 +13,12 @@ from gncd.astro.frames import rtn_from_lvlh
 from gncd.errors import BadInput
 from gncd.model.commands import Firing, ThrustCommand
 from gncd.model.limits import Limits, NoBurn
+from gncd.model.pointing import BurnPointing
 from gncd.model.quality import Quality
-from gncd.model.segments import Segment
+from gncd.model.segments import Segment, Segments
 from gncd.model.steps import ThrustPlanningStep, check_step_epoch
 from gncd.solvers.status import Status
+from gncd.thrust.attitude import LEVEL, Attitude, attitude_for
 from gncd.thrust.firings import part_after, part_before, summed
 from gncd.thrust.law import Demand, Hardware, Law, Situation
 from gncd.thrust.min_on_time import Kept, MinOnTime
@@ -34,6 +36,7 @@ class State:
     epoch_ns: int | None = None
     firings: tuple[Firing, ...] = ()  # from the epoch on
     commitments: tuple[Firing, ...] = ()  # see min_on_time.py
+    pointed: BurnPointing | None = None  # for which the thruster was last lit
 
 
 class ThrustPlanning:
@@ -65,7 +68,8 @@ class ThrustPlanning:
         available_kg = self._tank.left_at(start_ns, now.propellant_kg, lingering)
         kept, quality = self._allowed(demand, now, start_ns, available_kg, state.commitments)
         firings = (*lingering, *kept.firings)
-        after = State(now.propellant_kg, memory, epoch_ns, firings, kept.commitments)
+        pointed, demand = _holding_direction(state.pointed, demand, kept.commitments, start_ns)
+        after = State(now.propellant_kg, memory, epoch_ns, firings, kept.commitments, pointed)
         return after, self._command(now, demand, kept.firings, quality, start_ns)
 
     def _situation(
@@ -91,13 +95,14 @@ class ThrustPlanning:
             working,
             lit,
             self._windows(step),
+            attitude_for(step),
         )
 
     def _windows(self, step: ThrustPlanningStep) -> NoBurn:
         """A law that turns the body cannot burn while it is taken, nor until it has turned back."""
-        if self._law.slew_ns is None or not step.reserved:
+        if not (step.reserved and (slew_ns := self._law.slew_ns(step))):
             return self._no_burn
-        reserved_ns = np.array(step.reserved) + np.array([0, self._law.slew_ns])
+        reserved_ns = np.array(step.reserved) + np.array([0, slew_ns])
         return replace(self._no_burn, windows_ns=np.vstack([self._no_burn.windows_ns, reserved_ns]))
 
     def _allowed(
@@ -128,8 +133,6 @@ class ThrustPlanning:
         self, now: Situation, demand: Demand, firings: list[Firing], quality: Quality, start_ns: int
     ) -> ThrustCommand:
         valid = start_ns, max([demand.until_ns, *[firing.end_ns for firing in firings]])
-        directions = demand.directions_rtn or self._level_rtn
-        force = summed(firings, [f.direction_rtn or directions[f.thruster] for f in firings])
         torque: tuple[Segment, ...] = ()
         if self._law.gives_torque:
             torque = summed(firings, [self._levers_body[f.thruster] for f in firings])
@@ -140,13 +143,50 @@ class ThrustPlanning:
             valid,
             now.mass_kg,
             now.propellant_kg,
-            force,
+            self._expected_force(firings, now.attitude),
             torque,
-            Limits(reach.lowest_n, reach.highest_n, now.no_burn, reach.isp_s, now.propellant_kg)
+            Limits(
+                reach.lowest_n,
+                reach.highest_n,
+                now.no_burn,
+                reach.isp_s,
+                now.propellant_kg,
+                reach.body,
+            )
             if reach
             else None,
             demand.burn_pointing,
+            demand.due_ns,
             demand.phases_done,
             tuple(firings),
             self._thrusters.names,
         )
+
+    def _expected_force(self, firings: list[Firing], attitude: Attitude | None) -> Segments:
+        """Along each thruster at the foreseen attitude, unless the vehicle is to point it."""
+        if attitude is LEVEL or not firings or firings[0].direction_rtn:
+            level = self._level_rtn
+            return summed(firings, [f.direction_rtn or level[f.thruster] for f in firings])
+        if attitude is None:  # only the end of a pulse, whose direction nobody knows
+            return ()
+        parts, directions = [], []
+        for firing in firings:
+            for start_ns, end_ns, turn in attitude.pieces(firing.start_ns, firing.end_ns):
+                parts.append(Firing(firing.thruster, start_ns, end_ns, firing.thrust_n))
+                directions.append(
+                    (turn @ self._thrusters.directions_body[firing.thruster]).tolist()
+                )
+        return summed(parts, directions)
+
+
+def _holding_direction(
+    pointed: BurnPointing | None, demand: Demand, commitments: tuple[Firing, ...], start_ns: int
+) -> tuple[BurnPointing | None, Demand]:
+    """The body stays where it is while a thruster that cannot yet be put out is burning."""
+    requests = demand.burn_pointing
+    if not (commitments and commitments[0].start_ns < start_ns):
+        return requests[0] if commitments and requests else None, demand
+    if pointed is None:
+        return None, demand
+    held = pointed._replace(end_ns=commitments[0].end_ns)
+    return pointed, demand._replace(burn_pointing=(held, *requests), due_ns=start_ns + 1)

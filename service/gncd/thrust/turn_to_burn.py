@@ -9,33 +9,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gncd.arrays import Array, Numbers
 from gncd.astro.constants import STANDARD_GRAVITY
-from gncd.astro.frames import rtn_from_inertial
-from gncd.astro.rotations import outward
 from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.astro.vectors import take
 from gncd.astro.windows import free_spans
 from gncd.errors import BadInput
-from gncd.model.commands import Firing
-from gncd.model.pointing import BurnPointing
-from gncd.model.quality import Quality
 from gncd.model.segments import timeline_of
 from gncd.model.steps import ThrustPlanningStep
-from gncd.solvers.status import Status
-from gncd.thrust.law import Demand, Hardware, Law, Reach, Situation
+from gncd.thrust.law import NO_ATTITUDE, NO_THRUSTER, Demand, Hardware, Law, Reach, Situation
+from gncd.thrust.pointing import Burn, Pointer, due_ns
 
 # Of full thrust, along and across track. Both at once then ask no more than the thruster has.
 _SHARE = math.sqrt(0.5)
 _SAME_DIRECTION = 0.02  # radians; such neighbours become one burn
-
-
-@dataclass(frozen=True)
-class Burn:
-    start_ns: int
-    end_ns: int
-    direction_rtn: Numbers
 
 
 @dataclass(frozen=True)
@@ -52,17 +38,17 @@ class Memory:
 
 
 class TurnToBurn(Law):
-    slew_ns: int
-
     law = "turn_to_burn"
 
     def __init__(self, settings: TurnToBurnSettings, hardware: Hardware) -> None:
         thrusters = hardware.thrusters
         if len(thrusters.names) != 1:
             raise BadInput("vehicle.thrusters", "turn_to_burn needs exactly one")
-        self.slew_ns = nanoseconds(settings.slew_s) if settings.slew_s else hardware.slew_ns()
-        self._span_ns, self._settings = nanoseconds(settings.command_span_s), settings
-        self._axis_body = tuple(thrusters.directions_body[0].tolist())
+        self._pointer = Pointer(
+            hardware, settings.max_pointing_error_rad, settings.slew_s, yaw_then_pitch=False
+        )
+        self._pointer.slew_ns(None)  # so that a vehicle that cannot turn is refused at once
+        self._span_ns = nanoseconds(settings.command_span_s)
         self._thrust_n = float(thrusters.max_thrust_n[0])
         self._min_on_ns = max(nanoseconds(thrusters.min_on_time_s[0]), SECOND // 10)
         self._isp_s = max(float(thrusters.exhaust_speed_m_s[0]) / STANDARD_GRAVITY, 1.0)
@@ -70,50 +56,46 @@ class TurnToBurn(Law):
     def start(self) -> Memory:
         return Memory()
 
+    def slew_ns(self, step: ThrustPlanningStep) -> int:
+        return self._pointer.slew_ns(step.attitude_period_s)
+
     def is_slow(self, step: ThrustPlanningStep, last_ns: int | None) -> bool:
         return len(step.force) > 20 or len(step.reserved) > 20
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
-        now_ns, navigation = situation.epoch_ns, situation.step.navigation
-        orbit, attitude = navigation.trusted_orbit(), navigation.trusted_attitude()
-        wanted, working = timeline_of(situation.step.force), bool(situation.working[0])
+        now_ns, step, attitude = situation.epoch_ns, situation.step, situation.attitude
+        wanted, working = timeline_of(step.force), bool(situation.working[0])
         if len(wanted.values) and wanted.edges_ns[-1] > now_ns + DAY:
             raise BadInput("force", "reaches more than a day ahead")
         most_n = np.array([0.0, 1.0, 1.0]) * _SHARE * self._thrust_n * working
         until_ns, reach = now_ns + self._span_ns, Reach(-most_n, most_n, self._isp_s)
-        if not (working and orbit and attitude):
-            why = "navigation has no trusted orbit and attitude"
-            why = why if working else "the thruster cannot fire"
-            quality = Quality(Status.INHIBITED, f"{why}, so thrust is off")
-            return Memory(), Demand([], quality, until_ns, reach)
+        if not (working and attitude and attitude.estimated):
+            return Memory(), Demand([], NO_ATTITUDE if working else NO_THRUSTER, until_ns, reach)
 
-        force_rtn = rtn_from_inertial(orbit.state) @ outward(attitude[0], self._axis_body)
-        served_ns, booked = self._booked(memory, wanted, now_ns)
+        slew_ns = self.slew_ns(step)
+        served_ns, booked = self._booked(memory, wanted, now_ns, slew_ns)
         burns = _outside_windows(booked, situation)
-        requests = tuple(
-            BurnPointing(
-                b.start_ns - self.slew_ns, b.end_ns, take(b.direction_rtn, 0), self._axis_body
-            )
-            for b in burns
-        )
-        firings, quality = self._fire(burns, situation, force_rtn)
+        firings, quality = self._pointer.fire(burns, situation, self._span_ns)
+        requests, due = self._pointer.requests(burns, slew_ns), due_ns(burns, self._span_ns)
         return Memory(served_ns, burns), Demand(
-            firings, quality, until_ns, reach, requests, directions_rtn=[force_rtn.tolist()]
+            firings, quality, until_ns, reach, requests, due_ns=due
         )
 
-    def _booked(self, memory: Memory, wanted: Timeline, now_ns: int) -> tuple[int, list[Burn]]:
+    def _booked(
+        self, memory: Memory, wanted: Timeline, now_ns: int, slew_ns: int
+    ) -> tuple[int, list[Burn]]:
         served_ns, burns = memory.served_ns, [burn for burn in memory.burns if burn.end_ns > now_ns]
         for first_ns, last_ns, force in zip(
             wanted.edges_ns.tolist(), wanted.edges_ns[1:].tolist(), wanted.values, strict=False
         ):
             first_ns, size_n = max(first_ns, served_ns, now_ns), float(np.linalg.norm(force))
             length_ns = round(min(size_n / self._thrust_n, 1) * (last_ns - first_ns))
-            if length_ns < self._min_on_ns / 2 or first_ns > now_ns + self.slew_ns + self._span_ns:
+            if length_ns < self._min_on_ns / 2 or first_ns > now_ns + slew_ns + self._span_ns:
                 continue
-            length_ns, ready_ns = max(length_ns, self._min_on_ns), now_ns + self.slew_ns
+            length_ns, ready_ns = max(length_ns, self._min_on_ns), now_ns + slew_ns
             if burns:
                 turn = math.acos(np.clip(burns[-1].direction_rtn @ force / size_n, -1, 1))
-                ready_ns = burns[-1].end_ns + round(self.slew_ns * math.sqrt(turn / math.pi))
+                ready_ns = burns[-1].end_ns + round(slew_ns * math.sqrt(turn / math.pi))
                 if (
                     turn < _SAME_DIRECTION
                     and first_ns == served_ns
@@ -125,24 +107,10 @@ class TurnToBurn(Law):
                     )
                     continue
             start_ns = max((first_ns + last_ns - length_ns) // 2, ready_ns)
-            if start_ns <= last_ns + self.slew_ns:
+            if start_ns <= last_ns + slew_ns:
                 burns.append(Burn(start_ns, start_ns + length_ns, force / size_n))
                 served_ns = last_ns
         return served_ns, burns
-
-    def _fire(
-        self, burns: tuple[Burn, ...], situation: Situation, force_rtn: Array
-    ) -> tuple[list[Firing], Quality]:
-        now_ns, until_ns = situation.epoch_ns, situation.epoch_ns + self._span_ns
-        if not burns or burns[0].start_ns > (now_ns if situation.lit else until_ns - 1):
-            return [], Quality()
-        burn = burns[0]
-        if burn.direction_rtn @ force_rtn < math.cos(self._settings.max_pointing_error_rad):
-            late = Quality(Status.INHIBITED, "the thruster is not pointed, so thrust is off")
-            return [], late if burn.start_ns == now_ns else Quality()
-        if not situation.lit:
-            until_ns = max(until_ns, burn.start_ns + self._min_on_ns)
-        return [Firing(0, burn.start_ns, min(burn.end_ns, until_ns), self._thrust_n)], Quality()
 
 
 def _outside_windows(burns: list[Burn], situation: Situation) -> tuple[Burn, ...]:

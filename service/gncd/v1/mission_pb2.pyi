@@ -22,14 +22,18 @@ COMBINED_FORM_GUARANTEEING: CombinedForm
 COMBINED_FORM_MIN_MAX: CombinedForm
 
 class MissionSettings(_message.Message):
-    __slots__ = ("phases", "command_span_s", "combined")
+    __slots__ = ("phases", "command_span_s", "combined", "max_pointing_error_rad", "slew_s")
     PHASES_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     COMBINED_FIELD_NUMBER: _ClassVar[int]
+    MAX_POINTING_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
+    SLEW_S_FIELD_NUMBER: _ClassVar[int]
     phases: _containers.RepeatedCompositeFieldContainer[Phase]
     command_span_s: float
     combined: CombinedSettings
-    def __init__(self, phases: _Optional[_Iterable[_Union[Phase, _Mapping]]] = ..., command_span_s: _Optional[float] = ..., combined: _Optional[_Union[CombinedSettings, _Mapping]] = ...) -> None: ...
+    max_pointing_error_rad: float
+    slew_s: float
+    def __init__(self, phases: _Optional[_Iterable[_Union[Phase, _Mapping]]] = ..., command_span_s: _Optional[float] = ..., combined: _Optional[_Union[CombinedSettings, _Mapping]] = ..., max_pointing_error_rad: _Optional[float] = ..., slew_s: _Optional[float] = ...) -> None: ...
 
 class Phase(_message.Message):
     __slots__ = ("transfer", "acquire", "keep", "dispose")

@@ -95,11 +95,13 @@ class TargetStatus(_message.Message):
     def __init__(self, name: _Optional[str] = ..., imaged: _Optional[bool] = ..., dwell: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class BurnPointing(_message.Message):
-    __slots__ = ("span", "direction_rtn", "axis_body")
+    __slots__ = ("span", "direction_rtn", "axis_body", "yaw_then_pitch")
     SPAN_FIELD_NUMBER: _ClassVar[int]
     DIRECTION_RTN_FIELD_NUMBER: _ClassVar[int]
     AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    YAW_THEN_PITCH_FIELD_NUMBER: _ClassVar[int]
     span: _common_pb2.Interval
     direction_rtn: _common_pb2.Rtn
     axis_body: _common_pb2.Vector3
-    def __init__(self, span: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
+    yaw_then_pitch: bool
+    def __init__(self, span: _Optional[_Union[_common_pb2.Interval, _Mapping]] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., yaw_then_pitch: _Optional[bool] = ...) -> None: ...

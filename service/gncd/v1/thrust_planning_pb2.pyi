@@ -71,12 +71,14 @@ class ThrustPlanningSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ..., turn_to_burn: _Optional[_Union[TurnToBurnSettings, _Mapping]] = ...) -> None: ...
 
 class AllocationSettings(_message.Message):
-    __slots__ = ("programme", "command_span_s")
+    __slots__ = ("programme", "command_span_s", "max_pointing_error_rad")
     PROGRAMME_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    MAX_POINTING_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
     programme: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     command_span_s: float
-    def __init__(self, programme: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., command_span_s: _Optional[float] = ...) -> None: ...
+    max_pointing_error_rad: float
+    def __init__(self, programme: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., command_span_s: _Optional[float] = ..., max_pointing_error_rad: _Optional[float] = ...) -> None: ...
 
 class TurnToBurnSettings(_message.Message):
     __slots__ = ("max_pointing_error_rad", "slew_s", "command_span_s")
@@ -97,18 +99,20 @@ class ContinuousSettings(_message.Message):
     def __init__(self, latency_s: _Optional[float] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ThrustPlanningStep(_message.Message):
-    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m", "reserved")
+    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m", "reserved", "attitude_period_s")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     FORCE_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     RESERVED_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
     torque_body_n_m: _common_pb2.Vector3
     reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ...) -> None: ...
+    attitude_period_s: float
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., attitude_period_s: _Optional[float] = ...) -> None: ...
 
 class Firing(_message.Message):
     __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n", "direction_rtn")
@@ -125,7 +129,7 @@ class Firing(_message.Message):
     def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "burn_pointing")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "burn_pointing", "due_tai_ns")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
@@ -135,6 +139,7 @@ class ThrustCommand(_message.Message):
     EXPECTED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     PHASES_DONE_FIELD_NUMBER: _ClassVar[int]
     BURN_POINTING_FIELD_NUMBER: _ClassVar[int]
+    DUE_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
@@ -144,7 +149,8 @@ class ThrustCommand(_message.Message):
     expected_torque: _containers.RepeatedCompositeFieldContainer[_common_pb2.TorqueSegment]
     phases_done: int
     burn_pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ...) -> None: ...
+    due_tai_ns: int
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., due_tai_ns: _Optional[int] = ...) -> None: ...
 
 class PlanMissionRequest(_message.Message):
     __slots__ = ("initial", "vehicle", "mission", "no_burn", "two_body")

@@ -97,15 +97,31 @@ class NoBurn(_message.Message):
     def __init__(self, windows: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., in_eclipse: _Optional[bool] = ...) -> None: ...
 
 class ThrustLimits(_message.Message):
-    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg")
+    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg", "body")
     POSITIVE_N_FIELD_NUMBER: _ClassVar[int]
     NEGATIVE_N_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     ISP_S_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
+    BODY_FIELD_NUMBER: _ClassVar[int]
     positive_n: _common_pb2.Rtn
     negative_n: _common_pb2.Rtn
     no_burn: NoBurn
     isp_s: float
     propellant_kg: float
-    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ...) -> None: ...
+    body: BodyLimits
+    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., body: _Optional[_Union[BodyLimits, _Mapping]] = ...) -> None: ...
+
+class BodyLimits(_message.Message):
+    __slots__ = ("positive_n", "negative_n", "epoch_tai_ns", "attitude", "pitch_rate_rad_s")
+    POSITIVE_N_FIELD_NUMBER: _ClassVar[int]
+    NEGATIVE_N_FIELD_NUMBER: _ClassVar[int]
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    ATTITUDE_FIELD_NUMBER: _ClassVar[int]
+    PITCH_RATE_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    positive_n: _common_pb2.Vector3
+    negative_n: _common_pb2.Vector3
+    epoch_tai_ns: int
+    attitude: _common_pb2.Quaternion
+    pitch_rate_rad_s: float
+    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., epoch_tai_ns: _Optional[int] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pitch_rate_rad_s: _Optional[float] = ...) -> None: ...

@@ -114,11 +114,11 @@ class Acquisition:
         """Later iterations may move less and less, or they would hop between equally good plans."""
         if iteration > _FREE_ITERATIONS:
             move_n = self.ahead.situation.limits.strongest_n / 4 ** (iteration - _FREE_ITERATIONS)
-            horizon, forces = linear.horizon, linear.plan.values
-            near = Horizon(
-                horizon.edges_ns,
-                np.maximum(horizon.lowest_n, forces - move_n),
-                np.minimum(horizon.highest_n, forces + move_n),
+            horizon, forces = linear.horizon, linear.horizon.unknowns_of(linear.plan.values)
+            near = replace(
+                horizon,
+                lowest_n=np.maximum(horizon.lowest_n, forces - move_n),
+                highest_n=np.minimum(horizon.highest_n, forces + move_n),
             )
             if (found := self._least_fuel(replace(linear, horizon=near))).status.usable:
                 return found
@@ -135,8 +135,8 @@ class Acquisition:
         return self.ahead.horizon(end_ns, self._step_ns(end_ns - self.ahead.now_ns), guess)
 
     def _fitted(self, guess: Timeline, horizon: Horizon) -> Timeline:
-        values = guess.averaged(horizon.edges_ns).values
-        return Timeline(horizon.edges_ns, np.clip(values, horizon.lowest_n, horizon.highest_n))
+        forces = horizon.unknowns_of(guess.averaged(horizon.edges_ns).values)
+        return horizon.plan_of(np.clip(forces, horizon.lowest_n, horizon.highest_n))
 
     def _target(self, horizon: Horizon) -> Array:
         return self.ahead.frame.elements(self.ahead.reference(horizon.edges_ns[[0, -1]])[1])
@@ -193,16 +193,14 @@ class Acquisition:
             np.repeat(horizon.durations_s[:steps], 3),
             share * horizon.lowest_n[:steps].ravel(),
             share * horizon.highest_n[:steps].ravel(),
-            np.vstack([linear.response, linear.floor_rows])[:, : 3 * steps],
+            horizon.columns_for(np.vstack([linear.response, linear.floor_rows]))[:, : 3 * steps],
             np.concatenate([needed_m - slack * self.tolerance_m, linear.floor_m]),
             np.concatenate(
                 [needed_m + slack * self.tolerance_m, np.full(len(linear.floor_m), np.inf)]
             ),
             share * self.ahead.impulse_left_n_s,
         ).solve()
-        return Plan(
-            Timeline(horizon.edges_ns[: steps + 1], solution.x.reshape(-1, 3)), solution.status
-        )
+        return Plan(horizon.plan_of(solution.x), solution.status)
 
     def _earliest(self, linear: _Linear) -> Plan:
         """By bisection: a vehicle that reaches the reference early stays on it."""

@@ -13,6 +13,7 @@ from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
+from gncd.model.held_attitude import HELD_WITHIN_RAD
 from gncd.model.vehicle import Body
 from gncd.orbit.gauss import ElementFrame
 from gncd.orbit.law import Situation
@@ -23,11 +24,37 @@ _ECLIPSE_GUARD = 4e-3  # radians: wider than ThrustPlanning's own, so that it cu
 
 @dataclass(frozen=True)
 class Horizon:
-    """Intervals of steady force, each wholly open to burns or wholly closed."""
+    """Intervals of steady force, each wholly open to burns or wholly closed.
+
+    The programmes' unknowns are the forces along the thrusters' axes, on which the limits are a box
+    and propellant goes as the sum of the sizes. For a level body those are the orbit's axes.
+    """
 
     edges_ns: IntArray
     lowest_n: Array
     highest_n: Array
+    rtn_from_body: Array | None = None  # a matrix for each interval; None for a level body
+
+    def unknowns_of(self, forces_rtn: Array) -> Array:
+        if self.rtn_from_body is None:
+            return forces_rtn
+        return self.columns_for(forces_rtn.reshape(1, -1)).reshape(-1, 3)
+
+    def columns_for(self, rows: Array) -> Array:
+        """Rows that multiply each interval's force in turn, as they multiply the unknowns."""
+        if self.rtn_from_body is None:
+            return rows
+        turned: Array = np.einsum(
+            "rki,kij->rkj", rows.reshape(len(rows), -1, 3), self.rtn_from_body
+        )
+        return turned.reshape(rows.shape)
+
+    def plan_of(self, unknowns: Array) -> Timeline:
+        """From those of the first intervals, or of all."""
+        forces = unknowns.reshape(-1, 3)
+        if self.rtn_from_body is not None:
+            forces = np.einsum("kij,kj->ki", self.rtn_from_body[: len(forces)], forces)
+        return Timeline(self.edges_ns[: len(forces) + 1], forces)
 
     @cached_property
     def durations_s(self) -> Array:
@@ -113,7 +140,17 @@ class Forecaster:
         open_to_burns = np.ones((len(edges_ns) - 1, 1))
         for first, last in edges_ns[:-1].searchsorted(closed_ns):
             open_to_burns[first:last] = 0.0
-        return Horizon(edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n)
+        if not (body := limits.body):
+            return Horizon(
+                edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n
+            )
+        # A force that is steady in the orbit frame must fit all through the body's turn, by up to
+        # half an interval's angle either way, and the forecast of the attitude may be a little off.
+        lengths_ns = np.diff(edges_ns)
+        angles = abs(body.attitude.pitch_rate_rad_s) * lengths_ns / SECOND / 2 + HELD_WITHIN_RAD
+        share = open_to_burns / (1 + np.sqrt(2) * angles[:, None])
+        turns = body.attitude.rtn_from_body(edges_ns[:-1] + lengths_ns // 2)
+        return Horizon(edges_ns, share * body.lowest_n, share * body.highest_n, turns)
 
     @property
     def _gravity(self) -> ForceModel:

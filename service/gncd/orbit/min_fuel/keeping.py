@@ -108,12 +108,12 @@ class Keeping:
             np.repeat(horizon.durations_s, 3),
             horizon.lowest_n.ravel(),
             horizon.highest_n.ravel(),
-            rows,
+            horizon.columns_for(rows),
             -limits_m - free_m,
             limits_m - free_m,
         ).solve()
         return Plan(
-            Timeline(horizon.edges_ns, solution.x.reshape(-1, 3)),
+            horizon.plan_of(solution.x),
             solution.status,
             solution.iterations,
         )

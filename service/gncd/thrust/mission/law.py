@@ -1,4 +1,8 @@
-"""The law that flies a mission: estimates in, pointed firings out."""
+"""The law that flies a mission.
+
+Where attitude is flown it asks for each burn's direction, and fires only while it has it. Elsewhere
+each firing names its direction, and the vehicle is trusted to take it up.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +11,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
-from gncd.astro.time import nanoseconds
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
@@ -15,10 +19,16 @@ from gncd.model.commands import Firing
 from gncd.model.quality import Quality
 from gncd.model.steps import ThrustPlanningStep
 from gncd.solvers.status import Status
-from gncd.thrust.law import Demand, Hardware, Law, Situation
+from gncd.thrust.law import NO_THRUSTER, Demand, Hardware, Law, Situation
 from gncd.thrust.mission.operation import Progress
 from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
 from gncd.thrust.mission.settings import MissionSettings
+from gncd.thrust.pointing import Burn, Pointer, due_ns
+
+_GENTLE_TURN_RAD = np.radians(20)  # from one direction to the next, within one burn
+_SPAN_PERIODS = 3  # of attitude control: how long a pointed firing goes on if no step follows
+_LEAST_SPAN_NS = 30 * SECOND
+_NO_ORBIT = Quality(Status.INHIBITED, "navigation has no trusted orbit, so thrust is off")
 
 
 @dataclass(frozen=True)
@@ -31,9 +41,15 @@ class MissionLaw(Law):
         self._mission = Mission(settings, hardware.body, hardware.thrusters)
         self._span_ns = nanoseconds(settings.command_span_s)
         self._thrust_n = float(hardware.thrusters.max_thrust_n[0])
+        self._pointer = Pointer(
+            hardware, settings.max_pointing_error_rad, settings.slew_s, yaw_then_pitch=True
+        )
 
     def start(self) -> Memory:
         return Memory()
+
+    def slew_ns(self, step: ThrustPlanningStep) -> int | None:
+        return self._pointer.slew_ns(step.attitude_period_s) if step.attitude_period_s else None
 
     def is_slow(self, step: ThrustPlanningStep, last_ns: int | None) -> bool:
         return True
@@ -43,9 +59,7 @@ class MissionLaw(Law):
         state = memory.mission or MissionState(0, Progress(now_ns, now_ns))
         until_ns = now_ns + self._span_ns
         if not (orbit and situation.working[0]):
-            why = "navigation has no trusted orbit"
-            why = why if situation.working[0] else "the thruster has failed"
-            quality = Quality(Status.INHIBITED, f"{why}, so thrust is off")
+            quality = _NO_ORBIT if situation.working[0] else NO_THRUSTER
             return Memory(state), Demand([], quality, until_ns, phases_done=state.phases_done)
 
         angles = np.array(orbit.thrust_angles_rad or (0.0, 0.0))
@@ -53,20 +67,37 @@ class MissionLaw(Law):
             cause = "must be two angles of less than a radian"
             raise BadInput("navigation.orbit.thrust_angles_rad", cause)
         craft = self._mission.craft(orbit, situation.mass_kg, situation.no_burn)
-        state, planned = self._mission.advance(state, craft, self._span_ns)
+        slew_ns = self.slew_ns(situation.step) or 0  # a turn must be seen coming
+        state, planned = self._mission.advance(state, craft, self._span_ns + 2 * slew_ns)
         progress = state.progress
         quality = lack_of_propellant(
             craft, progress.to_go_m_s * planned, situation.propellant_kg
         ) or (progress.quality if planned else progress.quality.reread())
-        firings = self._firings(progress.directions, angles, now_ns, until_ns)
-        return Memory(state), Demand(firings, quality, until_ns, phases_done=state.phases_done)
+        if slew_ns:
+            burns = _burns(progress.directions, angles, now_ns, until_ns + slew_ns)
+            demand = self._turning(burns, situation, quality, slew_ns)
+        else:
+            firings = self._firings(progress.directions, angles, now_ns, until_ns)
+            demand = Demand(firings, quality, until_ns)
+        return Memory(state), demand._replace(phases_done=state.phases_done)
+
+    def _turning(
+        self, burns: list[Burn], situation: Situation, quality: Quality, slew_ns: int
+    ) -> Demand:
+        period_ns = nanoseconds(situation.step.attitude_period_s or 0.0)
+        span_ns = max(_SPAN_PERIODS * period_ns, _LEAST_SPAN_NS)
+        firings, pointing = self._pointer.fire(burns, situation, span_ns)
+        if pointing.status is not Status.OPTIMAL:
+            quality = quality.with_trouble(pointing.status, pointing.detail)
+        requests = self._pointer.requests(burns, slew_ns)
+        until_ns = situation.epoch_ns + span_ns
+        return Demand(firings, quality, until_ns, None, requests, due_ns=due_ns(burns, span_ns))
 
     def _firings(
         self, directions: Timeline, angles: Array, now_ns: int, until_ns: int
     ) -> list[Firing]:
         """The burns that start before `until_ns`."""
         edges_ns = directions.edges_ns
-        due = (edges_ns[1:] > np.maximum(edges_ns[:-1], now_ns)) & (edges_ns[:-1] < until_ns)
         return [
             Firing(
                 0,
@@ -75,8 +106,37 @@ class MissionLaw(Law):
                 self._thrust_n,
                 _corrected(directions.values[k], angles),
             )
-            for k in np.flatnonzero(due & directions.values.any(axis=1))
+            for k in _pieces(directions, now_ns, until_ns)
         ]
+
+
+def _pieces(directions: Timeline, now_ns: int, until_ns: int) -> list[int]:
+    """The indices of those with thrust between the two epochs."""
+    edges_ns = directions.edges_ns
+    due = (edges_ns[1:] > np.maximum(edges_ns[:-1], now_ns)) & (edges_ns[:-1] < until_ns)
+    return np.flatnonzero(due & directions.values.any(axis=1)).tolist()
+
+
+def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> list[Burn]:
+    """Pieces that follow on with a gentle turn are one burn, which the body steers through.
+
+    Its direction is that of now, or of its start: linear in time between the pieces' middles.
+    """
+    edges_ns, values, middles_ns = directions.edges_ns, directions.values, directions.middles_ns
+    follows = np.append(False, (values[1:] * values[:-1]).sum(axis=1) > np.cos(_GENTLE_TURN_RAD))
+    burns: list[Burn] = []
+    for k in _pieces(directions, now_ns, until_ns):
+        if burns and edges_ns[k] < burns[-1].end_ns:
+            continue
+        first, last, start_ns = k - follows[k], k, max(int(edges_ns[k]), now_ns)
+        while last + 1 < len(values) and follows[last + 1]:
+            last += 1
+        near = slice(first, min(last, k + 1) + 1)
+        times = middles_ns[near] - start_ns
+        direction = np.array([np.interp(0, times, column) for column in values[near].T])
+        pointed = _corrected(direction / np.linalg.norm(direction), angles)
+        burns.append(Burn(start_ns, int(edges_ns[last + 1]), np.array(pointed)))
+    return burns
 
 
 def _corrected(direction_rtn: Array, angles: Array) -> Vec:

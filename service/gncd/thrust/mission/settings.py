@@ -31,3 +31,5 @@ class MissionSettings:
     phases: tuple[Phase, ...]
     command_span_s: float
     combined: CombinedSettings | None
+    max_pointing_error_rad: float
+    slew_s: float | None

@@ -1,0 +1,30 @@
+"""Which laws of the four services cannot work together, and why."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gncd.errors import BadInput
+
+
+def check_combination(services: Mapping[str, Any]) -> None:
+    """From the settings of each service in a flight, as the client gave them."""
+    orbit, attitude, thrust = (
+        (services[name].WhichOneof("law") or "default") if name in services else None
+        for name in ("orbit", "attitude", "thrust")
+    )
+    for field, law in (("orbit_control", orbit), ("attitude_tracking", attitude)):
+        if law == "drag_free" and not services["navigation"].HasField("drag_free"):
+            cause = "needs navigation.drag_free, which estimates the disturbance that it cancels"
+            raise BadInput(f"{field}.drag_free", cause)
+        if law == "drag_free" and thrust not in (None, "continuous"):
+            cause = "needs thrust_planning.continuous, which gives force and torque at every step"
+            raise BadInput(f"{field}.drag_free", cause)
+    if thrust == "mission" and orbit:
+        cause = "plans its own burns, and would ignore orbit_control; leave one of them out"
+        raise BadInput("thrust_planning.mission", cause)
+    if thrust == "turn_to_burn" and not attitude:
+        raise BadInput("thrust_planning.turn_to_burn", "needs attitude_tracking to turn the body")
+    needs_limits = orbit not in (None, "drag_free") and not services["orbit"].HasField("limits")
+    if thrust == "continuous" and needs_limits:
+        cause = "reports no limits for orbit_control to plan within; set orbit_control.limits"
+        raise BadInput("thrust_planning.continuous", cause)
