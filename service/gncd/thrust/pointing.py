@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from gncd.arrays import Vector3
+import numpy as np
+
+from gncd.arrays import Array, Vector3
 from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import take
 from gncd.model.commands import Firing
@@ -16,6 +18,9 @@ from gncd.thrust.law import NO_ATTITUDE, Hardware, Situation
 
 _SIGMAS = 3.0  # of the attitude's error, which count against the limit
 _LIGHTING_PART = 0.8  # of the limit, so that a burn that has just been lit does not go out again
+# In pointing limits for each slew time. Attitude control lags by at most a seventh of a slew time.
+_STEERING_RATE = 5.0
+_EASED_LIMITS = 3.0  # a change of more than this many is a new turn
 _NOT_POINTED = Quality(Status.INHIBITED, "the thruster is not pointed, so thrust is off")
 
 
@@ -54,6 +59,17 @@ class Pointer:
             )
             for b in burns
         )
+
+    def eased(self, burn: Burn, last_rtn: Array, slews_elapsed: float) -> Burn:
+        """A burn under way whose direction has changed a little, turned no faster than the body can
+        follow. A new plan would otherwise put the thruster out, for the sake of a degree or two.
+        """
+        change = burn.direction_rtn - last_rtn
+        size, most = np.linalg.norm(change), _STEERING_RATE * self._max_error_rad * slews_elapsed
+        if not most < size < _EASED_LIMITS * self._max_error_rad:
+            return burn
+        direction = last_rtn + most / size * change
+        return replace(burn, direction_rtn=direction / np.linalg.norm(direction))
 
     def fire(
         self, burns: Sequence[Burn], situation: Situation, span_ns: int

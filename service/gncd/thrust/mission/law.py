@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Vector3
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
 from gncd.astro.time import SECOND, nanoseconds
@@ -34,6 +34,7 @@ _NO_ORBIT = Quality(Status.INHIBITED, "navigation has no trusted orbit, so thrus
 @dataclass(frozen=True)
 class Memory:
     mission: MissionState | None = None
+    direction_rtn: Vector3 | None = None  # that was last asked for
 
 
 class MissionLaw(Law):
@@ -73,13 +74,17 @@ class MissionLaw(Law):
         quality = lack_of_propellant(
             craft, progress.to_go_m_s * planned, situation.propellant_kg
         ) or (progress.quality if planned else progress.quality.reread())
+        asked = memory.direction_rtn
         if slew_ns:
             burns = _burns(progress.directions, angles, now_ns, until_ns + slew_ns)
+            if burns and burns[0].start_ns == now_ns and situation.lit and asked is not None:
+                burns[0] = self._pointer.eased(burns[0], asked, situation.elapsed_ns / slew_ns)
             demand = self._turning(burns, situation, quality, slew_ns)
+            asked = burns[0].direction_rtn if burns else None
         else:
             firings = self._firings(progress.directions, angles, now_ns, until_ns)
             demand = Demand(firings, quality, until_ns)
-        return Memory(state), demand._replace(phases_done=state.phases_done)
+        return Memory(state, asked), demand._replace(phases_done=state.phases_done)
 
     def _turning(
         self, burns: list[Burn], situation: Situation, quality: Quality, slew_ns: int
@@ -120,7 +125,7 @@ def _pieces(directions: Timeline, now_ns: int, until_ns: int) -> list[int]:
 def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> list[Burn]:
     """Pieces that follow on with a gentle turn are one burn, which the body steers through.
 
-    Its direction is that of now, or of its start: linear in time between the pieces' middles.
+    Its direction is that of now, or of its start: linear in time through the two nearest middles.
     """
     edges_ns, values, middles_ns = directions.edges_ns, directions.values, directions.middles_ns
     follows = np.append(False, (values[1:] * values[:-1]).sum(axis=1) > np.cos(_GENTLE_TURN_RAD))
@@ -131,9 +136,11 @@ def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> l
         first, last, start_ns = k - follows[k], k, max(int(edges_ns[k]), now_ns)
         while last + 1 < len(values) and follows[last + 1]:
             last += 1
-        near = slice(first, min(last, k + 1) + 1)
-        times = middles_ns[near] - start_ns
-        direction = np.array([np.interp(0, times, column) for column in values[near].T])
+        direction = values[k]
+        if first < last:
+            j = k - 1 if k == last or (first < k and start_ns < middles_ns[k]) else k
+            part = (start_ns - middles_ns[j]) / max(middles_ns[j + 1] - middles_ns[j], 1)
+            direction = values[j] + part * (values[j + 1] - values[j])
         pointed = _corrected(direction / np.linalg.norm(direction), angles)
         burns.append(Burn(start_ns, int(edges_ns[last + 1]), np.array(pointed)))
     return burns
