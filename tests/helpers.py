@@ -24,6 +24,7 @@ from gncd.v1 import navigation_pb2
 
 EPOCH = parse_epoch("2021-03-20T12:00:00", TimeScale.UTC)
 LEO_ELEMENTS = np.array([6892944.0, 0.0005, 0.0013, 1.7, 1.57, 0.0])
+CASES = Path(__file__).parent / "cases"
 AXES = {
     "+x": [1, 0, 0],
     "-x": [-1, 0, 0],
@@ -95,6 +96,10 @@ def flight(out, name, *assignments, seed=None, client=None, **options):
     return summary, {
         name: column.copy() for name, column in Telemetry(out / "telemetry.csv").items()
     }
+
+
+def case(name):
+    return str(CASES / f"{name}.toml")
 
 
 def missed(summary):

@@ -1,6 +1,7 @@
 import json
 import socket
 from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,11 +11,19 @@ from mcap_protobuf.decoder import DecoderFactory
 from gnc_client import connect
 from gnc_client.launch import ServerProcess
 from gncd.stream.contracts import CONTRACTS
-from helpers import command, flight, missed
+from helpers import case, command, flight, missed
 
 NEAR = "injection={a_m=150, ex=0, i_deg=0.001, raan_deg=0, u_deg=0.009}"
+IN_SPACE = "attitude_tracking.goals=[{direction_gcrf=[1,2,3]}]"
+CHANGES = (
+    'changes=[{at_s=50, set_tube={radius_m=99}}, {at_s=60, drop_target="Cairo"}, '
+    '{at_s=60, add_target={name="Giza", geodetic={latitude_deg=30, longitude_deg=31.1}}}]'
+)
 CASES = [
     ("imaging-day-faults", "duration_s=500"),
+    ("imaging-day", "duration_s=200", CHANGES),
+    (case("template-raise-with-attitude"), "duration_s=300"),
+    (case("thrusters-off-nadir"), NEAR, "duration_s=300", IN_SPACE),
     ("geo-disposal",),
     ("geo-transfer", "duration_s=260000"),
     ("transfer-navigation", "duration_s=7200"),
@@ -48,14 +57,14 @@ def separate_processes():
         yield stack.enter_context(ServerProcess("--services", "loop", *remotes))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
-def test_every_topology_flies_the_same_bytes(tmp_path, server, separate_processes, case):
-    _, telemetry = flight(tmp_path / "in-process", *case)
+@pytest.mark.parametrize("flown", CASES, ids=lambda flown: Path(flown[0]).stem)
+def test_every_topology_flies_the_same_bytes(tmp_path, server, separate_processes, flown):
+    _, telemetry = flight(tmp_path / "in-process", *flown)
     often_s = telemetry["t_s"][-1] / 23
-    flight(tmp_path / "resumed", *case, reopen_every_s=often_s)
+    flight(tmp_path / "resumed", *flown, reopen_every_s=often_s)
     with connect(server.address) as one, connect(separate_processes.address) as several:
-        flight(tmp_path / "one", *case, client=one)
-        flight(tmp_path / "several", *case, client=several, reopen_every_s=5 * often_s)
+        flight(tmp_path / "one", *flown, client=one)
+        flight(tmp_path / "several", *flown, client=several, reopen_every_s=5 * often_s)
     assert len({path.read_bytes() for path in tmp_path.glob("*/telemetry.csv")}) == 1
 
 

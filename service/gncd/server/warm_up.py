@@ -26,7 +26,12 @@ _VEHICLE |= {
     "max_dipole_a_m2": dict.fromkeys("xyz", 1),
 }
 _NEWTON = {"radial": 1, "along": 1, "cross": 1}
-_LIMITS = {"positive_n": _NEWTON, "negative_n": _NEWTON, "no_burn": {"in_eclipse": True}}
+_LIMITS: dict[str, Any] = {
+    "positive_n": _NEWTON,
+    "negative_n": _NEWTON,
+    "no_burn": {"in_eclipse": True},
+}
+_BODY_LIMITS = {"positive_n": {"x": 1}, "negative_n": {}, "epoch_tai_ns": 0, "attitude": {"w": 1}}
 _MPC, _LQR = {"step_s": 60, "horizon_steps": 3}, {"control_weight_s4_m2": 1e14}
 _ORBIT_LAWS: list[dict[str, Any]] = [
     {"min_fuel": {}},
@@ -49,6 +54,18 @@ def _estimate(offset_m: float = 0.0) -> navigation_pb2.NavigationState:
     return estimate
 
 
+def _with_attitude(epoch_ns: int = 0) -> navigation_pb2.NavigationState:
+    """Of a body that is held in space."""
+    estimate = _estimate()
+    estimate.epoch_tai_ns = estimate.orbit.state.epoch_tai_ns = epoch_ns
+    estimate.attitude.MergeFrom(
+        navigation_pb2.AttitudeEstimate(
+            status=estimate.orbit.status, attitude={"w": 1}, rate_body_rad_s={}
+        )
+    )
+    return estimate
+
+
 def _navigation() -> Iterator[Flight]:
     epochs_ns = np.arange(6) * SECOND
     states = propagate(ForceModel(2), epochs_ns, state_from_elements(np.array(_STATE)))
@@ -61,7 +78,8 @@ def _navigation() -> Iterator[Flight]:
     ranged.measurements.gnss_ranges.add(epoch_tai_ns=0, frame="FRAME_GCRF").ranges.add(
         satellite="G01", pseudorange_m=2e7, position_m={"x": 2.6e7}, velocity_m_s={}
     )
-    yield navigation_pb2.NavigationSettings(orbit={"ranging": {}}), [ranged]
+    for ranging in ({}, {"first_orbit": _estimate().orbit.state}):
+        yield navigation_pb2.NavigationSettings(orbit={"ranging": ranging}), [ranged]
     later = navigation_pb2.NavigationStep(epoch_tai_ns=7 * SECOND)
     later.measurements.star_tracker.add(epoch_tai_ns=7 * SECOND, attitude={"w": 1})
     yield navigation_pb2.NavigationSettings(vehicle=_VEHICLE, drag_free={}), [step, later]
@@ -77,6 +95,10 @@ def _orbit() -> Iterator[Flight]:
         for offset_m in (0.0, 2000.0):
             step = orbit_control_pb2.OrbitControlStep(navigation=_estimate(offset_m))
             yield orbit_control_pb2.OrbitControlSettings(**common, **law), [step]
+    step = orbit_control_pb2.OrbitControlStep(
+        navigation=_estimate(), limits=_LIMITS | {"body": _BODY_LIMITS}
+    )
+    yield orbit_control_pb2.OrbitControlSettings(**common), [step]
 
 
 def _thrust() -> Iterator[Flight]:
@@ -86,28 +108,29 @@ def _thrust() -> Iterator[Flight]:
     )
     steps = [thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])]
     yield settings, steps
+    turning = [
+        thrust_planning_pb2.ThrustPlanningStep(navigation=_with_attitude(ns), force=[force])
+        for ns in (0, 1)
+    ]
+    for step in turning:
+        step.navigation.ClearField("disturbance")
+        step.attitude_period_s = 1
+    yield settings, turning
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, continuous={}), steps
     mission = {"phases": [{"transfer": {"a_m": 7e6, "i_rad": _STATE[3]}}], "command_span_s": 60}
-    yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, mission=mission), steps
+    yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, mission=mission), turning
 
 
 def _attitude() -> Iterator[Flight]:
-    steps = []
-    for epoch_ns in (0, SECOND // 5):
-        estimate = _estimate()
-        estimate.epoch_tai_ns = estimate.orbit.state.epoch_tai_ns = epoch_ns
-        estimate.attitude.MergeFrom(
-            navigation_pb2.AttitudeEstimate(
-                status=estimate.orbit.status, attitude={"w": 1}, rate_body_rad_s={}
-            )
+    steps = [
+        attitude_tracking_pb2.AttitudeTrackingStep(
+            navigation=_with_attitude(epoch_ns),
+            wheel_momentum_n_m_s=[0, 0, 0],
+            magnetic_field_body_t={"x": 1e-5},
         )
-        steps.append(
-            attitude_tracking_pb2.AttitudeTrackingStep(
-                navigation=estimate,
-                wheel_momentum_n_m_s=[0, 0, 0],
-                magnetic_field_body_t={"x": 1e-5},
-            )
-        )
+        for epoch_ns in (0, SECOND // 5)
+    ]
+    steps[0].burn_pointing.add(direction_rtn=_NEWTON, axis_body={"x": 1}, yaw_then_pitch=True)
     goal = {"target": {"name": "pole", "geodetic": {"latitude_rad": 1.45, "longitude_rad": 0}}}
     imaging = {"targets": [goal["target"]], "min_sun_elevation_rad": 0}
     for law in [*ATTITUDE_LAWS, "drag_free"]:

@@ -22,12 +22,11 @@ from gncd.model.steps import ThrustPlanningStep
 from gncd.solvers.status import Status
 from gncd.thrust.attitude import LEVEL, Attitude
 from gncd.thrust.firings import part_after
-from gncd.thrust.law import NO_ATTITUDE, Demand, Hardware, Law, Reach, Situation
+from gncd.thrust.law import IN_WINDOW, NO_ATTITUDE, Demand, Hardware, Law, Reach, Situation
 from gncd.thrust.pulses import Pulsing, modulators_for
 from gncd.thrust.thruster_selection import TROUBLES, allocate, reach
 
 _MAX_SLOTS = 10_000
-_IN_WINDOW = "a no-burn window is closed, and thrust is off during it"
 _NOT_POINTED = (
     "the thrusters cannot give this force at the present attitude, so the nearest is commanded"
 )
@@ -118,7 +117,7 @@ class Allocation(Law):
                 whole = [(start_ns, end_ns)]
                 spans = free_spans(closed_ns, start_ns, end_ns) if len(closed_ns) else whole
                 if spans != whole:
-                    troubles[_IN_WINDOW] = Status.INFEASIBLE
+                    troubles[IN_WINDOW] = Status.INFEASIBLE
                 thrusts_n, trouble = self._share(wanted.values[k], turn, most_n, attitude.estimated)
                 troubles |= trouble
                 for thruster, thrust_n in enumerate(thrusts_n.tolist()):

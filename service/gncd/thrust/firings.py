@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from gncd.arrays import IntArray
 from gncd.astro.vectors import Vec
+from gncd.astro.windows import free_spans
 from gncd.model.commands import Firing
 from gncd.model.segments import Segment, Segments, segments_of, timeline_of
 
@@ -20,6 +22,14 @@ def part_after(firings: Iterable[Firing], epoch_ns: int) -> list[Firing]:
         f if f.start_ns >= epoch_ns else Firing(f.thruster, epoch_ns, *f[2:])
         for f in firings
         if f.end_ns > epoch_ns
+    ]
+
+
+def outside(firings: Iterable[Firing], windows_ns: IntArray) -> list[Firing]:
+    return [
+        Firing(f.thruster, *span, *f[3:])
+        for f in firings
+        for span in free_spans(windows_ns, f.start_ns, f.end_ns)
     ]
 
 

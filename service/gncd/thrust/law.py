@@ -20,6 +20,7 @@ from gncd.model.vehicle import Body, Thrusters
 from gncd.solvers.status import Status
 from gncd.thrust.attitude import Attitude
 
+IN_WINDOW = "a no-burn window is closed, and thrust is off during it"
 NO_THRUSTER = Quality(Status.INHIBITED, "the thruster cannot fire, so thrust is off")
 NO_ATTITUDE = Quality(
     Status.INHIBITED, "navigation has no trusted orbit and attitude, so thrust is off"

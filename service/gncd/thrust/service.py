@@ -19,8 +19,8 @@ from gncd.model.segments import Segment, Segments
 from gncd.model.steps import ThrustPlanningStep, check_step_epoch
 from gncd.solvers.status import Status
 from gncd.thrust.attitude import LEVEL, Attitude, attitude_for
-from gncd.thrust.firings import part_after, part_before, summed
-from gncd.thrust.law import Demand, Hardware, Law, Situation
+from gncd.thrust.firings import outside, part_after, part_before, summed
+from gncd.thrust.law import IN_WINDOW, Demand, Hardware, Law, Situation
 from gncd.thrust.min_on_time import Kept, MinOnTime
 from gncd.thrust.tank import Tank
 
@@ -113,12 +113,16 @@ class ThrustPlanning:
         available_kg: float,
         commitments: tuple[Firing, ...],
     ) -> tuple[Kept, Quality]:
-        """The part of a demand that the thrusters and the tank can give."""
+        """The part of a demand that the thrusters, the windows and the tank allow."""
         if not now.propellant_kg:
             return Kept([], (), False), _EMPTY
         firings, quality = demand.firings, demand.quality
         if now.working is not self._all:
             firings = [firing for firing in firings if now.working[firing.thruster]]
+        if firings and len(windows_ns := now.no_burn.windows_ns):
+            planned, firings = firings, outside(firings, windows_ns)
+            if firings != planned:
+                quality = quality.with_trouble(Status.INFEASIBLE, IN_WINDOW)
         kept = self._min_on_time.keep(firings, start_ns, now.lit, commitments)
         if kept.dropped:
             quality = replace(quality, limited=True)

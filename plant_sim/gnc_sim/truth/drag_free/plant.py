@@ -155,7 +155,9 @@ class DragFreePlant:
             self._air_until_ns = now_ns + DENSITY_SPAN_NS
             density = density_ahead(self._field, now_ns, self._orbit, self._weather)
             self._forces = self._field.between(now_ns, self._air_until_ns, density)
-        effect = self._thrusters.effect(now_ns) * (self._mass_kg > self._dry_kg)
+        effect, left_kg = self._thrusters.effect(now_ns), max(self._mass_kg - self._dry_kg, 0.0)
+        if (wanted_kg := effect[6] * model.thrust_scale * model.period_s) > left_kg:
+            effect *= left_kg / wanted_kg
         surge = math.prod((t.fault.size for t in self._surges if t.lasts_at(now_ns)), start=1.0)
         self._orbit, self._motion = self._orbit.copy(), self._motion.copy()
         now = (
