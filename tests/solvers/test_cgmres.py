@@ -40,7 +40,7 @@ def test_the_continuation_stays_on_the_optimum(monkeypatch):
         p, v = x
         moved = x + 0.02 * np.array([v, (1 - p * p) * v - p + u[0]])
         residual, iterations = cgmres.continue_to.py_func(
-            conditions, None, u, change, x, moved, 1.0, STEPS, 1e-8
+            conditions, None, u, change, cgmres.Step(x, moved, 1.0), cgmres.Gmres(STEPS, 1e-8)
         )
         x = moved
         assert residual < 5e-3

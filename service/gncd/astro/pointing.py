@@ -31,6 +31,7 @@ from gncd.jit.kernel import kernel
 
 GROUND_TARGET, ORBIT_DIRECTION, INERTIAL_DIRECTION, INERTIAL_ATTITUDE, ORBIT_ATTITUDE = range(5)
 NADIR: Vec = (0.0, 0.0, 1.0)
+WANTED_RATE = 4  # in a row of `preview`, after the attitude
 
 _HALF_DIFFERENCE_S = 0.02
 
@@ -96,7 +97,11 @@ def preview(goal: Goal, sky: Sky, t: float, state: Array, ahead_s: Array) -> Arr
         before = _wanted(goal, state, pole, target, offset - _HALF_DIFFERENCE_S)
         after = _wanted(goal, state, pole, target, offset + _HALF_DIFFERENCE_S)
         put_quaternion(rows[k], 0, _wanted(goal, state, pole, target, offset))
-        put(rows[k], 4, scaled(0.5 / _HALF_DIFFERENCE_S, rotation_vector(relative(after, before))))
+        put(
+            rows[k],
+            WANTED_RATE,
+            scaled(0.5 / _HALF_DIFFERENCE_S, rotation_vector(relative(after, before))),
+        )
     return rows
 
 
@@ -107,7 +112,7 @@ def tracking_errors(goal: Goal, wanted: Array, attitude: Quat, rate: Vec) -> tup
     angle = angle_between(goal.boresight, outward(error, goal.boresight))
     if goal.kind == INERTIAL_ATTITUDE:
         angle = norm(rotation_vector(error))
-    return angle, norm(sub(rate, inward(error, take(wanted, 4))))
+    return angle, norm(sub(rate, inward(error, take(wanted, WANTED_RATE))))
 
 
 @kernel

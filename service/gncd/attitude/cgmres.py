@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array
+from gncd.astro.pointing import WANTED_RATE
 from gncd.astro.rotations import (
     Quat,
     inward,
@@ -22,10 +23,10 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.vectors import Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
 from gncd.attitude.continuation import Continuation, Memory
-from gncd.attitude.law import Craft, Situation, along_axes
+from gncd.attitude.law import BodyState, Craft, Situation, along_axes
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
-from gncd.solvers.cgmres import continue_to, correct
+from gncd.solvers.cgmres import Gmres, Step, continue_to, correct
 
 _STEPS = 20
 _HORIZON_SCALES = 16.0
@@ -108,9 +109,8 @@ def conditions(problem: Problem, unknowns: Array, point: Array, out: Array) -> N
 def _follow(
     problem: Problem, unknowns: Array, change: Array, last: Array, point: Array
 ) -> tuple[float, int]:
-    return continue_to(
-        conditions, problem, unknowns, change, last, point, 1.0, _MOST_ITERATIONS, _TOLERANCE
-    )
+    step, gmres = Step(last, point, 1.0), Gmres(_MOST_ITERATIONS, _TOLERANCE)
+    return continue_to(conditions, problem, unknowns, change, step, gmres)
 
 
 @kernel
@@ -120,30 +120,26 @@ def _correct(problem: Problem, unknowns: Array, point: Array) -> tuple[float, in
 
 @kernel
 def _point(
-    craft: Craft,
-    wanted: Array,
-    horizon_s: float,
-    period_s: float,
-    attitude: Quat,
-    rate: Vec,
-    wheels: Array,
-    disturbance: Vec,
+    craft: Craft, wanted: Array, horizon_s: float, period_s: float, body: BodyState
 ) -> Array:
+    attitude, rate, wheels, disturbance = body
     point = np.empty(_NODES + 9 * _STEPS)
     error = relative(attitude, take_quaternion(wanted[0], 0))
     put_quaternion(point, 0, error)
-    put(point, _RATE, sub(rate, inward(error, take(wanted[0], 4))))
+    put(point, _RATE, sub(rate, inward(error, take(wanted[0], WANTED_RATE))))
     put(point, _DISTURBANCE, disturbance)
     point[_HORIZON], point[_SOFTNESS] = horizon_s, 1 / (1 + _SOFTENING * norm(error[1:]))
     momentum = outward(attitude, add(rotate(craft.inertia, rate), along_axes(craft, wheels)))
     for k in range(_STEPS):
-        at, now, later = _NODES + 9 * k, take(wanted[k], 4), take(wanted[k + 1], 4)
+        at = _NODES + 9 * k
+        now, later = take(wanted[k], WANTED_RATE), take(wanted[k + 1], WANTED_RATE)
         put(point, at, scaled(0.5, add(now, later)))
         put(point, at + 3, scaled(_STEPS / max(horizon_s, 1e-3), sub(later, now)))
         put(point, at + 6, inward(take_quaternion(wanted[k], 0), momentum))
     # The first torque is held for one period only; the last row of `wanted` is for its end.
-    put(point, _NODES, scaled(0.5, add(take(wanted[-1], 4), take(wanted[0], 4))))
-    put(point, _NODES + 3, scaled(1 / period_s, sub(take(wanted[-1], 4), take(wanted[0], 4))))
+    now, later = take(wanted[0], WANTED_RATE), take(wanted[-1], WANTED_RATE)
+    put(point, _NODES, scaled(0.5, add(later, now)))
+    put(point, _NODES + 3, scaled(1 / period_s, sub(later, now)))
     return point
 
 
@@ -167,8 +163,7 @@ class Cgmres(Continuation):
 
     def point(self, situation: Situation, horizon_s: float) -> tuple[Array, Array]:
         wanted = situation.wanted(np.append(self._nodes * horizon_s, self._period_s))
-        state = situation.attitude, situation.rate, situation.wheel_momentum, situation.disturbance
-        return _point(self._craft, wanted, horizon_s, self._period_s, *state), wanted[0]
+        return _point(self._craft, wanted, horizon_s, self._period_s, situation.body), wanted[0]
 
     def first_solution(self, point: Array) -> tuple[Array, float]:
         unknowns = np.zeros(self.size)

@@ -57,7 +57,9 @@ class Continuation(ABC):
         unknowns, residual = self.first_solution(point)
         if self.diverged(unknowns, residual):
             failed = Quality(Status.FAILED, "the continuation cannot start, so torque is off", True)
-            return Memory(), Demand(0 * situation.wheel_momentum, failed, wanted, restarted=True)
+            return Memory(), Demand(
+                0 * situation.body.wheel_momentum, failed, wanted, restarted=True
+            )
         memory = Memory(0.0, unknowns, np.zeros(self.size), point)
         quality = Quality(Status.UNFINISHED if detail else Status.OPTIMAL, detail, solved=True)
         return memory, Demand(self.torque(memory), quality, wanted, residual, bool(detail))

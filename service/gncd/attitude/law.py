@@ -49,12 +49,18 @@ def along_axes(craft: Craft, values: Array) -> Vec:
     return total
 
 
-@dataclass(slots=True)
-class Situation:
+class BodyState(NamedTuple):
+    """As estimated now. Vectors are in body axes."""
+
     attitude: Quat
     rate: Vec
     wheel_momentum: Array
     disturbance: Vec
+
+
+@dataclass(slots=True)
+class Situation:
+    body: BodyState
     elapsed_s: float | None  # since the law's last step towards this goal
     goal: Goal
     sky: Sky

@@ -23,7 +23,7 @@ from gncd.astro.vectors import Mat, Vec, add, cross, put, rotate, scaled, sub, t
 from gncd.attitude.continuation import Continuation, Memory
 from gncd.attitude.law import Craft, Situation, along_axes
 from gncd.jit.kernel import kernel
-from gncd.solvers.cgmres import continue_to, correct
+from gncd.solvers.cgmres import Gmres, Step, continue_to, correct
 
 _PER_STEP, _DUMMIES, _MULTIPLIERS = 15, 3, 9
 _RATE, _MOMENTUM, _WANTED_RATE, _HORIZON = 4, 7, 10, 13  # in a point, after the quaternion
@@ -139,7 +139,9 @@ def follow(
     most: int,
 ) -> tuple[float, int]:
     problem = problem_of(numbers)
-    return continue_to(conditions, problem, unknowns, change, last, point, decay, most, _TOLERANCE)
+    return continue_to(
+        conditions, problem, unknowns, change, Step(last, point, decay), Gmres(most, _TOLERANCE)
+    )
 
 
 @kernel
@@ -190,9 +192,9 @@ class PaperCgmres(Continuation):
         return _point(
             self._craft,
             wanted,
-            situation.attitude,
-            situation.rate,
-            situation.wheel_momentum,
+            situation.body.attitude,
+            situation.body.rate,
+            situation.body.wheel_momentum,
             horizon_s,
         ), wanted
 

@@ -15,7 +15,7 @@ from gncd.astro.pointing import INERTIAL_ATTITUDE, INERTIAL_DIRECTION, tracking_
 from gncd.astro.sky import sky_between
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import Vec
-from gncd.attitude.law import Craft, Demand, Law, Situation, Timing
+from gncd.attitude.law import BodyState, Craft, Demand, Law, Situation, Timing
 from gncd.attitude.observer import observe
 from gncd.attitude.schedule import Agenda, Scheduler, Task, changed
 from gncd.attitude.unloading import unload
@@ -117,9 +117,7 @@ class AttitudeTracking:
         observer = observe(craft, state.observer, elapsed_s, law.observer_rad_s, *estimate, wheels)
         sky, aimed_at = sky_between(epoch_ns, epoch_ns), f"{aim.key}{list(failed) or ''}"
         now = Situation(
-            *estimate,
-            wheels,
-            tuple(observer.tolist()[:3]),
+            BodyState(*estimate, wheels, tuple(observer.tolist()[:3])),
             elapsed_s if aimed_at == state.aimed_at else None,
             aim.goal,
             sky,
@@ -130,7 +128,7 @@ class AttitudeTracking:
 
         wheel_torque, quality = _checked(demand, craft)
         dipole, torque = self._with_unloading(wheel_torque, step, craft, now)
-        errors = tracking_errors(aim.goal, demand.wanted, now.attitude, now.rate)
+        errors = tracking_errors(aim.goal, demand.wanted, now.body.attitude, now.body.rate)
         imaging = self._imaging(aim.target, now, errors) if aim.target else None
         if task and epoch_ns >= task.start_ns and imaging and self._is_sharp(imaging, errors[0]):
             exposed_s = min(elapsed_s, self._settings.timing.period_s)
@@ -196,7 +194,9 @@ class AttitudeTracking:
         if most is None or step.magnetic_field_body_t is None:
             return None, (x, y, z)
         field_t = bounded(step.magnetic_field_body_t, "magnetic_field_body_t", _STRONGEST_FIELD_T)
-        dipole, torque = unload(craft, now.rate, now.wheel_momentum, field_t, most, time_s)
+        dipole, torque = unload(
+            craft, now.body.rate, now.body.wheel_momentum, field_t, most, time_s
+        )
         return dipole, (x + torque[0], y + torque[1], z + torque[2])
 
     def _imaging(

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array, Numbers
+from gncd.astro.pointing import WANTED_RATE
 from gncd.astro.rotations import (
     Quat,
     from_rotation_vector,
@@ -20,7 +21,7 @@ from gncd.astro.rotations import (
     turned,
 )
 from gncd.astro.vectors import Vec, add, cross, norm, put, rotate, scaled, sub, take
-from gncd.attitude.law import Craft, Demand, Situation, along_axes
+from gncd.attitude.law import BodyState, Craft, Demand, Situation, along_axes
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
@@ -32,6 +33,9 @@ _STEPS = np.array([0.2, 0.4, 0.8, 1.2, 1.6, 2.0, 2.8, 3.0, 4.0, 4.0])  # in time
 _USABLE_MOMENTUM = 0.98
 _RESTING_STEPS = 25  # how slowly wheels that work against one another are slowed
 _DAMPING = 300.0  # per radian of error, against the weight of acceleration
+# The columns of a track: vectors in body axes.
+_ANGLE_ERROR, _RATE_ERROR, _RATE, _MOMENTUM, _COLUMNS = range(0, 15, 3)
+
 _SOLVED = Quality(solved=True, iterations=1)
 
 
@@ -67,51 +71,43 @@ def _fly(
 
 
 @kernel
-def _curving(start: Array, end: Array, h: float) -> Vec:
+def _reference_curvature(start: Array, end: Array, h: float) -> Vec:
     """The turn of the reference that a steady acceleration lacks.
 
     Later samples will vary the torque within a long step and supply it. Left out, it would bias
     the first torque.
     """
     turn = rotation_vector(relative(take_quaternion(end, 0), take_quaternion(start, 0)))
-    return sub(turn, scaled(h / 2, add(take(start, 4), take(end, 4))))
+    return sub(turn, scaled(h / 2, add(take(start, WANTED_RATE), take(end, WANTED_RATE))))
 
 
 @kernel
-def _track(
-    craft: Craft,
-    steps: Array,
-    plan: Array,
-    wanted: Array,
-    q: Quat,
-    rate: Vec,
-    wheels: Array,
-    torque: Vec,
-) -> Array:
-    """At each node, in body axes: the error angle, the rate error, the rate and the momentum."""
-    track, count = np.empty((len(wanted), 12)), len(wheels)
+def _track(craft: Craft, steps: Array, plan: Array, wanted: Array, body: BodyState) -> Array:
+    """A row for each node."""
+    q, rate, wheels, torque = body
+    track, count = np.empty((len(wanted), _COLUMNS)), len(wheels)
     momentum = along_axes(craft, wheels)
     for k in range(len(wanted)):
         error = relative(q, take_quaternion(wanted[k], 0))
-        put(track[k], 0, rotation_vector(error))
-        put(track[k], 3, sub(rate, inward(error, take(wanted[k], 4))))
-        put(track[k], 6, rate)
-        put(track[k], 9, add(rotate(craft.inertia, rate), momentum))
+        put(track[k], _ANGLE_ERROR, rotation_vector(error))
+        put(track[k], _RATE_ERROR, sub(rate, inward(error, take(wanted[k], WANTED_RATE))))
+        put(track[k], _RATE, rate)
+        put(track[k], _MOMENTUM, add(rotate(craft.inertia, rate), momentum))
         if k < len(steps):
             wheel_torque = along_axes(craft, plan[k * count : (k + 1) * count] * craft.max_torque)
             q, rate = _fly(craft, q, rate, momentum, torque, wheel_torque, steps[k])
-            q = turned(q, _curving(wanted[k], wanted[k + 1], steps[k]))
+            q = turned(q, _reference_curvature(wanted[k], wanted[k + 1], steps[k]))
             momentum = add(momentum, scaled(steps[k], wheel_torque))
     return track
 
 
 @kernel
-def _strays(track: Array) -> bool:
+def _goes_round(track: Array) -> bool:
     """A plan that goes a whole turn round is a local minimum, and must not be refined."""
     worst = 0.0
     for k in range(len(track)):
-        worst = max(worst, norm(take(track[k], 0)))
-    return worst > norm(take(track[0], 0)) + 1.0
+        worst = max(worst, norm(take(track[k], _ANGLE_ERROR)))
+    return worst > norm(take(track[0], _ANGLE_ERROR)) + 1.0
 
 
 @kernel
@@ -128,7 +124,11 @@ def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
     rows = np.zeros((nodes * count + 1, 9 * nodes))
     changes = np.zeros((nodes * count, 6))  # of attitude and rate, for each unknown
     for k, h in enumerate(horizon.steps):
-        rate, momentum, error = take(track[k], 6), take(track[k], 9), take(track[k + 1], 0)
+        rate, momentum, error = (
+            take(track[k], _RATE),
+            take(track[k], _MOMENTUM),
+            take(track[k + 1], _ANGLE_ERROR),
+        )
         half_turn, roots = from_rotation_vector(scaled(h / 2, rate)), horizon.roots[k]
         for unknown in range((k + 1) * count):
             turn, spin = take(changes[unknown], 0), take(changes[unknown], 3)
@@ -146,8 +146,8 @@ def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
             aside = cross(error, turn)  # how a rotation vector follows a turn, to second order
             angle = add(turn, add(scaled(0.5, aside), scaled(1 / 12, cross(error, aside))))
             _weigh(rows[unknown], 9 * k, roots, angle, spin, push)
-        felt = scaled(1 / h, sub(take(track[k + 1], 3), take(track[k], 3)))
-        _weigh(rows[-1], 9 * k, roots, error, take(track[k + 1], 3), felt)
+        felt = scaled(1 / h, sub(take(track[k + 1], _RATE_ERROR), take(track[k], _RATE_ERROR)))
+        _weigh(rows[-1], 9 * k, roots, error, take(track[k + 1], _RATE_ERROR), felt)
     return rows
 
 
@@ -210,26 +210,19 @@ def _fits(plan: Array, steps: Array, bounds: Array) -> bool:
 
 @kernel
 def _iterate(
-    craft: Craft,
-    horizon: Horizon,
-    plan: Array,
-    wanted: Array,
-    q: Quat,
-    rate: Vec,
-    wheels: Array,
-    torque: Vec,
+    craft: Craft, horizon: Horizon, plan: Array, wanted: Array, body: BodyState
 ) -> tuple[bool, Array, Array, Array, Array]:
     """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
-    plan = horizon.shift @ plan
-    track = _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
-    if _strays(track):
+    plan, wheels = horizon.shift @ plan, body.wheel_momentum
+    track = _track(craft, horizon.steps, plan, wanted, body)
+    if _goes_round(track):
         plan = np.zeros(len(plan))
-        track = _track(craft, horizon.steps, plan, wanted, q, rate, wheels, torque)
+        track = _track(craft, horizon.steps, plan, wanted, body)
     rows = _least_squares(craft, horizon, track)
     resting = np.zeros(len(wheels))
     for j, limit in enumerate(craft.max_torque):
         resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
-    hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], 0)))
+    hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], _ANGLE_ERROR)))
     free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
     return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
 
@@ -278,9 +271,8 @@ class Sqp:
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
         size, wanted = len(self._integrals), situation.wanted(self._ahead_s)
         last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
-        state = situation.attitude, situation.rate, situation.wheel_momentum, situation.disturbance
         fits, plan, hessian, gradient, bounds = _iterate(
-            self._craft, self._horizon, last, wanted, *state
+            self._craft, self._horizon, last, wanted, situation.body
         )
         quality = _SOLVED
         if not fits:

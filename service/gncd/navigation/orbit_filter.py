@@ -91,7 +91,9 @@ class OrbitFilter:
     keep_history: bool = False
 
     def take(self, state: FilterState, batch: Batch) -> tuple[FilterState, list[Run]]:
-        kind, runs = self.design.kinds[batch.kind], list[Run]()
+        if not (kind := self.design.kinds.get(batch.kind)):
+            raise BadInput(batch.kind, "are not taken by a filter with these settings")
+        runs: list[Run] = []
         while state.track or kind.can_start or self._given_start(batch, state.was_lost):
             track = state.track
             if track is None:

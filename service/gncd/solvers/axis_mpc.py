@@ -5,7 +5,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.jit.kernel import kernel
 from gncd.solvers.disturbance_mpc import Channels
-from gncd.solvers.linear_mpc import LinearMpc, Move, unconstrained
+from gncd.solvers.linear_mpc import FreeLaw, LinearMpc, Move, unconstrained
 
 DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in what is sensed
 NO_MOTION = np.zeros(0)
@@ -42,18 +42,11 @@ def _apply(axes: Array, x: Array, change: Array, into: Array) -> None:
 
 @kernel
 def _move_unconstrained(
-    gains: Array,
-    lower: Array,
-    upper: Array,
-    axes: Array,
-    no_observer: bool,
-    sensed: Array,
-    motion: Array,
-    into: Array,
+    law: FreeLaw, axes: Array, no_observer: bool, sensed: Array, motion: Array, into: Array
 ) -> bool:
     """The usual step, in one call: no bound is active. False, and nothing done, if one is."""
     x = _state(axes, no_observer, sensed, motion)
-    fits, plan = unconstrained(gains, lower, upper, x)
+    fits, plan = unconstrained(law, x)
     if fits:
         _apply(axes, x, plan, into)
     return fits
@@ -74,7 +67,7 @@ class AxisGroup:
     def command(self, sensed: Array, motion: Array, into: Array) -> Move:
         """Set this group's axes of `into`. With no solution they stay as they are: zero."""
         if _move_unconstrained(
-            *self.mpc.free_law, self._axes, self._no_observer, sensed, motion, into
+            self.mpc.free_law, self._axes, self._no_observer, sensed, motion, into
         ):
             return UNCONSTRAINED
         state = self.state(sensed, motion)

@@ -6,7 +6,7 @@ conditions are a kernel `conditions(model, unknowns, point, out)`.
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,30 @@ from gncd.jit.simd import WIDTH, lane, load, splat
 Conditions = Callable[[Any, Array, Array, Array], None]
 
 _DIFFERENCE = 1e-7  # the step of the forward differences
+
+
+class Gmres(NamedTuple):
+    """When the linear solver stops."""
+
+    most: int  # iterations
+    tolerance: float
+
+
+class Linearised(NamedTuple):
+    """The system F_U x = wanted, about the unknowns U at a point where F is `value`."""
+
+    unknowns: Array
+    point: Array
+    value: Array
+    wanted: Array
+
+
+class Step(NamedTuple):
+    """Of the continuation, from one point to the next."""
+
+    point: Array
+    next_point: Array
+    decay: float  # the part of the old residual to remove: the stabilisation rate times the time
 
 
 @kernel
@@ -88,21 +112,15 @@ def _add_solution(x: Array, basis: Array, triangle: Array, rotated: Array, count
 
 @generic_kernel
 def solve_linearised(
-    conditions: Conditions,
-    model: Any,
-    unknowns: Array,
-    point: Array,
-    value: Array,
-    wanted: Array,
-    x: Array,
-    most: int,
-    tolerance: float,
+    conditions: Conditions, model: Any, system: Linearised, x: Array, gmres: Gmres
 ) -> int:
-    """Improve `x` in place towards F_U x = wanted, where F is `value` here.
+    """Improve `x` in place towards the system's solution.
 
     This is Elbeltagy's algorithm 1. The Jacobian is never formed: each product with it is one
     forward difference. Returns the number of iterations.
     """
+    unknowns, point, value, wanted = system
+    most, tolerance = gmres
     basis = np.empty((most + 2, len(x)))
     trial = basis[most + 1]
     triangle, turns, rotated = np.empty((most, most + 1)), np.empty((most, 2)), np.empty(most + 1)
@@ -127,22 +145,14 @@ def solve_linearised(
 
 @generic_kernel
 def continue_to(
-    conditions: Conditions,
-    model: Any,
-    unknowns: Array,
-    change: Array,
-    point: Array,
-    next_point: Array,
-    decay: float,
-    most: int,
-    tolerance: float,
+    conditions: Conditions, model: Any, unknowns: Array, change: Array, step: Step, gmres: Gmres
 ) -> tuple[float, int]:
     """Carry `unknowns` from one point to the next (Elbeltagy, eqs. 24 to 31 and algorithm 2).
 
-    `decay` is the part of the old residual to remove: the stabilisation rate times the time
-    step. `change` holds the last step's change as a guess, and then this one's. Returns the
-    size of the new residual and the GMRES iterations.
+    `change` holds the last step's change as a guess, and then this one's. Returns the size of the
+    new residual and the GMRES iterations.
     """
+    point, next_point, decay = step
     value, wanted, moved = np.empty(len(unknowns)), np.empty(len(unknowns)), np.empty(len(point))
     part = 1e3 * _DIFFERENCE
     _combine(moved, 1 - part, point, part, next_point)
@@ -150,7 +160,7 @@ def continue_to(
     conditions(model, unknowns, moved, value)
     _blend(wanted, 1 / part - decay, -1 / part, value)
     count = solve_linearised(
-        conditions, model, unknowns, moved, value, wanted, change, most, tolerance
+        conditions, model, Linearised(unknowns, moved, value, wanted), change, gmres
     )
     _blend(unknowns, 1.0, 1.0, change)
     conditions(model, unknowns, next_point, value)
@@ -176,9 +186,8 @@ def correct(
             break
         change, part = np.zeros(len(unknowns)), 2.0
         _combine(wanted, -1.0, value, 0.0, value)
-        total += solve_linearised(
-            conditions, model, unknowns, point, value, wanted, change, most, 1e-3 * residual
-        )
+        system = Linearised(unknowns, point, value, wanted)
+        total += solve_linearised(conditions, model, system, change, Gmres(most, 1e-3 * residual))
         while part > 1e-3 and (part > 1 or not length(value) < residual):
             part /= 2
             _combine(trial, 1.0, unknowns, part, change)

@@ -45,9 +45,18 @@ class Move(NamedTuple):
     iterations: int = 0
 
 
+class FreeLaw(NamedTuple):
+    """The unconstrained plan and its bounded rows, as gains on the state; and their bounds."""
+
+    gains: Array
+    lower: Array
+    upper: Array
+
+
 @kernel
-def unconstrained(gains: Array, lower: Array, upper: Array, x: Array) -> tuple[bool, Array]:
+def unconstrained(law: FreeLaw, x: Array) -> tuple[bool, Array]:
     """Whether the unconstrained plan keeps every bound; and that plan, with the bounded rows."""
+    gains, lower, upper = law
     values, fits = np.zeros(len(gains)), True
     for i in range(len(gains)):
         for j in range(len(x)):
@@ -95,12 +104,12 @@ class LinearMpc:
             : steps * inputs
         ]
         gains = rows[:bounded, :states] + rows[:bounded, states:] @ plan
-        self.free_law = gains, self._lower, self._upper  # the arguments of `unconstrained`
+        self.free_law = FreeLaw(gains, self._lower, self._upper)
         self._qp = repeated_qp(backend, self.hessian, self.rows, self._lower == self._upper)
 
     def move(self, x: Array) -> Move:
         """The first input. The QP is solved only if the unconstrained plan breaks a bound."""
-        fits, values = unconstrained(*self.free_law, x)
+        fits, values = unconstrained(self.free_law, x)
         if fits:
             return Move(values[: self._inputs])
         solution = self.solve(x)

@@ -38,8 +38,6 @@ class Memory:
 
 
 class TurnToBurn(Law):
-    law = "turn_to_burn"
-
     def __init__(self, settings: TurnToBurnSettings, hardware: Hardware) -> None:
         thrusters = hardware.thrusters
         if len(thrusters.names) != 1:

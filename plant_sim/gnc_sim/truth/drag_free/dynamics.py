@@ -120,21 +120,28 @@ def _respond(model: Model, lags: Array, thrust: Array, out: Array) -> None:
         out[RESIDUAL + axis] = (model.lags[4] * inputs).sum() + out[UNCONTROLLED + axis]
 
 
+class Inputs(NamedTuple):
+    """What acts during one period."""
+
+    t: float
+    mass_kg: float
+    surge: float  # of the air's density
+    wrench: Array  # the commanded force and torque
+    draws: Array  # standard normal
+
+
+class State(NamedTuple):
+    orbit: Array
+    motion: Array  # the quaternion and the rate
+    noise: Array  # the coloured noises
+    lags: Array  # of the thrusters and the sensor, on each axis
+
+
 @kernel
-def step(
-    model: Model,
-    forces: Forces,
-    t: float,
-    mass_kg: float,
-    surge: float,
-    wrench: Array,
-    draws: Array,
-    orbit: Array,
-    motion: Array,
-    noise: Array,
-    lags: Array,
-) -> Array:
-    """Move the last four arguments in place. `forces` gives gravity, and the air's density."""
+def step(model: Model, forces: Forces, inputs: Inputs, state: State) -> Array:
+    """Move the state in place. `forces` gives gravity, and the air's density."""
+    t, mass_kg, surge, wrench, draws = inputs
+    orbit, motion, noise, lags = state
     out, thrust, draws = np.empty(24), np.empty(6), draws * model.sigmas
     for k in range(COLOURED):
         noise[k] = model.decays[k] * noise[k] + draws[k]

@@ -160,16 +160,15 @@ class DragFreePlant:
             effect *= left_kg / wanted_kg
         surge = math.prod((t.fault.size for t in self._surges if t.lasts_at(now_ns)), start=1.0)
         self._orbit, self._motion = self._orbit.copy(), self._motion.copy()
-        now = (
+        inputs = dynamics.Inputs(
             self._forces.sky.seconds(now_ns),
             self._mass_kg,
             surge,
             effect[:6],
             self._rng.standard_normal(dynamics.DRAWS),
         )
-        self._out = dynamics.step(
-            model, self._forces, *now, self._orbit, self._motion, self._noise, self._lags
-        )
+        state = dynamics.State(self._orbit, self._motion, self._noise, self._lags)
+        self._out = dynamics.step(model, self._forces, inputs, state)
         flow, thrust_n = (effect[6:] * model.thrust_scale * model.period_s).tolist()
         self._epoch_ns, self._mass_kg = until_ns, self._mass_kg - flow
         self._delta_v_m_s += thrust_n / self._mass_kg

@@ -31,6 +31,20 @@ class Target(NamedTuple):
     min_perigee_m: float
 
 
+class Guidance(NamedTuple):
+    target: Target
+    of_date: Mat  # into the frame of the target's elements
+    costates: Array  # one for now, and its change for each m/s; empty, the Q-law steers
+
+
+class Engine(NamedTuple):
+    mass_kg: float  # of the vehicle, now
+    thrust_n: float
+    exhaust_speed_m_s: float
+    windows: Array  # when it may not fire, in the seconds of the sky
+    in_eclipse: bool  # nor then
+
+
 @kernel
 def equinoctial(of_date: Mat, state: Array, a_unit_m: float) -> tuple[Array, float]:
     """The elements of averaged.py, and the true longitude."""
@@ -123,24 +137,12 @@ def _cut_by_windows(windows: Array, t: float, stop: float) -> tuple[float, bool]
 
 @kernel
 def steer(
-    forces: Forces,
-    target: Target,
-    of_date: Mat,
-    costates: Array,
-    engine: Vec,
-    windows: Array,
-    in_eclipse: bool,
-    t: float,
-    end: float,
-    state: Array,
+    forces: Forces, guidance: Guidance, engine: Engine, t: float, end: float, state: Array
 ) -> tuple[Array, bool]:
-    """Rows of the time at which each direction ends and that direction; and whether it arrived.
-
-    `costates` holds one for now and its change for each m/s; empty, the Q-law steers. `engine` is
-    the mass, the thrust and the exhaust speed.
-    """
-    rows, (mass_kg, thrust_n, exhaust), spent, y = [(t, 0.0, 0.0, 0.0)], engine, 0.0, state.copy()
-    arrived = False
+    """Rows of the time at which each direction ends and that direction; and whether it arrived."""
+    target, of_date, costates = guidance
+    mass_kg, thrust_n, exhaust, windows, in_eclipse = engine
+    rows, spent, y, arrived = [(t, 0.0, 0.0, 0.0)], 0.0, state.copy(), False
     while t < end and not arrived and math.isfinite(y[0]):
         x, longitude = equinoctial(of_date, y, target.a_m)
         miss = miss_over_tolerance(target, x)

@@ -17,6 +17,8 @@ from gncd.solvers.status import Status
 from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.steering import (
+    Engine,
+    Guidance,
     Target,
     equinoctial,
     miss_over_tolerance,
@@ -100,26 +102,20 @@ class Transfer:
         self, craft: Craft, of_date: Any, costates: Array, span_ns: int
     ) -> tuple[Timeline, bool]:
         forces = craft.model.between(craft.epoch_ns, craft.epoch_ns + span_ns)
-        now, engine = (
-            forces.sky.seconds(craft.epoch_ns),
-            (craft.mass_kg, craft.thrust_n, craft.exhaust_speed_m_s),
-        )
+        now = forces.sky.seconds(craft.epoch_ns)
         a, e, i = (_AIM * tolerance for tolerance in self.target.tolerances)
         windows = forces.sky.times(craft.no_burn.windows_ns) + np.array([-1e-3, 1e-3])
         coast_below = max(self.target.coast_below, 0.0 if len(costates) else _Q_LAW_COAST)
         aim = self.target._replace(tolerances=(a, e, i), coast_below=coast_below)
-        rows, arrived = steer(
-            forces,
-            aim,
-            of_date,
-            costates,
-            engine,
+        engine = Engine(
+            craft.mass_kg,
+            craft.thrust_n,
+            craft.exhaust_speed_m_s,
             windows,
             craft.no_burn.in_eclipse,
-            now,
-            now + span_ns / SECOND,
-            craft.state,
         )
+        guidance, end = Guidance(aim, of_date, costates), now + span_ns / SECOND
+        rows, arrived = steer(forces, guidance, engine, now, end, craft.state)
         edges_ns = craft.epoch_ns + np.rint((rows[:, 0] - now) * SECOND).astype(np.int64)
         return Timeline(edges_ns, rows[1:, 1:].copy()), arrived
 
