@@ -10,7 +10,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
-from gncd.astro.elements import element_difference
+from gncd.astro.elements import element_difference, mean_motion
 from gncd.astro.propagation import Impact
 from gncd.astro.time import SECOND
 from gncd.astro.timeline import Timeline
@@ -122,8 +122,32 @@ class Acquisition:
             )
             if (found := self._least_fuel(replace(linear, horizon=near))).status.usable:
                 return found
+        if not self.exact and linear.horizon.durations_s.sum() < self.ahead.period_ns / SECOND:
+            return self._final_approach(linear)
         found = self._least_fuel(linear)
         return found if found.status.usable else self._least_fuel(linear, slack=_LOOSER)
+
+    def _final_approach(self, linear: _Linear) -> Plan:
+        """The least miss that is worth its fuel.
+
+        In the last orbit the best places to burn have gone by, and a metre of miss can cost a metre
+        a second. Keeping can take out a miss d later for about n d, with n the mean motion.
+        """
+        loosest = self._least_fuel(linear, slack=_LOOSER)
+        if not loosest.status.usable:
+            return loosest
+
+        def impulse_n_s(plan: Timeline) -> float:
+            return float(np.abs(linear.horizon.unknowns_of(plan.values)).sum(1) @ plan.durations_s)
+
+        later_m_s = mean_motion(self.ahead.a_m) * _LOOSER * self.tolerance_m
+        worth_n_s = max(impulse_n_s(linear.plan), impulse_n_s(loosest.force_rtn_n))
+        worth_n_s += later_m_s * self.ahead.situation.estimate.mass_kg
+        for slack in range(1, int(_LOOSER)):
+            found = self._least_fuel(linear, slack=slack)
+            if found.status.usable and impulse_n_s(found.force_rtn_n) <= worth_n_s:
+                return found
+        return loosest
 
     def _step_ns(self, span_ns: int) -> int:
         fine_ns, coarse_ns = (
