@@ -219,3 +219,29 @@ def test_passes_agree_with_the_flight(tmp_path, server):
     assert (float(length_s), float(peak_deg)) == pytest.approx(
         (2 * (elevations > 10).sum(), elevations.max()), abs=2
     )
+
+
+def test_a_tachometer_spike_is_passed_over_and_a_lasting_change_is_not(client):
+    q = orbit_attitude(tuple(leo()[:3]), tuple(leo()[3:]))
+
+    def flown(*momenta):
+        with client.track_attitude(settings()) as stream:
+            return [stream.step(step(0.2 * k, q, (h, 0, 0))) for k, h in enumerate(momenta)]
+
+    calm, struck, changed = flown(0, 0, 0, 0), flown(0, 0, 4, 0), flown(0, 0, 4, 4)
+    assert [list(reply.outliers) for reply in changed] == [[], [], ["wheel_momentum_n_m_s"], []]
+    assert [r.wheel_torque_n_m for r in struck] == [r.wheel_torque_n_m for r in calm]
+    assert changed[3].wheel_torque_n_m != calm[3].wheel_torque_n_m
+
+
+def test_a_field_stronger_than_the_earths_drives_no_torquer(client):
+    q, chosen = (
+        orbit_attitude(tuple(leo()[:3]), tuple(leo()[3:])),
+        settings(vehicle={"max_dipole_a_m2": xyz([5, 5, 5])}),
+    )
+    steps = [step(0.2 * k, q, (1, 0, 0)) for k in range(2)]
+    steps[0].magnetic_field_body_t.y, steps[1].magnetic_field_body_t.y = 3e-5, 3e-4
+    with client.track_attitude(chosen) as stream:
+        earthly, spike = map(stream.step, steps)
+    assert abs(earthly.dipole_body_a_m2.z) > 0 and not earthly.outliers
+    assert spike.dipole_body_a_m2.z == 0 and spike.outliers == ["magnetic_field_body_t"]

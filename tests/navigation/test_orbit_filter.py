@@ -152,6 +152,41 @@ def test_a_late_fix_is_used_at_its_own_time(client):
     assert miss(result, coast([13])[0]) < 1e-3
 
 
+def test_a_late_fix_under_thrust_gives_what_a_prompt_one_would(client):
+    times, thrust = np.arange(40), [segment(20.5, 33.5, 0, 50, 0)]
+    edges = np.union1d(times, [20.5, 33.5])
+    pushes = np.outer((edges[:-1] >= 20.5) & (edges[:-1] < 33.5), [0, 0.05, 0])
+    truth = propagate(ForceModel(4), np.array([at(t) for t in edges]), leo(), pushes)
+    fixes, ends = noisy(truth[np.isin(edges, times)]), []
+    for late in (0, 4):
+        with client.navigate(SETTINGS) as stream:
+            for t in range(44):
+                due = [t - late] * (0 <= t - late < 40)
+                result = stream.step(step(t, due, fixes[due], thrust=thrust))
+        ends.append(result.orbit)
+    assert state_values(ends[1].state) == pytest.approx(
+        state_values(ends[0].state), abs=1e-4, rel=0
+    )
+    assert covariance_of(ends[1]).diagonal() == pytest.approx(
+        covariance_of(ends[0]).diagonal(), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(("seconds", "used"), [([9, 20], 1), ([15, 20, 20], 2), ([9], 0)])
+def test_a_fix_that_comes_twice_is_passed_over_and_counted(client, seconds, used):
+    with client.navigate(SETTINGS) as stream:
+        stream.step(step(10, range(10), coast(range(10))))
+        report = stream.step(step(20, seconds, [coast([t])[0] for t in seconds])).orbit.report
+    assert (report.used, report.passed_over) == (used, 1)
+
+
+def test_a_fix_that_is_too_late_is_passed_over_too(client):
+    with client.navigate(SETTINGS) as stream:
+        stream.step(step(30, range(10), coast(range(10))))
+        report = stream.step(step(31, [19, 21], coast([19, 21]))).orbit.report
+    assert (report.used, report.passed_over) == (1, 1)
+
+
 def spoil(**fields):
     bad = step(10, [10], coast([10]))
     for name, value in fields.items():
@@ -173,7 +208,7 @@ def spoil(**fields):
         (lambda: spoil(frame=None), "gnss_fixes[0].frame", "never assumed"),
         (lambda: spoil(position_sigma_m=0), "gnss_fixes[0].position_sigma_m", "must be from"),
         (lambda: spoil(epoch_tai_ns=at(11)), "gnss_fixes[0].epoch_tai_ns", "after the step"),
-        (lambda: spoil(epoch_tai_ns=at(0)), "gnss_fixes[0].epoch_tai_ns", "forwards"),
+        (lambda: step(10, [9, 8], coast([8, 9])), "gnss_fixes[1].epoch_tai_ns", "forwards"),
         (lambda: step(-1), "step.epoch_tai_ns", "forwards"),
         (lambda: pb.NavigationStep(), "step.epoch_tai_ns", "required"),
         (lambda: step(10, mass_kg=-1), "step.mass_kg", "must be from"),

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from oem import OrbitEphemerisMessage
 
 from gnc_client.formats.orbit import read_orbit
 from gnc_client.formats.sp3 import parse_sp3
@@ -20,6 +21,13 @@ def grace_error(data, orbit):
     return np.sqrt((errors**2).sum(axis=1).mean())
 
 
+def stated_variances(path):
+    """Of each position, over three axes, as another library reads them."""
+    return 1e6 * np.array(
+        [np.trace(c.matrix[:3, :3]) for c in OrbitEphemerisMessage.open(path).covariances]
+    )
+
+
 @pytest.mark.figure
 @pytest.mark.parametrize(("flags", "limit_m"), [([], 1.5), (["--smooth"], 0.6)])
 def test_grace_b_fixes_against_the_precise_orbit(data, server, tmp_path, flags, limit_m):
@@ -36,14 +44,19 @@ def test_grace_b_fixes_against_the_precise_orbit(data, server, tmp_path, flags, 
         "ITRF",
         "--connect",
         server.address,
+        "--covariance",
         *flags,
     )
     assert done.returncode == 0, done.stderr
     orbit = read_orbit(out)
     assert (orbit.time_scale, len(orbit.epochs_ns)) == (TimeScale.GPS, 2863)
     rms = grace_error(data, orbit)
-    record("grace-b-smoothed" if flags else "grace-b-filtered", error_rms_m=rms)
+    later = orbit.epochs_ns >= orbit.epochs_ns[0] + 7200 * SECOND
+    stated_m = np.sqrt(stated_variances(out)[later].mean())
+    case = "grace-b-smoothed" if flags else "grace-b-filtered"
+    record(case, error_rms_m=rms, stated_m=stated_m, factor=max(rms / stated_m, stated_m / rms))
     assert rms < limit_m
+    assert rms / 1.5 < stated_m < 1.5 * rms
 
 
 @pytest.mark.figure

@@ -14,14 +14,17 @@ from gncd.errors import BadInput, within
 from gncd.jit.kernel import kernel
 from gncd.model.commands import AttitudeCommand
 from gncd.model.drag_free import (
+    AT_LIMIT,
     MICRO,
     NO_ESTIMATE,
     PAPER_RATE_WEIGHT,
     DragFreeMpcSettings,
     quality_of,
+    saturation,
     sensed_from,
 )
 from gncd.model.steps import AttitudeTrackingStep, check_step_epoch
+from gncd.model.trend import SETTLED, Trend
 from gncd.solvers.disturbance_mpc import Channels
 
 _ORBIT_RATE = 1.17e-3  # the paper's; it sets only the coupling of roll and yaw
@@ -39,6 +42,7 @@ class DragFreeTorqueSettings:
 @dataclass(frozen=True)
 class State:
     epoch_ns: int | None = None
+    trend: Trend = SETTLED
 
 
 def _models(moments: Array, paper: bool) -> list[tuple[list[int], Array]]:
@@ -81,7 +85,7 @@ class DragFreeTorque:
             most = np.divide(own.max_torque_n_m, self._per_micro)
             if most.min() <= 0:
                 raise BadInput("max_torque_n_m", "must be positive on every axis")
-            self.groups = []
+            self.groups, self._at_limit = [], (AT_LIMIT * most).tolist()
             for axes, a in _models(moments, paper):
                 limits = -most[axes], most[axes], 2 * most[axes], MICRO * own.max_residual_rad_s2
                 channels = Channels(
@@ -119,8 +123,10 @@ class DragFreeTorque:
             pitch.command(sensed, motions[4:], command),
         ]
         x, y, z = map(operator.mul, command.tolist(), self._per_micro)
-        return State(epoch_ns), AttitudeCommand(
-            quality_of(moves),
+        at_limit = any(map(operator.gt, map(abs, command.tolist()), self._at_limit))
+        quality, trend = saturation(quality_of(moves), state.trend, epoch_ns, at_limit, "torque")
+        return State(epoch_ns, trend), AttitudeCommand(
+            quality,
             valid,
             (x, y, z),
             goal=goal,

@@ -84,6 +84,7 @@ class Law(Protocol):
     """Made for one set of working wheels. Its memory is a frozen dataclass."""
 
     observer_rad_s: float
+    horizon_s: float
 
     def start(self) -> Any: ...
 

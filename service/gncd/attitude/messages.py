@@ -42,6 +42,7 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
         wheels,
         read_dipole(settings.vehicle),
         settings.unloading_time_s,
+        settings.tolerance_rad,
         timing,
         camera,
         read_programme(settings.goals, camera),

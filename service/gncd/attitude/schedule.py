@@ -14,6 +14,8 @@ from gncd.astro.passes import SAMPLE_NS, Pass, find_passes, sun_elevations
 from gncd.astro.propagation import Impact, propagate
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.vectors import Vec
+from gncd.astro.windows import free_spans
+from gncd.attitude.keep_out import KeepOut
 from gncd.errors import BadInput, suggest, within
 from gncd.model.commands import TargetStatus
 from gncd.model.pointing import Aim, Target
@@ -22,6 +24,7 @@ from gncd.model.segments import Span
 _HORIZON_H = 12
 _REPLAN_NS = 3600 * SECOND
 _NOTICE_NS = 60 * SECOND  # for ThrustPlanning to end a burn
+_REACQUIRING_NS = 15 * SECOND  # for the estimate, and then the body, to settle after a blind time
 _MOST_TARGETS = 200
 
 
@@ -30,6 +33,7 @@ class ImagingSettings:
     dwell_s: float
     min_exposure_s: float
     min_sun_elevation_rad: float | None
+    keep_out: KeepOut | None
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,8 @@ class Scheduler:
     def __init__(self, settings: ImagingSettings, camera: Camera, slew_ns: int) -> None:
         if settings.min_exposure_s > settings.dwell_s:
             raise BadInput("imaging.min_exposure_s", "is more than dwell_s")
+        if settings.keep_out and not any(settings.keep_out.axis_body):
+            raise BadInput("imaging.keep_out.axis_body", "is zero, so it has no direction")
         self._settings, self._camera, self._slew_ns = settings, camera, slew_ns
         self._dwell_ns = nanoseconds(settings.dwell_s)
 
@@ -114,16 +120,26 @@ class Scheduler:
                 tasks[k] = Task(task.target, reason=reason)
                 candidates += [(one.peak_ns, k, one) for one in passes]
         for _, k, one in sorted(candidates, key=lambda candidate: candidate[:2]):
-            start_ns = max(
-                min(one.peak_ns - self._dwell_ns // 2, one.set_ns - self._dwell_ns),
-                one.rise_ns,
-                free_ns + self._slew_ns,
-            )
-            if tasks[k].reason and start_ns + self._dwell_ns <= one.set_ns:
+            span = max(one.rise_ns, free_ns + self._slew_ns), one.set_ns
+            if tasks[k].reason and span[0] + self._dwell_ns <= span[1]:
+                start_ns = self._start_in(span, one.peak_ns, tasks[k], epochs_ns, track)
                 free_ns = start_ns + self._dwell_ns
                 tasks[k] = Task(tasks[k].target, start_ns, free_ns)
         ends_ns = [task.end_ns for task in tasks if task.start_ns < task.end_ns > epoch_ns]
         return Agenda(tuple(tasks), min([epoch_ns + _REPLAN_NS, *ends_ns]))
+
+    def _start_in(
+        self, span: Span, peak_ns: int, task: Task, epochs_ns: IntArray, track: Array
+    ) -> int:
+        """Of the dwell nearest the peak, among those in which the star tracker sees if any does."""
+        spans = [span]
+        if keep_out := self._settings.keep_out:
+            blind_ns = keep_out.blind(self.aim(task).goal, span, epochs_ns, track)
+            seeing = free_spans(blind_ns + np.array([0, _REACQUIRING_NS]), *span)
+            spans = [(a, b) for a, b in seeing if b - a >= self._dwell_ns] or spans
+        wanted_ns = peak_ns - self._dwell_ns // 2
+        starts_ns = (max(min(wanted_ns, b - self._dwell_ns), a) for a, b in spans)
+        return min(starts_ns, key=lambda start_ns: abs(start_ns - wanted_ns))
 
     def exposed(self, agenda: Agenda, task: Task, seconds: float) -> Agenda:
         longer = replace(task, exposed_s=task.exposed_s + seconds)

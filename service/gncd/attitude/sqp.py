@@ -249,6 +249,7 @@ class Sqp:
         steps = np.maximum(_STEPS * tuning.time_scale_s, period_s)
         steps[0] = period_s
         self._ahead_s = np.append(0, np.cumsum(steps))
+        self.horizon_s = float(self._ahead_s[-1])
         self._integrals = np.kron(
             np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(craft.axes))
         )

@@ -50,6 +50,8 @@ def write_attitude_command(
         _write_imaging(message.imaging, command.imaging)
     if command.dipole_body_a_m2:
         write_vector(message.dipole_body_a_m2, command.dipole_body_a_m2)
+    if command.outliers:
+        message.outliers.extend(command.outliers)
     if command.reserved:
         write_spans(message.reserved, command.reserved)
     for target in command.targets:
@@ -61,6 +63,7 @@ def write_attitude_command(
 def _write_imaging(message: attitude_tracking_pb2.ImagingStatus, imaging: ImagingStatus) -> None:
     message.elevation_rad, message.below_horizon = imaging.elevation_rad, imaging.elevation_rad <= 0
     message.rate_limit_rad_s = imaging.rate_limit_rad_s
+    message.pointing_sigma_rad = imaging.pointing_sigma_rad
     message.ready, message.exposing = imaging.ready, imaging.exposing
     if imaging.geolocation_error_m is not None:
         message.geolocation_error_m = imaging.geolocation_error_m

@@ -179,10 +179,11 @@ def write_orbit(message: pb.OrbitEstimate, orbit: OrbitEstimate) -> None:
 def write_report(message: pb.MeasurementReport, report: MeasurementReport) -> None:
     message.used, message.degrees_of_freedom = report.used, report.degrees_of_freedom
     message.innovation_squared = report.innovation_squared
-    if report.outliers_ns or report.restarts or report.clock_jumps:
+    if report.outliers_ns or report.restarts or report.clock_jumps or report.passed_over:
         message.outliers_tai_ns.extend(report.outliers_ns)
         message.outlier_satellites.extend(report.outlier_satellites)
         message.restarts, message.clock_jumps = report.restarts, report.clock_jumps
+        message.passed_over = report.passed_over
 
 
 def _write_attitude(message: Any, estimate: AttitudeEstimate) -> None:

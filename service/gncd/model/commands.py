@@ -24,6 +24,7 @@ class ImagingStatus(NamedTuple):
     elevation_rad: float
     rate_limit_rad_s: float
     geolocation_error_m: float | None
+    pointing_sigma_rad: float
     ready: bool
     exposing: bool = False
 
@@ -50,6 +51,7 @@ class AttitudeCommand(NamedTuple):
     optimality_residual: float | None = None
     imaging: ImagingStatus | None = None
     dipole_body_a_m2: Vec | None = None
+    outliers: tuple[str, ...] = ()
 
     @property
     def torque(self) -> Segments:

@@ -12,6 +12,7 @@ from gncd.arrays import Array
 from gncd.errors import within
 from gncd.model.estimates import Accelerations
 from gncd.model.quality import Quality
+from gncd.model.trend import SETTLED, Objective, Trend
 from gncd.solvers.axis_mpc import UNCONSTRAINED, AxisGroup
 from gncd.solvers.disturbance_mpc import Channels, observer_problem, regulator_problem
 from gncd.solvers.linear_mpc import LinearMpc, Move
@@ -21,6 +22,8 @@ MICRO = 1e6
 PAPER_RATE_WEIGHT = 1e8
 
 _PAPER_COMMAND_WEIGHT = 1e-10  # per newton, or newton metre, squared
+AT_LIMIT = 1 - 1e-6
+_LONGEST_SATURATION_S = 30.0
 _THRUSTER_LAG_S = 2 * 0.7 / (2 * np.pi * 20)
 _SOLVED = Quality(solved=True)
 NO_ESTIMATE = Quality(Status.INHIBITED, "navigation has no disturbance estimate, so thrust is off")
@@ -78,3 +81,16 @@ def quality_of(moves: list[Move]) -> Quality:
     else:
         detail = "the quadratic programme failed, so its axes are off"
     return Quality(worst.status, detail, True, iterations)
+
+
+def saturation(
+    quality: Quality, trend: Trend, epoch_ns: int, at_limit: bool, what: str
+) -> tuple[Quality, Trend]:
+    """A command that stays at its limit does not cancel the disturbance, however well solved."""
+    if not at_limit and trend is SETTLED:
+        return quality, trend
+    objective = Objective(float(at_limit), 0.0, _LONGEST_SATURATION_S)
+    trend = trend.after(epoch_ns, objective)
+    if at_limit and (stalled_s := trend.stalled_s(epoch_ns, objective)):
+        quality = quality.unmet(f"the {what} has been at its limit for {stalled_s:.0f} s")
+    return quality, trend

@@ -36,6 +36,7 @@ class MeasurementReport(NamedTuple):
     outlier_satellites: tuple[str, ...] = ()
     restarts: int = 0
     clock_jumps: int = 0
+    passed_over: int = 0
 
     def followed_by(self, later: "MeasurementReport") -> "MeasurementReport":
         return MeasurementReport(*map(operator.add, self, later))
@@ -54,6 +55,13 @@ class OrbitEstimate(NamedTuple):
     # What the kinds of measurement estimate for themselves, by the fields of the reply.
     sensor_states: Mapping[str, Mapping[str, float]] = MappingProxyType({})
 
+    @property
+    def position_sigma_m(self) -> float:
+        """Over three axes; zero for an estimate that states none."""
+        if (covariance := self.covariance) is None:
+            return 0.0
+        return math.sqrt(abs(covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)))
+
 
 class AttitudeEstimate(NamedTuple):
     status: NavigationStatus
@@ -63,6 +71,11 @@ class AttitudeEstimate(NamedTuple):
     gyro_bias_rad_s: Vec | None = None
     mountings_body_rad: tuple[Vec, Vec] | None = None  # of the Sun and Earth sensors
     report: MeasurementReport | None = None
+
+    def sigma_across(self, axis: Vec) -> float:
+        """Of where a unit body axis points, over the two directions across it."""
+        (x, y, z), (a, b, c) = self.sigma_body_rad or (0.0, 0.0, 0.0), axis
+        return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
 
 
 class Accelerations(NamedTuple):

@@ -27,6 +27,11 @@ class Quality:
         detail = f"{self.detail}; {why}" if self.detail else why
         return replace(self, status=max(self.status, status), detail=detail, limited=True)
 
+    def unmet(self, why: str) -> "Quality":
+        """Of a command that is solved as ever, while the vehicle does not do what it is for."""
+        detail = f"{self.detail}; {why}" if self.detail else why
+        return replace(self, status=max(self.status, Status.INFEASIBLE), detail=detail)
+
     def reread(self) -> "Quality":
         """The quality of a later step that flies the same plan."""
         return replace(self, solved=False, iterations=0) if self.solved else self

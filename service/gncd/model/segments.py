@@ -44,3 +44,11 @@ def value_at(segments: Segments, epoch_ns: int) -> Vec:
         if start_ns <= epoch_ns < end_ns:
             x, y, z = x + a, y + b, z + c
     return x, y, z
+
+
+def clipped(segments: Segments, start_ns: int, end_ns: int) -> Segments:
+    return tuple(
+        Segment(max(first_ns, start_ns), min(last_ns, end_ns), vector)
+        for first_ns, last_ns, vector in segments
+        if max(first_ns, start_ns) < min(last_ns, end_ns)
+    )

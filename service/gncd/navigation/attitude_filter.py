@@ -1,7 +1,8 @@
 """The attitude filter on a stream: starting, getting lost, and reporting."""
 
+import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Annotated, Any, NamedTuple
 
@@ -69,6 +70,7 @@ class AttitudeFilterSettings:
     gate_sigma: float
     lost_after_outliers: int
     coasting_after_s: float
+    lost_beyond_rad: float
     sun_sensor: DirectionSensorSettings | None
     earth_sensor: DirectionSensorSettings | None
 
@@ -86,6 +88,7 @@ class AttitudeTrack:
     stars_used: int = 0
     outliers_in_a_row: int = 0
     was_lost: bool = False
+    gyro_suspect: Annotated[Array, Shape(4)] = field(default_factory=lambda: np.zeros(4))
 
 
 class AttitudeFilter:
@@ -116,7 +119,10 @@ class AttitudeFilter:
             own.lost_after_outliers,
             own.star_mounting_sigma_rad,
         )
-        self._coasting_ns = nanoseconds(own.coasting_after_s)
+        self._coasting_ns, self._lost_beyond = (
+            nanoseconds(own.coasting_after_s),
+            own.lost_beyond_rad,
+        )
 
     def step(
         self,
@@ -175,36 +181,48 @@ class AttitudeFilter:
         if orbit is not None and len(self._unused) < 2:
             _add_sights(rows, [sample.epoch_ns for sample in samples], orbit, epoch_ns)
         x, covariance = track.x.copy(), track.covariance.copy()
-        interval = Interval(start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows)
+        suspect = track.gyro_suspect.copy()
+        interval = Interval(
+            start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows, suspect
+        )
         filter_samples(self._sensors, interval, x, covariance)
 
         in_a_row, used, total, outliers_ns = track.outliers_in_a_row, 0, 0.0, []
         for k, (sample_ns, sensor, _) in enumerate(samples):
-            if sensor == GYRO:
-                gyro_ns = sample_ns
-            elif (innovation := rows.item(k, INNOVATION)) == OUTLIER:
+            if (innovation := rows.item(k, INNOVATION)) == OUTLIER:
                 outliers_ns.append(sample_ns)
                 in_a_row += sensor == STAR
+            elif sensor == GYRO:
+                gyro_ns = sample_ns
             elif sensor == STAR:
                 star_ns, in_a_row = max(star_ns, sample_ns), 0
                 used, total = used + 1, total + innovation
         was_lost = track.was_lost or in_a_row >= self._lost_after
         moved = AttitudeTrack(
-            epoch_ns, x, covariance, star_ns, gyro_ns, track.stars_used + used, in_a_row, was_lost
+            epoch_ns,
+            x,
+            covariance,
+            star_ns,
+            gyro_ns,
+            track.stars_used + used,
+            in_a_row,
+            was_lost,
+            suspect,
         )
         return moved, MeasurementReport(used, 3 * used, total, tuple(outliers_ns))
 
     def _estimate(
         self, track: AttitudeTrack, lost: bool, report: MeasurementReport
     ) -> AttitudeEstimate:
+        x: Any = tuple(track.x.tolist())
+        mounting, variance = self._mounting_sigma**2, track.covariance.item
+        roll, pitch, yaw = ((abs(variance(k, k)) + mounting) ** 0.5 for k in range(3))
         status = NavigationStatus.TRACKING
         if lost or track.stars_used < _TRUSTED_AFTER:
             status = NavigationStatus.LOST if track.was_lost else NavigationStatus.STARTING
         elif track.epoch_ns - track.last_star_ns > self._coasting_ns:
-            status = NavigationStatus.COASTING
-        x: Any = tuple(track.x.tolist())
-        mounting, variance = self._mounting_sigma**2, track.covariance.item
-        roll, pitch, yaw = ((abs(variance(k, k)) + mounting) ** 0.5 for k in range(3))
+            known = math.hypot(roll, pitch, yaw) <= self._lost_beyond
+            status = NavigationStatus.COASTING if known else NavigationStatus.LOST
         return AttitudeEstimate(
             status,
             x[:RATE],

@@ -34,6 +34,7 @@ TIME, SENSOR, VALUES, SIGHT, INNOVATION = 0, 1, 2, 6, 9
 COLUMNS = 10
 
 _UNMODELLED_TORQUE_SIGMA = 4.0
+_MOST_SPIKES = 5  # in a row; after that it is the filter that is wrong
 
 
 class Sensors(NamedTuple):
@@ -48,6 +49,11 @@ class Sensors(NamedTuple):
     inverse_inertia: Mat  # zero where it is not known
 
 
+class GyroGap(NamedTuple):
+    since: float  # the last gyro sample that was used
+    change: Vec  # of the rate, since a late sample was taken
+
+
 class Interval(NamedTuple):
     """What happened between two steps. The times of the samples count from its start."""
 
@@ -57,6 +63,7 @@ class Interval(NamedTuple):
     edges_ns: IntArray  # with `torques`, a Timeline
     torques: Array
     samples: Array
+    suspect: Array  # see `_is_spike`; it is changed in place
 
 
 @kernel
@@ -161,28 +168,50 @@ def _take_direction(
 
 
 @kernel
+def _is_spike(residual: Vec, suspect: Array) -> bool:
+    """For a gyro residual beyond the gate. A torque shows in the next sample too, and a spike does
+    not; so it is one unless the sample before was off much alike.
+
+    `suspect` holds that sample's residual, and then how many in a row have been called spikes.
+    """
+    last, in_a_row = take(suspect, 0), suspect[3]
+    sizes = norm(residual), norm(last)
+    alike = dot(residual, last) > 0.9 * sizes[0] * sizes[1] and 0.25 < sizes[0] / sizes[1] < 4
+    spike = not alike and in_a_row < _MOST_SPIKES
+    put(suspect, 0, residual)
+    suspect[3] = in_a_row + 1 if spike else 0
+    return bool(spike)
+
+
+@kernel
 def _take_gyro(
-    sensors: Sensors, sample: Array, since: float, change: Vec, x: Array, covariance: Array
-) -> None:
-    """A large residual is taken for an unmodelled torque since the last sample."""
+    sensors: Sensors, sample: Array, gap: GyroGap, suspect: Array, x: Array, covariance: Array
+) -> float:
+    """A large residual that is no spike is put down to a torque since the last sample."""
+    since, change = gap
     residual = sub(add(take(sample, VALUES), change), add(take(x, RATE), take(x, BIAS)))
     variance = expected = sensors.gyro_sigma**2 + dot(change, change)
     for i in range(3, 6):
         expected += (covariance[i, i] + 2 * covariance[i, i + 3] + covariance[i + 3, i + 3]) / 3
     if dot(residual, residual) > 3 * _UNMODELLED_TORQUE_SIGMA**2 * expected:
+        if _is_spike(residual, suspect):
+            return OUTLIER
         _add_acceleration_noise(covariance, dot(residual, residual) / since, since)
+    else:
+        suspect[:] = 0.0
     error = np.zeros(len(covariance))
     for i in range(3):
         row = np.zeros(len(covariance))
         row[3 + i] = row[6 + i] = 1.0
         scalar_update(error, covariance, row, residual[i] - error[3 + i] - error[6 + i], variance)
     _correct(x, error)
+    return 0.0
 
 
 @kernel
 def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: Array) -> None:
     """In place. Each sample's squared innovation is put in its row."""
-    start_ns, end_ns, gyro_ns, edges_ns, torques, samples = interval
+    start_ns, end_ns, gyro_ns, edges_ns, torques, samples, suspect = interval
     t, gyro_t, end = 0.0, (gyro_ns - start_ns) / 1e9, (end_ns - start_ns) / 1e9
     edges, accelerations = np.empty(len(edges_ns)), np.zeros((len(torques) + 2, 3))
     for k, edge_ns in enumerate(edges_ns):
@@ -199,6 +228,7 @@ def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: A
         elif sample[SENSOR] != GYRO:
             sample[INNOVATION] = _take_direction(sensors, sample, age, x, covariance)
         else:
-            _take_gyro(sensors, sample, max(t - gyro_t, 1e-3), change, x, covariance)
-            gyro_t = t
+            gap = GyroGap(max(t - gyro_t, 1e-3), change)
+            sample[INNOVATION] = _take_gyro(sensors, sample, gap, suspect, x, covariance)
+            gyro_t = gyro_t if sample[INNOVATION] == OUTLIER else t
     _predict(sensors, edges, accelerations, t, end, x, covariance)

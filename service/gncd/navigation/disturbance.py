@@ -17,7 +17,12 @@ from gncd.solvers.disturbance_mpc import RATE_DECAY, held_input
 
 SIZE = 7  # with the last sample
 SENSOR, DISTURBANCE, CHANGE, LAST_SAMPLE = 2, 4, 5, 6
-GOOD, MISSING, STUCK, SATURATED = 1, 2, 3, 4  # as in SampleHealth
+GOOD, MISSING, STUCK, SATURATED, SPIKE = range(1, 6)  # as in SampleHealth
+
+# What the gate keeps for each axis: the mean squared innovation, how many samples that rests on,
+# and whether the last sample was rejected.
+_VARIANCE, _COUNT, _REJECTED, GATE_SIZE = range(4)
+_GATE_SIGMA, _GATE_SAMPLES = 10.0, 100
 
 _DAMPING = 0.7
 
@@ -70,8 +75,19 @@ def _advance(transition: Array, x: Array, command: float) -> None:
 
 
 @kernel
+def _is_spike(gate: Array, innovation: float) -> bool:
+    """Never twice running, so that a real step of the disturbance is only one sample late."""
+    far = gate[_COUNT] == _GATE_SAMPLES and innovation**2 > _GATE_SIGMA**2 * gate[_VARIANCE]
+    gate[_REJECTED] = far and not gate[_REJECTED]
+    if not gate[_REJECTED]:
+        gate[_COUNT] = min(gate[_COUNT] + 1, _GATE_SAMPLES)
+        gate[_VARIANCE] += (innovation**2 - gate[_VARIANCE]) / gate[_COUNT]
+    return bool(gate[_REJECTED])
+
+
+@kernel
 def observe(
-    observer: Observer, states: Array, missed: int, samples: Six, commands: Six
+    observer: Observer, states: Array, gates: Array, missed: int, samples: Six, commands: Six
 ) -> tuple[Six, int]:
     """In place. Gives the samples, with those that cannot be used bridged, and their health.
 
@@ -85,9 +101,12 @@ def observe(
         innovation = sample - x[SENSOR]
         if np.isnan(sample):
             health, innovation = max(health, MISSING), 0.0
+        elif sample != x[LAST_SAMPLE] and _is_spike(gates[axis], innovation):
+            saturated = abs(sample) >= observer.ranges[axis]
+            health, innovation = max(health, SATURATED if saturated else SPIKE), 0.0
         elif abs(sample) >= observer.ranges[axis]:
             # The truth is at least this far out, which is news if less was expected.
-            health, innovation = SATURATED, innovation * (innovation * sample > 0)
+            health, innovation = max(health, SATURATED), innovation * (innovation * sample > 0)
         elif sample == x[LAST_SAMPLE]:
             health, innovation = max(health, STUCK), 0.0
         measured[axis] = x[SENSOR] + innovation

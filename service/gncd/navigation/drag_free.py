@@ -10,7 +10,6 @@ import numpy as np
 from gncd.arrays import Array, Shape
 from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.time import SECOND, nanoseconds
-from gncd.astro.timeline import Timeline
 from gncd.model.estimates import (
     Accelerations,
     AttitudeEstimate,
@@ -18,7 +17,7 @@ from gncd.model.estimates import (
     MeasurementReport,
     NavigationStatus,
 )
-from gncd.model.segments import value_at
+from gncd.model.segments import Segment, Segments, value_at
 from gncd.model.steps import NavigationStep
 from gncd.navigation import disturbance, fusion
 from gncd.navigation.attitude_filter import AttitudeFilterSettings, Sample
@@ -26,6 +25,7 @@ from gncd.navigation.attitude_kernels import STAR
 from gncd.navigation.disturbance import DragFreeFilterSettings
 
 _TRUSTED_AFTER = 200  # star samples; before, the rate is too noisy to act on
+_LONGEST_COAST = 5.0  # in time constants of the fusion, which has no covariance to go by
 _GATE_RAD = 0.005
 _MOST_MISSED = 1000
 _LINEAR, _ANGULAR = slice(3), slice(3, 6)
@@ -53,6 +53,9 @@ class DragFreeState:
         default_factory=lambda: np.zeros((6, disturbance.SIZE))
     )
     fused: Fused | None = None
+    gates: Annotated[Array, Shape(6, disturbance.GATE_SIZE)] = field(
+        default_factory=lambda: np.zeros((6, disturbance.GATE_SIZE))
+    )
 
 
 class DragFreeFilter:
@@ -81,8 +84,10 @@ class DragFreeFilter:
         linear = lvlh_from_rtn((radial / mass_kg, along / mass_kg, cross / mass_kg))
         commands = *linear, *map(operator.truediv, value_at(step.torque, epoch_ns), self._moments)
         missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
-        observer = state.observer.copy()
-        measured, health = disturbance.observe(self._observer, observer, missed, sample, commands)
+        observer, gates = state.observer.copy(), state.gates.copy()
+        measured, health = disturbance.observe(
+            self._observer, observer, gates, missed, sample, commands
+        )
 
         found, change = observer[:, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T.tolist()
         each: Any = tuple(found), tuple(change), commands, measured
@@ -98,7 +103,7 @@ class DragFreeFilter:
                 x, fused.last_star_ns, fused.stars_used, fused.outliers_in_a_row, fused.was_lost
             )
         fused, attitude = self._fuse(fused, stars, epoch_ns)
-        return DragFreeState(observer, fused), attitude, estimate
+        return DragFreeState(observer, fused, gates), attitude, estimate
 
     def _fuse(
         self, fused: Fused | None, stars: list[Sample], epoch_ns: int
@@ -113,8 +118,9 @@ class DragFreeFilter:
         status = NavigationStatus.TRACKING
         if fused.stars_used < _TRUSTED_AFTER:
             status = NavigationStatus.LOST if fused.was_lost else NavigationStatus.STARTING
-        elif epoch_ns - fused.last_star_ns > self._coasting_ns:
-            status = NavigationStatus.COASTING
+        elif (blind_ns := epoch_ns - fused.last_star_ns) > self._coasting_ns:
+            known = blind_ns / SECOND * self._bandwidth < _LONGEST_COAST
+            status = NavigationStatus.COASTING if known else NavigationStatus.LOST
         x: Any = tuple(fused.x.tolist())
         attitude, rate = x[: fusion.RATE], x[fusion.RATE : fusion.BIAS]
         return fused, AttitudeEstimate(status, attitude, rate, report=report)
@@ -137,7 +143,7 @@ class DragFreeFilter:
 
 def measured_force(
     estimate: DisturbanceEstimate, mass_kg: float, start_ns: int, end_ns: int
-) -> Timeline:
+) -> Segments:
     """All that is not gravity, for the orbit filter."""
     x, y, z = estimate.linear_body_m_s2.measured
-    return Timeline.steady(start_ns, end_ns, rtn_from_lvlh((x * mass_kg, y * mass_kg, z * mass_kg)))
+    return (Segment(start_ns, end_ns, rtn_from_lvlh((x * mass_kg, y * mass_kg, z * mass_kg))),)

@@ -48,6 +48,9 @@ class OrbitFilterSettings:
     gate_sigma: float
     lost_after_outliers: int
     coasting_after_s: float
+    lost_beyond_m: float
+    max_latency_s: float
+    thrust_direction_error_rad: float
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ class OrbitFilterDesign:
             settings.acceleration_noise_m2_s3 is None,
             settings.drag_variation,
             settings.thrust_noise,
+            0.0 if settings.thrust_angle_sigma_rad else settings.thrust_direction_error_rad,
         )
         self._model = lru_cache(maxsize=1)(lambda mass_kg: body.in_field(field, mass_kg))
 

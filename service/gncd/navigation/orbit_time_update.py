@@ -25,6 +25,7 @@ from gncd.navigation.orbit_states import (
 from gncd.solvers.kalman import product, transform_covariance
 
 _DRAG_CORRELATION_S = 1000.0  # the day-night swing of density, seen from a low orbit
+_MISALIGNMENT_S = 1000.0  # a steady error is like noise that lasts as long as the filter remembers
 
 
 class ProcessNoise(NamedTuple):
@@ -32,6 +33,7 @@ class ProcessNoise(NamedTuple):
     by_distance: bool  # that density is not given, and follows from the distance
     drag_variation: float
     thrust: float
+    thrust_direction_rad: float
 
 
 class Thrust(NamedTuple):
@@ -77,6 +79,11 @@ def _add_orbit_noise(
     for k in range(3):
         density = unmodelled + (noise.thrust * thrust_rtn[k]) ** 2
         _add_white_acceleration(estimate.covariance, scaled(np.sqrt(density), axes[k]), h)
+    if noise.thrust_direction_rad and dot(thrust_rtn, thrust_rtn):
+        root_time = noise.thrust_direction_rad * np.sqrt(_MISALIGNMENT_S)
+        for sideways in sideways_of(thrust_rtn):
+            root_density = scaled(root_time, rotate_back(axes, sideways))
+            _add_white_acceleration(estimate.covariance, root_density, h)
     air = drag(forces, t, itrf_from_gcrf(forces.sky, t), r, v)
     swing = x[DRAG] * noise.drag_variation * np.sqrt(_DRAG_CORRELATION_S)
     _add_white_acceleration(estimate.covariance, scaled(swing, air), h)
@@ -157,7 +164,7 @@ def _noise_step_s(x: Array) -> float:
 def predict(process: Process, t: float, end: float, estimate: Estimate) -> Array:
     """Move the estimate in place, and return the transition matrix.
 
-    Going back, as for a late fix, is done in one piece and adds no noise.
+    Going back is done in one piece and adds no noise.
     """
     x, thrust = estimate.x, process.thrust
     total: Array = np.eye(len(x))

@@ -1,13 +1,18 @@
 """The shell of Navigation: each step's measurements go to the orbit and attitude filters."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from gncd.astro.time import DAY, SECOND, nanoseconds
-from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput, within
-from gncd.model.estimates import TRUSTED, NavigationState, NavigationStatus
-from gncd.model.segments import timeline_of
+from gncd.model.estimates import (
+    TRUSTED,
+    MeasurementReport,
+    NavigationState,
+    NavigationStatus,
+    OrbitEstimate,
+)
+from gncd.model.segments import Segments, timeline_of
 from gncd.model.steps import NavigationStep, check_step_epoch
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, Sample
 from gncd.navigation.drag_free import (
@@ -16,11 +21,11 @@ from gncd.navigation.drag_free import (
     DragFreeState,
     measured_force,
 )
+from gncd.navigation.late_fixes import Rollback
 from gncd.navigation.measurements.kind import Batch, in_time_order
 from gncd.navigation.orbit_design import OrbitFilterDesign
 from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, report_of
 
-_LATEST_FIX_NS = 10 * SECOND
 _LABELS = {status: status.name.lower() for status in NavigationStatus}
 
 
@@ -28,6 +33,7 @@ class Measurements(NamedTuple):
     orbit: list[Batch]  # at most one of each kind
     attitude: list[Sample]  # in order of time
     accelerometer: list[AccelerometerSample]
+    repeats: int  # epochs that were left out of `orbit`, as the message has them twice
 
 
 class Reader(Protocol):
@@ -46,6 +52,7 @@ class State:
     orbit: FilterState = field(default_factory=FilterState)
     attitude: AttitudeTrack | None = None
     drag_free: DragFreeState | None = None
+    rollback: Rollback | None = None  # None if it would be the track itself
 
 
 class Navigation:
@@ -56,6 +63,7 @@ class Navigation:
     ) -> None:
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
+        self._latency_ns = nanoseconds(design.settings.max_latency_s)
 
     def start(self) -> State:
         return State(self._design.body.mass_kg)
@@ -74,8 +82,9 @@ class Navigation:
         mass_kg, last_fix_ns = step.mass_kg or state.mass_kg, state.last_fix_ns
         with within("measurements"):
             measured = self._reader.read(step.measurements, epoch_ns)
-            if measured.orbit:
-                last_fix_ns = max(_last_epoch(batch, state, epoch_ns) for batch in measured.orbit)
+            batches, passed_over = self._usable(measured, state, epoch_ns)
+        if batches:
+            last_fix_ns = max(int(batch.epochs_ns[-1]) for batch in batches)
 
         track = drag_free = attitude = disturbance = None
         if isinstance(self._attitude, DragFreeFilter):
@@ -89,55 +98,81 @@ class Navigation:
             )
             thrust = measured_force(disturbance, mass_kg, epoch_ns - elapsed_ns, epoch_ns)
         else:
-            thrust = timeline_of(step.thrust)
+            thrust = step.thrust
 
-        orbit, runs = self._filter_orbit(state.orbit, measured.orbit, mass_kg, thrust, epoch_ns)
-        status, estimate = self._status(orbit, epoch_ns), None
+        orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, thrust, epoch_ns)
+        estimate = None
         if orbit.track:
             x, covariance = orbit.track.x, orbit.track.covariance
             estimate = self._design.published(epoch_ns, x, covariance, mass_kg)
+        status = self._status(orbit, estimate, epoch_ns)
         if isinstance(self._attitude, AttitudeFilter):
             trusted = estimate.state if estimate and status in TRUSTED else None
             track, attitude = self._attitude.step(
                 state.attitude, measured.attitude, timeline_of(step.torque), trusted, epoch_ns
             )
         report = report_of(runs) if runs else None
-        return State(mass_kg, epoch_ns, last_fix_ns, orbit, track, drag_free), NavigationState(
+        if passed_over:
+            report = (report or MeasurementReport())._replace(passed_over=passed_over)
+        after = State(mass_kg, epoch_ns, last_fix_ns, orbit, track, drag_free, rollback)
+        return after, NavigationState(
             epoch_ns, mass_kg, status, estimate, report, attitude, disturbance
         )
 
+    def _usable(
+        self, measured: Measurements, state: State, epoch_ns: int
+    ) -> tuple[list[Batch], int]:
+        """The epochs that are new and not too late, and a count of the others."""
+        batches, passed_over = [], measured.repeats
+        for batch in measured.orbit:
+            _check_epochs(batch, epoch_ns)
+            earliest_ns = -(2**62) if state.epoch_ns is None else state.epoch_ns - self._latency_ns
+            if state.last_fix_ns is not None:
+                earliest_ns = max(earliest_ns, state.last_fix_ns + 1)
+            stale = int(batch.epochs_ns.searchsorted(earliest_ns))
+            passed_over += stale
+            if stale < len(batch):
+                batches.append(batch[stale:] if stale else batch)
+        return batches, passed_over
+
     def _filter_orbit(
-        self,
-        state: FilterState,
-        batches: list[Batch],
-        mass_kg: float,
-        thrust: Timeline,
-        epoch_ns: int,
-    ) -> tuple[FilterState, list[Run]]:
-        orbit_filter, runs = OrbitFilter(self._design, mass_kg, thrust), []
+        self, last: State, batches: list[Batch], mass_kg: float, thrust: Segments, epoch_ns: int
+    ) -> tuple[FilterState, Rollback | None, list[Run]]:
+        state, runs, last_ns = last.orbit, list[Run](), last.epoch_ns or -(2**62)
+        rollback = last.rollback or (Rollback(state.track) if state.track else None)
+        late = any(batch.epochs_ns[0] < last_ns for batch in batches)
+        if rollback and (late or not batches):
+            rollback = rollback.extended(thrust, last_ns, epoch_ns)
+        if rollback and late:
+            state, thrust = replace(state, track=rollback.track), rollback.thrust
+
+        orbit_filter = OrbitFilter(self._design, mass_kg, timeline_of(thrust))
         for batch in in_time_order(batches):
             state, more = orbit_filter.take(state, batch)
             runs += more
-        return orbit_filter.coast(state, epoch_ns), runs
+        if batches:
+            rollback = Rollback(state.track) if state.track else None
+            rollback = rollback and rollback.extended(thrust, -(2**62), epoch_ns)
+        state = orbit_filter.coast(state, epoch_ns)
+        if not (rollback and state.track) or rollback.track is state.track:
+            return state, None, runs
+        if rollback.track.epoch_ns < epoch_ns - 2 * self._latency_ns:
+            rollback = rollback.advanced(orbit_filter, epoch_ns - self._latency_ns)
+        return state, rollback, runs
 
-    def _status(self, orbit: FilterState, epoch_ns: int) -> NavigationStatus:
-        if orbit.track is None or not orbit.track.trusted:
+    def _status(
+        self, orbit: FilterState, estimate: OrbitEstimate | None, epoch_ns: int
+    ) -> NavigationStatus:
+        if not (estimate and orbit.track and orbit.track.trusted):
             return NavigationStatus.LOST if orbit.was_lost else NavigationStatus.STARTING
-        if epoch_ns - orbit.track.last_used_ns > self._coasting_ns:
-            return NavigationStatus.COASTING
-        return NavigationStatus.TRACKING
+        if epoch_ns - orbit.track.last_used_ns <= self._coasting_ns:
+            return NavigationStatus.TRACKING
+        known = estimate.position_sigma_m <= self._design.settings.lost_beyond_m
+        return NavigationStatus.COASTING if known else NavigationStatus.LOST
 
 
-def _last_epoch(batch: Batch, state: State, epoch_ns: int) -> int:
-    """Of a batch whose epochs fit this step."""
-    first_ns, last_ns = int(batch.epochs_ns[0]), int(batch.epochs_ns[-1])
-    if last_ns > epoch_ns:
+def _check_epochs(batch: Batch, epoch_ns: int) -> None:
+    if batch.epochs_ns[-1] > epoch_ns:
         raise BadInput(f"{batch.kind}[{len(batch) - 1}].epoch_tai_ns", "is after the step's epoch")
-    with within(f"{batch.kind}[0].epoch_tai_ns"):
-        if state.last_fix_ns is not None and first_ns <= state.last_fix_ns:
-            raise BadInput("", "time must run forwards, and a later fix has been taken")
-        if state.epoch_ns is not None and first_ns < state.epoch_ns - _LATEST_FIX_NS:
-            raise BadInput("", "is more than 10 s older than the last step")
-        if first_ns < epoch_ns - 30 * DAY:
-            raise BadInput("", "is more than 30 days older than the step")
-    return last_ns
+    if batch.epochs_ns[0] < epoch_ns - 30 * DAY:
+        raise BadInput(f"{batch.kind}[0].epoch_tai_ns", "is more than 30 days older than the step")

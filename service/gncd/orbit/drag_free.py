@@ -15,16 +15,19 @@ from gncd.astro.vectors import Vec
 from gncd.errors import BadInput, within
 from gncd.model.commands import OrbitCommand
 from gncd.model.drag_free import (
+    AT_LIMIT,
     MICRO,
     NO_ESTIMATE,
     PAPER_RATE_WEIGHT,
     DragFreeMpcSettings,
     quality_of,
+    saturation,
     sensed_from,
 )
 from gncd.model.quality import Quality
 from gncd.model.segments import Segment
 from gncd.model.steps import OrbitControlStep, check_step_epoch
+from gncd.model.trend import SETTLED, Trend
 from gncd.solvers.axis_mpc import COMMANDED, DISTURBANCE, MEASURED, NO_MOTION, AxisGroup
 from gncd.solvers.disturbance_mpc import Channels, held_input
 
@@ -69,6 +72,7 @@ class State:
     epoch_ns: int | None = None
     # The paper's form: the drift from a free fall. The PID: its last two samples.
     memory: Vector6 = field(default_factory=lambda: np.zeros(6))
+    trend: Trend = SETTLED
 
 
 class DragFreeForce:
@@ -90,6 +94,8 @@ class DragFreeForce:
                 [per_newton * own.max_along_slew_n_s * own.mpc.period_s, _NO_LIMIT, _NO_LIMIT]
             )
             self.groups = [self._group(own, *group) for group in _GROUPS]
+        highest, lowest = self._highest, self._lowest
+        self._ranges = (np.column_stack([highest + lowest, highest - lowest]) / 2).tolist()
         self._drifts = [
             held_input(a, _driven(len(axes)), own.mpc.period_s) for axes, a, _ in _GROUPS
         ]
@@ -137,10 +143,15 @@ class DragFreeForce:
         (x, y, z), memory, quality = (
             self._by_pid(self._pid, sensed, memory) if self._pid else self._by_mpc(sensed, memory)
         )
+        at_limit = any(
+            abs(value - middle) > AT_LIMIT * half
+            for value, (middle, half) in zip((x, y, z), self._ranges, strict=True)
+        )
+        quality, trend = saturation(quality, state.trend, epoch_ns, at_limit, "force")
         # The limits were made for the first mass, so they hold as it falls.
         newtons = min(step.navigation.mass_kg or self._mass_kg, self._mass_kg) / MICRO
         force = Segment(*valid, rtn_from_lvlh((x * newtons, y * newtons, z * newtons)))
-        return State(epoch_ns, memory), OrbitCommand(quality, valid, (force,), mode)
+        return State(epoch_ns, memory, trend), OrbitCommand(quality, valid, (force,), mode)
 
     def _by_mpc(self, sensed: Array, memory: Array) -> tuple[list[float], Array, Quality]:
         command = np.zeros(3)

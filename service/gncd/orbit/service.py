@@ -1,5 +1,6 @@
 """The shell of OrbitControl: the reference, the limits, and the check of what a law demands."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,12 +17,14 @@ from gncd.model.limits import Limits
 from gncd.model.quality import Quality
 from gncd.model.segments import NO_FORCE, segments_of
 from gncd.model.steps import OrbitControlStep, check_step_epoch
+from gncd.model.trend import SETTLED, Trend
 from gncd.model.tube import Tube
 from gncd.orbit.law import Demand, Law, Situation
 from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.solvers.status import Status
 
 _REFERENCE_REACH_DAYS = 60
+_KNOWN_PART = 0.1  # of the distance to the reference: far out, a coarse estimate will do
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class State:
     memory: Any
     epoch_ns: int | None = None
     tube: Tube | None = None  # if a step has changed it
+    mode: str = ""  # to which the trend belongs
+    trend: Trend = SETTLED
 
 
 def reference_near(reference: Reference, epoch_ns: int) -> Reference:
@@ -80,17 +85,13 @@ class OrbitControl:
                 estimate = estimate._replace(mass_kg=self._settings.mass_kg)
             target = reference.at(epoch_ns)
             offset = tuple((rtn_from_inertial(target) @ (estimate.state - target)[:3]).tolist())
-            try:
-                memory, demand = law.step(
-                    memory, Situation(estimate, reference, target, limits, until_ns)
-                )
-            except Impact as impact:
-                demand = _idle(Status.FAILED, impact.cause)
-            demand = _checked(demand, limits, epoch_ns, until_ns)
+            situation = Situation(estimate, reference, target, limits, until_ns)
+            memory, demand = _solved(law, memory, situation, math.hypot(*offset))
 
+        quality, mode, trend = _judged(demand, state, epoch_ns)
         force = segments_of(demand.force_rtn_n)
-        return State(reference, memory, epoch_ns, tube), OrbitCommand(
-            demand.quality, (epoch_ns, until_ns), force, demand.mode, offset, demand.arrival_ns
+        return State(reference, memory, epoch_ns, tube, mode, trend), OrbitCommand(
+            quality, (epoch_ns, until_ns), force, demand.mode, offset, demand.arrival_ns
         )
 
     def _with_tube(self, state: State, step: OrbitControlStep) -> tuple[Law, Any, Tube | None]:
@@ -100,6 +101,33 @@ class OrbitControl:
             raise BadInput("tube", "is for the least-fuel law only")
         memory = replace(state.memory, due_ns=None) if step.tube else state.memory
         return replace(self._law, tube=tube), memory, tube
+
+
+def _solved(law: Law, memory: Any, situation: Situation, distance_m: float) -> tuple[Any, Demand]:
+    estimate = situation.estimate
+    needed_m = max(law.tolerance_m, _KNOWN_PART * distance_m)
+    if not (known_m := 2 * estimate.position_sigma_m) <= needed_m:
+        why = f"two sigma of the position is {known_m:.3g} m, and {needed_m:.3g} m is needed"
+        return memory, _idle(Status.INHIBITED, why)
+    try:
+        memory, demand = law.step(memory, situation)
+    except Impact as impact:
+        return memory, _idle(Status.FAILED, impact.cause)
+    return memory, _checked(demand, situation.limits, estimate.epoch_ns, situation.valid_until_ns)
+
+
+def _judged(demand: Demand, state: State, epoch_ns: int) -> tuple[Quality, str, Trend]:
+    """Idle steps leave the trend as it is, or navigation that flickers would hide a stall."""
+    if demand.objective is None:
+        return demand.quality, state.mode, state.trend
+    objective, phrase = demand.objective
+    trend = (state.trend if demand.mode == state.mode else SETTLED).after(epoch_ns, objective)
+    if objective.error > objective.tolerance and (
+        stalled_s := trend.stalled_s(epoch_ns, objective)
+    ):
+        why = f"{phrase.format(objective.error)} has not fallen for {stalled_s:.0f} s"
+        return demand.quality.unmet(why), demand.mode, trend
+    return demand.quality, demand.mode, trend
 
 
 def _idle(status: Status, why: str) -> Demand:

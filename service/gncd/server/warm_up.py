@@ -132,7 +132,8 @@ def _attitude() -> Iterator[Flight]:
     ]
     steps[0].burn_pointing.add(direction_rtn=_NEWTON, axis_body={"x": 1}, yaw_then_pitch=True)
     goal = {"target": {"name": "pole", "geodetic": {"latitude_rad": 1.45, "longitude_rad": 0}}}
-    imaging = {"targets": [goal["target"]], "min_sun_elevation_rad": 0}
+    imaging: dict[str, Any] = {"targets": [goal["target"]], "min_sun_elevation_rad": -1.5}
+    imaging["keep_out"] = {"axis_body": {"z": -1}, "angle_rad": 0.4}
     for law in [*ATTITUDE_LAWS, "drag_free"]:
         chosen: dict[str, Any] = {
             law: {} if law in ATTITUDE_LAWS else {"max_torque_n_m": dict.fromkeys("xyz", 1)}

@@ -52,7 +52,7 @@ class AttitudeTrackingOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[AttitudeTrackingSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class AttitudeTrackingSettings(_message.Message):
-    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "imaging", "unloading_time_s", "sqp", "cgmres", "paper_cgmres", "drag_free")
+    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "imaging", "unloading_time_s", "tolerance_rad", "sqp", "cgmres", "paper_cgmres", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +60,7 @@ class AttitudeTrackingSettings(_message.Message):
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     IMAGING_FIELD_NUMBER: _ClassVar[int]
     UNLOADING_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_RAD_FIELD_NUMBER: _ClassVar[int]
     SQP_FIELD_NUMBER: _ClassVar[int]
     CGMRES_FIELD_NUMBER: _ClassVar[int]
     PAPER_CGMRES_FIELD_NUMBER: _ClassVar[int]
@@ -71,11 +72,12 @@ class AttitudeTrackingSettings(_message.Message):
     command_span_s: float
     imaging: _pointing_pb2.ImagingSettings
     unloading_time_s: float
+    tolerance_rad: float
     sqp: TrackingSettings
     cgmres: TrackingSettings
     paper_cgmres: PaperCgmresSettings
     drag_free: _drag_free_pb2.DragFreeTorqueSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., imaging: _Optional[_Union[_pointing_pb2.ImagingSettings, _Mapping]] = ..., unloading_time_s: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., imaging: _Optional[_Union[_pointing_pb2.ImagingSettings, _Mapping]] = ..., unloading_time_s: _Optional[float] = ..., tolerance_rad: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
 
 class TrackingSettings(_message.Message):
     __slots__ = ("time_scale_s", "observer_rad_s")
@@ -130,7 +132,7 @@ class AttitudeTrackingStep(_message.Message):
     def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., add_targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., drop_targets: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class AttitudeCommand(_message.Message):
-    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets")
+    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets", "outliers")
     WHEEL_TORQUE_N_M_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
@@ -144,6 +146,7 @@ class AttitudeCommand(_message.Message):
     DIPOLE_BODY_A_M2_FIELD_NUMBER: _ClassVar[int]
     RESERVED_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
+    OUTLIERS_FIELD_NUMBER: _ClassVar[int]
     wheel_torque_n_m: _containers.RepeatedScalarFieldContainer[float]
     torque_body_n_m: _common_pb2.Vector3
     quality: _common_pb2.CommandQuality
@@ -157,23 +160,26 @@ class AttitudeCommand(_message.Message):
     dipole_body_a_m2: _common_pb2.Vector3
     reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
     targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.TargetStatus]
-    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[ImagingStatus, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ...) -> None: ...
+    outliers: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[ImagingStatus, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ..., outliers: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ImagingStatus(_message.Message):
-    __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready", "exposing")
+    __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready", "exposing", "pointing_sigma_rad")
     ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
     BELOW_HORIZON_FIELD_NUMBER: _ClassVar[int]
     RATE_LIMIT_RAD_S_FIELD_NUMBER: _ClassVar[int]
     GEOLOCATION_ERROR_M_FIELD_NUMBER: _ClassVar[int]
     READY_FIELD_NUMBER: _ClassVar[int]
     EXPOSING_FIELD_NUMBER: _ClassVar[int]
+    POINTING_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
     elevation_rad: float
     below_horizon: bool
     rate_limit_rad_s: float
     geolocation_error_m: float
     ready: bool
     exposing: bool
-    def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ..., exposing: _Optional[bool] = ...) -> None: ...
+    pointing_sigma_rad: float
+    def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ..., exposing: _Optional[bool] = ..., pointing_sigma_rad: _Optional[float] = ...) -> None: ...
 
 class FindPassesRequest(_message.Message):
     __slots__ = ("initial", "duration_s", "targets", "camera", "vehicle")

@@ -15,11 +15,13 @@ class SampleHealth(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     SAMPLE_HEALTH_MISSING: _ClassVar[SampleHealth]
     SAMPLE_HEALTH_STUCK: _ClassVar[SampleHealth]
     SAMPLE_HEALTH_SATURATED: _ClassVar[SampleHealth]
+    SAMPLE_HEALTH_OUTLIER: _ClassVar[SampleHealth]
 SAMPLE_HEALTH_UNSPECIFIED: SampleHealth
 SAMPLE_HEALTH_GOOD: SampleHealth
 SAMPLE_HEALTH_MISSING: SampleHealth
 SAMPLE_HEALTH_STUCK: SampleHealth
 SAMPLE_HEALTH_SATURATED: SampleHealth
+SAMPLE_HEALTH_OUTLIER: SampleHealth
 
 class DragFreeFilterSettings(_message.Message):
     __slots__ = ("period_s", "sensor_bandwidth_hz", "thruster_bandwidth_hz", "disturbance_ratio", "rate_ratio", "range_m_s2", "range_rad_s2", "fusion_rad_s")

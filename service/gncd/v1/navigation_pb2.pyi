@@ -77,7 +77,7 @@ class NavigationSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ...) -> None: ...
 
 class AttitudeFilterSettings(_message.Message):
-    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor")
+    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor", "lost_beyond_rad")
     STAR_TRACKER_AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
     STAR_ACROSS_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
     STAR_ABOUT_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
@@ -92,6 +92,7 @@ class AttitudeFilterSettings(_message.Message):
     STAR_MOUNTING_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
     SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
     EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
+    LOST_BEYOND_RAD_FIELD_NUMBER: _ClassVar[int]
     star_tracker_axis_body: _common_pb2.Vector3
     star_across_sigma_rad: float
     star_about_sigma_rad: float
@@ -106,7 +107,8 @@ class AttitudeFilterSettings(_message.Message):
     star_mounting_sigma_rad: float
     sun_sensor: DirectionSensorSettings
     earth_sensor: DirectionSensorSettings
-    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., star_mounting_sigma_rad: _Optional[float] = ..., sun_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., earth_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ...) -> None: ...
+    lost_beyond_rad: float
+    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., star_mounting_sigma_rad: _Optional[float] = ..., sun_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., earth_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., lost_beyond_rad: _Optional[float] = ...) -> None: ...
 
 class DirectionSensorSettings(_message.Message):
     __slots__ = ("sigma_rad", "mounting_sigma_rad")
@@ -149,7 +151,7 @@ class OceanTide(_message.Message):
     def __init__(self, doodson: _Optional[int] = ..., c_plus: _Optional[_Iterable[float]] = ..., s_plus: _Optional[_Iterable[float]] = ..., c_minus: _Optional[_Iterable[float]] = ..., s_minus: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class OrbitFilterSettings(_message.Message):
-    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging")
+    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging", "lost_beyond_m", "max_latency_s", "thrust_direction_error_rad")
     FORCES_FIELD_NUMBER: _ClassVar[int]
     POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
@@ -168,6 +170,9 @@ class OrbitFilterSettings(_message.Message):
     CORRELATED_FRACTION_FIELD_NUMBER: _ClassVar[int]
     FIX_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
     RANGING_FIELD_NUMBER: _ClassVar[int]
+    LOST_BEYOND_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_LATENCY_S_FIELD_NUMBER: _ClassVar[int]
+    THRUST_DIRECTION_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
     forces: ForceSettings
     position_sigma_m: float
     velocity_sigma_m_s: float
@@ -186,7 +191,10 @@ class OrbitFilterSettings(_message.Message):
     correlated_fraction: float
     fix_correlation_s: float
     ranging: _gnss_pb2.RangingSettings
-    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ...) -> None: ...
+    lost_beyond_m: float
+    max_latency_s: float
+    thrust_direction_error_rad: float
+    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ..., lost_beyond_m: _Optional[float] = ..., max_latency_s: _Optional[float] = ..., thrust_direction_error_rad: _Optional[float] = ...) -> None: ...
 
 class ScaleSettings(_message.Message):
     __slots__ = ("sigma", "daily_walk")
@@ -329,7 +337,7 @@ class OrbitEstimate(_message.Message):
     def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ...) -> None: ...
 
 class MeasurementReport(_message.Message):
-    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps")
+    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over")
     USED_FIELD_NUMBER: _ClassVar[int]
     OUTLIERS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     INNOVATION_SQUARED_FIELD_NUMBER: _ClassVar[int]
@@ -337,6 +345,7 @@ class MeasurementReport(_message.Message):
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
     OUTLIER_SATELLITES_FIELD_NUMBER: _ClassVar[int]
     CLOCK_JUMPS_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_FIELD_NUMBER: _ClassVar[int]
     used: int
     outliers_tai_ns: _containers.RepeatedScalarFieldContainer[int]
     innovation_squared: float
@@ -344,7 +353,8 @@ class MeasurementReport(_message.Message):
     restarts: int
     outlier_satellites: _containers.RepeatedScalarFieldContainer[str]
     clock_jumps: int
-    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ...) -> None: ...
+    passed_over: int
+    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ...) -> None: ...
 
 class DetermineOrbitRequest(_message.Message):
     __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s")

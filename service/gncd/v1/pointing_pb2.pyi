@@ -69,18 +69,28 @@ class Camera(_message.Message):
     def __init__(self, boresight_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., ground_sample_m: _Optional[float] = ..., swath_m: _Optional[float] = ..., max_smear: _Optional[float] = ..., motion_compensation: _Optional[float] = ..., max_pointing_error_rad: _Optional[float] = ..., min_elevation_rad: _Optional[float] = ...) -> None: ...
 
 class ImagingSettings(_message.Message):
-    __slots__ = ("targets", "dwell_s", "min_exposure_s", "min_sun_elevation_rad", "slew_s")
+    __slots__ = ("targets", "dwell_s", "min_exposure_s", "min_sun_elevation_rad", "slew_s", "keep_out")
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     DWELL_S_FIELD_NUMBER: _ClassVar[int]
     MIN_EXPOSURE_S_FIELD_NUMBER: _ClassVar[int]
     MIN_SUN_ELEVATION_RAD_FIELD_NUMBER: _ClassVar[int]
     SLEW_S_FIELD_NUMBER: _ClassVar[int]
+    KEEP_OUT_FIELD_NUMBER: _ClassVar[int]
     targets: _containers.RepeatedCompositeFieldContainer[GroundTarget]
     dwell_s: float
     min_exposure_s: float
     min_sun_elevation_rad: float
     slew_s: float
-    def __init__(self, targets: _Optional[_Iterable[_Union[GroundTarget, _Mapping]]] = ..., dwell_s: _Optional[float] = ..., min_exposure_s: _Optional[float] = ..., min_sun_elevation_rad: _Optional[float] = ..., slew_s: _Optional[float] = ...) -> None: ...
+    keep_out: KeepOut
+    def __init__(self, targets: _Optional[_Iterable[_Union[GroundTarget, _Mapping]]] = ..., dwell_s: _Optional[float] = ..., min_exposure_s: _Optional[float] = ..., min_sun_elevation_rad: _Optional[float] = ..., slew_s: _Optional[float] = ..., keep_out: _Optional[_Union[KeepOut, _Mapping]] = ...) -> None: ...
+
+class KeepOut(_message.Message):
+    __slots__ = ("axis_body", "angle_rad")
+    AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    ANGLE_RAD_FIELD_NUMBER: _ClassVar[int]
+    axis_body: _common_pb2.Vector3
+    angle_rad: float
+    def __init__(self, axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., angle_rad: _Optional[float] = ...) -> None: ...
 
 class TargetStatus(_message.Message):
     __slots__ = ("name", "imaged", "dwell", "reason")

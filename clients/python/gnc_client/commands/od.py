@@ -63,6 +63,15 @@ def od(
     connect: common.Connect = None,
     in_process: common.InProcess = False,
     as_json: common.Json = False,
+    correlated: Annotated[
+        float,
+        typer.Option(
+            min=0, max=0.9999, metavar="PART", help="Of a position's variance, that lasts a while."
+        ),
+    ] = 0.5,
+    correlation_time: Annotated[
+        float, typer.Option(min=1, metavar="SECONDS", help="How long that part lasts.")
+    ] = 150,
 ) -> None:
     """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
     common.refuse_overwriting(file, out)
@@ -74,7 +83,12 @@ def od(
         "solid_tides": True,
         "ocean_tides": read_ocean_tides(ocean_tides) if ocean_tides else None,
     }
-    errors: dict[str, Any] = {"position_sigma_m": sigma, "velocity_sigma_m_s": velocity_sigma}
+    errors: dict[str, Any] = {
+        "position_sigma_m": sigma,
+        "velocity_sigma_m_s": velocity_sigma,
+        "correlated_fraction": correlated,
+        "fix_correlation_s": correlation_time,
+    }
     if ranges:
         errors = {"ranging": {"range_sigma_m": sigma, "rate_sigma_m_s": velocity_sigma}}
     areas = {"mass_kg": mass, "drag_area_m2": drag_area, "radiation_area_m2": radiation_area}

@@ -16,7 +16,7 @@ from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.vehicle import Body
 from gncd.navigation import determination
-from gncd.navigation.messages.measurements import read_batches
+from gncd.navigation.messages.measurements import count_repeats, read_batches
 from gncd.navigation.messages.stream import read_orbit_design
 from gncd.navigation.orbit_filter import OrbitFilter
 from gncd.v1 import navigation_pb2 as pb
@@ -44,7 +44,9 @@ def determine_orbit(
     )
 
     response = pb.DetermineOrbitResponse()
-    write_report(response.report, found.report)
+    write_report(
+        response.report, found.report._replace(passed_over=count_repeats(request, batches))
+    )
     for estimate, used in found.estimates:
         status = pb.NAVIGATION_STATUS_TRACKING if used else pb.NAVIGATION_STATUS_COASTING
         write_orbit(response.estimates.add(status=status), estimate)

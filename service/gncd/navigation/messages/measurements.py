@@ -1,6 +1,7 @@
 """The table of the orbit filter's kinds of measurement, and the reader of each."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -21,11 +22,14 @@ from gncd.v1.navigation_pb2 import GnssFix, OrbitFilterSettings
 _SATELLITE = re.compile("[A-Z][0-9][0-9]")
 
 
-def _read_next_epoch(message: Any, earlier_ns: list[int]) -> int:
+def _read_next_epoch(message: Any, earlier_ns: list[int]) -> int | None:
+    """None for one that has come before."""
     epoch_ns = read_epoch(message)
-    if earlier_ns and epoch_ns <= earlier_ns[-1]:
+    if not earlier_ns or epoch_ns > earlier_ns[-1]:
+        return epoch_ns
+    if earlier_ns[bisect_left(earlier_ns, epoch_ns)] != epoch_ns:
         raise BadInput("epoch_tai_ns", "time must run forwards from one to the next")
-    return epoch_ns
+    return None
 
 
 def _read_fixes(messages: Sequence[GnssFix], settings: OrbitFilterSettings) -> Batch:
@@ -34,14 +38,14 @@ def _read_fixes(messages: Sequence[GnssFix], settings: OrbitFilterSettings) -> B
     epochs_ns: list[int] = []
     frames, rows = [], []
     sigmas = settings.position_sigma_m, settings.velocity_sigma_m_s
-    try:
-        for message in messages[:]:
-            epoch_ns = _read_next_epoch(message, epochs_ns)
-            frames.append(read_frame(message.frame))
-            rows.append(_read_fix(message, *sigmas))
-            epochs_ns.append(epoch_ns)
-    except BadInput as error:
-        raise error.inside(f"gnss_fixes[{len(epochs_ns)}]") from None
+    for index, message in enumerate(messages[:]):
+        try:
+            if (epoch_ns := _read_next_epoch(message, epochs_ns)) is not None:
+                frames.append(read_frame(message.frame))
+                rows.append(_read_fix(message, *sigmas))
+                epochs_ns.append(epoch_ns)
+        except BadInput as error:
+            raise error.inside(f"gnss_fixes[{index}]") from None
     times_ns, table = np.array(epochs_ns), np.array(rows)
     for frame in set(frames) - {Frame.GCRF}:
         chosen = np.array([own is frame for own in frames]) if len(rows) > 1 else slice(None)
@@ -75,7 +79,7 @@ def _read_ranges(messages: Sequence[gnss_pb2.GnssRanges], settings: OrbitFilterS
                     rows.append(_read_range(measured, rows))
             except BadInput as error:
                 raise error.inside(f"ranges[{len(rows)}]") from None
-        if rows:
+        if rows and epoch_ns is not None:
             table = np.zeros((channels, gnss_ranges.COLUMNS))
             table[: len(rows)] = rows
             table[: len(rows), :6] = convert_states(
@@ -133,3 +137,9 @@ def read_batches(holder: Any, settings: OrbitFilterSettings) -> list[Batch]:
         for kind, _, read in KINDS
         if (messages := getattr(holder, kind.name)) and (batch := read(messages, settings))
     ]
+
+
+def count_repeats(holder: Any, batches: Sequence[Batch]) -> int:
+    """How many epochs the message has more than once."""
+    longer = [ms for batch in batches if len(ms := getattr(holder, batch.kind)) > len(batch)]
+    return sum(len(messages) - len({m.epoch_tai_ns for m in messages}) for messages in longer)

@@ -20,7 +20,7 @@ from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeFilterSettin
 from gncd.navigation.attitude_kernels import EARTH, GYRO, STAR, SUN
 from gncd.navigation.disturbance import DragFreeFilterSettings
 from gncd.navigation.drag_free import AccelerometerSample, DragFreeFilter
-from gncd.navigation.messages.measurements import kinds_for, read_batches
+from gncd.navigation.messages.measurements import count_repeats, kinds_for, read_batches
 from gncd.navigation.orbit_design import OrbitFilterDesign, OrbitFilterSettings, Start
 from gncd.navigation.service import Measurements, Navigation
 from gncd.v1 import navigation_pb2 as pb
@@ -39,6 +39,7 @@ def open_service(settings: pb.NavigationSettings) -> Navigation:
     if own := read_optional(DragFreeFilterSettings, "drag_free", settings):
         drag_free = DragFreeFilter(own, attitude, read_inertia(vehicle))
         settings.orbit.forces.drag = settings.orbit.forces.radiation = False
+        settings.orbit.thrust_direction_error_rad = 0.0  # the force is measured
     inertia = read_inertia(vehicle) if vehicle.HasField("inertia_kg_m2") else None
     return Navigation(
         read_orbit_design(settings),
@@ -80,10 +81,12 @@ class _Reader:
         return message.ByteSize() > _LARGE_BYTES
 
     def read(self, message: pb.Measurements, epoch_ns: int) -> Measurements:
+        batches = read_batches(message, self._orbit)
         return Measurements(
-            read_batches(message, self._orbit),
+            batches,
             _read_attitude_samples(message, epoch_ns),
             _read_accelerometer(message, epoch_ns) if self._drag_free else [],
+            count_repeats(message, batches) if batches else 0,
         )
 
 

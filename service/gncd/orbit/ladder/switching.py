@@ -12,10 +12,13 @@ from gncd.astro.elements import mean_motion
 from gncd.astro.frames import rtn_from_inertial
 from gncd.astro.timeline import Timeline
 from gncd.model.quality import Quality
+from gncd.model.trend import Objective
 from gncd.orbit.ladder.lqr import Lqr
 from gncd.orbit.ladder.mpc import Mpc
 from gncd.orbit.law import Demand, Situation
 from gncd.solvers.status import Status
+
+_STALLED_ORBITS = 6.0  # the distance grows at first, while the orbit is changed to catch up
 
 
 class Rung(IntEnum):
@@ -47,6 +50,10 @@ class Ladder:
     lqr_2_below_m: float
     gain_refresh_ns: int
 
+    @property
+    def tolerance_m(self) -> float:
+        return self.lqr_2_below_m
+
     def start(self) -> Memory:
         return Memory()
 
@@ -61,14 +68,19 @@ class Ladder:
             quality = memory.quality
         else:
             quality = memory.quality.reread()
+        distance_m = math.hypot(*(situation.estimate.state - situation.reference_state)[:3])
+        objective = (
+            Objective(distance_m, self.tolerance_m, _STALLED_ORBITS * situation.period_s),
+            "the distance to the reference of {:.0f} m",
+        )
         if rung < Rung.LQR_1:
-            return memory, Demand(memory.plan, rung.label, quality)
+            return memory, Demand(memory.plan, rung.label, quality, objective=objective)
         estimate, limits = situation.estimate, situation.limits
         acceleration = -memory.gain @ (estimate.state - situation.reference_state)
         force = estimate.mass_kg * rtn_from_inertial(estimate.state) @ acceleration
         saturated = np.clip(force, limits.lowest_n, limits.highest_n)
         steady = Timeline.steady(epoch_ns, situation.valid_until_ns, saturated)
-        return memory, Demand(steady, rung.label, quality)
+        return memory, Demand(steady, rung.label, quality, objective=objective)
 
     def _rung(self, memory: Memory, situation: Situation) -> Rung:
         error = situation.estimate.state - situation.reference_state

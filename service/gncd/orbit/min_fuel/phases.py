@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gncd.astro.gravity import MAX_DEGREE
-from gncd.astro.ground_track import ground_track_error
+from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.astro.timeline import Timeline
 from gncd.model.quality import Quality
+from gncd.model.trend import Objective
 from gncd.model.tube import Tube
 from gncd.model.vehicle import Body
 from gncd.orbit.law import Demand, Situation
@@ -20,6 +21,7 @@ from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
 _KEEPING_REACH_TUBES = 4.0
+_STALLED_ORBITS = 2.0
 _WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
@@ -43,6 +45,10 @@ class MinFuel:
     min_perigee_height_m: float
     exact: bool = False  # for a plan that is flown as it stands, with no later one to correct it
 
+    @property
+    def tolerance_m(self) -> float:
+        return self.tube.radius_m
+
     def start(self) -> Memory:
         return Memory()
 
@@ -60,7 +66,24 @@ class MinFuel:
                     memory, due_ns=None
                 )  # the next step, which is then known to be slow
         mode = "keeping" if memory.keeping else "acquisition"
-        return memory, Demand(memory.plan, mode, quality, memory.arrival_ns)
+        objective = self._objective(memory, situation)
+        return memory, Demand(memory.plan, mode, quality, memory.arrival_ns, objective)
+
+    def _error_m(self, situation: Situation) -> float:
+        error = cross_track_error if self.tube.cross_track_only else ground_track_error
+        return float(abs(error(situation.estimate.state[None], situation.reference_state[None])[0]))
+
+    def _objective(self, memory: Memory, situation: Situation) -> tuple[Objective, str] | None:
+        """A plan returns to the tube within an orbit, and an arrival draws nearer."""
+        allowed_s = _STALLED_ORBITS * situation.period_s
+        if memory.keeping:
+            objective = Objective(self._error_m(situation), self.tube.radius_m, allowed_s)
+            return objective, "the vehicle is outside its tube, and the error of {:.0f} m"
+        if memory.arrival_ns is None:
+            return None
+        left_s = (memory.arrival_ns - situation.estimate.epoch_ns) / SECOND
+        objective = Objective(left_s, 0.0, max(allowed_s, left_s / 3))
+        return objective, "the arrival keeps slipping, and the {:.0f} s to go"
 
     def acquire(self, situation: Situation, last: Memory) -> tuple[Plan, Quality]:
         """By the deadline if it can be; else by the time last planned; else as soon as can be."""
@@ -115,11 +138,9 @@ class MinFuel:
         ahead = Forecaster(situation, self.body, keeping.GRAVITY_DEGREE)
         acquiring = memory.arrival_ns is not None and now_ns < memory.arrival_ns
         # Coarse thrusters may never hit the reference exactly, so a vehicle that is not on time
-        # for a deadline stops trying once it is well inside the tube.
+        # for a deadline stops trying once it is well inside the tube and can be kept there.
         on_time = memory.arrival_ns == self.deadline_ns
-        if not (acquiring and on_time) and (
-            kept := self._keep(ahead, _WELL_INSIDE if acquiring else _KEEPING_REACH_TUBES)
-        ):
+        if not (acquiring and on_time) and (kept := self._keep(ahead, acquiring)):
             return kept
         plan, quality = self.acquire(situation, memory if acquiring else Memory())
         if not plan.status.usable:
@@ -130,17 +151,19 @@ class MinFuel:
         due_ns = now_ns + interval_ns if left_ns > 1.5 * interval_ns else plan.arrival_ns
         return Memory(plan.arrival_ns, False, due_ns, plan.force_rtn_n, quality)
 
-    def _keep(self, ahead: Forecaster, reach_tubes: float) -> Memory | None:
+    def _keep(self, ahead: Forecaster, acquiring: bool) -> Memory | None:
         """None if the vehicle is too far out for keeping."""
         situation = ahead.situation
         states = situation.estimate.state[None], situation.reference_state[None]
         if ground_track_error(*states)[0] > _KEEPING_REACH_M:
             return None
+        if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
+            return None
         planner = Keeping(ahead, self.tube)
-        if not planner.next_orbit_error_m < reach_tubes * self.tube.radius_m:
+        if not planner.next_orbit_error_m < _KEEPING_REACH_TUBES * self.tube.radius_m:
             return None
         plan = planner.plan()
-        if plan.status is Status.INFEASIBLE and not len(plan.force_rtn_n.values):
+        if plan.status is Status.INFEASIBLE and (acquiring or not len(plan.force_rtn_n.values)):
             return None
         detail = {
             Status.INFEASIBLE: (

@@ -6,6 +6,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
+from gncd.astro.propagation import propagate
 from gncd.astro.station import station_elements
 from gncd.astro.time import DAY, nanoseconds
 from gncd.model.mission import KeepingPhase, return_box
@@ -22,6 +23,9 @@ _REPLAN_NS = 3 * DAY
 # first.
 _AIMS = {1: 0.84, 2: 0.93}
 _RETURN_AIM = np.array([0.5, 0.2, 0.5, 0.5, 0.05, 0.05])
+# In the last days a small error can cost much to mend, so more of the box is used. Not so for the
+# drift, whose box must also hold the rounding to a least burn, and the error of the start.
+_LATE_SLACK = np.array([0.2, 0.0, 0.3, 0.3, 0.4, 0.4])
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,7 @@ class Keeping:
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         own, now_ns = self.settings, craft.epoch_ns
         end_ns = progress.start_ns + nanoseconds(own.duration_s)
-        start = (
-            progress.notes
-            if len(progress.notes) == 6
-            else station_elements(now_ns, craft.state, own.longitude_rad)
-        )
+        start = progress.notes if len(progress.notes) == 6 else self._at_start(progress, craft)
         returning = own.return_to_start and end_ns <= now_ns + _HORIZON_NS
         programme = Programme(
             craft, progress.directions, end_ns if returning else now_ns + _HORIZON_NS, _FINE_NS
@@ -60,6 +60,14 @@ class Keeping:
             start,
         )
 
+    def _at_start(self, progress: Progress, craft: Craft) -> Array:
+        """The station elements when the phase began. Its first plan may have waited for Navigation,
+        and the Moon changes the mean drift by a whole return box in hours.
+        """
+        epochs_ns = np.array([craft.epoch_ns, progress.start_ns])
+        state = propagate(craft.model, epochs_ns, craft.state)[-1]
+        return station_elements(progress.start_ns, state, self.settings.longitude_rad)
+
     def _solve(self, programme: Programme, axis: int, start: Array | None) -> tuple[Array, bool]:
         """Every second hour of the first days is watched, and then of every fourth day."""
         own, days = self.settings, (programme.middles_ns - programme.craft.epoch_ns) / DAY
@@ -82,7 +90,7 @@ class Keeping:
                 parts.append(
                     programme.end_rows(
                         return_box(own, start),
-                        _RETURN_AIM + 0.4 * (free_days or days[-1] < 3),
+                        _RETURN_AIM + (0.4 if free_days else _LATE_SLACK * (days[-1] < 3)),
                         axis,
                     )
                 )

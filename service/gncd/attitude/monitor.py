@@ -1,0 +1,49 @@
+"""Checks on what AttitudeTracking is told, and on whether the vehicle does what it is told."""
+
+import math
+
+import numpy as np
+
+from gncd.arrays import Array
+from gncd.astro.vectors import Vec
+from gncd.attitude.law import Craft
+from gncd.jit.kernel import kernel
+from gncd.model.vehicle import Wheels
+
+BURN_TOLERANCE_RAD = math.radians(2)
+_EARTH_FIELD_T = 1e-4  # half as much again as the strongest anywhere on the ground
+_FULL = 0.97  # of a wheel's momentum, or of its torque
+
+
+def is_field_outlier(field_t: Vec) -> bool:
+    return math.hypot(*field_t) > _EARTH_FIELD_T
+
+
+@kernel
+def is_tachometer_outlier(craft: Craft, momenta: Array, last: Array, elapsed_s: float) -> bool:
+    """A working wheel has changed by twice what its motor can do, and a twentieth of its range."""
+    for k, torque in enumerate(craft.max_torque):
+        if (
+            torque
+            and abs(momenta[k] - last[k]) > 2 * torque * elapsed_s + craft.max_momentum[k] / 20
+        ):
+            return True
+    return False
+
+
+def why_stalled(
+    error_rad: float, stalled_s: float, wheels: Wheels, momenta: Array, torques: Array
+) -> str:
+    error_deg = math.degrees(error_rad)
+    why = f"the pointing error, now {error_deg:.3g} deg, has not fallen for {stalled_s:.0f} s"
+    for used, state in (
+        (np.abs(momenta) / wheels.max_momentum_n_m_s, "is full"),
+        (np.abs(torques) / wheels.max_torque_n_m, "gives all its torque"),
+    ):
+        if used.max() > _FULL:
+            return f"{why}, and wheel '{wheels.names[used.argmax()]}' {state}"
+    return why
+
+
+def why_unknown(sigma_rad: float) -> str:
+    return f"the attitude is known only to {math.degrees(2 * sigma_rad):.3g} deg, at two sigma"
