@@ -4,7 +4,7 @@ The budgets are our own: time may grow fifteenfold, and memory by a tenth.
 """
 
 import json
-import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -22,6 +22,14 @@ from benchmarks.timing import Result, side_by_side
 from gnc_client.launch import ServerProcess
 
 _LINEAR = 15.0
+
+# A child's ru_maxrss starts at its parent's size on Linux, so the flight reads its own peak.
+_RUN_AND_SHOW_MEMORY = """
+import atexit, pathlib
+from gnc_sim.cli import main
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text()))
+main()
+"""
 
 
 def _multiple(name: str, costs: list[float], budget: float) -> Result:
@@ -49,7 +57,9 @@ def _flight(duration_s: float) -> tuple[float, float]:
     """The time and the peak memory of a whole `gncsim run`, with its files and report."""
     with TemporaryDirectory() as out:
         command = [
-            str(Path(sys.executable).parent / "gncsim"),
+            sys.executable,
+            "-c",
+            _RUN_AND_SHOW_MEMORY,
             "run",
             "goce",
             "--in-process",
@@ -57,10 +67,10 @@ def _flight(duration_s: float) -> tuple[float, float]:
             out,
             f"--set=duration_s={duration_s}",
         ]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        usage = os.wait4(process.pid, 0)[2]
+        printed = subprocess.run(command, capture_output=True, text=True).stdout
+        (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", printed)
         metrics = json.loads((Path(out) / "summary.json").read_text())["metrics"]
-        return metrics["wall_time_s"], usage.ru_maxrss
+        return metrics["wall_time_s"], float(peak_kb)
 
 
 def run() -> Iterator[Result]:

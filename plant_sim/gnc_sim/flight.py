@@ -17,7 +17,7 @@ from gnc_sim.disk_array import DiskArray
 from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.summary import Summary, check_requirements, measure, remarks, summarise
+from gnc_sim.scoring.summary import Summary, check_requirements, summarise
 from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
 from gnc_sim.truth.drag_free.plant import DragFreePlant
 from gnc_sim.truth.plant import Plant
@@ -91,9 +91,7 @@ def fly(
     if options.record:
         ephemerides.write(out)
     columns = Telemetry(out / "telemetry.csv")
-    summary = summarise(
-        scenario, measure(scorers, columns) | timing, remarks(scenario, scorers, columns)
-    )
+    summary = summarise(scenario, scorers, columns, timing)
     summary.write(out / "summary.json")
     if options.report:
         from gnc_sim.report.page import write_report  # matplotlib is slow to import

@@ -11,6 +11,7 @@ from gnc_sim.campaign.cluster import local_cluster
 from gnc_sim.campaign.run_log import fly_campaign
 from gnc_sim.campaign.runs import Campaign
 from gnc_sim.campaign.summary import write_summary
+from gnc_sim.scenario.load import load_scenario
 from helpers import flight
 
 
@@ -70,3 +71,8 @@ def test_mistakes_are_named_and_other_runs_are_kept(campaign, tmp_path):
 def test_a_worker_with_other_code_is_refused(campaign):
     with pytest.raises(Refused, match="another build"):
         replace(campaign, build="other").fly(0)
+
+
+def test_the_seed_option_wins_over_an_assignment_as_in_a_single_run():
+    campaign = Campaign.of("terrasar-x", ["seed=5"], seed=9)
+    assert campaign.draw(2)[0] == load_scenario("terrasar-x", ["seed=5"], 9).setup.seed + 2 == 11

@@ -1,4 +1,4 @@
-"""The navigation scenarios, as the RMS over 20 seeds."""
+"""The navigation scenarios, each of 20 seeds and their RMS."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,17 @@ import pytest
 from gnc_sim.scenario.files import shipped_names
 from gnc_sim.scoring.navigation import THRUST_PARTS
 from gnc_sim.scoring.scorer import settled_from
-from helpers import flight, record
+from helpers import flight, missed, record
 
 pytestmark = pytest.mark.verify
+
+
+# For the RMS of the errors over the seeds: by when the size and the direction are known.
+KNOWN_BY_S = {
+    "thrust-estimation": (3500, 9000),
+    "thrust-estimation-10m": (5500, 15000),
+    "thrust-estimation-correlated": (7000, 25000),
+}
 
 
 def rms(values):
@@ -46,6 +54,9 @@ def test_over_20_seeds(tmp_path, name):
             r.name: rms([s.metrics[r.name] for s in summaries]) for r in summaries[0].requirements
         }
     record(name, **figures)
-    assert [r.name for r in summaries[0].requirements if not figures[r.name] <= r.limit] == []
+    assert not [(summary.seed, missed(summary)) for summary in summaries if missed(summary)]
+    if name in KNOWN_BY_S:
+        known_s = figures["thrust_size_known_s"], figures["thrust_direction_known_s"]
+        assert (np.array(known_s) <= KNOWN_BY_S[name]).all()
     assert figures["outside_3_sigma_percent"] < 1
     assert figures.get("thrust_error_over_sigma", 1) < 1.25

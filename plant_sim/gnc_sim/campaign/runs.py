@@ -40,26 +40,26 @@ class Campaign:
     path: Path
     tables: Tables
     assignments: tuple[str, ...]
+    first_seed: int | None  # it wins over the file's and the assignments', as in `gncsim run`
     build: str  # of the code, for runs of two builds must not be mixed
 
     @classmethod
     def of(cls, name: str, assignments: Sequence[str] = (), seed: int | None = None) -> "Campaign":
         """All that can be refused is refused here, before any run."""
         path = find(name)
-        tables = read_tables(path) | ({} if seed is None else {"seed": seed})
-        campaign = cls(name, path.resolve(), tables, tuple(assignments), _build())
+        campaign = cls(name, path.resolve(), read_tables(path), tuple(assignments), seed, _build())
         scenario = campaign.nominal()
         campaign.draw(0)
         check_flight(scenario, make_plant(scenario), in_process())
         return campaign
 
     def nominal(self) -> Scenario:
-        return scenario_from(self.name, self.path, self.tables, self.assignments, None)
+        return scenario_from(self.name, self.path, self.tables, self.assignments, self.first_seed)
 
     @property
     def digest(self) -> str:
         return hashlib.sha256(
-            repr((self.build, self.tables, self.assignments)).encode()
+            repr((self.build, self.tables, self.assignments, self.first_seed)).encode()
         ).hexdigest()
 
     def draw(self, number: int) -> tuple[int, list[str]]:

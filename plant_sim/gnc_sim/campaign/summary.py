@@ -13,6 +13,7 @@ from gnc_sim.campaign.runs import Outcome
 from gnc_sim.report.drawing import BLUE, RED, data_address
 from gnc_sim.report.page import render
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.standing import requirements_of
 
 _PERCENTILES = {"least": 0, "p5": 5, "p50": 50, "p95": 95, "p99": 99, "most": 100}
 
@@ -23,7 +24,7 @@ def _values(outcomes: list[Outcome], name: str) -> list[float]:
 
 def summarise(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
     """The interval is Clopper and Pearson's. A figure that was not reached is the worst of all."""
-    passed, limits = sum(not outcome.missed for outcome in outcomes), scenario.setup.requirements
+    passed, limits = sum(not outcome.missed for outcome in outcomes), requirements_of(scenario)
     names = dict.fromkeys(name for outcome in outcomes for name in outcome.metrics)
     worst = {
         name: max(outcomes, key=lambda outcome: outcome.metrics.get(name, np.inf))
@@ -54,7 +55,7 @@ def summarise(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
 
 
 def write_summary(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
-    found, limits = summarise(scenario, outcomes), scenario.setup.requirements
+    found, limits = summarise(scenario, outcomes), requirements_of(scenario)
     with replacing(out / "summary.json") as file:
         file.write(json.dumps(found, indent=2) + "\n")
     rows = max((len(limits) + 1) // 2, 1)

@@ -1,5 +1,6 @@
 """A scenario, checked and ready to fly."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from gnc_client.formats.environment import read_weather_days
 from gnc_client.settings import fill, parse_assignment
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
+from gnc_sim.scenario.filter_settings import tell_filters
 from gnc_sim.scenario.schema import Setup
 from gnc_sim.scenario.start import read_start
 from gncd.arrays import Array
@@ -19,7 +21,7 @@ from gncd.astro.reference import Reference
 from gncd.astro.time import nanoseconds
 from gncd.codec.forces import read_weather
 from gncd.codec.rules import resolve
-from gncd.codec.values import check_epoch, read_state, write_state
+from gncd.codec.values import check_epoch, read_state, write_state, write_vector
 from gncd.errors import BadInput, suggest, within
 from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
@@ -40,6 +42,7 @@ class Scenario:
     reference: Reference | None
     folder: Path  # from which the files that it names are found
     changes: list[tuple[int, Change]]  # each with its epoch, in order
+    notes: list[str]  # for the report
 
     @property
     def end_ns(self) -> int:
@@ -48,9 +51,7 @@ class Scenario:
     @property
     def senses_attitude(self) -> bool:
         """With sensors and no inertia, the body is ideal: it holds the orbit frame exactly."""
-        return (
-            self.vehicle.HasField("inertia_kg_m2") or "star_tracker" in self.setup.model_fields_set
-        )
+        return _senses_attitude(self.vehicle, self.setup)
 
     @property
     def assumes_pointing(self) -> bool:
@@ -109,10 +110,14 @@ def _build(path: Path, tables: Tables) -> Scenario:
         "period_s"
     ):
         settings.attitude_tracking.period_s = setup.step_s
-    if setup.ranging:
-        settings.navigation.orbit.ranging.SetInParent()
-        if not settings.navigation.orbit.ranging.HasField("first_orbit"):
-            write_state(settings.navigation.orbit.ranging.first_orbit, epoch_ns, nominal)
+    notes = tell_filters(settings.navigation, setup, _senses_attitude(vehicle, setup))
+    imaging, star = settings.attitude_tracking.imaging, setup.star_tracker
+    blinds = star.blinded_within_deg and settings.HasField("attitude_tracking")
+    if blinds and not imaging.HasField("keep_out"):
+        imaging.keep_out.angle_rad = min(math.radians(star.blinded_within_deg), math.pi)
+        write_vector(imaging.keep_out.axis_body, star.axis_body)
+    if setup.ranging and not settings.navigation.orbit.ranging.HasField("first_orbit"):
+        write_state(settings.navigation.orbit.ranging.first_orbit, epoch_ns, nominal)
     for own in (settings.thrust_planning.allocation, settings.thrust_planning.mission):
         if own.ByteSize() and not own.HasField("command_span_s"):
             own.command_span_s = 2 * max(setup.step_s, settings.orbit_period_s)
@@ -129,7 +134,12 @@ def _build(path: Path, tables: Tables) -> Scenario:
         reference,
         folder,
         _read_changes(tables.get("changes", []), epoch_ns),
+        notes,
     )
+
+
+def _senses_attitude(vehicle: Vehicle, setup: Setup) -> bool:
+    return vehicle.HasField("inertia_kg_m2") or "star_tracker" in setup.model_fields_set
 
 
 def _read_changes(tables: Any, epoch_ns: int) -> list[tuple[int, Change]]:

@@ -1,5 +1,6 @@
 """The plant's side of a scenario file. The services' settings are defined in proto/."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -63,13 +64,14 @@ class Environment(Table):
 
 
 class Gnss(Table):
-    """A receiver that gives Earth-fixed fixes with white errors, stated per axis."""
+    """A receiver that gives Earth-fixed fixes, with errors stated per axis."""
 
     period_s: Period = 1.0
     position_sigma_m: NonNegative = 2.0
     velocity_sigma_m_s: NonNegative | None = None  # absent: positions alone
     correlated_fraction: Annotated[float, Field(ge=0, le=1)] = 0.0  # of the position's variance
     correlation_s: Positive = 1800.0
+    latency_s: Annotated[float, Field(ge=0, le=600)] = 0.0
 
 
 class Ranging(Table):
@@ -119,6 +121,11 @@ class Gyro(Table):
     random_walk_deg_sqrt_h: NonNegative = 0.003
     bias_sigma_deg_h: NonNegative = 1.0
     bias_hourly_walk_deg_h: NonNegative = 0.01
+
+    @property
+    def sigma_rad_s(self) -> float:
+        """Of one sample."""
+        return math.radians(self.random_walk_deg_sqrt_h) / 60 / math.sqrt(self.period_s)
 
 
 class Plant(Table):

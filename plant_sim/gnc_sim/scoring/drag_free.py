@@ -5,12 +5,13 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, largest, rms
 from gnc_sim.scoring.spectra import MASK, binned_density
-from gnc_sim.truth.drag_free.dynamics import COMMANDED, RESIDUAL, UNCONTROLLED
+from gnc_sim.truth.drag_free.dynamics import RESIDUAL, UNCONTROLLED
 from gncd.arrays import Array, BoolArray
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import orbit_attitude, relative, rotation_vector, take_quaternion
 from gncd.astro.vectors import put, take
 from gncd.codec.quality import STATUS_LABELS
+from gncd.codec.vehicle import read_thrusters
 from gncd.jit.kernel import kernel
 from gncd.v1.drag_free_pb2 import SampleHealth
 
@@ -38,7 +39,7 @@ def _longest_run(flags: BoolArray) -> int:
 
 class DragFreeScorer:
     def __init__(self, scenario: Scenario) -> None:
-        self._setup = scenario.setup
+        self._setup, self._thrusters = scenario.setup, read_thrusters(scenario.vehicle)
         force = scenario.settings.orbit_control.drag_free.max_force_n
         torque = scenario.settings.attitude_tracking.drag_free.max_torque_n_m
         self._limits = np.array(
@@ -50,10 +51,15 @@ class DragFreeScorer:
 
     def columns(self, batch: Batch) -> Columns:
         out = batch.of("accelerations")
-        residual, uncontrolled, command = (
-            out[:, k : k + 3] @ RTN_FROM_LVLH.T for k in (RESIDUAL, UNCONTROLLED, COMMANDED)
+        residual, uncontrolled = (
+            out[:, k : k + 3] @ RTN_FROM_LVLH.T for k in (RESIDUAL, UNCONTROLLED)
         )
-        use = np.abs(np.hstack([command, out[:, COMMANDED + 3 :][:, :3]])) / self._limits
+        thrusts = np.zeros((len(out), len(self._thrusters.names)))
+        for row, commands in zip(thrusts, batch.commands, strict=True):
+            for firing in commands.thrust.firings:
+                row[self._thrusters.index(firing.thruster, "firings")] = firing.thrust_n
+        wrench = thrusts @ self._thrusters.wrenches_body  # as commanded, before the plant clips it
+        use = np.abs(np.hstack([wrench[:, :3] @ RTN_FROM_LVLH.T, wrench[:, 3:]])) / self._limits
         return {
             **by_axis("residual_{}_m_s2", RTN, residual),
             **by_axis("residual_{}_rad_s2", "xyz", out[:, RESIDUAL + 3 :]),

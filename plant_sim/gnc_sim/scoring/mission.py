@@ -52,13 +52,15 @@ class MissionScorer:
         }
 
     def metrics(self, flight: Columns) -> Metrics:
+        ended = np.diff(flight["phases_done"], prepend=0) > 0
+        kept = (flight["phase_mode"] == "keep") & (flight["t_s"] > 0)
         transferring = flight["phase_mode"] == "transfer"
         return {
             "unfinished_phases": len(self._phases) - flight["phases_done"][-1],
-            "worst_phase_miss": largest(flight["phase_miss"]),
+            "worst_phase_miss": largest(flight["phase_miss"][ended]),
             "transfer_days": largest(flight["t_s"][transferring & burning(flight)]) / 86400,
-            "max_longitude_error_deg": largest(flight["longitude_error_deg"]),
-            "max_latitude_error_deg": largest(flight["latitude_error_deg"]),
+            "max_longitude_error_deg": largest(flight["longitude_error_deg"][kept]),
+            "max_latitude_error_deg": largest(flight["latitude_error_deg"][kept]),
         }
 
     def _miss(self, phase: Phase, truth: Truth, start: Truth) -> float:

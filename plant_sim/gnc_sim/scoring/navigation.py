@@ -3,35 +3,47 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, mean, rms, settled_from
+from gnc_sim.scoring.scorer import (
+    RTN,
+    Batch,
+    Columns,
+    Metrics,
+    by_axis,
+    known,
+    largest,
+    mean,
+    percent_outside_3_sigma,
+    rms,
+    settled_from,
+    since_known,
+)
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import rtn_from_inertial
 from gncd.codec.estimates import covariance_of, status_label
 from gncd.codec.values import state_values
-from gncd.model.estimates import TRUSTED
 
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
 
 
 class NavigationScorer:
-    """Only estimates that Navigation vouches for are scored; the other rows are left empty."""
+    """Every estimate is scored, trusted or not. A row with none is left empty."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._setup = scenario.setup
 
     def columns(self, batch: Batch) -> Columns:
         estimates = [commands.navigation.orbit for commands in batch.commands]
-        usable = np.array([estimate.status in TRUSTED for estimate in estimates])
+        given = np.array([estimate.HasField("state") for estimate in estimates])
         errors, covariances = (
-            np.full((len(usable), 6), np.nan),
-            np.tile(np.eye(6), (len(usable), 1, 1)),
+            np.full((len(given), 6), np.nan),
+            np.tile(np.eye(6), (len(given), 1, 1)),
         )
-        for k in np.flatnonzero(usable):
+        for k in np.flatnonzero(given):
             errors[k] = state_values(estimates[k].state) - batch.states[k]
             covariances[k] = covariance_of(estimates[k])
         axes = np.array([rtn_from_inertial(state) for state in batch.states])
         sigmas = np.sqrt(np.einsum("kij,kjl,kil->ki", axes, covariances[:, :3, :3], axes))
-        sigmas[~usable] = np.nan
+        sigmas[~given] = np.nan
         weighted = np.linalg.solve(covariances, errors[:, :, None])[:, :, 0]
         view = {
             "satellites_in_view": batch.of("satellites_in_view"),
@@ -54,9 +66,7 @@ class NavigationScorer:
         }
 
     def metrics(self, flight: Columns) -> Metrics:
-        ratios = np.concatenate(
-            [flight[f"position_error_{a}_m"] / flight[f"position_sigma_{a}_m"] for a in RTN]
-        )
+        errors, sigmas = ([flight[f"position_{n}_{a}_m"] for a in RTN] for n in ("error", "sigma"))
         steady = flight["t_s"] >= self._setup.scoring.steady_after_s
         view = (
             {"mean_satellites_in_view": mean(flight["satellites_in_view"])}
@@ -66,11 +76,11 @@ class NavigationScorer:
         return view | {
             "steady_position_error_m": rms(flight["position_error_m"][steady]),
             "steady_velocity_error_m_s": rms(flight["velocity_error_m_s"][steady]),
-            "position_error_rms_m": rms(flight["position_error_m"]),
-            "velocity_error_rms_m_s": rms(flight["velocity_error_m_s"]),
-            "outside_3_sigma_percent": 100 * mean(np.abs(ratios[~np.isnan(ratios)]) > 3.0),
-            "mean_nees": mean(flight["nees"]),
-            "mean_nis": mean(flight["nis"]),
+            "position_error_rms_m": rms(since_known(flight["position_error_m"])),
+            "velocity_error_rms_m_s": rms(since_known(flight["velocity_error_m_s"])),
+            "outside_3_sigma_percent": percent_outside_3_sigma(errors, sigmas),
+            "mean_nees": mean(since_known(flight["nees"])),
+            "mean_nis": mean(known(flight["nis"])),
             "outliers": flight["outliers"].sum(),
             "navigation_lost_steps": (flight["navigation_status"] == "lost").sum(),
         }
@@ -103,7 +113,16 @@ class ThrustKnowledgeScorer:
 
     def metrics(self, flight: Columns) -> Metrics:
         size, *angles = (np.abs(flight[f"thrust_error_{part}"]) for part in THRUST_PARTS)
+        last = [
+            flight[f"thrust_error_{p}"][-1] / flight[f"thrust_sigma_{p}"][-1] for p in THRUST_PARTS
+        ]
+        sigma, *angle_sigmas = (flight[f"thrust_sigma_{part}"] for part in THRUST_PARTS)
         return {
+            "thrust_size_sigma_known_s": settled_from(flight["t_s"], sigma < 1),
+            "thrust_direction_sigma_known_s": settled_from(
+                flight["t_s"], np.maximum(*angle_sigmas) < 3
+            ),
+            "final_thrust_error_sigmas": largest(np.array(last)),
             "thrust_size_known_s": settled_from(flight["t_s"], size < 1),
             "thrust_direction_known_s": settled_from(flight["t_s"], np.maximum(*angles) < 3),
         }

@@ -13,9 +13,10 @@ from gnc_sim.scoring.scorer import (
     burning,
     by_axis,
     largest,
-    mean,
+    percent_outside_3_sigma,
     rms,
     settled_from,
+    since_known,
 )
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rigid_body import WHEELS
@@ -29,7 +30,6 @@ from gncd.codec.quality import STATUS_LABELS
 from gncd.codec.rules import resolve
 from gncd.codec.vehicle import read_wheels
 from gncd.errors import within
-from gncd.model.estimates import TRUSTED
 from gncd.model.pointing import Aim, BurnPointing, burn_aim
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
@@ -43,6 +43,7 @@ class PointingScorer:
             self._camera = read_camera(settings.camera)
             self._programme = read_programme(settings.goals, self._camera)
         self._wheels, self._scoring = read_wheels(scenario.vehicle), scenario.setup.scoring
+        self._step_s = min(scenario.setup.step_s, settings.command_span_s or np.inf)
         self._targets = {
             target.name: Aim.at(target, self._camera.boresight)
             for target in listed_targets(scenario)
@@ -58,6 +59,8 @@ class PointingScorer:
         pointing, rate, elevation, miss_m, ready = np.array(rows).T
         momenta = batch.of("motion")[:, WHEELS:]
         torques = np.array([reply.wheel_torque_n_m[:] or 0 * momenta[0] for reply in replies])
+        # What the wheels would hold after a step of this torque, were there no stop to them.
+        commanded = np.maximum(np.abs(momenta), np.abs(momenta + torques * self._step_s))
         return {
             "pointing_mode": [reply.goal for reply in replies],
             "pointing_status": [STATUS_LABELS.get(reply.quality.status, "") for reply in replies],
@@ -69,8 +72,8 @@ class PointingScorer:
             **by_axis("wheel_torque_{}_n_m", "xyz", torques @ self._wheels.axes_body),
             **by_axis("wheel_momentum_{}_n_m_s", "xyz", momenta @ self._wheels.axes_body),
             "largest_wheel_torque_n_m": np.abs(torques).max(axis=1),
-            "largest_wheel_momentum_n_m_s": np.abs(momenta).max(axis=1),
-            "wheel_fill": (np.abs(momenta) / self._wheels.max_momentum_n_m_s).max(axis=1),
+            "largest_wheel_momentum_n_m_s": commanded.max(axis=1),
+            "wheel_fill": (commanded / self._wheels.max_momentum_n_m_s).max(axis=1),
             "optimality_residual": [
                 r.optimality_residual if r.HasField("optimality_residual") else np.nan
                 for r in replies
@@ -156,15 +159,14 @@ class AttitudeKnowledgeScorer:
             for n in ("error", "sigma")
         )
         return {
-            "attitude_error_rms_arcsec": rms(np.linalg.norm(errors, axis=0)),
-            "attitude_outside_3_sigma_percent": 100
-            * mean((np.abs(errors) > 3 * sigmas)[~np.isnan(errors)]),
+            "attitude_error_rms_arcsec": rms(since_known(np.linalg.norm(errors, axis=0))),
+            "attitude_outside_3_sigma_percent": percent_outside_3_sigma(list(errors), list(sigmas)),
         }
 
 
 def _knowledge(truth: Truth, commands: FlightCommands) -> tuple[float, ...]:
     estimate = commands.navigation.attitude
-    if estimate.status not in TRUSTED:
+    if not estimate.HasField("attitude"):
         return (np.nan,) * 6
     q, sigma = estimate.attitude, estimate.sigma_body_rad
     return (

@@ -1,6 +1,6 @@
 """A scorer turns a batch of steps into telemetry columns, and whole columns into metrics."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -65,15 +65,30 @@ def burning(flight: Columns) -> BoolArray:
     return spent
 
 
+def known(values: Array) -> Array:
+    """Of a column in which an empty cell means that the figure does not apply."""
+    return values[~np.isnan(values)]
+
+
+def since_known(values: Array) -> Array:
+    """Of a column that is empty until a filter starts. A later gap is a miss, so it stays."""
+    return values[np.maximum.accumulate(~np.isnan(values))]
+
+
 def largest(values: Array) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.abs(known).max()) if known.size else np.nan
+    """As with `mean` and `rms`, one NaN makes the figure one that was not reached."""
+    return float(np.abs(values).max()) if values.size else np.nan
 
 
 def mean(values: Array) -> float:
-    known = values[~np.isnan(values)]
-    return float(known.mean()) if known.size else np.nan
+    return float(values.mean()) if values.size else np.nan
 
 
 def rms(values: Array) -> float:
     return float(np.sqrt(mean(values**2)))
+
+
+def percent_outside_3_sigma(errors: Sequence[Array], sigmas: Sequence[Array]) -> float:
+    """Over all axes, from the first estimate on. A step with none counts as outside."""
+    ratios = np.concatenate([since_known(e / s) for e, s in zip(errors, sigmas, strict=True)])
+    return 100 * mean(1.0 - (np.abs(ratios) <= 3))

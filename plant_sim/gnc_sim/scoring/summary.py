@@ -10,6 +10,7 @@ from gnc_client.formats.text import replacing
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.imaging import ImagingScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
+from gnc_sim.scoring.standing import StandingScorer, requirements_of
 from gnc_sim.scoring.telemetry import read_columns, scorers_for
 from gnc_sim.truth.plant import Truth
 from gncd.errors import BadInput, suggest
@@ -22,6 +23,7 @@ class Requirement:
     value: float | None  # None: the flight never reached it
     limit: float
     met: bool
+    reason: str = ""  # for a standing requirement that is missed
 
     @property
     def shown(self) -> str:
@@ -41,8 +43,12 @@ class Summary:
         return all(requirement.met for requirement in self.requirements)
 
     def write(self, path: Path) -> None:
+        tables = asdict(self)
+        for requirement in tables["requirements"]:
+            if not requirement["reason"]:
+                del requirement["reason"]
         with replacing(path) as file:
-            file.write(json.dumps(asdict(self), indent=2) + "\n")
+            file.write(json.dumps(tables, indent=2) + "\n")
 
 
 def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
@@ -51,9 +57,9 @@ def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
     }
 
 
-def remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
+def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
     imaging = [scorer for scorer in scorers if isinstance(scorer, ImagingScorer)]
-    notes = [note for scorer in imaging for note in scorer.notes(flight)]
+    notes = scenario.notes + [note for scorer in imaging for note in scorer.notes(flight)]
     if not scenario.assumes_pointing:
         return notes
     turns = scenario.settings.thrust_planning.HasField("mission")
@@ -72,10 +78,16 @@ def check_requirements(scenario: Scenario, start: Truth) -> None:
             )
 
 
-def summarise(scenario: Scenario, metrics: Metrics, notes: list[str]) -> Summary:
+def summarise(
+    scenario: Scenario, scorers: Sequence[Scorer], flight: Columns, timing: Metrics
+) -> Summary:
+    metrics = measure(scorers, flight) | timing
     reached = {name: value for name, value in metrics.items() if math.isfinite(value)}
-    requirements = [
-        Requirement(name, reached.get(name), limit, reached.get(name, math.inf) <= limit)
-        for name, limit in scenario.setup.requirements.items()
-    ]
+    (standing,) = (scorer for scorer in scorers if isinstance(scorer, StandingScorer))
+    requirements = []
+    for name, limit in requirements_of(scenario).items():
+        met = reached.get(name, math.inf) <= limit
+        reason = "" if met else standing.reason(name)
+        requirements.append(Requirement(name, reached.get(name), limit, met, reason))
+    notes = _remarks(scenario, scorers, flight)
     return Summary(scenario.name, scenario.setup.seed, reached, requirements, notes)

@@ -18,6 +18,7 @@ from gnc_sim.scoring.navigation import NavigationScorer, ThrustKnowledgeScorer
 from gnc_sim.scoring.orbit import OrbitScorer
 from gnc_sim.scoring.pointing import AttitudeKnowledgeScorer, PointingScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Scorer
+from gnc_sim.scoring.standing import StandingScorer
 from gnc_sim.scoring.tracking import TrackingScorer
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
@@ -29,7 +30,12 @@ _WORD_COLUMNS = "_mode", "_status"
 def scorers_for(scenario: Scenario) -> list[Scorer]:
     scorers: list[Scorer] = [OrbitScorer(scenario)]
     if scenario.setup.drag_free:
-        return [*scorers, DragFreeScorer(scenario), NavigationScorer(scenario)]
+        return [
+            *scorers,
+            DragFreeScorer(scenario),
+            NavigationScorer(scenario),
+            StandingScorer(scenario),
+        ]
     if scenario.reference:
         scorers.append(TrackingScorer(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
@@ -42,7 +48,7 @@ def scorers_for(scenario: Scenario) -> list[Scorer]:
         scorers.append(AttitudeKnowledgeScorer())
     if scenario.settings.navigation.orbit.thrust_angle_sigma_rad:
         scorers.append(ThrustKnowledgeScorer(scenario))
-    return [*scorers, NavigationScorer(scenario)]
+    return [*scorers, NavigationScorer(scenario), StandingScorer(scenario)]
 
 
 def read_columns(scorers: Sequence[Scorer], batch: Batch) -> Columns:

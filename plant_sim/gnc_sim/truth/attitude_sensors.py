@@ -1,7 +1,6 @@
 """The attitude sensors. Each is given rows of the true orbit state, quaternion and rate."""
 
 import math
-from collections import deque
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.earth_orientation import ARCSECOND
 from gncd.astro.rotations import (
-    Quat,
     angle_between,
     from_rotation_vector,
     inward,
@@ -23,7 +21,6 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.shadow import sunlit_fraction
 from gncd.astro.sky import SUN, look_up, sky_between
-from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import Vec, sub, unit
 from gncd.codec.values import write_quaternion, write_vector
 from gncd.errors import BadInput
@@ -79,7 +76,7 @@ class DirectionSensor(Sensor):
 class StarTracker(Sensor):
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.setup.star_tracker
-        super().__init__(scenario, "star_tracker", model.period_s)
+        super().__init__(scenario, "star_tracker", model.period_s, model.latency_s)
         self._axis = _axis(model.axis_body, "star_tracker")
         about = np.outer(self._axis, self._axis)
         self._mounting, self._blinded = (
@@ -89,8 +86,6 @@ class StarTracker(Sensor):
         self._spread = ARCSECOND * (
             model.about_sigma_arcsec * about + model.across_sigma_arcsec * (np.eye(3) - about)
         )
-        self._latency_ns = nanoseconds(model.latency_s)
-        self._waiting: deque[tuple[int, Quat]] = deque()
 
     def measure(self, epochs_ns: range, motions: Array, into: Measurements) -> None:
         errors = self._noise.standard_normal((len(epochs_ns), 3)) @ self._spread + self._mounting
@@ -107,8 +102,7 @@ class StarTracker(Sensor):
         return from_limb < self._blinded or (lit and angle_between(self._axis, sun) < self._blinded)
 
     def deliver(self, now_ns: int, into: Measurements) -> None:
-        while self._waiting and self._waiting[0][0] + self._latency_ns <= now_ns:
-            epoch_ns, attitude = self._waiting.popleft()
+        for epoch_ns, attitude in self._arrived(now_ns):
             write_quaternion(into.star_tracker.add(epoch_tai_ns=epoch_ns).attitude, attitude)
 
 
@@ -116,7 +110,7 @@ class Gyro(Sensor):
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.setup.gyro
         super().__init__(scenario, "gyro", model.period_s)
-        self._sigma = math.radians(model.random_walk_deg_sqrt_h) / 60 / math.sqrt(model.period_s)
+        self._sigma = model.sigma_rad_s
         self._walk = (
             math.radians(model.bias_hourly_walk_deg_h) / 3600 * math.sqrt(model.period_s / 3600)
         )

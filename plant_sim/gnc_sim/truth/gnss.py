@@ -14,7 +14,7 @@ from gncd.v1.navigation_pb2 import Measurements
 class GnssReceiver(Sensor):
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.setup.gnss
-        super().__init__(scenario, "gnss", model.period_s)
+        super().__init__(scenario, "gnss", model.period_s, model.latency_s)
         self._sigmas = np.full(3, model.position_sigma_m * (1 - model.correlated_fraction) ** 0.5)
         slow = np.full(3, model.position_sigma_m * model.correlated_fraction**0.5)
         rng = random_stream(scenario.setup.seed, "slow gnss")
@@ -35,4 +35,8 @@ class GnssReceiver(Sensor):
             epochs_ns, self._spoil(epochs_ns, fixes), fixes, strict=True
         ):
             if given:
-                write_state(into.gnss_fixes.add(), epoch_ns, fix, Frame.ITRF)
+                self._waiting.append((epoch_ns, fix))
+
+    def deliver(self, now_ns: int, into: Measurements) -> None:
+        for epoch_ns, fix in self._arrived(now_ns):
+            write_state(into.gnss_fixes.add(), epoch_ns, fix, Frame.ITRF)

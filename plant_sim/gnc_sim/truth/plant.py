@@ -119,6 +119,7 @@ class Plant:
 
     def _finished(self, frame: SensorFrame) -> SensorFrame:
         frame.failed_thrusters.extend(self._propulsion.failed(frame.epoch_tai_ns))
+        self._gnss.deliver(frame.epoch_tai_ns, frame.measurements)
         self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
         if self._attitude:
             self._attitude.sense(frame, self._orbit.state)

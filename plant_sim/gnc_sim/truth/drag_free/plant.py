@@ -185,5 +185,6 @@ class DragFreePlant:
             self._star_tracker.measure(
                 epochs_ns, np.append(self._orbit, self._motion)[None], frame.measurements
             )
+        self._gnss.deliver(now_ns, frame.measurements)
         self._star_tracker.deliver(now_ns, frame.measurements)
         return frame
