@@ -29,6 +29,7 @@ def stated_variances(path):
 
 
 @pytest.mark.figure
+@pytest.mark.filterwarnings("ignore:Unsupported TIME_SYSTEM")
 @pytest.mark.parametrize(("flags", "limit_m"), [([], 1.5), (["--smooth"], 0.6)])
 def test_grace_b_fixes_against_the_precise_orbit(data, server, tmp_path, flags, limit_m):
     fixes, out = data / "leo/grace_b_2010-07-27_point_fixes.csv", tmp_path / "grace.oem"
