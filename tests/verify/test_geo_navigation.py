@@ -11,8 +11,14 @@ from helpers import flight, missed, record
 pytestmark = pytest.mark.verify
 
 
-# For the RMS of the errors over the seeds: by when the size and the direction are known.
-KNOWN_BY_S = {
+# For the RMS over the seeds. A scenario's own limits are those of a single flight.
+STEADY = "steady_position_error_m", "attitude_error_rms_arcsec"
+KNOWN = "thrust_size_known_s", "thrust_direction_known_s"
+RMS_LIMITS = {
+    "geo-navigation": (5, 60),
+    "geo-navigation-thrusting": (10, 60),
+    "transfer-navigation": (30, 60),
+    "transfer-navigation-crystal": (500, 60),
     "thrust-estimation": (3500, 9000),
     "thrust-estimation-10m": (5500, 15000),
     "thrust-estimation-correlated": (7000, 25000),
@@ -55,8 +61,9 @@ def test_over_20_seeds(tmp_path, name):
         }
     record(name, **figures)
     assert not [(summary.seed, missed(summary)) for summary in summaries if missed(summary)]
-    if name in KNOWN_BY_S:
-        known_s = figures["thrust_size_known_s"], figures["thrust_direction_known_s"]
-        assert (np.array(known_s) <= KNOWN_BY_S[name]).all()
+    for metric, limit in zip(
+        KNOWN if "estimation" in name else STEADY, RMS_LIMITS[name], strict=True
+    ):
+        assert figures[metric] <= limit
     assert figures["outside_3_sigma_percent"] < 1
     assert figures.get("thrust_error_over_sigma", 1) < 1.25
