@@ -21,6 +21,7 @@ from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
 _KEEPING_REACH_TUBES = 4.0
+_HANDOVER_REACH_TUBES = 1.5  # a vehicle that arrives faster may overshoot the tube
 _STALLED_ORBITS = 2.0
 _WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
@@ -160,7 +161,8 @@ class MinFuel:
         if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
             return None
         planner = Keeping(ahead, self.tube)
-        if not planner.next_orbit_error_m < _KEEPING_REACH_TUBES * self.tube.radius_m:
+        reach_tubes = _HANDOVER_REACH_TUBES if acquiring else _KEEPING_REACH_TUBES
+        if not planner.next_orbit_error_m < reach_tubes * self.tube.radius_m:
             return None
         plan = planner.plan()
         if plan.status is Status.INFEASIBLE and (acquiring or not len(plan.force_rtn_n.values)):
