@@ -117,8 +117,4 @@ class GnssFixes(Kind):
         ]
         if not (found := first_orbit(fixes)):
             return None
-        sigmas = (
-            _PRIOR_WIDENING * found.position_sigma_m,
-            _PRIOR_WIDENING * found.velocity_sigma_m_s,
-        )
-        return FirstGuess(found.epoch_ns, found.state, *sigmas, {})
+        return FirstGuess.about(found, _PRIOR_WIDENING, {})

@@ -259,13 +259,7 @@ class GnssRanges(Kind):
         points = [point for point in takewhile(bool, solutions) if point]
         if not (points and (found := first_orbit([fix for fix, _ in points]))):
             return None
-        sigmas = (
-            _PRIOR_WIDENING * found.position_sigma_m,
-            _PRIOR_WIDENING * found.velocity_sigma_m_s,
-        )
-        return FirstGuess(
-            found.epoch_ns, found.state, *sigmas, {self._receiver.clock: points[0][1]}
-        )
+        return FirstGuess.about(found, _PRIOR_WIDENING, {self._receiver.clock: points[0][1]})
 
     def set_steady_sigmas(self, estimate: Estimate) -> None:
         _set_bias_sigmas(self._receiver, estimate)

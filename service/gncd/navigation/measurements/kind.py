@@ -20,6 +20,7 @@ from gncd.astro.sky import Sky
 from gncd.errors import BadInput
 from gncd.jit.kernel import generic_kernel, kernel
 from gncd.model.estimates import MeasurementReport
+from gncd.navigation.first_orbit import Fix
 from gncd.navigation.orbit_states import Estimate, Parameter
 from gncd.navigation.orbit_time_update import Process, predict
 from gncd.solvers.kalman import OUTLIER, copy_into, innovation_variance, scalar_update
@@ -180,6 +181,11 @@ class FirstGuess(NamedTuple):
     position_sigma_m: float
     velocity_sigma_m_s: float
     own_states: Mapping[int, float]  # by their index in the filter's state
+
+    @classmethod
+    def about(cls, fix: Fix, widening: float, own_states: Mapping[int, float]) -> "FirstGuess":
+        sigmas = widening * fix.position_sigma_m, widening * fix.velocity_sigma_m_s
+        return cls(fix.epoch_ns, fix.state, *sigmas, own_states)
 
 
 class Kind(ABC):
