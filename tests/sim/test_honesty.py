@@ -84,6 +84,13 @@ def test_keeping_with_a_dead_thruster_that_nobody_reports_is_not_optimal(tmp_pat
     assert (telemetry["orbit_status"][outside] != "optimal").mean() > 0.9
 
 
+def test_a_transfer_that_gets_nowhere_says_so(tmp_path):
+    changes = "duration_s=4000000", "plant.thrust_scale=0.02"
+    summary, _ = flight(tmp_path, "geo-transfer", *changes)
+    assert "the delta-v to go" in reasons(summary)["commands_failing_s"]
+    assert "transfer_days" in reasons(summary)
+
+
 def test_drag_beyond_the_engine_is_not_optimal(tmp_path):
     changes = (
         "duration_s=60",
@@ -188,5 +195,6 @@ def test_nan_is_a_miss():
 
 def test_trouble_that_flickers_adds_up_and_trouble_that_is_over_does_not():
     times = np.arange(13.0)
-    assert net_stretch_s(times, np.array([1, 1, 1, 0] * 3 + [0])) == 7
+    assert net_stretch_s(times, np.array([1, 1, 1, 0] * 3 + [0])) == 8
+    assert net_stretch_s(times, np.array([1, 0] * 6 + [0])) == 3.5
     assert net_stretch_s(times, np.array([1, 1, 0, 0, 0, 0] * 2 + [1])) == 2

@@ -149,7 +149,7 @@ FLIGHTS = [
     (
         "transfer_days",
         "geo-transfer",
-        ["step_s=86400", "gnss.period_s=7200", "plant.thrust_scale=0.95"],
+        ["step_s=86400", "gnss.period_s=7200", "plant.thrust_scale=0.95", "duration_s=23e6"],
         None,
     ),
 ]

@@ -4,6 +4,7 @@ from gnc_sim.flight import make_plant
 from gnc_sim.scenario.files import shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.summary import check_requirements
+from gncd.codec.rules import resolve
 from gncd.errors import BadInput
 from helpers import flight
 
@@ -77,3 +78,11 @@ def test_no_key_of_an_orbit_is_passed_over():
     assert sum(lower.initial_state[:3] ** 2) ** 0.5 == pytest.approx(42e6, rel=2e-4)
     with pytest.raises(BadInput, match=r"orbit\.raan_deg: has no meaning"):
         load_scenario("geo-keeping", ["orbit.raan_deg=5"])
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_truth_has_a_finer_field_than_the_filter_wherever_sensors_are_noisy(name):
+    scenario = load_scenario(name)
+    noisy = scenario.setup.ranging or scenario.setup.gnss.position_sigma_m
+    known = resolve(scenario.settings.navigation.orbit).forces.gravity_degree
+    assert not noisy or scenario.setup.environment.gravity_degree > known

@@ -55,6 +55,7 @@ class MissionScorer:
         ended = np.diff(flight["phases_done"], prepend=0) > 0
         kept = (flight["phase_mode"] == "keep") & (flight["t_s"] > 0)
         transferring = flight["phase_mode"] == "transfer"
+        transferring &= ~transferring[-1]  # one that has not arrived has no figure
         return {
             "unfinished_phases": len(self._phases) - flight["phases_done"][-1],
             "worst_phase_miss": largest(flight["phase_miss"][ended]),

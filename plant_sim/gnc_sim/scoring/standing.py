@@ -1,8 +1,8 @@
 """The requirements that every flight has: navigation is not lost, nor commands failing, for long.
 
-Each is scored as a *net stretch*: a clock that runs while the trouble lasts and runs back, to no
-less than zero, while it does not. So trouble that flickers counts, and trouble that is over is
-forgotten.
+Each is scored as a *net stretch*: a clock that runs while the trouble lasts and runs back at half
+the speed, to no less than zero, while it does not. So trouble that flickers counts, even if two
+kinds take turns, and trouble that is over is forgotten.
 """
 
 import math
@@ -52,7 +52,7 @@ def requirements_of(scenario: Scenario) -> dict[str, float]:
 
 def net_stretch_s(times_s: Any, trouble: Any) -> float:
     """A row's trouble lasts until the next row."""
-    clock = np.cumsum(np.append(0, np.diff(times_s) * np.where(trouble[:-1] > 0, 1, -1)))
+    clock = np.cumsum(np.append(0, np.diff(times_s) * np.where(trouble[:-1] > 0, 1, -0.5)))
     return float((clock - np.minimum.accumulate(clock)).max())
 
 

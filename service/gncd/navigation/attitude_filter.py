@@ -51,6 +51,11 @@ class Sample(NamedTuple):
     values: Any  # four numbers: a quaternion, or a vector and a zero
 
 
+class SampleTag(NamedTuple):
+    epoch_ns: int
+    sensor: float
+
+
 @dataclass(frozen=True)
 class DirectionSensorSettings:
     sigma_rad: float
@@ -89,6 +94,7 @@ class AttitudeTrack:
     outliers_in_a_row: int = 0
     was_lost: bool = False
     gyro_suspect: Annotated[Array, Shape(4)] = field(default_factory=lambda: np.zeros(4))
+    recent: tuple[SampleTag, ...] = ()  # of the samples that are young enough to be sent again
 
 
 class AttitudeFilter:
@@ -143,13 +149,16 @@ class AttitudeFilter:
             raise BadInput("", "the checkpoint was not made for this filter")
         sights = orbit is not None and track.stars_used >= _TRUSTED_AFTER
         unusable = self._unused if sights else (SUN, EARTH)
-        samples = [sample for sample in samples if sample.sensor not in unusable]
+        usable = [sample for sample in samples if sample.sensor not in unusable]
+        samples = [sample for sample in dict.fromkeys(usable) if sample[:2] not in track.recent]
         stale = bisect_left(samples, track.epoch_ns - _LATEST_NS, key=_EPOCH)
         moved, report = self._filter(track, samples[stale:], torque, orbit, epoch_ns)
         if stale:
             report = report._replace(
                 outliers_ns=(*map(_EPOCH, samples[:stale]), *report.outliers_ns)
             )
+        if repeats := len(usable) - len(samples):
+            report = report._replace(passed_over=repeats)
         lost = moved.outliers_in_a_row >= self._lost_after
         if lost and track.outliers_in_a_row < limit:
             report = report._replace(restarts=1)
@@ -198,6 +207,7 @@ class AttitudeFilter:
                 star_ns, in_a_row = max(star_ns, sample_ns), 0
                 used, total = used + 1, total + innovation
         was_lost = track.was_lost or in_a_row >= self._lost_after
+        tags = *track.recent, *(SampleTag(*sample[:2]) for sample in samples)
         moved = AttitudeTrack(
             epoch_ns,
             x,
@@ -208,6 +218,7 @@ class AttitudeFilter:
             in_a_row,
             was_lost,
             suspect,
+            tuple(tag for tag in tags if tag.epoch_ns >= epoch_ns - _LATEST_NS),
         )
         return moved, MeasurementReport(used, 3 * used, total, tuple(outliers_ns))
 

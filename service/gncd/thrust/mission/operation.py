@@ -13,6 +13,7 @@ from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
 from gncd.model.limits import NoBurn
 from gncd.model.quality import Quality
+from gncd.model.trend import SETTLED, Trend
 
 _ECLIPSE_SAMPLE_NS = 900 * SECOND
 _ECLIPSE_GUARD = 0.01  # radians: for so coarse a sampling, and for the error of a long forecast
@@ -30,6 +31,7 @@ class Craft:
     min_on_ns: int
     no_burn: NoBurn
     model: ForceModel
+    thrust_scale: float = 1.0  # `thrust_n` over the rated thrust
 
     @property
     def acceleration(self) -> float:
@@ -93,6 +95,7 @@ class Progress:
     quality: Quality = field(default_factory=Quality)
     notes: Numbers = field(default_factory=lambda: np.zeros(0))
     to_go_m_s: float = 0.0
+    trend: Trend = SETTLED  # of that
 
 
 class Operation(Protocol):

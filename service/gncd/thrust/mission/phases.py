@@ -67,13 +67,13 @@ class Mission:
             if self._two_body
             else replace(NATURAL, drag_m2_kg=areas[0], radiation_m2_kg=areas[1])
         )
-        thrust_n = float(self._thrusters.max_thrust_n[0] * np.clip(estimate.thrust_scale, 0.1, 10))
+        scale = float(np.clip(estimate.thrust_scale, 0.1, 10))
         engine = (
-            thrust_n,
+            float(self._thrusters.max_thrust_n[0] * scale),
             float(self._thrusters.exhaust_speed_m_s[0]),
             nanoseconds(self._thrusters.min_on_time_s[0]),
         )
-        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, no_burn, model)
+        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, no_burn, model, scale)
 
     def advance(self, state: MissionState, craft: Craft, span_ns: int) -> tuple[MissionState, bool]:
         """Pass the phases that are over, and plan if a plan is due. Says whether it planned.

@@ -7,12 +7,13 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH
-from gncd.astro.elements import mean_motion
+from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.model.quality import Quality
+from gncd.model.trend import Objective
 from gncd.solvers.status import Status
 from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
 from gncd.thrust.mission.operation import Craft, Progress
@@ -30,6 +31,7 @@ _AIM = 0.8  # of the tolerances: the rest is for errors over the last command
 _Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just follow the vehicle
 _AVERAGING_ORBITS = 1.5  # with less than this to go, the average over an orbit means little
 _REPLAN_PART = 0.1  # of the time to go
+_STALLED_ORBITS = 10
 _NO_COSTATES = np.zeros((0, 5))
 
 
@@ -88,14 +90,16 @@ class Transfer:
             if arrived
             else craft.epoch_ns + due_ns
         )
+        quality, to_go_m_s = self._judged(quality, progress, craft, to_go_s), float(to_go_m_s)
+        objective = _objective(craft, to_go_m_s, period_s)
+        trend = progress.trend.after(craft.epoch_ns, objective)
+        if stalled_s := trend.stalled_s(craft.epoch_ns, objective):
+            why = (
+                f"the delta-v to go, now {to_go_m_s:.4g} m/s, has not fallen for {stalled_s:.0f} s"
+            )
+            quality = quality.unmet(why)
         return Progress(
-            progress.start_ns,
-            due_ns,
-            None,
-            directions,
-            self._judged(quality, progress, craft, to_go_s),
-            notes,
-            float(to_go_m_s),
+            progress.start_ns, due_ns, None, directions, quality, notes, to_go_m_s, trend
         )
 
     def _steer(
@@ -130,3 +134,10 @@ class Transfer:
             status=Status.INFEASIBLE,
             detail=f"max_duration_s is too short: the transfer takes about {total_s:.0f} s",
         )
+
+
+def _objective(craft: Craft, to_go_m_s: float, period_s: float) -> Objective:
+    """In ten orbits the delta-v to go must fall by a tenth, or by one orbit's rated thrust."""
+    period_s = max(period_s, 2 * np.pi / mean_motion(elements_from_state(craft.state)[0]))
+    least_fall = min(craft.acceleration / craft.thrust_scale * period_s, to_go_m_s / 10)
+    return Objective(to_go_m_s, 0.0, _STALLED_ORBITS * period_s, least_fall)
