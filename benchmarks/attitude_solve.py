@@ -18,7 +18,7 @@ def law_calls(
     settings, steps = service_steps(scenario, duration_s, "attitude", *assignments)
     service, calls = open_service(settings), []
     assert isinstance(service, AttitudeTracking)
-    law: Any = (service.design_without(()) or (None, None))[1]
+    law: Any = getattr(service.regulator_without((), 0), "law", None)
     solve, state = law.step, service.start()
 
     def spy(*arguments: Any) -> Any:

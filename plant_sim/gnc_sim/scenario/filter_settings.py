@@ -85,6 +85,8 @@ def _attitude(setup: Setup) -> Iterator[_Told]:
     yield _Told("attitude.gyro_sigma_rad_s", gyro.sigma_rad_s, "gyro.random_walk_deg_sqrt_h", 1e-9)
     yield _Told("attitude.gyro_bias_sigma_rad_s", bias, "gyro.bias_sigma_deg_h")
     yield _Told("attitude.gyro_bias_hourly_walk_rad_s", walk, "gyro.bias_hourly_walk_deg_h")
+    if scale := 1e-6 * math.hypot(*gyro.scale_error_ppm) / math.sqrt(3):
+        yield _Told("attitude.gyro_scale_sigma", scale, "gyro.scale_error_ppm")
     for name, sensor in (("sun_sensor", setup.sun_sensor), ("earth_sensor", setup.earth_sensor)):
         if sensor:
             sigma = math.radians(sensor.sigma_deg)

@@ -99,6 +99,7 @@ class StarTracker(Table):
     latency_s: Annotated[float, Field(ge=0, le=60)] = 0.0
     misalignment_arcsec: Triple = [0.0, 0.0, 0.0]
     blinded_within_deg: NonNegative = 0.0  # of the Sun, or of the Earth's limb
+    max_rate_deg_s: Positive | None = None  # above this it sees nothing
 
 
 class DirectionSensor(Table):
@@ -116,16 +117,51 @@ class DirectionSensor(Table):
     blinded_within_deg: NonNegative = 0.0
 
 
+class CoarseSunSensor(Table):
+    """Cells on every face, which the sunlit Earth also lights."""
+
+    period_s: Period = 2.0
+    sigma_deg: NonNegative = 1.0
+    albedo: Annotated[float, Field(ge=0, le=1)] = 0.1  # what is left after correction, of 0.3
+
+
+class Magnetometer(Table):
+    sigma_t: NonNegative = 1e-7
+    bias_t: Triple = [0.0, 0.0, 0.0]
+    scale_error: Triple = [0.0, 0.0, 0.0]
+    misalignment_deg: Triple = [0.0, 0.0, 0.0]
+
+
 class Gyro(Table):
     period_s: Period = 0.2
     random_walk_deg_sqrt_h: NonNegative = 0.003
     bias_sigma_deg_h: NonNegative = 1.0
     bias_hourly_walk_deg_h: NonNegative = 0.01
+    scale_error_ppm: Triple = [0.0, 0.0, 0.0]
 
     @property
     def sigma_rad_s(self) -> float:
         """Of one sample."""
         return math.radians(self.random_walk_deg_sqrt_h) / 60 / math.sqrt(self.period_s)
+
+
+class FlexibleMode(Table):
+    """As in the vehicle's table."""
+
+    frequency_hz: Annotated[float, Field(ge=0.005, le=100)]
+    damping_ratio: Annotated[float, Field(ge=0, le=1)] = 0.005
+    axis_body: Triple
+    inertia_fraction: Annotated[float, Field(gt=0, le=0.95)]
+
+
+class Slosh(Table):
+    """The moving part of the liquid in a tank, as a mass on springs across the tank's axis."""
+
+    mass_kg: Positive
+    position_body_m: Triple  # at rest, from the centre of mass
+    axis_body: Triple = [0.0, 0.0, 1.0]
+    frequency_hz: Annotated[float, Field(gt=0, le=100)]  # with the tank held
+    damping_ratio: Annotated[float, Field(ge=0, le=1)] = 0.01
 
 
 class Plant(Table):
@@ -142,7 +178,16 @@ class Plant(Table):
     stray_correlation_s: Positive = 21600.0
     inertia_scale: Annotated[list[Positive], Field(min_length=3, max_length=3)] = [1.0, 1.0, 1.0]
     initial_rotation_deg: Triple = [0.0, 0.0, 0.0]  # a rotation vector from the orbit frame
+    initial_rate_deg_s: Triple = [0.0, 0.0, 0.0]  # against the orbit frame, in body axes
     initial_wheel_momentum_n_m_s: list[float] = []
+    command_delay_s: Annotated[float, Field(ge=0, le=600)] | None = None  # absent: the vehicle's
+    flexible_frequency_scale: Annotated[float, Field(ge=0.1, le=10)] = 1.0
+    flexible_modes: list[FlexibleMode] = []  # beside the vehicle's
+    slosh: list[Slosh] = []
+    wheel_coulomb_friction_n_m: NonNegative = 0.0
+    wheel_viscous_friction_n_m: NonNegative = 0.0  # at full speed
+    wheel_misalignment_deg: Annotated[float, Field(ge=0, le=30)] = 0.0  # each in a seeded direction
+    tachometer_sigma_n_m_s: NonNegative = 0.0
     steady_torque_n_m: Triple = [0.0, 0.0, 0.0]
     swinging_torque_n_m: Triple = [0.0, 0.0, 0.0]  # times the sine of twice the orbit's angle
     step_jitter_s: NonNegative = 0.0  # a step comes up to this much early or late
@@ -185,6 +230,7 @@ class Fault(Table):
     name: str = ""  # of the actuator, or of the one GNSS satellite that is struck
     size: NonNegative = 0.0  # of a bias or an outlier, in the sensor's own SI unit
     probability: Annotated[float, Field(ge=0, le=1)] = 1.0
+    announced: bool = True  # whether frames name a failed actuator; no other fault ever is
 
 
 class Scoring(Table):
@@ -217,6 +263,8 @@ class Setup(Table):
     gyro: Gyro = Gyro()
     sun_sensor: DirectionSensor | None = None
     earth_sensor: DirectionSensor | None = None
+    coarse_sun_sensor: CoarseSunSensor | None = None
+    magnetometer: Magnetometer = Magnetometer()
     plant: Plant = Plant()
     drag_free: DragFree | None = None
     faults: list[Fault] = []

@@ -19,7 +19,7 @@ from gnc_sim.scoring.scorer import (
     since_known,
 )
 from gnc_sim.truth.plant import Truth
-from gnc_sim.truth.rigid_body import WHEELS
+from gnc_sim.truth.rotation import WHEELS
 from gncd.astro.imaging import geolocation_error
 from gncd.astro.pointing import preview, tracking_errors, view_of
 from gncd.astro.rotations import relative, rotation_vector

@@ -12,11 +12,13 @@ from gnc_client.formats.table import as_text
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.drag_free import DragFreeScorer
+from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer, listed_targets
 from gnc_sim.scoring.mission import MissionScorer
 from gnc_sim.scoring.navigation import NavigationScorer, ThrustKnowledgeScorer
 from gnc_sim.scoring.orbit import OrbitScorer
 from gnc_sim.scoring.pointing import AttitudeKnowledgeScorer, PointingScorer
+from gnc_sim.scoring.safe_mode import SafeModeScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Scorer
 from gnc_sim.scoring.standing import StandingScorer
 from gnc_sim.scoring.tracking import TrackingScorer
@@ -40,6 +42,8 @@ def scorers_for(scenario: Scenario) -> list[Scorer]:
         scorers.append(TrackingScorer(scenario, scenario.reference))
     if scenario.settings.HasField("attitude_tracking"):
         scorers.append(PointingScorer(scenario))
+    if scenario.settings.attitude_tracking.HasField("safe_mode"):
+        scorers.append(SafeModeScorer(scenario))
     if listed_targets(scenario):
         scorers.append(ImagingScorer(scenario))
     if scenario.settings.thrust_planning.HasField("mission"):
@@ -48,7 +52,7 @@ def scorers_for(scenario: Scenario) -> list[Scorer]:
         scorers.append(AttitudeKnowledgeScorer())
     if scenario.settings.navigation.orbit.thrust_angle_sigma_rad:
         scorers.append(ThrustKnowledgeScorer(scenario))
-    return [*scorers, NavigationScorer(scenario), StandingScorer(scenario)]
+    return [*scorers, FaultScorer(scenario), NavigationScorer(scenario), StandingScorer(scenario)]
 
 
 def read_columns(scorers: Sequence[Scorer], batch: Batch) -> Columns:

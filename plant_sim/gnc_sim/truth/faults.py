@@ -20,6 +20,9 @@ class TimedFault:
     def lasts_at(self, epoch_ns: int) -> bool:
         return self.start_ns <= epoch_ns < self.end_ns
 
+    def announced_at(self, epoch_ns: int) -> bool:
+        return self.fault.announced and self.lasts_at(epoch_ns)
+
     def strikes(self, epochs_ns: IntArray) -> BoolArray:
         during = (epochs_ns >= self.start_ns) & (epochs_ns < self.end_ns)
         return during & (self.rng.random(len(epochs_ns)) < self.fault.probability)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import TrueAttitude
-from gnc_sim.truth.attitude_sensors import DirectionSensor, Gyro, StarTracker
+from gnc_sim.truth.attitude_sensors import CoarseSunSensor, DirectionSensor, Gyro, StarTracker
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
@@ -57,13 +57,15 @@ class Plant:
             TrueAttitude(scenario) if scenario.vehicle.HasField("inertia_kg_m2") else None
         )
         self._star_tracker = StarTracker(scenario)
-        self._attitude_sensors: list[StarTracker | Gyro | DirectionSensor] = [
+        self._attitude_sensors: list[StarTracker | Gyro | DirectionSensor | CoarseSunSensor] = [
             DirectionSensor(scenario, name, model)
             for name in ("sun_sensor", "earth_sensor")
             if (model := getattr(setup, name))
         ]
         self._attitude_sensors += [self._star_tracker] if scenario.senses_attitude else []
         self._attitude_sensors += [Gyro(scenario)] if self._attitude else []
+        if setup.coarse_sun_sensor:
+            self._attitude_sensors.append(CoarseSunSensor(scenario, setup.coarse_sun_sensor))
         self._thrust_rtn_n: Array = np.zeros(3)
         with within("thrust_planning"):
             self._no_burn = read_no_burn(scenario.settings.thrust_planning.no_burn)
@@ -100,7 +102,7 @@ class Plant:
         if commands.HasField("thrust"):
             self._propulsion.command(self._orbit.epoch_ns, commands.thrust.firings)
         if self._attitude and commands.HasField("attitude"):
-            self._attitude.command(commands.attitude)
+            self._attitude.command(self._orbit.epoch_ns, commands.attitude)
 
     def advance(self, until_ns: int) -> SensorFrame:
         """Fly to this epoch, and give what the sensors saw on the way."""

@@ -67,7 +67,9 @@ class Propulsion:
         ]
 
     def failed(self, epoch_ns: int) -> list[str]:
-        return [self.thrusters.names[k] for k, timed in self._failures if timed.lasts_at(epoch_ns)]
+        return [
+            self.thrusters.names[k] for k, timed in self._failures if timed.announced_at(epoch_ns)
+        ]
 
     def command(self, epoch_ns: int, firings: Iterable[thrust_planning_pb2.Firing]) -> None:
         lit = {(f.thruster, epoch_ns) for f in self._firings if f.start_ns < epoch_ns <= f.end_ns}

@@ -146,11 +146,9 @@ def _point(
 class Cgmres(Continuation):
     settled_residual = _CORRECT_ABOVE
 
-    def __init__(
-        self, craft: Craft, tuning: Tuning, observer_rad_s: float, period_s: float
-    ) -> None:
+    def __init__(self, craft: Craft, tuning: Tuning, period_s: float) -> None:
         self._period_s = period_s
-        self.observer_rad_s, self.size = observer_rad_s, _STEPS * len(craft.axes)
+        self.size = _STEPS * len(craft.axes)
         self.horizon_s = _HORIZON_SCALES * tuning.time_scale_s
         self.growth_per_s = _GROWTH_PER_SCALE / tuning.time_scale_s
         self._craft, self._nodes = craft, np.linspace(0, 1, _STEPS + 1)

@@ -7,12 +7,12 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.pointing import Goal, preview
-from gncd.astro.rotations import Quat
+from gncd.astro.rotations import Quat, turned
 from gncd.astro.sky import Sky
-from gncd.astro.vectors import Mat, Vec, add, scaled, take
+from gncd.astro.vectors import Mat, Vec, add, cross, rotate, scaled, sub, take
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
-from gncd.model.vehicle import Wheels, with_inverse
+from gncd.model.vehicle import Structure, Wheels, with_inverse
 
 
 class Timing(NamedTuple):
@@ -40,6 +40,15 @@ class Craft(NamedTuple):
         return float(1 / np.linalg.norm(shares, axis=1).max())
 
 
+class Airframe(NamedTuple):
+    """What a law is made for."""
+
+    craft: Craft
+    structure: Structure
+    timing: Timing
+    back_offs: int = 0
+
+
 @kernel
 def along_axes(craft: Craft, values: Array) -> Vec:
     """The sum of one value for each wheel, along its axis."""
@@ -49,8 +58,23 @@ def along_axes(craft: Craft, values: Array) -> Vec:
     return total
 
 
+@kernel
+def fly(
+    craft: Craft, q: Quat, rate: Vec, momentum: Vec, torque: Vec, wheel_torque: Vec, h: float
+) -> tuple[Quat, Vec]:
+    """By the midpoint rule. `momentum` is the wheels', at the start."""
+    net = sub(torque, wheel_torque)
+    first = rotate(
+        craft.inverse_inertia, sub(net, cross(rate, add(rotate(craft.inertia, rate), momentum)))
+    )
+    middle = add(rate, scaled(h / 2, first))
+    total = add(rotate(craft.inertia, middle), add(momentum, scaled(h / 2, wheel_torque)))
+    change = scaled(h, rotate(craft.inverse_inertia, sub(net, cross(middle, total))))
+    return turned(q, scaled(h, add(rate, scaled(0.5, change)))), add(rate, change)
+
+
 class BodyState(NamedTuple):
-    """As estimated now. Vectors are in body axes."""
+    """Of the rigid body, as estimated for when the command will act. Vectors are in body axes."""
 
     attitude: Quat
     rate: Vec
@@ -66,9 +90,16 @@ class Situation:
     sky: Sky
     t: float
     orbit: Array
+    delay_s: float = 0.0  # from `t` and `orbit` to `body`
 
     def wanted(self, ahead_s: Array) -> Array:
-        return preview(self.goal, self.sky, self.t, self.orbit, ahead_s)
+        return preview(
+            self.goal,
+            self.sky,
+            self.t,
+            self.orbit,
+            ahead_s + self.delay_s if self.delay_s else ahead_s,
+        )
 
 
 @dataclass(slots=True)
@@ -83,7 +114,6 @@ class Demand:
 class Law(Protocol):
     """Made for one set of working wheels. Its memory is a frozen dataclass."""
 
-    observer_rad_s: float
     horizon_s: float
 
     def start(self) -> Any: ...

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from gncd.attitude.cgmres import Cgmres
-from gncd.attitude.law import Craft, Law, Timing
+from gncd.attitude.law import Airframe, Law
 from gncd.attitude.paper_cgmres import PaperCgmres
 from gncd.attitude.sqp import Sqp
-from gncd.attitude.tuning import Tuning
+from gncd.attitude.tuning import Tuning, tune
 
 
 @dataclass(frozen=True)
@@ -32,31 +32,28 @@ class PaperCgmresSettings:
     dummy_reward: float
 
 
-def _tuning(own: TrackingSettings, craft: Craft, period_s: float) -> tuple[Tuning, float]:
-    tuning = Tuning(own.time_scale_s) if own.time_scale_s else Tuning.suiting(craft, period_s)
-    return tuning, own.observer_rad_s / tuning.time_scale_s
+def _sqp(own: TrackingSettings, airframe: Airframe) -> tuple[Tuning, Law]:
+    tuning = tune(airframe, own.time_scale_s, own.observer_rad_s)
+    return tuning, Sqp(airframe.craft, tuning, *airframe.timing)
 
 
-def _sqp(own: TrackingSettings, timing: Timing, craft: Craft) -> Sqp:
-    tuning, observer_rad_s = _tuning(own, craft, timing.period_s)
-    return Sqp(craft, tuning, timing.period_s, timing.command_span_s, observer_rad_s)
+def _cgmres(own: TrackingSettings, airframe: Airframe) -> tuple[Tuning, Law]:
+    tuning = tune(airframe, own.time_scale_s, own.observer_rad_s)
+    return tuning, Cgmres(airframe.craft, tuning, airframe.timing.period_s)
 
 
-def _cgmres(own: TrackingSettings, timing: Timing, craft: Craft) -> Cgmres:
-    return Cgmres(craft, *_tuning(own, craft, timing.period_s), timing.period_s)
-
-
-def _paper_cgmres(own: PaperCgmresSettings, timing: Timing, craft: Craft) -> PaperCgmres:
+def _paper_cgmres(own: PaperCgmresSettings, airframe: Airframe) -> tuple[Tuning, Law]:
+    """It has no observer. Its time scale goes as the fourth root of the weight of torque."""
     weights = (
         own.error_weight,
         own.momentum_weight,
         own.terminal_weight,
-        own.torque_weight,
+        own.torque_weight * 16**airframe.back_offs,
         own.dummy_weight,
         own.dummy_reward,
     )
-    return PaperCgmres(
-        craft,
+    return tune(airframe), PaperCgmres(
+        airframe.craft,
         weights,
         own.horizon_s,
         own.growth_per_s,
@@ -67,7 +64,7 @@ def _paper_cgmres(own: PaperCgmresSettings, timing: Timing, craft: Craft) -> Pap
 
 
 DEFAULT_LAW = "sqp"
-LAWS: dict[str, tuple[type, Callable[[Any, Timing, Craft], Law]]] = {
+LAWS: dict[str, tuple[type, Callable[[Any, Airframe], tuple[Tuning, Law]]]] = {
     "sqp": (TrackingSettings, _sqp),
     "cgmres": (TrackingSettings, _cgmres),
     "paper_cgmres": (PaperCgmresSettings, _paper_cgmres),

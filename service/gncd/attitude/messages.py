@@ -14,11 +14,18 @@ from gncd.attitude.law import Timing
 from gncd.attitude.laws import DEFAULT_LAW, LAWS
 from gncd.attitude.schedule import ImagingSettings, Scheduler
 from gncd.attitude.service import AttitudeTracking, Settings
-from gncd.codec.pointing import read_camera, read_listed_targets, read_programme, read_target
+from gncd.attitude.wheel_drive import DriveSettings
+from gncd.codec.pointing import (
+    read_camera,
+    read_listed_targets,
+    read_programme,
+    read_sun_axis,
+    read_target,
+)
 from gncd.codec.rules import resolve, resolve_with_law
 from gncd.codec.settings import read_record
 from gncd.codec.values import check_epoch, read_state
-from gncd.codec.vehicle import read_body, read_dipole, read_inertia, read_wheels
+from gncd.codec.vehicle import read_body, read_dipole, read_inertia, read_structure, read_wheels
 from gncd.errors import within
 from gncd.model.agility import slew_ns
 from gncd.v1 import attitude_tracking_pb2 as pb
@@ -35,22 +42,24 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
         return DragFreeTorque(own, inertia)
     wheels, camera = read_wheels(settings.vehicle), read_camera(settings.camera)
     timing = Timing(settings.period_s, settings.command_span_s or 3 * settings.period_s)
-    imaging = settings.imaging
-    turn_ns = nanoseconds(imaging.slew_s) or slew_ns(inertia, wheels, settings.period_s)
+    imaging, structure = settings.imaging, read_structure(settings.vehicle)
+    turn_ns = nanoseconds(imaging.slew_s) or slew_ns(structure, wheels, settings.period_s)
     shared = Settings(
-        inertia,
+        structure,
         wheels,
+        read_record(DriveSettings, settings),
         read_dipole(settings.vehicle),
         settings.unloading_time_s,
         settings.tolerance_rad,
         timing,
+        read_sun_axis(settings) if settings.HasField("safe_mode") else None,
         camera,
         read_programme(settings.goals, camera),
         Scheduler(read_record(ImagingSettings, imaging), camera, turn_ns),
         read_listed_targets(imaging.targets, "imaging.targets"),
     )
     kind, make_law = LAWS[name]
-    law_for = partial(make_law, read_record(kind, getattr(settings, name)), timing)
+    law_for = partial(make_law, read_record(kind, getattr(settings, name)))
     return AttitudeTracking(name, law_for, shared)
 
 

@@ -12,7 +12,7 @@ from gncd.model.vehicle import Wheels
 
 BURN_TOLERANCE_RAD = math.radians(2)
 _EARTH_FIELD_T = 1e-4  # half as much again as the strongest anywhere on the ground
-_FULL = 0.97  # of a wheel's momentum, or of its torque
+FULL = 0.97  # of a wheel's momentum, or of its torque
 
 
 def is_field_outlier(field_t: Vec) -> bool:
@@ -40,10 +40,16 @@ def why_stalled(
         (np.abs(momenta) / wheels.max_momentum_n_m_s, "is full"),
         (np.abs(torques) / wheels.max_torque_n_m, "gives all its torque"),
     ):
-        if used.max() > _FULL:
+        if used.max() > FULL:
             return f"{why}, and wheel '{wheels.names[used.argmax()]}' {state}"
     return why
 
 
 def why_unknown(sigma_rad: float) -> str:
     return f"the attitude is known only to {math.degrees(2 * sigma_rad):.3g} deg, at two sigma"
+
+
+def why_out_of_use(wheels: tuple[str, ...]) -> str:
+    return "; ".join(
+        f"wheel '{name}' did not follow its commands, and is out of use" for name in wheels
+    )

@@ -164,7 +164,6 @@ def _point(
 
 
 class PaperCgmres(Continuation):
-    observer_rad_s = 0.0
     settled_residual = 1e-2
 
     def __init__(

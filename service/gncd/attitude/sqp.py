@@ -12,7 +12,6 @@ import numpy as np
 from gncd.arrays import Array, Numbers
 from gncd.astro.pointing import WANTED_RATE
 from gncd.astro.rotations import (
-    Quat,
     from_rotation_vector,
     inward,
     relative,
@@ -21,7 +20,7 @@ from gncd.astro.rotations import (
     turned,
 )
 from gncd.astro.vectors import Vec, add, cross, norm, put, rotate, scaled, sub, take
-from gncd.attitude.law import BodyState, Craft, Demand, Situation, along_axes
+from gncd.attitude.law import BodyState, Craft, Demand, Situation, along_axes, fly
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
@@ -56,21 +55,6 @@ class Memory:
 
 
 @kernel
-def _fly(
-    craft: Craft, q: Quat, rate: Vec, momentum: Vec, torque: Vec, wheel_torque: Vec, h: float
-) -> tuple[Quat, Vec]:
-    """By the midpoint rule. `momentum` is the wheels', at the start."""
-    net = sub(torque, wheel_torque)
-    first = rotate(
-        craft.inverse_inertia, sub(net, cross(rate, add(rotate(craft.inertia, rate), momentum)))
-    )
-    middle = add(rate, scaled(h / 2, first))
-    total = add(rotate(craft.inertia, middle), add(momentum, scaled(h / 2, wheel_torque)))
-    change = scaled(h, rotate(craft.inverse_inertia, sub(net, cross(middle, total))))
-    return turned(q, scaled(h, add(rate, scaled(0.5, change)))), add(rate, change)
-
-
-@kernel
 def _reference_curvature(start: Array, end: Array, h: float) -> Vec:
     """The turn of the reference that a steady acceleration lacks.
 
@@ -95,7 +79,7 @@ def _track(craft: Craft, steps: Array, plan: Array, wanted: Array, body: BodySta
         put(track[k], _MOMENTUM, add(rotate(craft.inertia, rate), momentum))
         if k < len(steps):
             wheel_torque = along_axes(craft, plan[k * count : (k + 1) * count] * craft.max_torque)
-            q, rate = _fly(craft, q, rate, momentum, torque, wheel_torque, steps[k])
+            q, rate = fly(craft, q, rate, momentum, torque, wheel_torque, steps[k])
             q = turned(q, _reference_curvature(wanted[k], wanted[k + 1], steps[k]))
             momentum = add(momentum, scaled(steps[k], wheel_torque))
     return track
@@ -241,10 +225,7 @@ def _shift(edges_s: Array) -> Array:
 
 
 class Sqp:
-    def __init__(
-        self, craft: Craft, tuning: Tuning, period_s: float, span_s: float, observer_rad_s: float
-    ) -> None:
-        self.observer_rad_s = observer_rad_s
+    def __init__(self, craft: Craft, tuning: Tuning, period_s: float, span_s: float) -> None:
         self._craft = craft
         steps = np.maximum(_STEPS * tuning.time_scale_s, period_s)
         steps[0] = period_s

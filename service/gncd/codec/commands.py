@@ -15,7 +15,13 @@ from gncd.codec.values import (
     write_torques,
     write_vector,
 )
-from gncd.model.commands import AttitudeCommand, ImagingStatus, OrbitCommand, ThrustCommand
+from gncd.model.commands import (
+    AttitudeCommand,
+    AttitudeMode,
+    ImagingStatus,
+    OrbitCommand,
+    ThrustCommand,
+)
 from gncd.v1 import attitude_tracking_pb2, orbit_control_pb2, thrust_planning_pb2
 
 
@@ -52,6 +58,11 @@ def write_attitude_command(
         write_vector(message.dipole_body_a_m2, command.dipole_body_a_m2)
     if command.outliers:
         message.outliers.extend(command.outliers)
+    message.mode, message.back_offs = command.mode, command.back_offs  # type: ignore[assignment]
+    message.wheel_friction_n_m.extend(command.wheel_friction_n_m)
+    if command.mode_reason or command.found_failed_wheels:
+        message.mode_reason = command.mode_reason
+        message.found_failed_wheels.extend(command.found_failed_wheels)
     if command.reserved:
         write_spans(message.reserved, command.reserved)
     for target in command.targets:
@@ -75,6 +86,7 @@ def read_attitude_command(message: attitude_tracking_pb2.AttitudeCommand) -> Att
         read_vector(message, "torque_body_n_m", 1e7),
         tuple(message.wheel_torque_n_m[:]),
         reserved=read_spans(message.reserved, "reserved"),
+        mode=AttitudeMode(message.mode),
     )
 
 
@@ -95,6 +107,8 @@ def write_thrust_command(
     message.phases_done = command.phases_done
     if command.due_ns is not None:
         message.due_tai_ns = command.due_ns
+    if command.found_failed_thrusters:
+        message.found_failed_thrusters.extend(command.found_failed_thrusters)
     if command.limits:
         write_limits(message.limits, command.limits)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import bundled_earth_orientation
+from gncd.astro.gravity import MAX_DEGREE
 from gncd.astro.rotations import IDENTITY
 from gncd.codec.values import (
     read_epoch,
@@ -25,6 +26,7 @@ from gncd.model.estimates import (
     TRUSTED,
     Accelerations,
     AttitudeEstimate,
+    CoarseEstimate,
     DisturbanceEstimate,
     MeasurementReport,
     NavigationState,
@@ -77,6 +79,7 @@ def read_navigation(message: pb.NavigationState) -> NavigationState:
         attempt("orbit", _read_orbit),
         attitude=attempt("attitude", _read_attitude),
         disturbance=disturbance,
+        coarse=attempt("coarse", _read_coarse) if message.HasField("coarse") else None,
         unreadable=unreadable,
     )
 
@@ -110,6 +113,9 @@ def _read_orbit(navigation: pb.NavigationState) -> OrbitEstimate | None:
         thrust,
         covariance_of(orbit) if len(orbit.covariance_gcrf) == len(_LOWER_TRIANGLE[0]) else None,
         tuple(orbit.thrust_angles_rad[:]),
+        gravity_degree=min(orbit.gravity_degree, MAX_DEGREE)
+        if orbit.HasField("gravity_degree")
+        else None,
     )
 
 
@@ -130,6 +136,13 @@ def _read_attitude(navigation: pb.NavigationState) -> AttitudeEstimate | None:
         )
 
 
+def _read_coarse(navigation: pb.NavigationState) -> CoarseEstimate:
+    coarse = navigation.coarse
+    with within("coarse"):
+        sun = read_vector(coarse, "sun_body", 1e300) if coarse.HasField("sun_body") else None
+        return CoarseEstimate(read_vector(coarse, "rate_body_rad_s", FASTEST_RAD_S), sun)
+
+
 def _read_accelerations(navigation: pb.NavigationState, field: str) -> Accelerations:
     message = getattr(navigation.disturbance, field)
     with within(f"disturbance.{field}"):
@@ -148,6 +161,10 @@ def write_navigation(message: Any, navigation: NavigationState) -> None:
         write_report(orbit.report, navigation.orbit_report)
     if navigation.attitude:
         _write_attitude(message.attitude, navigation.attitude)
+    if coarse := navigation.coarse:
+        write_vector(message.coarse.rate_body_rad_s, coarse.rate_body_rad_s)
+        if coarse.sun_body:
+            write_vector(message.coarse.sun_body, coarse.sun_body)
     if navigation.disturbance:
         disturbance, (health, linear, angular) = message.disturbance, navigation.disturbance
         disturbance.health = health
@@ -168,6 +185,8 @@ def write_orbit(message: pb.OrbitEstimate, orbit: OrbitEstimate) -> None:
     message.drag_scale, message.radiation_scale = orbit.drag_scale, orbit.radiation_scale
     message.thrust_scale = orbit.thrust_scale
     message.earth_orientation_extrapolated = not bundled_earth_orientation().covers(orbit.epoch_ns)
+    if orbit.gravity_degree is not None:
+        message.gravity_degree = orbit.gravity_degree
     if orbit.thrust_angles_rad:
         message.thrust_angles_rad.extend(orbit.thrust_angles_rad)
         message.thrust_sigmas.extend(orbit.thrust_sigmas)
@@ -194,6 +213,8 @@ def _write_attitude(message: Any, estimate: AttitudeEstimate) -> None:
         write_vector(message.sigma_body_rad, estimate.sigma_body_rad)
     if estimate.gyro_bias_rad_s:
         write_vector(message.gyro_bias_rad_s, estimate.gyro_bias_rad_s)
+    if estimate.gyro_scale_error:
+        write_vector(message.gyro_scale_error, estimate.gyro_scale_error)
     if estimate.mountings_body_rad:
         sun, earth = estimate.mountings_body_rad
         write_vector(message.sun_mounting_body_rad, sun)

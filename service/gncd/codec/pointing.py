@@ -33,6 +33,12 @@ def read_axis(message: Any, field: str, default: Vec = NADIR) -> Vec:
     return read_direction(message, field) if message.HasField(field) else default
 
 
+def read_sun_axis(settings: Any) -> Vec:
+    """From AttitudeTrackingSettings."""
+    with within("safe_mode"):
+        return read_axis(settings.safe_mode, "sun_axis_body", (0.0, 1.0, 0.0))
+
+
 def read_camera(camera: pb.Camera) -> Camera:
     with within("camera"):
         return Camera(

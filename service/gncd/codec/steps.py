@@ -118,6 +118,7 @@ def read_thrust_step(message: thrust_planning_pb2.ThrustPlanningStep) -> ThrustP
         read_vector(message, "torque_body_n_m", 1e7) if wants_torque else None,
         read_spans(message.reserved, "reserved"),
         read_number(message, "attitude_period_s", 0, 0.01, 30) if attitude_flown else None,
+        message.safe_mode,
     )
 
 
@@ -130,5 +131,6 @@ def write_thrust_step(
     if step.torque_body_n_m:
         write_vector(message.torque_body_n_m, step.torque_body_n_m)
     write_spans(message.reserved, step.reserved)
+    message.safe_mode = step.safe_mode
     if step.attitude_period_s:
         message.attitude_period_s = step.attitude_period_s

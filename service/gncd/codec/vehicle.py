@@ -8,7 +8,7 @@ from gncd.arrays import Array
 from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.codec.values import read_direction, read_vector
 from gncd.errors import BadInput, within
-from gncd.model.vehicle import Body, Thrusters, Wheels
+from gncd.model.vehicle import Body, Mode, Structure, Thrusters, Wheels
 from gncd.v1 import vehicle_pb2
 
 
@@ -88,3 +88,19 @@ def read_thrusters(vehicle: vehicle_pb2.Vehicle) -> Thrusters:
         tuple(t.spare_for for t in thrusters),
         np.array([t.start_delay_s for t in thrusters]),
     )
+
+
+def read_mode(message: vehicle_pb2.FlexibleMode, inertia: Array) -> Mode:
+    axis = np.array(read_direction(message, "axis_body"))
+    coupling = axis * np.sqrt(message.inertia_fraction * (axis @ inertia @ axis))
+    return Mode(2 * np.pi * message.frequency_hz, message.damping_ratio, coupling)
+
+
+def read_structure(vehicle: vehicle_pb2.Vehicle) -> Structure:
+    inertia, modes = read_inertia(vehicle), []
+    for index, message in enumerate(vehicle.flexible_modes):
+        with within(f"vehicle.flexible_modes[{index}]"):
+            modes.append(read_mode(message, inertia))
+    structure = Structure(inertia, tuple(modes), vehicle.command_delay_s)
+    structure.check_hub("vehicle.flexible_modes")
+    return structure

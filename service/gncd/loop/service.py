@@ -120,7 +120,13 @@ class FlightLoop(Stepper):
             return ThrustPlanningStep(navigation, force, failed)
         torque = None if attitude.wheel_torque_n_m else attitude.torque_body_n_m
         return ThrustPlanningStep(
-            navigation, force, failed, torque, attitude.reserved, self._attitude_period_s
+            navigation,
+            force,
+            failed,
+            torque,
+            attitude.reserved,
+            self._attitude_period_s,
+            attitude.mode.is_safe_mode,
         )
 
     def _out_of_use(self, frame: pb.SensorFrame, orders: Orders) -> tuple[str, ...]:

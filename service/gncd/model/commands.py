@@ -1,5 +1,6 @@
 """What the three controllers give at a step. The messages of the same names describe the fields."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from gncd.astro.rotations import Quat
@@ -36,6 +37,21 @@ class TargetStatus(NamedTuple):
     reason: str
 
 
+class AttitudeMode(IntEnum):
+    """Numbered as in attitude_tracking.proto."""
+
+    UNSPECIFIED = 0
+    POINTING = 1
+    IDLE = 2
+    DETUMBLING = 3
+    RATE_DAMPING = 4
+    SUN_POINTING = 5
+
+    @property
+    def is_safe_mode(self) -> bool:
+        return self > AttitudeMode.IDLE
+
+
 class AttitudeCommand(NamedTuple):
     quality: Quality
     valid: Span
@@ -52,6 +68,11 @@ class AttitudeCommand(NamedTuple):
     imaging: ImagingStatus | None = None
     dipole_body_a_m2: Vec | None = None
     outliers: tuple[str, ...] = ()
+    mode: AttitudeMode = AttitudeMode.POINTING
+    mode_reason: str = ""
+    found_failed_wheels: tuple[str, ...] = ()
+    back_offs: int = 0
+    wheel_friction_n_m: tuple[float, ...] = ()
 
     @property
     def torque(self) -> Segments:
@@ -82,6 +103,7 @@ class ThrustCommand(NamedTuple):
     phases_done: int = 0
     firings: tuple[Firing, ...] = ()
     thrusters: tuple[str, ...] = ()  # the names that `Firing.thruster` counts
+    found_failed_thrusters: tuple[str, ...] = ()
 
 
 class ThrustFeedback(NamedTuple):

@@ -54,6 +54,7 @@ class OrbitEstimate(NamedTuple):
     thrust_sigmas: tuple[float, ...] = ()
     # What the kinds of measurement estimate for themselves, by the fields of the reply.
     sensor_states: Mapping[str, Mapping[str, float]] = MappingProxyType({})
+    gravity_degree: int | None = None  # of the filter's model
 
     @property
     def position_sigma_m(self) -> float:
@@ -71,11 +72,17 @@ class AttitudeEstimate(NamedTuple):
     gyro_bias_rad_s: Vec | None = None
     mountings_body_rad: tuple[Vec, Vec] | None = None  # of the Sun and Earth sensors
     report: MeasurementReport | None = None
+    gyro_scale_error: Vec | None = None
 
     def sigma_across(self, axis: Vec) -> float:
         """Of where a unit body axis points, over the two directions across it."""
         (x, y, z), (a, b, c) = self.sigma_body_rad or (0.0, 0.0, 0.0), axis
         return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
+
+
+class CoarseEstimate(NamedTuple):
+    rate_body_rad_s: Vec
+    sun_body: Vec | None = None
 
 
 class Accelerations(NamedTuple):
@@ -107,6 +114,7 @@ class NavigationState(NamedTuple):
     orbit_report: MeasurementReport | None = None
     attitude: AttitudeEstimate | None = None
     disturbance: DisturbanceEstimate | None = None
+    coarse: CoarseEstimate | None = None
     unreadable: Mapping[str, BadInput] = MappingProxyType({})
 
     def trusted_orbit(self) -> OrbitEstimate | None:
@@ -123,6 +131,10 @@ class NavigationState(NamedTuple):
         if estimate is None or estimate.status not in TRUSTED:
             return None
         return unit_quaternion(estimate.attitude), estimate.rate_body_rad_s
+
+    def coarse_estimate(self) -> CoarseEstimate | None:
+        self._require("coarse")
+        return self.coarse
 
     def accelerations(self, field: str) -> Accelerations | None:
         """One of the two fields of the disturbance, if it is estimated."""

@@ -54,6 +54,7 @@ class ThrustPlanningStep(NamedTuple):
     torque_body_n_m: Vec | None = None
     reserved: tuple[Span, ...] = ()
     attitude_period_s: float | None = None
+    safe_mode: bool = False
 
     @property
     def epoch_ns(self) -> int:

@@ -11,6 +11,8 @@ from gncd.astro.forces import ForceModel
 from gncd.astro.vectors import Mat
 from gncd.errors import BadInput, suggest
 
+_LEAST_HUB = 0.01  # of the inertia
+
 
 @dataclass(frozen=True)
 class Body:
@@ -73,3 +75,47 @@ def with_inverse(inertia: Array) -> tuple[Mat, Mat]:
     """As kernels take them."""
     matrices: Any = [tuple(map(tuple, m.tolist())) for m in (inertia, np.linalg.inv(inertia))]
     return matrices[0], matrices[1]
+
+
+@dataclass(frozen=True)
+class Mode:
+    """q'' + 2 zeta w q' + w^2 q = -coupling . rate', with the torque -coupling q'' on the hub."""
+
+    rad_s: float  # with the hub held
+    damping_ratio: float
+    coupling: Array  # its square is the effective inertia
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What stands between a torque that is commanded and the body's answer to it."""
+
+    inertia: Array
+    modes: tuple[Mode, ...] = ()
+    command_delay_s: float = 0.0
+
+    @property
+    def hub_inertia(self) -> Array:
+        """What resists a torque that is too sudden for the modes to follow."""
+        couplings = np.array([mode.coupling for mode in self.modes]).reshape(-1, 3)
+        return self.inertia - couplings.T @ couplings
+
+    def check_hub(self, field: str) -> None:
+        if np.linalg.eigvalsh(self.hub_inertia - _LEAST_HUB * self.inertia)[0] <= 0:
+            raise BadInput(field, "take up all the inertia about some axis, and leave the hub none")
+
+    def free_modes(self) -> tuple[Array, Array, Array]:
+        """With the hub free: each frequency, damping ratio, and residue.
+
+        Near its resonance a mode adds residue * s / (s^2 + 2 zeta w s + w^2), at the most, to the
+        rate for each unit of the rigid body's acceleration.
+        """
+        couplings = np.array([mode.coupling for mode in self.modes]).reshape(-1, 3)
+        held_rad_s = np.array([mode.rad_s for mode in self.modes])
+        turns = np.linalg.solve(self.inertia, couplings.T)  # of the hub, for a unit of each mode
+        mass = np.eye(len(couplings)) - couplings @ turns
+        inverse_squares, vectors = np.linalg.eigh(mass / np.outer(held_rad_s, held_rad_s))
+        rad_s = inverse_squares**-0.5
+        shapes = vectors / held_rad_s[:, None] * rad_s  # each of unit modal mass
+        ratios = (held_rad_s * [mode.damping_ratio for mode in self.modes]) @ shapes**2 / rad_s
+        return rad_s, ratios, ((couplings @ turns @ shapes) * shapes).sum(axis=0)

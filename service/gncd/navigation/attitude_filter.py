@@ -22,6 +22,7 @@ from gncd.model.estimates import AttitudeEstimate, MeasurementReport, Navigation
 from gncd.model.vehicle import with_inverse
 from gncd.navigation.attitude_kernels import (
     BIAS,
+    COARSE_SUN,
     COLUMNS,
     EARTH,
     GYRO,
@@ -47,7 +48,7 @@ _NO_ROWS = np.zeros((0, COLUMNS))
 
 class Sample(NamedTuple):
     epoch_ns: int
-    sensor: float  # STAR, GYRO, SUN or EARTH
+    sensor: float  # STAR, GYRO, SUN, EARTH or COARSE_SUN
     values: Any  # four numbers: a quaternion, or a vector and a zero
 
 
@@ -70,6 +71,7 @@ class AttitudeFilterSettings:
     gyro_sigma_rad_s: float
     gyro_bias_sigma_rad_s: float
     gyro_bias_hourly_walk_rad_s: float
+    gyro_scale_sigma: float
     acceleration_sigma_rad_s2: float
     torque_error: float
     gate_sigma: float
@@ -95,6 +97,7 @@ class AttitudeTrack:
     was_lost: bool = False
     gyro_suspect: Annotated[Array, Shape(4)] = field(default_factory=lambda: np.zeros(4))
     recent: tuple[SampleTag, ...] = ()  # of the samples that are young enough to be sent again
+    ringing: float = 0.0  # the density of acceleration that the gyro shows and the model lacks
 
 
 class AttitudeFilter:
@@ -112,6 +115,7 @@ class AttitudeFilter:
             own.gate_sigma,
             (sun.sigma_rad, earth.sigma_rad),
             ((0.0, 0.0, 0.0),) * 3 if inertia is None else with_inverse(inertia)[1],
+            own.gyro_scale_sigma,
         )
         self._unused = {code for code, s in ((SUN, sun), (EARTH, earth)) if s is _NO_SENSOR}
         self._first_sigmas = [
@@ -121,6 +125,8 @@ class AttitudeFilter:
         ]
         if len(self._unused) < 2:
             self._first_sigmas += sun.mounting_sigma_rad, earth.mounting_sigma_rad
+        if own.gyro_scale_sigma:
+            self._first_sigmas.append(own.gyro_scale_sigma)
         self._lost_after, self._mounting_sigma = (
             own.lost_after_outliers,
             own.star_mounting_sigma_rad,
@@ -148,7 +154,7 @@ class AttitudeFilter:
         if track.covariance.shape != (size, size) or len(track.x) != size + 1:
             raise BadInput("", "the checkpoint was not made for this filter")
         sights = orbit is not None and track.stars_used >= _TRUSTED_AFTER
-        unusable = self._unused if sights else (SUN, EARTH)
+        unusable = COARSE_SUN, *(self._unused if sights else (SUN, EARTH))
         usable = [sample for sample in samples if sample.sensor not in unusable]
         samples = [sample for sample in dict.fromkeys(usable) if sample[:2] not in track.recent]
         stale = bisect_left(samples, track.epoch_ns - _LATEST_NS, key=_EPOCH)
@@ -190,9 +196,9 @@ class AttitudeFilter:
         if orbit is not None and len(self._unused) < 2:
             _add_sights(rows, [sample.epoch_ns for sample in samples], orbit, epoch_ns)
         x, covariance = track.x.copy(), track.covariance.copy()
-        suspect = track.gyro_suspect.copy()
+        suspect, ringing = track.gyro_suspect.copy(), np.array([track.ringing])
         interval = Interval(
-            start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows, suspect
+            start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows, suspect, ringing
         )
         filter_samples(self._sensors, interval, x, covariance)
 
@@ -219,6 +225,7 @@ class AttitudeFilter:
             was_lost,
             suspect,
             tuple(tag for tag in tags if tag.epoch_ns >= epoch_ns - _LATEST_NS),
+            ringing.item(),
         )
         return moved, MeasurementReport(used, 3 * used, total, tuple(outliers_ns))
 
@@ -240,8 +247,9 @@ class AttitudeFilter:
             x[RATE:BIAS],
             (roll, pitch, yaw),
             x[BIAS:MOUNTINGS],
-            (x[MOUNTINGS:-3], x[-3:]) if len(x) > MOUNTINGS else None,
+            (x[MOUNTINGS:][:3], x[MOUNTINGS:][3:6]) if len(self._unused) < 2 else None,
             report,
+            x[-3:] if self._sensors.scale_sigma else None,
         )
 
 

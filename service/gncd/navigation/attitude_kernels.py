@@ -2,7 +2,8 @@
 
 The state is the quaternion, the rate and the gyro bias. Its error is a small turn in body axes,
 the rate and the bias. The rate is a state, driven by the commanded torque, so the filter goes on
-when gyro samples are missing, and can date any sample exactly.
+when gyro samples are missing, and can date any sample exactly. The mountings of the Sun and Earth
+sensors and the gyro's scale errors follow, where they are estimated.
 """
 
 from typing import NamedTuple
@@ -23,17 +24,28 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
 from gncd.jit.kernel import kernel
-from gncd.solvers.kalman import OUTLIER, copy_into, scalar_update, transform_covariance
+from gncd.solvers.kalman import (
+    OUTLIER,
+    copy_into,
+    innovation_variance,
+    scalar_update,
+    transform_covariance,
+)
 
 RATE, BIAS = 4, 7  # in the state; one less in its error
 MOUNTINGS = 10  # of the Sun and Earth sensors, where they are used: three each
-STAR, GYRO, SUN, EARTH = 0.0, 1.0, 2.0, 3.0
+STAR, GYRO, SUN, EARTH, COARSE_SUN = 0.0, 1.0, 2.0, 3.0, 4.0
 
 # The columns of a sample. It has up to four values and, for a direction, where it should lie.
 TIME, SENSOR, VALUES, SIGHT, INNOVATION = 0, 1, 2, 6, 9
 COLUMNS = 10
 
 _UNMODELLED_TORQUE_SIGMA = 4.0
+_RINGING_SAMPLES = 5  # over which the gyro's excess residuals are averaged
+_CROSS_AXIS_PART = (
+    0.3  # of the scale error: what a gyro's misalignment adds, which is not estimated
+)
+_CROSS_AXIS_S = 5.0  # that steady error is like noise that lasts as long as the filter remembers
 _MOST_SPIKES = 5  # in a row; after that it is the filter that is wrong
 
 
@@ -47,6 +59,7 @@ class Sensors(NamedTuple):
     gate: float
     direction_sigmas: tuple[float, float]  # of the Sun and Earth sensors
     inverse_inertia: Mat  # zero where it is not known
+    scale_sigma: float  # if it is not zero, the scale errors are the last three states
 
 
 class GyroGap(NamedTuple):
@@ -64,6 +77,7 @@ class Interval(NamedTuple):
     torques: Array
     samples: Array
     suspect: Array  # see `_is_spike`; it is changed in place
+    ringing: Array  # one number, likewise; see `_take_gyro`
 
 
 @kernel
@@ -89,6 +103,9 @@ def _propagate_attitude(
             transition[i, j], transition[i, j + 3] = value, h * midway[i]
         covariance[j + 6, j + 6] += sensors.bias_walk * h
     transform_covariance(transition, covariance)
+    drift = _CROSS_AXIS_PART * sensors.scale_sigma * norm(take(x, RATE))
+    for j in range(3):
+        covariance[j, j] += drift**2 * _CROSS_AXIS_S * h
     variance = sensors.acceleration_sigma**2 + (sensors.torque_error * norm(acceleration)) ** 2
     _add_acceleration_noise(covariance, variance * max(h, 1.0), h)
 
@@ -185,25 +202,40 @@ def _is_spike(residual: Vec, suspect: Array) -> bool:
 
 @kernel
 def _take_gyro(
-    sensors: Sensors, sample: Array, gap: GyroGap, suspect: Array, x: Array, covariance: Array
+    sensors: Sensors, sample: Array, gap: GyroGap, interval: Interval, x: Array, covariance: Array
 ) -> float:
-    """A large residual that is no spike is put down to a torque since the last sample."""
-    since, change = gap
-    residual = sub(add(take(sample, VALUES), change), add(take(x, RATE), take(x, BIAS)))
-    variance = expected = sensors.gyro_sigma**2 + dot(change, change)
-    for i in range(3, 6):
-        expected += (covariance[i, i] + 2 * covariance[i, i + 3] + covariance[i + 3, i + 3]) / 3
-    if dot(residual, residual) > 3 * _UNMODELLED_TORQUE_SIGMA**2 * expected:
-        if _is_spike(residual, suspect):
+    """The gyro reads (1 + scale error) rate + bias.
+
+    A large residual that is no spike is put down to a torque since the last sample. Residuals that
+    keep on coming, as from wings that ring, raise the density of the unmodelled acceleration.
+    """
+    (since, change), rate, ringing = gap, take(x, RATE), interval.ringing
+    rows, expected_reading = np.zeros((3, len(covariance))), add(rate, take(x, BIAS))
+    for i in range(3):
+        rows[i, 3 + i] = rows[i, 6 + i] = 1.0
+    if sensors.scale_sigma:
+        a, b, c = take(x, len(x) - 3)
+        expected_reading = add(expected_reading, (a * rate[0], b * rate[1], c * rate[2]))
+        for i in range(3):
+            rows[i, i - 3] = rate[i]
+    residual = sub(add(take(sample, VALUES), change), expected_reading)
+    variance, square = sensors.gyro_sigma**2 + dot(change, change), dot(residual, residual) / 3
+    modelled = 0.0
+    for row in rows:
+        modelled += innovation_variance(covariance, row, variance) / 3
+    gate = _UNMODELLED_TORQUE_SIGMA**2 * (modelled + ringing[0] * since)
+    _add_acceleration_noise(covariance, ringing[0], since)
+    excess = max(min(square, gate) - 3 * modelled, 0.0)
+    ringing[0] += (excess / since - ringing[0]) / _RINGING_SAMPLES
+    if square > gate:
+        if _is_spike(residual, interval.suspect):
             return OUTLIER
-        _add_acceleration_noise(covariance, dot(residual, residual) / since, since)
+        _add_acceleration_noise(covariance, 3 * square / since, since)
     else:
-        suspect[:] = 0.0
+        interval.suspect[:] = 0.0
     error = np.zeros(len(covariance))
     for i in range(3):
-        row = np.zeros(len(covariance))
-        row[3 + i] = row[6 + i] = 1.0
-        scalar_update(error, covariance, row, residual[i] - error[3 + i] - error[6 + i], variance)
+        scalar_update(error, covariance, rows[i], residual[i] - (rows[i] * error).sum(), variance)
     _correct(x, error)
     return 0.0
 
@@ -211,7 +243,7 @@ def _take_gyro(
 @kernel
 def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: Array) -> None:
     """In place. Each sample's squared innovation is put in its row."""
-    start_ns, end_ns, gyro_ns, edges_ns, torques, samples, suspect = interval
+    start_ns, end_ns, gyro_ns, edges_ns, torques, samples, _, _ = interval
     t, gyro_t, end = 0.0, (gyro_ns - start_ns) / 1e9, (end_ns - start_ns) / 1e9
     edges, accelerations = np.empty(len(edges_ns)), np.zeros((len(torques) + 2, 3))
     for k, edge_ns in enumerate(edges_ns):
@@ -229,6 +261,6 @@ def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: A
             sample[INNOVATION] = _take_direction(sensors, sample, age, x, covariance)
         else:
             gap = GyroGap(max(t - gyro_t, 1e-3), change)
-            sample[INNOVATION] = _take_gyro(sensors, sample, gap, suspect, x, covariance)
+            sample[INNOVATION] = _take_gyro(sensors, sample, gap, interval, x, covariance)
             gyro_t = gyro_t if sample[INNOVATION] == OUTLIER else t
     _predict(sensors, edges, accelerations, t, end, x, covariance)

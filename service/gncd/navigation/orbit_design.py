@@ -135,6 +135,7 @@ class OrbitFilterDesign:
             tuple(angles),
             tuple(sigmas),
             {name: v for kind in self.kinds.values() for name, v in kind.published(x).items()},
+            self.force_model(mass_kg).gravity_degree,
         )
 
 

@@ -7,14 +7,17 @@ from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.errors import BadInput, within
 from gncd.model.estimates import (
     TRUSTED,
+    AttitudeEstimate,
     MeasurementReport,
     NavigationState,
     NavigationStatus,
     OrbitEstimate,
 )
-from gncd.model.segments import Segments, timeline_of
+from gncd.model.segments import Segment, Segments, clipped, timeline_of
 from gncd.model.steps import NavigationStep, check_step_epoch
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, Sample
+from gncd.navigation.attitude_kernels import COARSE_SUN, GYRO, SUN
+from gncd.navigation.coarse import CoarseTrack, follow
 from gncd.navigation.drag_free import (
     AccelerometerSample,
     DragFreeFilter,
@@ -53,14 +56,21 @@ class State:
     attitude: AttitudeTrack | None = None
     drag_free: DragFreeState | None = None
     rollback: Rollback | None = None  # None if it would be the track itself
+    torque: Segments = ()  # that was commanded by the epoch, and acts after it
+    coarse: CoarseTrack | None = None  # while the attitude is not trusted
 
 
 class Navigation:
     law = "ekf"
 
     def __init__(
-        self, design: OrbitFilterDesign, attitude: AttitudeFilter | DragFreeFilter, reader: Reader
+        self,
+        design: OrbitFilterDesign,
+        attitude: AttitudeFilter | DragFreeFilter,
+        reader: Reader,
+        command_delay_s: float = 0.0,
     ) -> None:
+        self._delay_ns = nanoseconds(command_delay_s)
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
         self._latency_ns = nanoseconds(design.settings.max_latency_s)
@@ -106,18 +116,36 @@ class Navigation:
             x, covariance = orbit.track.x, orbit.track.covariance
             estimate = self._design.published(epoch_ns, x, covariance, mass_kg)
         status = self._status(orbit, estimate, epoch_ns)
+        torque, coarse = self._acting_torque(state, step), None
         if isinstance(self._attitude, AttitudeFilter):
             trusted = estimate.state if estimate and status in TRUSTED else None
             track, attitude = self._attitude.step(
-                state.attitude, measured.attitude, timeline_of(step.torque), trusted, epoch_ns
+                state.attitude, measured.attitude, timeline_of(torque), trusted, epoch_ns
             )
+            coarse = _coarse_track(state.coarse, attitude, measured.attitude)
         report = report_of(runs) if runs else None
         if passed_over:
             report = (report or MeasurementReport())._replace(passed_over=passed_over)
-        after = State(mass_kg, epoch_ns, last_fix_ns, orbit, track, drag_free, rollback)
-        return after, NavigationState(
-            epoch_ns, mass_kg, status, estimate, report, attitude, disturbance
+        later = clipped(torque, epoch_ns, 2**62) if self._delay_ns else ()
+        after = State(
+            mass_kg, epoch_ns, last_fix_ns, orbit, track, drag_free, rollback, later, coarse
         )
+        return after, NavigationState(
+            epoch_ns,
+            mass_kg,
+            status,
+            estimate,
+            report,
+            attitude,
+            disturbance,
+            coarse.estimate(epoch_ns) if coarse else None,
+        )
+
+    def _acting_torque(self, state: State, step: NavigationStep) -> Segments:
+        if not (delay_ns := self._delay_ns):
+            return step.torque
+        commanded = clipped(step.torque, state.epoch_ns or -(2**62), step.epoch_ns)
+        return state.torque + tuple(Segment(a + delay_ns, b + delay_ns, v) for a, b, v in commanded)
 
     def _usable(
         self, measured: Measurements, state: State, epoch_ns: int
@@ -169,6 +197,15 @@ class Navigation:
             return NavigationStatus.TRACKING
         known = estimate.position_sigma_m <= self._design.settings.lost_beyond_m
         return NavigationStatus.COASTING if known else NavigationStatus.LOST
+
+
+def _coarse_track(
+    last: CoarseTrack | None, attitude: AttitudeEstimate | None, samples: list[Sample]
+) -> CoarseTrack | None:
+    if attitude and attitude.status in TRUSTED:
+        return None
+    usable = [sample for sample in samples if sample.sensor in (GYRO, SUN, COARSE_SUN)]
+    return follow(last, usable, (attitude and attitude.gyro_bias_rad_s) or (0.0, 0.0, 0.0))
 
 
 def _check_epochs(batch: Batch, epoch_ns: int) -> None:

@@ -135,12 +135,14 @@ class EstimatedAttitude(Attitude):
 
 
 def attitude_for(step: ThrustPlanningStep) -> Attitude | None:
-    """None if the attitude is measured or flown, and yet cannot be trusted now.
+    """None if the attitude is measured or flown, and yet cannot be trusted now, or in a safe mode.
 
     In drag-free flight the accelerometers, the demand and the thrusters all turn with the body, so
     forces stay in its axes from one service to the next.
     """
     navigation = step.navigation
+    if step.safe_mode:
+        return None
     if navigation.disturbance:
         return LEVEL
     trusted, estimate = navigation.trusted_attitude(), navigation.attitude

@@ -25,6 +25,7 @@ NO_THRUSTER = Quality(Status.INHIBITED, "the thruster cannot fire, so thrust is 
 NO_ATTITUDE = Quality(
     Status.INHIBITED, "navigation has no trusted orbit and attitude, so thrust is off"
 )
+SAFE_MODE = Quality(Status.INHIBITED, "the attitude is in a safe mode, so thrust is off")
 
 
 @dataclass(frozen=True)

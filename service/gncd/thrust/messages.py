@@ -8,7 +8,7 @@ from gncd.codec.quality import write_quality
 from gncd.codec.rules import resolve, resolve_with_law
 from gncd.codec.settings import read_record
 from gncd.codec.values import read_state
-from gncd.codec.vehicle import read_body, read_inertia, read_thrusters, read_wheels
+from gncd.codec.vehicle import read_body, read_structure, read_thrusters, read_wheels
 from gncd.errors import BadInput, within
 from gncd.model.agility import slew_ns
 from gncd.model.estimates import OrbitEstimate
@@ -31,11 +31,11 @@ def open_service(settings: pb.ThrustPlanningSettings) -> ThrustPlanning:
         read_thrusters(vehicle),
         read_no_burn(settings.no_burn),
         settings.pulse_period_s,
-        lambda period_s: slew_ns(read_inertia(vehicle), read_wheels(vehicle), period_s),
+        lambda period_s: slew_ns(read_structure(vehicle), read_wheels(vehicle), period_s),
     )
     with within(name):
         own: object = read_record(kind, getattr(settings, name))
-    return ThrustPlanning(name, make_law(own, hardware), hardware)
+    return ThrustPlanning(name, make_law(own, hardware), hardware, settings.fault_detection)
 
 
 def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionResponse]:

@@ -1,10 +1,10 @@
 """The shell of ThrustPlanning.
 
-It owns what all laws share: the tank, the failed thrusters, the no-burn windows, the minimum
-on-time and the attitude.
+It owns what all laws share: the tank, the failed thrusters and the search for them, the
+no-burn windows, the minimum on-time and the attitude.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,21 +12,23 @@ import numpy as np
 from gncd.astro.frames import rtn_from_lvlh
 from gncd.errors import BadInput
 from gncd.model.commands import Firing, ThrustCommand
+from gncd.model.estimates import TRUSTED
 from gncd.model.limits import Limits, NoBurn
 from gncd.model.pointing import BurnPointing
 from gncd.model.quality import Quality
-from gncd.model.segments import Segment, Segments
+from gncd.model.segments import Segment
 from gncd.model.steps import ThrustPlanningStep, check_step_epoch
 from gncd.solvers.status import Status
 from gncd.thrust.attitude import LEVEL, Attitude, attitude_for
+from gncd.thrust.failure import FailureDetector, Watch
 from gncd.thrust.firings import outside, part_after, part_before, summed
-from gncd.thrust.law import IN_WINDOW, Demand, Hardware, Law, Situation
+from gncd.thrust.law import IN_WINDOW, SAFE_MODE, Demand, Hardware, Law, Situation
 from gncd.thrust.min_on_time import Kept, MinOnTime
 from gncd.thrust.tank import Tank
 
 _EMPTY = Quality(Status.INFEASIBLE, "the propellant has run out, so thrust is off", limited=True)
 _RUNS_OUT = "the propellant runs out, and thrust stops then"
-_NO_TORQUE = 0.0, 0.0, 0.0
+_ZERO = 0.0, 0.0, 0.0
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,19 @@ class State:
     firings: tuple[Firing, ...] = ()  # from the epoch on
     commitments: tuple[Firing, ...] = ()  # see min_on_time.py
     pointed: BurnPointing | None = None  # for which the thruster was last lit
+    watch: Watch = field(default_factory=Watch)
 
 
 class ThrustPlanning:
-    def __init__(self, name: str, law: Law, hardware: Hardware) -> None:
+    def __init__(
+        self, name: str, law: Law, hardware: Hardware, fault_detection: bool = True
+    ) -> None:
         self.law, self._law, self._no_burn = name, law, hardware.no_burn
         self._thrusters = thrusters = hardware.thrusters
         self._tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
+        self._detector = (
+            FailureDetector(hardware.body, len(thrusters.names)) if fault_detection else None
+        )
         self._all = thrusters.all_but((), "")
         self._level_rtn = [rtn_from_lvlh(row) for row in thrusters.directions_body.tolist()]
         self._levers_body = thrusters.wrenches_body[:, 3:].tolist()
@@ -52,7 +60,7 @@ class ThrustPlanning:
         return State(self._tank.full_kg, self._law.start())
 
     def is_slow(self, state: State, step: ThrustPlanningStep) -> bool:
-        return self._law.is_slow(step, state.epoch_ns)
+        return self._law.is_slow(step, state.epoch_ns) or state.watch.is_due(step.epoch_ns)
 
     def outcome(self, command: ThrustCommand) -> tuple[str, bool]:
         return command.quality.outcome
@@ -60,6 +68,10 @@ class ThrustPlanning:
     def step(self, state: State, step: ThrustPlanningStep) -> tuple[State, ThrustCommand]:
         epoch_ns = check_step_epoch(step.epoch_ns, state.epoch_ns)
         start_ns = epoch_ns + self._law.latency_ns
+        watch = self._watched(state, step)
+        found = tuple(self._thrusters.names[k] for k in watch.found)
+        if found:
+            step = step._replace(failed_thrusters=step.failed_thrusters + found)
         now = self._situation(state, step, epoch_ns, start_ns)
         memory, demand = self._law.step(state.memory, now)
 
@@ -69,14 +81,31 @@ class ThrustPlanning:
         kept, quality = self._allowed(demand, now, start_ns, available_kg, state.commitments)
         firings = (*lingering, *kept.firings)
         pointed, demand = _holding_direction(state.pointed, demand, kept.commitments, start_ns)
-        after = State(now.propellant_kg, memory, epoch_ns, firings, kept.commitments, pointed)
-        return after, self._command(now, demand, kept.firings, quality, start_ns)
+        directed = self._directed(kept.firings, now.attitude)
+        if watch.fix:
+            watch = watch.commanding(directed if len(directed) >= len(kept.firings) else None)
+        after = State(
+            now.propellant_kg, memory, epoch_ns, firings, kept.commitments, pointed, watch
+        )
+        command = self._command(now, demand, kept.firings, directed, quality, start_ns)
+        return after, _naming(command, found) if found else command
+
+    def _watched(self, state: State, step: ThrustPlanningStep) -> Watch:
+        """In drag-free flight the orbit filter is told the measured force, so it misses none."""
+        navigation, watch = step.navigation, state.watch
+        used = [*watch.found, *[firing.thruster for firing in state.firings]]
+        if not all(0 <= thruster < len(self._all) for thruster in used):
+            raise BadInput("", "the checkpoint was not made for these thrusters")
+        if self._detector is None or navigation.disturbance:
+            return watch
+        orbit = navigation.orbit if navigation.orbit_status in TRUSTED else None
+        return self._detector.observe(
+            watch, step.epoch_ns, orbit, self._tank.mass_kg(state.propellant_kg)
+        )
 
     def _situation(
         self, state: State, step: ThrustPlanningStep, epoch_ns: int, start_ns: int
     ) -> Situation:
-        if not all(0 <= firing.thruster < len(self._all) for firing in state.firings):
-            raise BadInput("", "the checkpoint was not made for these thrusters")
         propellant_kg, working = (
             self._tank.left_at(epoch_ns, state.propellant_kg, state.firings),
             self._all,
@@ -116,7 +145,9 @@ class ThrustPlanning:
         """The part of a demand that the thrusters, the windows and the tank allow."""
         if not now.propellant_kg:
             return Kept([], (), False), _EMPTY
-        firings, quality = demand.firings, demand.quality
+        firings, quality = (
+            ([], SAFE_MODE) if now.step.safe_mode else (demand.firings, demand.quality)
+        )
         if now.working is not self._all:
             firings = [firing for firing in firings if now.working[firing.thruster]]
         if firings and len(windows_ns := now.no_burn.windows_ns):
@@ -134,20 +165,26 @@ class ThrustPlanning:
         return kept, quality
 
     def _command(
-        self, now: Situation, demand: Demand, firings: list[Firing], quality: Quality, start_ns: int
+        self,
+        now: Situation,
+        demand: Demand,
+        firings: list[Firing],
+        directed: list[Firing],
+        quality: Quality,
+        start_ns: int,
     ) -> ThrustCommand:
         valid = start_ns, max([demand.until_ns, *[firing.end_ns for firing in firings]])
         torque: tuple[Segment, ...] = ()
         if self._law.gives_torque:
             torque = summed(firings, [self._levers_body[f.thruster] for f in firings])
-            torque = torque or (Segment(*valid, _NO_TORQUE),)
+            torque = torque or (Segment(*valid, _ZERO),)
         reach = demand.reach
         return ThrustCommand(
             quality,
             valid,
             now.mass_kg,
             now.propellant_kg,
-            self._expected_force(firings, now.attitude),
+            summed(directed, [firing.direction_rtn or _ZERO for firing in directed]),
             torque,
             Limits(
                 reach.lowest_n,
@@ -166,21 +203,28 @@ class ThrustPlanning:
             self._thrusters.names,
         )
 
-    def _expected_force(self, firings: list[Firing], attitude: Attitude | None) -> Segments:
+    def _directed(self, firings: list[Firing], attitude: Attitude | None) -> list[Firing]:
         """Along each thruster at the foreseen attitude, unless the vehicle is to point it."""
-        if attitude is LEVEL or not firings or firings[0].direction_rtn:
-            level = self._level_rtn
-            return summed(firings, [f.direction_rtn or level[f.thruster] for f in firings])
+        if not firings or firings[0].direction_rtn:
+            return firings
+        if attitude is LEVEL:
+            return [Firing(*firing[:4], self._level_rtn[firing.thruster]) for firing in firings]
         if attitude is None:  # only the end of a pulse, whose direction nobody knows
-            return ()
-        parts, directions = [], []
-        for firing in firings:
-            for start_ns, end_ns, turn in attitude.pieces(firing.start_ns, firing.end_ns):
-                parts.append(Firing(firing.thruster, start_ns, end_ns, firing.thrust_n))
-                directions.append(
-                    (turn @ self._thrusters.directions_body[firing.thruster]).tolist()
-                )
-        return summed(parts, directions)
+            return []
+        axes = self._thrusters.directions_body
+        return [
+            Firing(k, start_ns, end_ns, thrust_n, tuple((turn @ axes[k]).tolist()))
+            for k, first_ns, last_ns, thrust_n, _ in firings
+            for start_ns, end_ns, turn in attitude.pieces(first_ns, last_ns)
+        ]
+
+
+def _naming(command: ThrustCommand, found: tuple[str, ...]) -> ThrustCommand:
+    whys = [f"thruster '{name}' left no mark on the orbit, and is out of use" for name in found]
+    detail = "; ".join(filter(None, [command.quality.detail, *whys]))
+    return command._replace(
+        quality=replace(command.quality, detail=detail), found_failed_thrusters=found
+    )
 
 
 def _holding_direction(

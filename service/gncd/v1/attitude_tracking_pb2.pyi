@@ -6,12 +6,28 @@ from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class AttitudeMode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ATTITUDE_MODE_UNSPECIFIED: _ClassVar[AttitudeMode]
+    ATTITUDE_MODE_POINTING: _ClassVar[AttitudeMode]
+    ATTITUDE_MODE_IDLE: _ClassVar[AttitudeMode]
+    ATTITUDE_MODE_DETUMBLING: _ClassVar[AttitudeMode]
+    ATTITUDE_MODE_RATE_DAMPING: _ClassVar[AttitudeMode]
+    ATTITUDE_MODE_SUN_POINTING: _ClassVar[AttitudeMode]
+ATTITUDE_MODE_UNSPECIFIED: AttitudeMode
+ATTITUDE_MODE_POINTING: AttitudeMode
+ATTITUDE_MODE_IDLE: AttitudeMode
+ATTITUDE_MODE_DETUMBLING: AttitudeMode
+ATTITUDE_MODE_RATE_DAMPING: AttitudeMode
+ATTITUDE_MODE_SUN_POINTING: AttitudeMode
 
 class TrackAttitudeRequest(_message.Message):
     __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
@@ -52,7 +68,7 @@ class AttitudeTrackingOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[AttitudeTrackingSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class AttitudeTrackingSettings(_message.Message):
-    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "imaging", "unloading_time_s", "tolerance_rad", "sqp", "cgmres", "paper_cgmres", "drag_free")
+    __slots__ = ("vehicle", "goals", "camera", "period_s", "command_span_s", "imaging", "unloading_time_s", "tolerance_rad", "safe_mode", "friction_observer", "fault_detection", "sqp", "cgmres", "paper_cgmres", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
@@ -61,6 +77,9 @@ class AttitudeTrackingSettings(_message.Message):
     IMAGING_FIELD_NUMBER: _ClassVar[int]
     UNLOADING_TIME_S_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_RAD_FIELD_NUMBER: _ClassVar[int]
+    SAFE_MODE_FIELD_NUMBER: _ClassVar[int]
+    FRICTION_OBSERVER_FIELD_NUMBER: _ClassVar[int]
+    FAULT_DETECTION_FIELD_NUMBER: _ClassVar[int]
     SQP_FIELD_NUMBER: _ClassVar[int]
     CGMRES_FIELD_NUMBER: _ClassVar[int]
     PAPER_CGMRES_FIELD_NUMBER: _ClassVar[int]
@@ -73,11 +92,20 @@ class AttitudeTrackingSettings(_message.Message):
     imaging: _pointing_pb2.ImagingSettings
     unloading_time_s: float
     tolerance_rad: float
+    safe_mode: SafeModeSettings
+    friction_observer: bool
+    fault_detection: bool
     sqp: TrackingSettings
     cgmres: TrackingSettings
     paper_cgmres: PaperCgmresSettings
     drag_free: _drag_free_pb2.DragFreeTorqueSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., imaging: _Optional[_Union[_pointing_pb2.ImagingSettings, _Mapping]] = ..., unloading_time_s: _Optional[float] = ..., tolerance_rad: _Optional[float] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., goals: _Optional[_Iterable[_Union[_pointing_pb2.PointingGoal, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., period_s: _Optional[float] = ..., command_span_s: _Optional[float] = ..., imaging: _Optional[_Union[_pointing_pb2.ImagingSettings, _Mapping]] = ..., unloading_time_s: _Optional[float] = ..., tolerance_rad: _Optional[float] = ..., safe_mode: _Optional[_Union[SafeModeSettings, _Mapping]] = ..., friction_observer: _Optional[bool] = ..., fault_detection: _Optional[bool] = ..., sqp: _Optional[_Union[TrackingSettings, _Mapping]] = ..., cgmres: _Optional[_Union[TrackingSettings, _Mapping]] = ..., paper_cgmres: _Optional[_Union[PaperCgmresSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeTorqueSettings, _Mapping]] = ...) -> None: ...
+
+class SafeModeSettings(_message.Message):
+    __slots__ = ("sun_axis_body",)
+    SUN_AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    sun_axis_body: _common_pb2.Vector3
+    def __init__(self, sun_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class TrackingSettings(_message.Message):
     __slots__ = ("time_scale_s", "observer_rad_s")
@@ -132,7 +160,7 @@ class AttitudeTrackingStep(_message.Message):
     def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., add_targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., drop_targets: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class AttitudeCommand(_message.Message):
-    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets", "outliers")
+    __slots__ = ("wheel_torque_n_m", "torque_body_n_m", "quality", "goal", "wanted_attitude", "pointing_error_rad", "rate_error_rad_s", "optimality_residual", "restarts", "imaging", "dipole_body_a_m2", "reserved", "targets", "outliers", "mode", "mode_reason", "found_failed_wheels", "back_offs", "wheel_friction_n_m")
     WHEEL_TORQUE_N_M_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
@@ -147,6 +175,11 @@ class AttitudeCommand(_message.Message):
     RESERVED_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     OUTLIERS_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    MODE_REASON_FIELD_NUMBER: _ClassVar[int]
+    FOUND_FAILED_WHEELS_FIELD_NUMBER: _ClassVar[int]
+    BACK_OFFS_FIELD_NUMBER: _ClassVar[int]
+    WHEEL_FRICTION_N_M_FIELD_NUMBER: _ClassVar[int]
     wheel_torque_n_m: _containers.RepeatedScalarFieldContainer[float]
     torque_body_n_m: _common_pb2.Vector3
     quality: _common_pb2.CommandQuality
@@ -161,7 +194,12 @@ class AttitudeCommand(_message.Message):
     reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
     targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.TargetStatus]
     outliers: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[ImagingStatus, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ..., outliers: _Optional[_Iterable[str]] = ...) -> None: ...
+    mode: AttitudeMode
+    mode_reason: str
+    found_failed_wheels: _containers.RepeatedScalarFieldContainer[str]
+    back_offs: int
+    wheel_friction_n_m: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, wheel_torque_n_m: _Optional[_Iterable[float]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., goal: _Optional[str] = ..., wanted_attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., pointing_error_rad: _Optional[float] = ..., rate_error_rad_s: _Optional[float] = ..., optimality_residual: _Optional[float] = ..., restarts: _Optional[int] = ..., imaging: _Optional[_Union[ImagingStatus, _Mapping]] = ..., dipole_body_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.TargetStatus, _Mapping]]] = ..., outliers: _Optional[_Iterable[str]] = ..., mode: _Optional[_Union[AttitudeMode, str]] = ..., mode_reason: _Optional[str] = ..., found_failed_wheels: _Optional[_Iterable[str]] = ..., back_offs: _Optional[int] = ..., wheel_friction_n_m: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ImagingStatus(_message.Message):
     __slots__ = ("elevation_rad", "below_horizon", "rate_limit_rad_s", "geolocation_error_m", "ready", "exposing", "pointing_sigma_rad")

@@ -77,7 +77,7 @@ class NavigationSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ...) -> None: ...
 
 class AttitudeFilterSettings(_message.Message):
-    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor", "lost_beyond_rad")
+    __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor", "lost_beyond_rad", "gyro_scale_sigma")
     STAR_TRACKER_AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
     STAR_ACROSS_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
     STAR_ABOUT_SIGMA_RAD_FIELD_NUMBER: _ClassVar[int]
@@ -93,6 +93,7 @@ class AttitudeFilterSettings(_message.Message):
     SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
     EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
     LOST_BEYOND_RAD_FIELD_NUMBER: _ClassVar[int]
+    GYRO_SCALE_SIGMA_FIELD_NUMBER: _ClassVar[int]
     star_tracker_axis_body: _common_pb2.Vector3
     star_across_sigma_rad: float
     star_about_sigma_rad: float
@@ -108,7 +109,8 @@ class AttitudeFilterSettings(_message.Message):
     sun_sensor: DirectionSensorSettings
     earth_sensor: DirectionSensorSettings
     lost_beyond_rad: float
-    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., star_mounting_sigma_rad: _Optional[float] = ..., sun_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., earth_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., lost_beyond_rad: _Optional[float] = ...) -> None: ...
+    gyro_scale_sigma: float
+    def __init__(self, star_tracker_axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., star_across_sigma_rad: _Optional[float] = ..., star_about_sigma_rad: _Optional[float] = ..., gyro_sigma_rad_s: _Optional[float] = ..., gyro_bias_sigma_rad_s: _Optional[float] = ..., gyro_bias_hourly_walk_rad_s: _Optional[float] = ..., acceleration_sigma_rad_s2: _Optional[float] = ..., torque_error: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., star_mounting_sigma_rad: _Optional[float] = ..., sun_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., earth_sensor: _Optional[_Union[DirectionSensorSettings, _Mapping]] = ..., lost_beyond_rad: _Optional[float] = ..., gyro_scale_sigma: _Optional[float] = ...) -> None: ...
 
 class DirectionSensorSettings(_message.Message):
     __slots__ = ("sigma_rad", "mounting_sigma_rad")
@@ -221,7 +223,7 @@ class GnssFix(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
 
 class Measurements(_message.Message):
-    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer", "gnss_ranges", "sun_sensor", "earth_sensor")
+    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer", "gnss_ranges", "sun_sensor", "earth_sensor", "coarse_sun_sensor")
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     STAR_TRACKER_FIELD_NUMBER: _ClassVar[int]
     GYRO_FIELD_NUMBER: _ClassVar[int]
@@ -229,6 +231,7 @@ class Measurements(_message.Message):
     GNSS_RANGES_FIELD_NUMBER: _ClassVar[int]
     SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
     EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
+    COARSE_SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     star_tracker: _containers.RepeatedCompositeFieldContainer[StarTrackerSample]
     gyro: _containers.RepeatedCompositeFieldContainer[GyroSample]
@@ -236,7 +239,8 @@ class Measurements(_message.Message):
     gnss_ranges: _containers.RepeatedCompositeFieldContainer[_gnss_pb2.GnssRanges]
     sun_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
     earth_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
-    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., earth_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ...) -> None: ...
+    coarse_sun_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., earth_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., coarse_sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ...) -> None: ...
 
 class DirectionSample(_message.Message):
     __slots__ = ("epoch_tai_ns", "direction_body")
@@ -277,19 +281,29 @@ class NavigationStep(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[Measurements, _Mapping]] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ...) -> None: ...
 
 class NavigationState(_message.Message):
-    __slots__ = ("epoch_tai_ns", "orbit", "attitude", "disturbance")
+    __slots__ = ("epoch_tai_ns", "orbit", "attitude", "disturbance", "coarse")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     DISTURBANCE_FIELD_NUMBER: _ClassVar[int]
+    COARSE_FIELD_NUMBER: _ClassVar[int]
     epoch_tai_ns: int
     orbit: OrbitEstimate
     attitude: AttitudeEstimate
     disturbance: _drag_free_pb2.DisturbanceEstimate
-    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ..., disturbance: _Optional[_Union[_drag_free_pb2.DisturbanceEstimate, _Mapping]] = ...) -> None: ...
+    coarse: CoarseEstimate
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., orbit: _Optional[_Union[OrbitEstimate, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeEstimate, _Mapping]] = ..., disturbance: _Optional[_Union[_drag_free_pb2.DisturbanceEstimate, _Mapping]] = ..., coarse: _Optional[_Union[CoarseEstimate, _Mapping]] = ...) -> None: ...
+
+class CoarseEstimate(_message.Message):
+    __slots__ = ("rate_body_rad_s", "sun_body")
+    RATE_BODY_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    SUN_BODY_FIELD_NUMBER: _ClassVar[int]
+    rate_body_rad_s: _common_pb2.Vector3
+    sun_body: _common_pb2.Vector3
+    def __init__(self, rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sun_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class AttitudeEstimate(_message.Message):
-    __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report", "sun_mounting_body_rad", "earth_mounting_body_rad")
+    __slots__ = ("status", "attitude", "rate_body_rad_s", "gyro_bias_rad_s", "sigma_body_rad", "report", "sun_mounting_body_rad", "earth_mounting_body_rad", "gyro_scale_error")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     RATE_BODY_RAD_S_FIELD_NUMBER: _ClassVar[int]
@@ -298,6 +312,7 @@ class AttitudeEstimate(_message.Message):
     REPORT_FIELD_NUMBER: _ClassVar[int]
     SUN_MOUNTING_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
     EARTH_MOUNTING_BODY_RAD_FIELD_NUMBER: _ClassVar[int]
+    GYRO_SCALE_ERROR_FIELD_NUMBER: _ClassVar[int]
     status: NavigationStatus
     attitude: _common_pb2.Quaternion
     rate_body_rad_s: _common_pb2.Vector3
@@ -306,10 +321,11 @@ class AttitudeEstimate(_message.Message):
     report: MeasurementReport
     sun_mounting_body_rad: _common_pb2.Vector3
     earth_mounting_body_rad: _common_pb2.Vector3
-    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., sun_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., earth_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
+    gyro_scale_error: _common_pb2.Vector3
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., sun_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., earth_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_scale_error: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class OrbitEstimate(_message.Message):
-    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated", "thrust_angles_rad", "thrust_sigmas", "clock")
+    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated", "thrust_angles_rad", "thrust_sigmas", "clock", "gravity_degree")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     COVARIANCE_GCRF_FIELD_NUMBER: _ClassVar[int]
@@ -322,6 +338,7 @@ class OrbitEstimate(_message.Message):
     THRUST_ANGLES_RAD_FIELD_NUMBER: _ClassVar[int]
     THRUST_SIGMAS_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
+    GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
     status: NavigationStatus
     state: _common_pb2.OrbitState
     covariance_gcrf: _containers.RepeatedScalarFieldContainer[float]
@@ -334,7 +351,8 @@ class OrbitEstimate(_message.Message):
     thrust_angles_rad: _containers.RepeatedScalarFieldContainer[float]
     thrust_sigmas: _containers.RepeatedScalarFieldContainer[float]
     clock: _gnss_pb2.ClockEstimate
-    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ...) -> None: ...
+    gravity_degree: int
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
 
 class MeasurementReport(_message.Message):
     __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over")

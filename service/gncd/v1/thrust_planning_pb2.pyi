@@ -53,10 +53,11 @@ class ThrustPlanningOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[ThrustPlanningSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class ThrustPlanningSettings(_message.Message):
-    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "allocation", "continuous", "mission", "turn_to_burn")
+    __slots__ = ("vehicle", "no_burn", "pulse_period_s", "fault_detection", "allocation", "continuous", "mission", "turn_to_burn")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     PULSE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    FAULT_DETECTION_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     CONTINUOUS_FIELD_NUMBER: _ClassVar[int]
     MISSION_FIELD_NUMBER: _ClassVar[int]
@@ -64,11 +65,12 @@ class ThrustPlanningSettings(_message.Message):
     vehicle: _vehicle_pb2.Vehicle
     no_burn: _vehicle_pb2.NoBurn
     pulse_period_s: float
+    fault_detection: bool
     allocation: AllocationSettings
     continuous: ContinuousSettings
     mission: _mission_pb2.MissionSettings
     turn_to_burn: TurnToBurnSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ..., turn_to_burn: _Optional[_Union[TurnToBurnSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., no_burn: _Optional[_Union[_vehicle_pb2.NoBurn, _Mapping]] = ..., pulse_period_s: _Optional[float] = ..., fault_detection: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationSettings, _Mapping]] = ..., continuous: _Optional[_Union[ContinuousSettings, _Mapping]] = ..., mission: _Optional[_Union[_mission_pb2.MissionSettings, _Mapping]] = ..., turn_to_burn: _Optional[_Union[TurnToBurnSettings, _Mapping]] = ...) -> None: ...
 
 class AllocationSettings(_message.Message):
     __slots__ = ("programme", "command_span_s", "max_pointing_error_rad")
@@ -99,20 +101,22 @@ class ContinuousSettings(_message.Message):
     def __init__(self, latency_s: _Optional[float] = ..., command_span_s: _Optional[float] = ...) -> None: ...
 
 class ThrustPlanningStep(_message.Message):
-    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m", "reserved", "attitude_period_s")
+    __slots__ = ("navigation", "force", "failed_thrusters", "torque_body_n_m", "reserved", "attitude_period_s", "safe_mode")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     FORCE_FIELD_NUMBER: _ClassVar[int]
     FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     TORQUE_BODY_N_M_FIELD_NUMBER: _ClassVar[int]
     RESERVED_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    SAFE_MODE_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
     torque_body_n_m: _common_pb2.Vector3
     reserved: _containers.RepeatedCompositeFieldContainer[_common_pb2.Interval]
     attitude_period_s: float
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., attitude_period_s: _Optional[float] = ...) -> None: ...
+    safe_mode: bool
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., torque_body_n_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., reserved: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., attitude_period_s: _Optional[float] = ..., safe_mode: _Optional[bool] = ...) -> None: ...
 
 class Firing(_message.Message):
     __slots__ = ("thruster", "start_tai_ns", "end_tai_ns", "thrust_n", "direction_rtn")
@@ -129,7 +133,7 @@ class Firing(_message.Message):
     def __init__(self, thruster: _Optional[str] = ..., start_tai_ns: _Optional[int] = ..., end_tai_ns: _Optional[int] = ..., thrust_n: _Optional[float] = ..., direction_rtn: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ...) -> None: ...
 
 class ThrustCommand(_message.Message):
-    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "burn_pointing", "due_tai_ns")
+    __slots__ = ("firings", "quality", "expected_force", "mass_kg", "propellant_kg", "limits", "expected_torque", "phases_done", "burn_pointing", "due_tai_ns", "found_failed_thrusters")
     FIRINGS_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_FORCE_FIELD_NUMBER: _ClassVar[int]
@@ -140,6 +144,7 @@ class ThrustCommand(_message.Message):
     PHASES_DONE_FIELD_NUMBER: _ClassVar[int]
     BURN_POINTING_FIELD_NUMBER: _ClassVar[int]
     DUE_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    FOUND_FAILED_THRUSTERS_FIELD_NUMBER: _ClassVar[int]
     firings: _containers.RepeatedCompositeFieldContainer[Firing]
     quality: _common_pb2.CommandQuality
     expected_force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
@@ -150,7 +155,8 @@ class ThrustCommand(_message.Message):
     phases_done: int
     burn_pointing: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.BurnPointing]
     due_tai_ns: int
-    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., due_tai_ns: _Optional[int] = ...) -> None: ...
+    found_failed_thrusters: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, firings: _Optional[_Iterable[_Union[Firing, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., expected_force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., expected_torque: _Optional[_Iterable[_Union[_common_pb2.TorqueSegment, _Mapping]]] = ..., phases_done: _Optional[int] = ..., burn_pointing: _Optional[_Iterable[_Union[_pointing_pb2.BurnPointing, _Mapping]]] = ..., due_tai_ns: _Optional[int] = ..., found_failed_thrusters: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PlanMissionRequest(_message.Message):
     __slots__ = ("initial", "vehicle", "mission", "no_burn", "two_body")

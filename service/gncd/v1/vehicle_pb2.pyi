@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Vehicle(_message.Message):
-    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters", "inertia_kg_m2", "wheels", "max_dipole_a_m2")
+    __slots__ = ("mass_kg", "propellant_kg", "drag_area_m2", "drag_coefficient", "radiation_area_m2", "radiation_coefficient", "thrusters", "inertia_kg_m2", "wheels", "max_dipole_a_m2", "command_delay_s", "flexible_modes")
     MASS_KG_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     DRAG_AREA_M2_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,8 @@ class Vehicle(_message.Message):
     INERTIA_KG_M2_FIELD_NUMBER: _ClassVar[int]
     WHEELS_FIELD_NUMBER: _ClassVar[int]
     MAX_DIPOLE_A_M2_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_DELAY_S_FIELD_NUMBER: _ClassVar[int]
+    FLEXIBLE_MODES_FIELD_NUMBER: _ClassVar[int]
     mass_kg: float
     propellant_kg: float
     drag_area_m2: float
@@ -30,7 +32,21 @@ class Vehicle(_message.Message):
     inertia_kg_m2: Inertia
     wheels: _containers.RepeatedCompositeFieldContainer[Wheel]
     max_dipole_a_m2: _common_pb2.Vector3
-    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ..., inertia_kg_m2: _Optional[_Union[Inertia, _Mapping]] = ..., wheels: _Optional[_Iterable[_Union[Wheel, _Mapping]]] = ..., max_dipole_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
+    command_delay_s: float
+    flexible_modes: _containers.RepeatedCompositeFieldContainer[FlexibleMode]
+    def __init__(self, mass_kg: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., drag_area_m2: _Optional[float] = ..., drag_coefficient: _Optional[float] = ..., radiation_area_m2: _Optional[float] = ..., radiation_coefficient: _Optional[float] = ..., thrusters: _Optional[_Iterable[_Union[Thruster, _Mapping]]] = ..., inertia_kg_m2: _Optional[_Union[Inertia, _Mapping]] = ..., wheels: _Optional[_Iterable[_Union[Wheel, _Mapping]]] = ..., max_dipole_a_m2: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., command_delay_s: _Optional[float] = ..., flexible_modes: _Optional[_Iterable[_Union[FlexibleMode, _Mapping]]] = ...) -> None: ...
+
+class FlexibleMode(_message.Message):
+    __slots__ = ("frequency_hz", "damping_ratio", "axis_body", "inertia_fraction")
+    FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
+    DAMPING_RATIO_FIELD_NUMBER: _ClassVar[int]
+    AXIS_BODY_FIELD_NUMBER: _ClassVar[int]
+    INERTIA_FRACTION_FIELD_NUMBER: _ClassVar[int]
+    frequency_hz: float
+    damping_ratio: float
+    axis_body: _common_pb2.Vector3
+    inertia_fraction: float
+    def __init__(self, frequency_hz: _Optional[float] = ..., damping_ratio: _Optional[float] = ..., axis_body: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., inertia_fraction: _Optional[float] = ...) -> None: ...
 
 class Inertia(_message.Message):
     __slots__ = ("xx", "yy", "zz", "xy", "xz", "yz")

@@ -5,10 +5,11 @@ from scipy.linalg import expm
 
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import DragFree
-from gnc_sim.truth.attitude import true_inertia
 from gnc_sim.truth.drag_free.dynamics import Model
+from gnc_sim.truth.structure import true_inertia
 from gncd.arrays import Array
 from gncd.codec.vehicle import read_body
+from gncd.model.vehicle import with_inverse
 
 _DAMPING = 0.7
 
@@ -52,7 +53,7 @@ def build_model(scenario: Scenario, plant: DragFree) -> Model:
     ]
     return Model(
         float(period_s),
-        *true_inertia(scenario),
+        *with_inverse(true_inertia(scenario)),
         read_body(scenario.vehicle).drag_m2 * errors.drag_scale,
         float(errors.thrust_scale),
         (plant.cross_wind_m_s[0], plant.cross_wind_m_s[1]),

@@ -69,7 +69,7 @@ class LitThrusters:
         self.violations = 0
 
     def failed(self, epoch_ns: int) -> list[str]:
-        return [self._all.names[k] for k, timed in self._failures if timed.lasts_at(epoch_ns)]
+        return [self._all.names[k] for k, timed in self._failures if timed.announced_at(epoch_ns)]
 
     def command(self, commands: FlightCommands) -> None:
         last, self._thrusts = self._thrusts, [0.0] * len(self._limits)

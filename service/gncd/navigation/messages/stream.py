@@ -17,7 +17,7 @@ from gncd.errors import BadInput, within
 from gncd.model.estimates import unit_quaternion
 from gncd.model.vehicle import Body
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeFilterSettings, Sample
-from gncd.navigation.attitude_kernels import EARTH, GYRO, STAR, SUN
+from gncd.navigation.attitude_kernels import COARSE_SUN, EARTH, GYRO, STAR, SUN
 from gncd.navigation.disturbance import DragFreeFilterSettings
 from gncd.navigation.drag_free import AccelerometerSample, DragFreeFilter
 from gncd.navigation.messages.measurements import count_repeats, kinds_for, read_batches
@@ -45,6 +45,7 @@ def open_service(settings: pb.NavigationSettings) -> Navigation:
         read_orbit_design(settings),
         drag_free or AttitudeFilter(attitude, star_axis, inertia),
         _Reader(settings),
+        vehicle.command_delay_s,
     )
 
 
@@ -70,6 +71,7 @@ _ATTITUDE_SENSORS: list[tuple[str, float, Callable[[Any], tuple[float, ...]]]] =
     ("star_tracker", STAR, lambda m: unit_quaternion(read_quaternion(m, "attitude"))),
     ("sun_sensor", SUN, lambda m: (*read_direction(m, "direction_body"), 0.0)),
     ("earth_sensor", EARTH, lambda m: (*read_direction(m, "direction_body"), 0.0)),
+    ("coarse_sun_sensor", COARSE_SUN, lambda m: (*read_direction(m, "direction_body"), 0.0)),
 ]
 
 
