@@ -15,9 +15,10 @@ from gncd.jit.kernel import kernel
 from gncd.solvers.kalman import scalar_update, transform_covariance
 
 MOMENTUM, COULOMB, VISCOUS, REST, STATES = range(5)
-STATE, NOISE, COVARIANCE = range(3)  # the rows of a filter; the last goes on to its end
+STATE, NOISE, CHASE, COVARIANCE = range(4)  # the rows of a filter; the last goes on to its end
 ROWS = COVARIANCE + STATES
 _VARIANCE, _LAST_RESIDUAL, _CHANGES = range(3)  # in the row of the noise
+_MEAN_RESIDUAL, _PEAK, _SECONDS, _GROWTH = range(4)  # in that of the chase
 MOST_FRICTION = 0.3  # of a wheel's torque
 
 _FIRST_NOISE, _LEAST_NOISE = 2e-4, 5e-5  # of a wheel's momentum; the first is 1 rpm in 5000
@@ -26,7 +27,8 @@ _FIRST_SIGMAS = 0.05, 0.05, 0.005  # of its torque
 _AGEING_S = 1e5  # in which c and v may wander as far as that
 _BANDWIDTH_RAD_S = 0.2  # of b
 _MOTOR_ERROR = 0.03
-_TIMING_ERROR, _TIMING_S = 0.3, 1.5  # a change of torque is doubted by this part, for this long
+_TIMING_S = 2.0  # a change of torque is doubted for this long, as the delay may be off
+_CHASE_S, _CHASE_GROWTH, _ESCALATION_S = 30.0, 0.01, 4.0  # the second is of a wheel's torque
 _MOST_SIGMAS = 4.0  # a reading that is further off counts for this many
 
 
@@ -53,46 +55,83 @@ def _friction(x: Array, start: float, end: float, most: float) -> float:
 
 
 @kernel
+def _escalation(chase: Array, h: float, residual: float, learnt: float, torque: float) -> float:
+    """An estimate that has long grown without catching up is made to grow exponentially.
+
+    A wheel that is merely stiff then answers at once. A dead one is soon asked for enough to tell.
+    """
+    mean = residual + (chase[_MEAN_RESIDUAL] - residual) * np.exp(-h / _ESCALATION_S)
+    if mean * chase[_MEAN_RESIDUAL] <= 0 or abs(mean) < chase[_PEAK] / 2:
+        chase[:] = 0.0
+    chase[_MEAN_RESIDUAL], chase[_SECONDS] = mean, chase[_SECONDS] + h
+    chase[_PEAK], chase[_GROWTH] = max(chase[_PEAK], abs(mean)), chase[_GROWTH] + learnt
+    if chase[_SECONDS] < _CHASE_S or -np.sign(mean) * chase[_GROWTH] < _CHASE_GROWTH * torque:
+        return 0.0
+    more = float(chase[_GROWTH] * min(h / _ESCALATION_S, 1.0))
+    chase[_GROWTH] += more
+    return more
+
+
+@kernel
+def _predict(craft: Craft, k: int, own: Array, h: float, impulse: float, change: float) -> Array:
+    """In place, for wheel k. Gives the derivative of its mean friction by the states."""
+    x, sensor, covariance = own[STATE], own[NOISE], own[COVARIANCE:]
+    torque, most, start = craft.max_torque[k], craft.max_momentum[k], x[MOMENTUM]
+    free, grip = start + impulse - h * (x[VISCOUS] * start / most + x[REST]), h * x[COULOMB]
+    end = free - min(max(free, -grip), grip)
+    sign = _mean_sign(start, end) if end or not grip else free / grip  # it may be held still
+    slopes = np.array([0.0, sign, (start + end) / (2 * most), 1.0])
+    x[MOMENTUM] += impulse - h * (slopes * x).sum()
+
+    sensor[_CHANGES] = max(sensor[_CHANGES] * np.exp(-h / _TIMING_S), abs(change))
+    noise = (_MOTOR_ERROR * impulse) ** 2 + sensor[_CHANGES] ** 2
+    transition = np.eye(STATES)
+    transition[MOMENTUM] -= h * slopes
+    if max(abs(start), abs(end)) ** 2 < covariance[MOMENTUM, MOMENTUM]:  # the sign is not known
+        transition[MOMENTUM, COULOMB] = 0.0
+        noise += grip**2 + h * h * covariance[COULOMB, COULOMB]
+    if abs(end) > FULL * most:  # the wheel may refuse the torque
+        noise += (h * torque) ** 2
+    transform_covariance(transition, covariance)
+    covariance[MOMENTUM, MOMENTUM] += noise
+    for i in (COULOMB, VISCOUS):
+        covariance[i, i] += (_FIRST_SIGMAS[0] * torque) ** 2 * h / _AGEING_S
+    variance = min(sensor[_VARIANCE], (_FIRST_NOISE * most / 2) ** 2)
+    covariance[REST, REST] += _BANDWIDTH_RAD_S**4 * variance * min(h, 1.0) * h
+    return slopes
+
+
+@kernel
+def _correct(own: Array, reading: float, most: float) -> float:
+    """In place. Gives the residual."""
+    x, sensor, covariance = own[STATE], own[NOISE], own[COVARIANCE:]
+    residual, variance = reading - x[MOMENTUM], sensor[_VARIANCE]
+    expected = covariance[MOMENTUM, MOMENTUM] + variance
+    covariance[MOMENTUM, MOMENTUM] += max((residual / _MOST_SIGMAS) ** 2 - expected, 0.0)
+    scalar_update(x, covariance, np.eye(STATES)[MOMENTUM], residual, variance)
+    for i in (COULOMB, VISCOUS):  # to the nearest state in which friction does not drive
+        x -= covariance[i] * (min(x[i], 0.0) / covariance[i, i])
+    x[COULOMB] = max(x[COULOMB], 0.0)
+    seen = min((residual - sensor[_LAST_RESIDUAL]) ** 2 / 2, 9 * variance)
+    variance += (seen - variance) / _NOISE_SAMPLES
+    sensor[_VARIANCE], sensor[_LAST_RESIDUAL] = max(variance, (_LEAST_NOISE * most) ** 2), residual
+    return float(residual)
+
+
+@kernel
 def update(
     craft: Craft, last: Array, h: float, impulses: Array, changes: Array, momenta: Array
 ) -> Array:
     """Over h seconds. `changes` are those of the motors' impulses since the step before."""
-    filters, row = last.copy(), np.eye(STATES)[MOMENTUM]
+    filters = last.copy()
     for k, reading in enumerate(momenta):
-        x, sensor, covariance = filters[k, STATE], filters[k, NOISE], filters[k, COVARIANCE:]
-        torque, most, start = craft.max_torque[k], craft.max_momentum[k], x[MOMENTUM]
-        variance, transition = sensor[_VARIANCE], np.eye(STATES)
-        transition[MOMENTUM, COULOMB] = -h * _mean_sign(start, reading)
-        transition[MOMENTUM, VISCOUS] = -h * (start + reading) / (2 * most)
-        transition[MOMENTUM, REST] = -h
-        x[MOMENTUM] += impulses[k] - h * _friction(x, start, reading, most)
-        transform_covariance(transition, covariance)
-
-        sensor[_CHANGES] = max(sensor[_CHANGES] * np.exp(-h / _TIMING_S), abs(changes[k]))
-        noise = (_MOTOR_ERROR * impulses[k]) ** 2 + (_TIMING_ERROR * sensor[_CHANGES]) ** 2
-        if max(abs(start), abs(reading)) ** 2 < 9 * variance:  # the sign is not known
-            noise += (h * x[COULOMB]) ** 2 + h * h * covariance[COULOMB, COULOMB]
-        if abs(reading) > FULL * most:  # the wheel may refuse the torque
-            noise += (h * torque) ** 2
-        covariance[MOMENTUM, MOMENTUM] += noise
-        for i in (COULOMB, VISCOUS):
-            covariance[i, i] += (_FIRST_SIGMAS[0] * torque) ** 2 * h / _AGEING_S
-        covariance[REST, REST] += (
-            _BANDWIDTH_RAD_S**4 * min(variance, (_FIRST_NOISE * most / 2) ** 2) * min(h, 1.0) * h
-        )
-
-        residual = reading - x[MOMENTUM]
-        expected = covariance[MOMENTUM, MOMENTUM] + variance
-        covariance[MOMENTUM, MOMENTUM] += max((residual / _MOST_SIGMAS) ** 2 - expected, 0.0)
-        scalar_update(x, covariance, row, residual, variance)
-        seen = min((residual - sensor[_LAST_RESIDUAL]) ** 2 / 2, 9 * variance)
-        variance += (seen - variance) / _NOISE_SAMPLES
-        sensor[_VARIANCE], sensor[_LAST_RESIDUAL] = (
-            max(variance, (_LEAST_NOISE * most) ** 2),
-            residual,
-        )
-        for i in (COULOMB, VISCOUS, REST):
-            x[i] = min(max(x[i], -MOST_FRICTION * torque * (i == REST)), MOST_FRICTION * torque)
+        own, torque = filters[k], craft.max_torque[k]
+        slopes = _predict(craft, k, own, h, impulses[k], changes[k])
+        before = (slopes * own[STATE]).sum()
+        residual = _correct(own, reading, craft.max_momentum[k])
+        if abs(before) < MOST_FRICTION * torque:
+            learnt = (slopes * own[STATE]).sum() - before
+            own[STATE, REST] += _escalation(own[CHASE], h, residual, learnt, torque)
     return filters
 
 

@@ -25,6 +25,7 @@ _HORIZON_H = 12
 _REPLAN_NS = 3600 * SECOND
 _NOTICE_NS = 60 * SECOND  # for ThrustPlanning to end a burn
 _REACQUIRING_NS = 15 * SECOND  # for the estimate, and then the body, to settle after a blind time
+_LONGEST_DWELLS = 3  # a dwell that has not given enough exposure goes on for up to this many
 _MOST_TARGETS = 200
 
 
@@ -108,7 +109,8 @@ class Scheduler:
             track = propagate(ForceModel(8, True, True), epochs_ns, state)
         except Impact:
             return replace(agenda, due_ns=epoch_ns + _REPLAN_NS)
-        tasks, candidates = list(agenda.tasks), []
+        tasks = [self._prolonged(task, agenda, epochs_ns, track) for task in agenda.tasks]
+        candidates = []
         for k, task in enumerate(tasks):
             if (
                 task.start_ns < task.end_ns
@@ -127,6 +129,23 @@ class Scheduler:
                 tasks[k] = Task(tasks[k].target, start_ns, free_ns)
         ends_ns = [task.end_ns for task in tasks if task.start_ns < task.end_ns > epoch_ns]
         return Agenda(tuple(tasks), min([epoch_ns + _REPLAN_NS, *ends_ns]))
+
+    def _prolonged(self, task: Task, agenda: Agenda, epochs_ns: IntArray, track: Array) -> Task:
+        """By half a dwell, if it ends now with too little exposure, in view and in nobody's way."""
+        now_ns, end_ns = int(epochs_ns[0]), task.end_ns + self._dwell_ns // 2
+        ends_now = task.start_ns < task.end_ns <= now_ns < end_ns
+        if (
+            not ends_now
+            or self._is_imaged(task)
+            or end_ns - task.start_ns > _LONGEST_DWELLS * self._dwell_ns
+        ):
+            return task
+        if any(start_ns < end_ns for start_ns, _ in self.reserved(agenda, now_ns)):
+            return task
+        place, least = task.target, self._camera.min_elevation_rad
+        passes = find_passes(place.place_itrf, place.up_itrf, least, epochs_ns, track)
+        in_view = any(one.rise_ns <= now_ns and end_ns <= one.set_ns for one in passes)
+        return replace(task, end_ns=end_ns) if in_view else task
 
     def _start_in(
         self, span: Span, peak_ns: int, task: Task, epochs_ns: IntArray, track: Array

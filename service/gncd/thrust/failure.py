@@ -26,11 +26,12 @@ from gncd.model.estimates import OrbitEstimate
 from gncd.model.vehicle import Body
 from gncd.thrust.firings import part_before
 
-_CHECK_ORBITS, _SPACING_ORBITS, _WINDOW_ORBITS = 1 / 48, 1 / 8, 0.75
+_CHECK_ORBITS, _SPACING_ORBITS, _WINDOW_ORBITS = 1 / 48, 1 / 6, 1.5
 _MOST_FIRINGS, _MOST_WINDOWS = 200, 12
 _THRUST_ERROR = 0.08  # in each check, on every axis; a steady 2 % or 1 degree adds up to this
-_DRAG_ERROR = 2.0  # of the drag, lasting for a whole window
-_SIGMAS = 5.0
+_DRAG_ERROR = 1.0  # of the drag, lasting for an orbit
+_GRAVITY_AXES = np.array([1.0, 0.1, 1.0])  # along track it cannot add up, as the field keeps energy
+_SIGMAS = 4.0
 _LOST = 0.6, 1.4  # the parts of a thruster's effect that count as all of it
 _MOST_MISFIT = 25.0  # chi-square with five degrees of freedom
 _CLEAR_LEAD = 9.0  # in chi-square, over the next thruster
@@ -157,9 +158,9 @@ class FailureDetector:
         )
         noise = thrust_errors @ thrust_errors.T
         noise += _gravity_noise(fix.state, orbit.gravity_degree or 0) * np.einsum(
-            "kia,kja,k->ij", pushes, pushes, 1 / spans_s
+            "kia,kja,a,k->ij", pushes, pushes, _GRAVITY_AXES, 1 / spans_s
         )
-        checks = max(_WINDOW_ORBITS * _period_s(fix.state) / spans_s.sum(), 1.0)
+        checks = max(_period_s(fix.state) / spans_s.sum(), 1.0)
         noise += _DRAG_ERROR**2 * checks * np.outer(partials[-1, :, 6], partials[-1, :, 6])
         return tuple(
             Window(
