@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 READY := .venv/.ready
+BASILISK := .venv/.basilisk
 NODE_READY := clients/node/node_modules/.ready
 
 # Packages are installed uncompiled, which is quicker only if what is used is then cached.
@@ -15,7 +16,7 @@ demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
 	$(BIN)/pytest -n 2 -q
 
-verify: $(READY)  ## Every scenario at full length
+verify: $(BASILISK)  ## Every scenario at full length
 	$(BIN)/pytest -n 2 -q --maxschedchunk 1 -m 'verify or figure'; status=$$?; \
 	  $(BIN)/python scripts/update_results.py; exit $$status
 
@@ -66,6 +67,11 @@ $(INSTALLED): pyproject.toml constraints.txt
 
 $(READY): $(INSTALLED)
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev,peers]'
+	touch $@
+
+$(BASILISK): $(READY)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[basilisk]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --no-deps bsk
 	touch $@
 
 $(NODE_READY): clients/node/package.json | $(READY)

@@ -11,7 +11,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks import timing
 from gnc_client import in_process
-from gnc_sim.flight import FlightOptions, fly
+from gnc_sim.flight import FlightOptions, fly, make_plant
+from gnc_sim.link import Link
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.telemetry import Telemetry
 from gncd.astro.elements import state_from_elements
@@ -96,6 +97,14 @@ def flight(out, name, *assignments, seed=None, client=None, **options):
     return summary, {
         name: column.copy() for name, column in Telemetry(out / "telemetry.csv").items()
     }
+
+
+def replies_of(name, *assignments):
+    """The truth and the reply at each step of a flight."""
+    scenario = load_scenario(name, assignments)
+    with in_process() as client, client.fly(scenario.settings) as stream:
+        for truth, reply, _ in Link(scenario, make_plant(scenario), None).steps(stream):
+            yield truth, reply
 
 
 def case(name):

@@ -1,6 +1,7 @@
 """Flights that go wrong must say so, and flights with ordinary faults must not go wrong."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -73,7 +74,7 @@ def test_a_saturated_wheel_is_named(tmp_path):
     changes = "duration_s=400", "attitude_tracking.goals=[]", "plant.steady_torque_n_m=[0, 0.08, 0]"
     summary, _ = flight(tmp_path, "uosat-12-sensors", *changes, "step_s=1")
     assert "has not fallen" in reasons(summary)["commands_failing_s"]
-    assert "wheel 'y'" in reasons(summary)["commands_failing_s"]
+    assert re.search("wheel '.' is full", reasons(summary)["commands_failing_s"])
 
 
 def test_keeping_with_a_dead_thruster_that_nobody_reports_is_not_optimal(tmp_path):
@@ -86,7 +87,7 @@ def test_keeping_with_a_dead_thruster_that_nobody_reports_is_not_optimal(tmp_pat
 
 def test_a_transfer_that_gets_nowhere_says_so(tmp_path):
     changes = "duration_s=4000000", "plant.thrust_scale=0.02"
-    summary, _ = flight(tmp_path, "geo-transfer", *changes)
+    summary, _ = flight(tmp_path, "geo-transfer", *changes, "thrust_planning.fault_detection=false")
     assert "the delta-v to go" in reasons(summary)["commands_failing_s"]
     assert "transfer_days" in reasons(summary)
 

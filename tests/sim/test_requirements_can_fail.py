@@ -30,6 +30,10 @@ def always_exposing(commands):
         commands.attitude.imaging.exposing = True
 
 
+def blaming(commands):
+    commands.attitude.found_failed_wheels.append("x")
+
+
 # The metrics that must be missed, the scenario, its changes, and what is done to each reply.
 FLIGHTS = [
     (
@@ -73,7 +77,25 @@ FLIGHTS = [
     (
         "targets_missed wheel_fill commands_failing_s",
         "imaging-day",
-        ["duration_s=600", "plant.steady_torque_n_m=[0,0.03,0]"],
+        ["duration_s=600", "plant.steady_torque_n_m=[0,0.03,0]", "attitude_tracking.cgmres={}"],
+        None,
+    ),
+    (
+        "back_offs false_alarms",
+        "uosat-12-hardware",
+        ["duration_s=60", "plant.command_delay_s=1.2"],
+        blaming,
+    ),
+    (
+        "sun_pointing_error_deg",
+        "cubesat-first-day",
+        ["duration_s=900", "plant.initial_rate_deg_s=[1,1,1]", "coarse_sun_sensor.sigma_deg=40"],
+        None,
+    ),
+    (
+        "detumbling_time_s",
+        "cubesat-first-day",
+        ["duration_s=900", "requirements.detumbling_time_s=10"],
         None,
     ),
     (

@@ -25,6 +25,8 @@ def test_scenario(tmp_path, name):
         peak_memory_mb=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
     )
     assert not missed(summary)
+    assert not summary.metrics.get("false_alarms")
+    assert not summary.metrics.get("back_offs")
 
 
 def test_navigation_errors_are_inside_three_sigma_over_20_seeds(tmp_path):

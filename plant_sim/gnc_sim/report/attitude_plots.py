@@ -43,6 +43,19 @@ def pointing_error(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
+def safe_modes(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 3, row_height=1.6)
+    modes, rate, sun = sheet.panels
+    sheet.words(modes, "attitude_mode", "Mode")
+    sheet.line(rate, flight["body_rate_deg_s"])
+    logarithmic(rate, flight["body_rate_deg_s"])
+    rate.set_ylabel("Rate (deg/s)")
+    sheet.line(sun, flight["sun_angle_deg"])
+    logarithmic(sun, flight["sun_angle_deg"])
+    sun.set_ylabel("From the Sun (deg)")
+    return sheet.figure
+
+
 def wheels(scenario: Scenario, flight: Columns) -> Figure:
     sheet = Sheet(flight, 2, row_height=1.9)
     sheet.lines(sheet.panels[0], "wheel_torque_{}_n_m", "xyz", "Torque (N m)")

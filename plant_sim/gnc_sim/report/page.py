@@ -71,6 +71,12 @@ _PLOTS = [
         attitude_plots.pointing_error,
     ),
     (
+        "attitude_mode",
+        "Safe modes",
+        "The true rate, and how far the Sun axis is off while a safe mode is in daylight.",
+        attitude_plots.safe_modes,
+    ),
+    (
         "wheel_torque_x_n_m",
         "Wheels",
         "The commanded torque and the true momentum, summed along the body axes.",

@@ -8,13 +8,13 @@ from gnc_sim.truth.faults import faults_of
 from gncd.codec.vehicle import read_wheels
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
-_ASKED = 0.05  # of a wheel's torque
+_ASKED = 0.1  # of a wheel's torque; friction can hold a sound wheel against less
 
 
 class FaultScorer:
     """Only failures that are not announced need to be found.
 
-    A wheel's time counts from when it is first asked for a twentieth of its torque. A thruster's
+    A wheel's time counts from when it is first asked for a tenth of its torque. A thruster's
     burns are those that are begun, or are under way, before it is found.
     """
 

@@ -8,12 +8,13 @@ import numpy as np
 from gncd.astro.forces import ForceModel
 from gncd.astro.passes import SAMPLE_NS, find_passes
 from gncd.astro.propagation import propagate
-from gncd.astro.time import nanoseconds
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.attitude.drag_free import DragFreeTorque, DragFreeTorqueSettings
 from gncd.attitude.law import Timing
 from gncd.attitude.laws import DEFAULT_LAW, LAWS
 from gncd.attitude.schedule import ImagingSettings, Scheduler
-from gncd.attitude.service import AttitudeTracking, Settings
+from gncd.attitude.service import AttitudeTracking
+from gncd.attitude.settings import Settings
 from gncd.attitude.wheel_drive import DriveSettings
 from gncd.codec.pointing import (
     read_camera,
@@ -43,7 +44,8 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
     wheels, camera = read_wheels(settings.vehicle), read_camera(settings.camera)
     timing = Timing(settings.period_s, settings.command_span_s or 3 * settings.period_s)
     imaging, structure = settings.imaging, read_structure(settings.vehicle)
-    turn_ns = nanoseconds(imaging.slew_s) or slew_ns(structure, wheels, settings.period_s)
+    by_wheels_ns = slew_ns(structure, wheels, settings.period_s)
+    turn_ns = nanoseconds(imaging.slew_s) or by_wheels_ns
     shared = Settings(
         structure,
         wheels,
@@ -52,6 +54,7 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
         settings.unloading_time_s,
         settings.tolerance_rad,
         timing,
+        by_wheels_ns / SECOND,
         read_sun_axis(settings) if settings.HasField("safe_mode") else None,
         camera,
         read_programme(settings.goals, camera),

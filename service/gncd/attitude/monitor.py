@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, BoolArray
 from gncd.astro.vectors import Vec
 from gncd.attitude.law import Craft
 from gncd.jit.kernel import kernel
@@ -12,7 +12,7 @@ from gncd.model.vehicle import Wheels
 
 BURN_TOLERANCE_RAD = math.radians(2)
 _EARTH_FIELD_T = 1e-4  # half as much again as the strongest anywhere on the ground
-FULL = 0.97  # of a wheel's momentum, or of its torque
+FULL, NEARLY_FULL = 0.97, 0.9  # of a wheel's momentum, or of its torque
 
 
 def is_field_outlier(field_t: Vec) -> bool:
@@ -20,15 +20,12 @@ def is_field_outlier(field_t: Vec) -> bool:
 
 
 @kernel
-def is_tachometer_outlier(craft: Craft, momenta: Array, last: Array, elapsed_s: float) -> bool:
-    """A working wheel has changed by twice what its motor can do, and a twentieth of its range."""
+def tachometer_jumps(craft: Craft, momenta: Array, last: Array, elapsed_s: float) -> BoolArray:
+    """Whether each has changed by twice what its motor can do, and a twentieth of its range."""
+    jumps = np.empty(len(momenta), dtype=np.bool_)
     for k, torque in enumerate(craft.max_torque):
-        if (
-            torque
-            and abs(momenta[k] - last[k]) > 2 * torque * elapsed_s + craft.max_momentum[k] / 20
-        ):
-            return True
-    return False
+        jumps[k] = abs(momenta[k] - last[k]) > 2 * torque * elapsed_s + craft.max_momentum[k] / 20
+    return jumps
 
 
 def why_stalled(
@@ -40,7 +37,7 @@ def why_stalled(
         (np.abs(momenta) / wheels.max_momentum_n_m_s, "is full"),
         (np.abs(torques) / wheels.max_torque_n_m, "gives all its torque"),
     ):
-        if used.max() > FULL:
+        if used.max() > NEARLY_FULL:
             return f"{why}, and wheel '{wheels.names[used.argmax()]}' {state}"
     return why
 

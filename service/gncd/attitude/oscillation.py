@@ -3,6 +3,7 @@
 An unstable loop grows until its torque is large. A slew reverses that only two or three times.
 """
 
+import operator
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -11,6 +12,7 @@ import numpy as np
 from gncd.arrays import Array, Shape
 from gncd.astro.time import nanoseconds
 from gncd.attitude.law import Craft
+from gncd.attitude.monitor import NEARLY_FULL
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.agility import ANGLE_GAIN
@@ -60,6 +62,7 @@ class Watch:
     """A torque is large at a quarter of its limit, or at the law's answer to the tolerance."""
 
     def __init__(self, craft: Craft, tuning: Tuning, tolerance_rad: float) -> None:
+        self._full = (NEARLY_FULL * craft.max_momentum).tolist()
         part = ANGLE_GAIN / tuning.time_scale_s**2 * tolerance_rad / craft.least_acceleration
         self._large, self._quiet_s = (
             min(part, _LARGE) * craft.max_torque,
@@ -67,10 +70,11 @@ class Watch:
         )
 
     def after(
-        self, last: Oscillation, epoch_ns: int, elapsed_s: float, torques: Array, afresh: bool
+        self, last: Oscillation, epoch_ns: int, elapsed_s: float, torques: Array, momenta: Array
     ) -> Oscillation:
-        counts = last.counts
-        if afresh or len(counts) != len(torques):
+        """With no time elapsed it counts afresh; so too with a full wheel, which is another ill."""
+        counts, full = last.counts, any(map(operator.gt, map(abs, momenta.tolist()), self._full))
+        if full or not elapsed_s or len(counts) != len(torques):
             counts = np.zeros((len(torques), COLUMNS))
         counts, oscillates = _count_reversals(
             counts, elapsed_s, torques, self._large, self._quiet_s

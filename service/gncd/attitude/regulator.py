@@ -7,6 +7,7 @@ wheels' torques, and their friction is added.
 import math
 import operator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,13 @@ class Regulator:
     safe_law: SafeLaw
     drive: WheelDrive
     watch: oscillation.Watch
-    all_working: bool
+    failed: tuple[str, ...]
+    back_offs: int
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for regulators between which a law's memory can be carried."""
+        return f"{list(self.failed) or ''}{self.back_offs or ''}"
 
     def body(
         self,
@@ -66,7 +73,7 @@ class Regulator:
         body = BodyState(attitude, rate, wheels.momenta, tuple(memory.tolist()[:3]))
         if self.drive.delay_s:
             body = delay.predict(craft, body, wheels.sent, self.drive.delay_s)
-        if not self.all_working:  # a wheel that runs down turns the body with it
+        if self.failed:  # a wheel that runs down turns the body with it
             drag = self.drive.friction(wheels, body.wheel_momentum, 0 * wheels.momenta)
             x, y, z = ((drag * (craft.max_torque == 0)) @ craft.axes + body.disturbance).tolist()
             body = body._replace(disturbance=(x, y, z))

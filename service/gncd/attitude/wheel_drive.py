@@ -1,7 +1,6 @@
 """Between the torque that a law wants and the wheels' motors: delay, friction and failures."""
 
 from dataclasses import dataclass
-from itertools import compress
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -39,14 +38,18 @@ class WheelDrive:
     timing: Timing
     delay_s: float
 
+    def check(self, state: DriveState | None) -> None:
+        if state is None:
+            return
+        sizes = {len(state.momenta), len(state.impulses), len(state.filters), len(state.trials)}
+        if sizes != {len(self.names)} or state.sent.shape[1] != delay.MOTORS + 2 * len(self.names):
+            raise BadInput("", "the checkpoint was not made for these wheels")
+
     def observe(self, last: DriveState | None, elapsed_s: float, momenta: Array) -> DriveState:
         """Readings that all stand still tell nothing: they are stale, or stand in for outliers."""
-        craft, count = self.craft, len(self.names)
         if last is None:
             return self._first(momenta)
-        sizes = {len(last.momenta), len(last.impulses), len(last.filters), len(last.trials)}
-        if sizes != {count} or last.sent.shape[1] != delay.MOTORS + 2 * count:
-            raise BadInput("", "the checkpoint was not made for these wheels")
+        craft = self.craft
         sent, impulses = delay.advance(last.sent, elapsed_s)
         filters, trials, found = last.filters, last.trials, last.found_failed
         if momenta.tolist() == last.momenta.tolist():
@@ -60,8 +63,10 @@ class WheelDrive:
             filters = friction.update(craft, filters, elapsed_s, impulses, changes, momenta)
         if self.settings.fault_detection:
             trials = wheel_failure.try_wheels(craft, trials, elapsed_s, impulses, momenta)
-            failed = compress(self.names, wheel_failure.have_failed(trials))
-            found += tuple(name for name in failed if name not in found)
+            for k in wheel_failure.failed_wheels(trials):
+                if self.names[k] not in found:  # its friction estimate has run away
+                    found, filters = (*found, self.names[k]), filters.copy()
+                    filters[k] = friction.first_filters(craft, momenta)[k]
         return DriveState(momenta, impulses, sent, filters, trials, found)
 
     def smoothed_momenta(self, state: DriveState) -> Array:

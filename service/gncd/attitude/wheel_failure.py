@@ -40,5 +40,5 @@ def try_wheels(craft: Craft, last: Array, h: float, impulses: Array, momenta: Ar
     return trials
 
 
-def have_failed(trials: Array) -> list[bool]:
-    return [count >= _TRIALS for count in trials[:, _FAILED].tolist()]
+def failed_wheels(trials: Array) -> list[int]:
+    return [k for k, count in enumerate(trials[:, _FAILED].tolist()) if count >= _TRIALS]

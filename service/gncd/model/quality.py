@@ -22,15 +22,16 @@ class Quality:
         """The status as a metric's label, and whether a solver ran."""
         return _LABELS[self.status], self.solved
 
+    def noting(self, remark: str) -> "Quality":
+        return replace(self, detail=f"{self.detail}; {remark}" if self.detail else remark)
+
     def with_trouble(self, status: Status, why: str) -> "Quality":
         """Of a command that has had to be cut back."""
-        detail = f"{self.detail}; {why}" if self.detail else why
-        return replace(self, status=max(self.status, status), detail=detail, limited=True)
+        return replace(self.noting(why), status=max(self.status, status), limited=True)
 
     def unmet(self, why: str) -> "Quality":
         """Of a command that is solved as ever, while the vehicle does not do what it is for."""
-        detail = f"{self.detail}; {why}" if self.detail else why
-        return replace(self, status=max(self.status, Status.INFEASIBLE), detail=detail)
+        return replace(self.noting(why), status=max(self.status, Status.INFEASIBLE))
 
     def reread(self) -> "Quality":
         """The quality of a later step that flies the same plan."""

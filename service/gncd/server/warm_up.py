@@ -73,6 +73,9 @@ def _navigation() -> Iterator[Flight]:
     for epoch_ns, state in zip(epochs_ns.tolist(), states, strict=True):
         write_state(step.measurements.gnss_fixes.add(), epoch_ns, state[:3], Frame.EME2000)
     step.measurements.star_tracker.add(epoch_tai_ns=0, attitude={"w": 1})
+    for epoch_ns in (0, SECOND):
+        step.measurements.gyro.add(epoch_tai_ns=epoch_ns, rate_body_rad_s={})
+        step.measurements.coarse_sun_sensor.add(epoch_tai_ns=epoch_ns, direction_body={"x": 1})
     yield navigation_pb2.NavigationSettings(), [step]
     ranged = navigation_pb2.NavigationStep(epoch_tai_ns=0)
     ranged.measurements.gnss_ranges.add(epoch_tai_ns=0, frame="FRAME_GCRF").ranges.add(
@@ -116,6 +119,16 @@ def _thrust() -> Iterator[Flight]:
         step.navigation.ClearField("disturbance")
         step.attitude_period_s = 1
     yield settings, turning
+    watched = [
+        thrust_planning_pb2.ThrustPlanningStep(navigation=_estimate(), force=[force])
+        for _ in range(2)
+    ]
+    for step, epoch_ns in zip(watched, (0, 200 * SECOND), strict=True):
+        orbit = step.navigation.orbit
+        step.navigation.epoch_tai_ns = orbit.state.epoch_tai_ns = epoch_ns
+        step.navigation.ClearField("disturbance")
+        orbit.gravity_degree, orbit.covariance_gcrf[:] = 2, np.eye(6)[np.tril_indices(6)].tolist()
+    yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE), watched
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, continuous={}), steps
     mission = {"phases": [{"transfer": {"a_m": 7e6, "i_rad": _STATE[3]}}], "command_span_s": 60}
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, mission=mission), turning
@@ -144,6 +157,17 @@ def _attitude() -> Iterator[Flight]:
             ),
             steps,
         )
+    mode = {"frequency_hz": 1, "axis_body": {"x": 1}, "inertia_fraction": 0.3}
+    real = _VEHICLE | {"command_delay_s": 0.2, "flexible_modes": [mode]}
+    blind = [
+        attitude_tracking_pb2.AttitudeTrackingStep(
+            navigation={"epoch_tai_ns": k * 100 * SECOND, "orbit": {"status": 1}, "coarse": coarse},
+            wheel_momentum_n_m_s=[k / 100, 0, 0],
+            magnetic_field_body_t={"x": 1e-5},
+        )
+        for k, coarse in enumerate([None, *[{"rate_body_rad_s": {}, "sun_body": {"x": 1}}] * 2], 1)
+    ]
+    yield attitude_tracking_pb2.AttitudeTrackingSettings(vehicle=real, safe_mode={}), steps + blind
 
 
 _FLIGHTS = {"attitude": _attitude, "navigation": _navigation, "orbit": _orbit, "thrust": _thrust}

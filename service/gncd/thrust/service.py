@@ -221,10 +221,8 @@ class ThrustPlanning:
 
 def _naming(command: ThrustCommand, found: tuple[str, ...]) -> ThrustCommand:
     whys = [f"thruster '{name}' left no mark on the orbit, and is out of use" for name in found]
-    detail = "; ".join(filter(None, [command.quality.detail, *whys]))
-    return command._replace(
-        quality=replace(command.quality, detail=detail), found_failed_thrusters=found
-    )
+    quality = command.quality.noting("; ".join(whys))
+    return command._replace(quality=quality, found_failed_thrusters=found)
 
 
 def _holding_direction(
