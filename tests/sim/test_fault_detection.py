@@ -44,7 +44,7 @@ def test_of_six_thrusters_the_dead_one_is_blamed():
 @pytest.mark.parametrize(
     "trouble",
     [
-        "plant.thrust_scale=0.7",
+        "plant.thrust_scale=0.5",
         "plant.thrust_angles_deg=[5, -5]",
         'faults=[{kind="gnss_bias", size=800, start_s=900}]',
         'faults=[{kind="gnss_outage", start_s=600, end_s=2500}]',
@@ -55,3 +55,15 @@ def test_other_troubles_are_not_taken_for_a_dead_thruster(tmp_path, trouble):
     summary, _ = flight(tmp_path, "terrasar-x-c", trouble, "duration_s=6000", record=False)
     assert summary.metrics["delta_v_m_s"] > 0.5
     assert summary.metrics["false_alarms"] == 0
+
+
+def test_a_drag_free_engine_is_found_and_its_spare_takes_over(tmp_path):
+    summary, telemetry = flight(tmp_path, "goce", failure("thruster", "ion", 30), "duration_s=80")
+    assert summary.metrics["thruster_detection_burns"] == 1
+    assert abs(telemetry["residual_along_m_s2"][400]) > 5e-6
+    assert abs(telemetry["residual_along_m_s2"][-20:]).max() < 2e-7
+
+
+def test_a_surge_of_drag_is_not_taken_for_it(tmp_path):
+    surge = 'faults=[{kind="density_surge", size=2, start_s=30}]'
+    assert flight(tmp_path, "goce", surge, "duration_s=50")[0].metrics["false_alarms"] == 0

@@ -102,9 +102,10 @@ def test_wings_and_friction_turn_the_hub_as_in_basilisk(bridge):
     wing = "{frequency_hz=1, axis_body=[0, 1, 0], inertia_fraction=0.35}"
     hardware = bridge.Hardware(wing_hz=1, coulomb_n_m=0.002, viscous_n_m=0.005)
     ours, theirs = rates_in_both(bridge, hardware, [f"plant.flexible_modes=[{wing}]", *FRICTION])
-    ringing = np.ptp(np.diff(theirs[60:, 1]))
+    ringing = 0.35 / 0.65 * 0.1 / 48 / (2 * np.pi / 0.65**0.5)  # of the rate, after the first step
     record("basilisk-wings-dynamics", part=np.abs(ours - theirs).max() / ringing)
-    assert np.abs(ours - theirs).max() < 0.1 * ringing
+    # Our rotors have no inertia of their own. Basilisk's change the rate by 0.01 / 48 of itself.
+    assert np.abs(ours - theirs).max() < 0.04 * ringing
 
 
 def test_slosh_turns_the_hub_as_in_basilisk(bridge):

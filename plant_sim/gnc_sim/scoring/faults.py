@@ -67,11 +67,11 @@ class FaultScorer:
                 self._asked_ns.setdefault(name, epoch_ns)
         for name in self._hidden("thruster", epoch_ns):
             for thruster, start_ns, end_ns in self._firings:
-                if thruster == name and start_ns < epoch_ns:
+                if thruster == name and start_ns <= epoch_ns:
                     ends_ns = self._burn_ends_ns.setdefault(name, [])
                     if ends_ns and start_ns <= ends_ns[-1]:
                         ends_ns.pop()
-                    ends_ns.append(min(end_ns, epoch_ns))
+                    ends_ns.append(end_ns)
         if self._faults["thruster"]:
             self._firings = [(n, max(a, epoch_ns), b) for n, a, b in self._firings if b > epoch_ns]
             if commands.HasField("thrust"):

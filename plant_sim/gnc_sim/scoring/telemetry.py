@@ -35,6 +35,7 @@ def scorers_for(scenario: Scenario) -> list[Scorer]:
         return [
             *scorers,
             DragFreeScorer(scenario),
+            FaultScorer(scenario),
             NavigationScorer(scenario),
             StandingScorer(scenario),
         ]

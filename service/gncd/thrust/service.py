@@ -20,10 +20,11 @@ from gncd.model.segments import Segment
 from gncd.model.steps import ThrustPlanningStep, check_step_epoch
 from gncd.solvers.status import Status
 from gncd.thrust.attitude import LEVEL, Attitude, attitude_for
-from gncd.thrust.failure import FailureDetector, Watch
 from gncd.thrust.firings import outside, part_after, part_before, summed
+from gncd.thrust.flame_out import FlameOutDetector, Trial
 from gncd.thrust.law import IN_WINDOW, SAFE_MODE, Demand, Hardware, Law, Situation
 from gncd.thrust.min_on_time import Kept, MinOnTime
+from gncd.thrust.orbit_residuals import OrbitResiduals, Watch
 from gncd.thrust.tank import Tank
 
 _EMPTY = Quality(Status.INFEASIBLE, "the propellant has run out, so thrust is off", limited=True)
@@ -40,6 +41,8 @@ class State:
     commitments: tuple[Firing, ...] = ()  # see min_on_time.py
     pointed: BurnPointing | None = None  # for which the thruster was last lit
     watch: Watch = field(default_factory=Watch)
+    trials: tuple[Trial, ...] = ()
+    found_failed: tuple[int, ...] = ()
 
 
 class ThrustPlanning:
@@ -49,9 +52,8 @@ class ThrustPlanning:
         self.law, self._law, self._no_burn = name, law, hardware.no_burn
         self._thrusters = thrusters = hardware.thrusters
         self._tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
-        self._detector = (
-            FailureDetector(hardware.body, len(thrusters.names)) if fault_detection else None
-        )
+        self._fault_detection, self._flame_out = fault_detection, FlameOutDetector(thrusters)
+        self._orbit_residuals = OrbitResiduals(hardware.body, len(thrusters.names))
         self._all = thrusters.all_but((), "")
         self._level_rtn = [rtn_from_lvlh(row) for row in thrusters.directions_body.tolist()]
         self._levers_body = thrusters.wrenches_body[:, 3:].tolist()
@@ -68,8 +70,8 @@ class ThrustPlanning:
     def step(self, state: State, step: ThrustPlanningStep) -> tuple[State, ThrustCommand]:
         epoch_ns = check_step_epoch(step.epoch_ns, state.epoch_ns)
         start_ns = epoch_ns + self._law.latency_ns
-        watch = self._watched(state, step)
-        found = tuple(self._thrusters.names[k] for k in watch.found)
+        watch, trials, failed = self._search_for_failures(state, step)
+        found = tuple(self._thrusters.names[k] for k in failed)
         if found:
             step = step._replace(failed_thrusters=step.failed_thrusters + found)
         now = self._situation(state, step, epoch_ns, start_ns)
@@ -85,23 +87,43 @@ class ThrustPlanning:
         if watch.fix:
             watch = watch.commanding(directed if len(directed) >= len(kept.firings) else None)
         after = State(
-            now.propellant_kg, memory, epoch_ns, firings, kept.commitments, pointed, watch
+            now.propellant_kg,
+            memory,
+            epoch_ns,
+            firings,
+            kept.commitments,
+            pointed,
+            watch,
+            trials,
+            failed,
         )
         command = self._command(now, demand, kept.firings, directed, quality, start_ns)
         return after, _naming(command, found) if found else command
 
-    def _watched(self, state: State, step: ThrustPlanningStep) -> Watch:
-        """In drag-free flight the orbit filter is told the measured force, so it misses none."""
-        navigation, watch = step.navigation, state.watch
-        used = [*watch.found, *[firing.thruster for firing in state.firings]]
+    def _search_for_failures(
+        self, state: State, step: ThrustPlanningStep
+    ) -> tuple[Watch, tuple[Trial, ...], tuple[int, ...]]:
+        """By the accelerometer in drag-free flight, and otherwise by the orbit."""
+        navigation, watch, trials, known = (
+            step.navigation,
+            state.watch,
+            state.trials,
+            state.found_failed,
+        )
+        used = [*known, *[firing.thruster for firing in state.firings]]
         if not all(0 <= thruster < len(self._all) for thruster in used):
             raise BadInput("", "the checkpoint was not made for these thrusters")
-        if self._detector is None or navigation.disturbance:
-            return watch
-        orbit = navigation.orbit if navigation.orbit_status in TRUSTED else None
-        return self._detector.observe(
-            watch, step.epoch_ns, orbit, self._tank.mass_kg(state.propellant_kg)
-        )
+        if not self._fault_detection:
+            return watch, trials, known
+        mass_kg, found = self._tank.mass_kg(state.propellant_kg), tuple[int, ...]()
+        if not navigation.disturbance:
+            orbit = navigation.orbit if navigation.orbit_status in TRUSTED else None
+            watch, found = self._orbit_residuals.observe(watch, step.epoch_ns, orbit, mass_kg)
+        elif linear := navigation.disturbance.linear_body_m_s2:
+            trials, found = self._flame_out.observe(
+                trials, step.epoch_ns, state.firings, linear.measured, mass_kg
+            )
+        return watch, trials, (*known, *(k for k in found if k not in known)) if found else known
 
     def _situation(
         self, state: State, step: ThrustPlanningStep, epoch_ns: int, start_ns: int
@@ -220,7 +242,7 @@ class ThrustPlanning:
 
 
 def _naming(command: ThrustCommand, found: tuple[str, ...]) -> ThrustCommand:
-    whys = [f"thruster '{name}' left no mark on the orbit, and is out of use" for name in found]
+    whys = [f"thruster '{name}' had no effect, and is out of use" for name in found]
     quality = command.quality.noting("; ".join(whys))
     return command._replace(quality=quality, found_failed_thrusters=found)
 
