@@ -137,6 +137,11 @@ class AsyncClient:
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
         return await asyncio.to_thread(self._ground.plan_correction, request)
 
+    async def design_reference(
+        self, request: orbit.DesignReferenceRequest
+    ) -> orbit.DesignReferenceResponse:
+        return await asyncio.to_thread(self._ground.design_reference, request)
+
     async def plan_mission(
         self, request: thrust.PlanMissionRequest, on_progress: Callable[[float], None] | None = None
     ) -> BurnPlan:

@@ -32,6 +32,8 @@ from gncd.v1.navigation_pb2 import (
     PropagateRequest,
 )
 from gncd.v1.orbit_control_pb2 import (
+    DesignReferenceRequest,
+    DesignReferenceResponse,
     OrbitCommand,
     OrbitControlSettings,
     OrbitControlStep,
@@ -142,6 +144,12 @@ class Client:
         (response,) = self._call("orbit", "PlanCorrection", request)
         plan: BurnPlan = response.plan
         return plan
+
+    def design_reference(self, request: DesignReferenceRequest) -> DesignReferenceResponse:
+        responses: list[DesignReferenceResponse] = [
+            *self._call("orbit", "DesignReference", request)
+        ]
+        return responses[0]
 
     def close(self) -> None:
         self._resources.close()

@@ -14,14 +14,15 @@ from gnc_client.settings import fill, parse_assignment
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
 from gnc_sim.scenario.filter_settings import tell_filters
 from gnc_sim.scenario.schema import Setup
-from gnc_sim.scenario.start import read_start
+from gnc_sim.scenario.start import designed, read_start
 from gncd.arrays import Array
 from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.reference import Reference
-from gncd.astro.time import nanoseconds
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.codec.forces import read_weather
+from gncd.codec.reference import read_reference
 from gncd.codec.rules import resolve
-from gncd.codec.values import check_epoch, read_state, write_state, write_vector
+from gncd.codec.values import check_epoch, write_state, write_vector
 from gncd.errors import BadInput, suggest, within
 from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
@@ -192,6 +193,8 @@ def _complete_orbit_control(
     control = settings.orbit_control
     if not control.reference.HasField("state"):
         write_state(control.reference.state, epoch_ns, nominal)
+        if (design := designed(setup)) and design.cycle_ns:
+            control.reference.cycle_s = design.cycle_ns / SECOND
     if not control.reference.HasField("gravity_degree"):
         control.reference.gravity_degree = setup.environment.gravity_degree
     if not control.HasField("command_span_s"):
@@ -199,5 +202,5 @@ def _complete_orbit_control(
         control.command_span_s = min(
             2 * max(setup.step_s, settings.orbit_period_s) + turning_s, 86400
         )
-    with within("orbit_control.reference.state"):
-        return Reference(*read_state(control.reference.state), control.reference.gravity_degree)
+    with within("orbit_control"):
+        return read_reference(control.reference)

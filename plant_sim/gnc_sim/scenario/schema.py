@@ -19,7 +19,7 @@ class Table(BaseModel):
 class Orbit(Table):
     """The nominal orbit at the epoch. `elements` says which set of keys is read."""
 
-    elements: Literal["osculating", "station", "file"]
+    elements: Literal["osculating", "station", "file", "design"]
     frame: Literal["TOD", "GCRF", "EME2000", "TEME", "ITRF"] | None = None
     a_m: Annotated[float, Field(ge=0, le=1e9)] = 0.0
     e: Annotated[float, Field(ge=0, lt=1)] = 0.0
@@ -31,6 +31,12 @@ class Orbit(Table):
     # Any orbit that `gncctl` reads. A table needs `frame`, and its time scale in its header.
     file: str = ""
     satellite: str | None = None
+
+    # A frozen orbit, designed in the truth's field and at its ascending node at the epoch. It is
+    # Sun-synchronous unless it has `i_deg`, and its node is at `node_time` or else at `raan_deg`.
+    repeat: str = ""  # days/orbits
+    height_m: Annotated[float, Field(ge=200e3, le=2000e3)] | None = None  # in place of that
+    node_time: str = ""
 
     # Station elements: means over a day.
     longitude_deg: float = 0.0

@@ -1,6 +1,7 @@
 """When and where a flight starts."""
 
 import math
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +13,23 @@ from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_keplerian, elements_from_state, state_from_elements
 from gncd.astro.frames import Frame, convert_state
+from gncd.astro.reference_design import (
+    Cycle,
+    Design,
+    design_at_height,
+    design_repeat,
+    node_at_local_time,
+    read_local_time,
+)
 from gncd.astro.station import state_at_station
-from gncd.astro.time import TimeScale, parse_epoch
+from gncd.astro.time import parse_scaled_epoch
 from gncd.errors import BadInput, within
 
 _OWN_KEYS = {
     "osculating": ("frame", "raan_deg", "perigee_argument_deg", "mean_anomaly_deg"),
     "station": ("longitude_deg", "drift_deg_day", "ex", "ey", "ix_deg", "iy_deg"),
     "file": ("file", "satellite", "frame"),
+    "design": ("repeat", "height_m", "node_time", "raan_deg"),
 }
 
 
@@ -28,8 +38,12 @@ def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
     orbit, error = setup.orbit, setup.injection
     stored = _read_file(orbit, folder) if orbit.elements == "file" else None
     epoch_ns = int(stored.epochs_ns[0]) if stored and not setup.epoch else _read_epoch(setup.epoch)
-    nominal, frame = _nominal_elements(orbit, stored, epoch_ns)
-    nominal = _reshaped(nominal, orbit)
+    if design := designed(setup):
+        frame = Frame.TOD
+        nominal = elements_from_state(convert_state(epoch_ns, design.state, Frame.GCRF, frame))
+    else:
+        nominal, frame = _nominal_elements(orbit, stored, epoch_ns)
+        nominal = _reshaped(nominal, orbit)
     offset = [
         error.a_m,
         error.ex,
@@ -82,17 +96,47 @@ def _read_file(orbit: Orbit, folder: Path) -> Ephemeris:
 
 
 def _read_epoch(text: str) -> int:
-    stamp, _, scale = text.strip().rpartition(" ")
     with within("epoch"):
         if not text:
             raise BadInput("", "is required")
-        if text.strip().upper().endswith("Z"):
-            return parse_epoch(text, TimeScale.UTC)
-        if not scale[:1].isalpha():
-            raise BadInput(
-                "", f"'{text}' must end in its time scale, as in '2021-03-20T12:00:00 UTC'"
-            )
-        return parse_epoch(stamp, TimeScale.named(scale))
+        return parse_scaled_epoch(text)
+
+
+def designed(setup: Setup) -> Design | None:
+    orbit, given = setup.orbit, setup.orbit.model_fields_set
+    if orbit.elements != "design":
+        return None
+    for key in sorted(given - {"elements", "i_deg", *_OWN_KEYS["design"]}):
+        raise BadInput(f"orbit.{key}", 'has no meaning with elements = "design"')
+    if bool(orbit.repeat) == (orbit.height_m is not None):
+        raise BadInput("orbit.repeat", "or else height_m is needed, and not both")
+    if orbit.node_time and "raan_deg" in given:
+        raise BadInput("orbit.raan_deg", "cannot be used with node_time")
+    if "i_deg" in given and not 5 <= orbit.i_deg <= 175:
+        raise BadInput("orbit.i_deg", "must be from 5 to 175, for the orbit to have a node")
+    if not (orbit.node_time or given & {"raan_deg", "i_deg"}):
+        raise BadInput("orbit.node_time", "is needed for a Sun-synchronous orbit")
+    epoch_ns, raan = _read_epoch(setup.epoch), math.radians(orbit.raan_deg)
+    if orbit.node_time:
+        with within("orbit.node_time"):
+            raan = node_at_local_time(epoch_ns, read_local_time(orbit.node_time))
+    with within("orbit.repeat"):
+        size = orbit.height_m or Cycle.named(orbit.repeat)
+    i, degree = (
+        math.radians(orbit.i_deg) if "i_deg" in given else None,
+        max(setup.environment.gravity_degree, 2),
+    )
+    with within("orbit"):
+        return _design(epoch_ns, size, i, raan, degree)
+
+
+@lru_cache(maxsize=8)
+def _design(
+    epoch_ns: int, size: Cycle | float, i: float | None, raan: float, degree: int
+) -> Design:
+    if isinstance(size, Cycle):
+        return design_repeat(epoch_ns, size, i, raan, degree)
+    return design_at_height(epoch_ns, size, i, raan, degree)
 
 
 def _nominal_elements(orbit: Orbit, stored: Ephemeris | None, epoch_ns: int) -> tuple[Array, Frame]:

@@ -1,5 +1,6 @@
 """Conversions between Earth-centred frames, and the frames that follow an orbit."""
 
+import math
 from enum import StrEnum
 
 import erfa
@@ -108,6 +109,12 @@ def rotation_from_gcrf(epoch_ns: int, frame: Frame) -> Array:
     """The matrix that takes a vector's GCRF components to those in `frame`."""
     sky = sky_between(epoch_ns, epoch_ns)
     return np.array(_from_gcrf(sky, sky.seconds(epoch_ns), _CODES[frame]))
+
+
+def sidereal_angle(epoch_ns: int) -> float:
+    """From the true equinox to Greenwich, about the axis of spin."""
+    x, y, _ = rotation_from_gcrf(epoch_ns, Frame.TOD) @ rotation_from_gcrf(epoch_ns, Frame.ITRF)[0]
+    return math.atan2(y, x)
 
 
 @kernel

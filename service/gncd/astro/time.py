@@ -101,6 +101,18 @@ def day_and_time(epoch_ns: int, scale: TimeScale) -> tuple[int, int]:
     return day, epoch_ns - day * DAY - tai_minus_utc_s(day) * SECOND
 
 
+def parse_scaled_epoch(text: str, default: TimeScale | None = None) -> int:
+    """Of a text that ends in its time scale, or in Z."""
+    stamp, _, scale = text.strip().rpartition(" ")
+    if text.strip().upper().endswith("Z"):
+        return parse_epoch(text, TimeScale.UTC)
+    if scale[:1].isalpha():
+        return parse_epoch(stamp, TimeScale.named(scale))
+    if default is None:
+        raise BadInput("", f"'{text}' must end in its time scale, as in '2021-03-20T12:00:00 UTC'")
+    return parse_epoch(text, default)
+
+
 def format_epoch(epoch_ns: int, scale: TimeScale) -> str:
     """ISO 8601 with three, six or nine decimals: as many as the epoch needs."""
     day, time_ns = day_and_time(int(epoch_ns), scale)

@@ -3,18 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from gncd.astro.constants import EARTH_RADIUS
-from gncd.astro.elements import elements_from_state
-from gncd.astro.reference import Reference
-from gncd.astro.time import nanoseconds
+from gncd.astro.reference_design import Cycle, design_at_height, design_repeat, node_at_local_time
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.codec.limits import read_limits
 from gncd.codec.plans import write_burns
 from gncd.codec.quality import write_quality
+from gncd.codec.reference import read_reference
 from gncd.codec.rules import resolve, resolve_with_law
 from gncd.codec.settings import read_record
-from gncd.codec.values import read_state
+from gncd.codec.values import read_epoch, read_state, write_state
 from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.estimates import OrbitEstimate
@@ -36,21 +33,12 @@ def open_service(settings: pb.OrbitControlSettings) -> OrbitControl | DragFreeFo
     with within(name):
         law = make_law(read_record(kind, getattr(settings, name)), body)
     shared = Settings(
-        _read_reference(settings.reference),
+        read_reference(settings.reference),
         read_limits(settings.limits) if settings.HasField("limits") else None,
         body.mass_kg,
         nanoseconds(settings.command_span_s),
     )
     return OrbitControl(name, law, shared)
-
-
-def _read_reference(message: pb.ReferenceOrbit) -> Reference:
-    with within("reference.state"):
-        epoch_ns, state = read_state(message.state)
-        a, ex, ey = elements_from_state(state)[:3]
-        if not (a > 0 and a * (1 - np.hypot(ex, ey)) > EARTH_RADIUS):
-            raise BadInput("", "is not a closed orbit with its perigee above the ground")
-    return Reference(epoch_ns, state, message.gravity_degree)
 
 
 def plan_correction(
@@ -59,7 +47,7 @@ def plan_correction(
     request = resolve(request)
     law = min_fuel(read_record(MinFuelSettings, request.min_fuel), read_body(request.vehicle))
     limits = read_limits(request.limits)
-    reference = _read_reference(request.reference)
+    reference = read_reference(request.reference)
     with within("initial"):
         epoch_ns, state = read_state(request.initial)
         reference = reference_near(reference, epoch_ns)
@@ -78,4 +66,36 @@ def plan_correction(
         write_burns(response.plan, plan.force_rtn_n, law.body.mass_kg, limits.exhaust_speed_m_s)
         response.plan.arrival_tai_ns = plan.arrival_ns if response.plan.burns else epoch_ns
     write_quality(response.plan.quality, quality, (epoch_ns, max(plan.arrival_ns, epoch_ns + 1)))
+    yield response
+
+
+def design_reference(request: pb.DesignReferenceRequest) -> Iterator[pb.DesignReferenceResponse]:
+    request = resolve(request)
+    for choice, fields in (
+        ("size", "repeat or height_m"),
+        ("node", "node_local_time_s or raan_rad"),
+    ):
+        if not request.WhichOneof(choice):
+            raise BadInput("", f"needs {fields}")
+    epoch_ns, degree, raan = read_epoch(request), request.gravity_degree, request.raan_rad
+    if request.HasField("node_local_time_s"):
+        raan = node_at_local_time(epoch_ns, request.node_local_time_s / 3600)
+    i = request.inclination_rad if request.HasField("inclination_rad") else None
+    if request.HasField("repeat"):
+        cycle = Cycle(request.repeat.days, request.repeat.orbits)
+        design = design_repeat(epoch_ns, cycle, i, raan, degree)
+    else:
+        design = design_at_height(epoch_ns, request.height_m, i, raan, degree)
+    response = pb.DesignReferenceResponse(
+        reference={
+            "gravity_degree": degree,
+            "cycle_s": design.cycle_ns and design.cycle_ns / SECOND,
+        },
+        mean_a_m=design.mean_a_m,
+        mean_e=design.mean_e,
+        mean_i_rad=design.mean_i_rad,
+        period_s=design.period_s,
+        closure_m=design.closure_m,
+    )
+    write_state(response.reference.state, epoch_ns, design.state)
     yield response

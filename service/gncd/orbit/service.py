@@ -46,7 +46,7 @@ class State:
 
 
 def reference_near(reference: Reference, epoch_ns: int) -> Reference:
-    if abs(epoch_ns - reference.epoch_ns) > _REFERENCE_REACH_DAYS * DAY:
+    if not reference.repeat and abs(epoch_ns - reference.epoch_ns) > _REFERENCE_REACH_DAYS * DAY:
         cause = f"is more than {_REFERENCE_REACH_DAYS} days from the reference's epoch"
         raise BadInput("epoch_tai_ns", cause)
     return reference.advanced(epoch_ns)

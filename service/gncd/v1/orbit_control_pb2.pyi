@@ -70,12 +70,14 @@ class OrbitControlSettings(_message.Message):
     def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeForceSettings, _Mapping]] = ...) -> None: ...
 
 class ReferenceOrbit(_message.Message):
-    __slots__ = ("state", "gravity_degree")
+    __slots__ = ("state", "gravity_degree", "cycle_s")
     STATE_FIELD_NUMBER: _ClassVar[int]
     GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_S_FIELD_NUMBER: _ClassVar[int]
     state: _common_pb2.OrbitState
     gravity_degree: int
-    def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
+    cycle_s: float
+    def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ..., cycle_s: _Optional[float] = ...) -> None: ...
 
 class MinFuelSettings(_message.Message):
     __slots__ = ("deadline_tai_ns", "tube", "min_perigee_height_m")
@@ -194,3 +196,45 @@ class PlanCorrectionResponse(_message.Message):
     PLAN_FIELD_NUMBER: _ClassVar[int]
     plan: _plan_pb2.BurnPlan
     def __init__(self, plan: _Optional[_Union[_plan_pb2.BurnPlan, _Mapping]] = ...) -> None: ...
+
+class DesignReferenceRequest(_message.Message):
+    __slots__ = ("epoch_tai_ns", "repeat", "height_m", "inclination_rad", "node_local_time_s", "raan_rad", "gravity_degree")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    REPEAT_FIELD_NUMBER: _ClassVar[int]
+    HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    INCLINATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    NODE_LOCAL_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    RAAN_RAD_FIELD_NUMBER: _ClassVar[int]
+    GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    repeat: RepeatCycle
+    height_m: float
+    inclination_rad: float
+    node_local_time_s: float
+    raan_rad: float
+    gravity_degree: int
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., repeat: _Optional[_Union[RepeatCycle, _Mapping]] = ..., height_m: _Optional[float] = ..., inclination_rad: _Optional[float] = ..., node_local_time_s: _Optional[float] = ..., raan_rad: _Optional[float] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
+
+class RepeatCycle(_message.Message):
+    __slots__ = ("days", "orbits")
+    DAYS_FIELD_NUMBER: _ClassVar[int]
+    ORBITS_FIELD_NUMBER: _ClassVar[int]
+    days: int
+    orbits: int
+    def __init__(self, days: _Optional[int] = ..., orbits: _Optional[int] = ...) -> None: ...
+
+class DesignReferenceResponse(_message.Message):
+    __slots__ = ("reference", "mean_a_m", "mean_e", "mean_i_rad", "period_s", "closure_m")
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_A_M_FIELD_NUMBER: _ClassVar[int]
+    MEAN_E_FIELD_NUMBER: _ClassVar[int]
+    MEAN_I_RAD_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    CLOSURE_M_FIELD_NUMBER: _ClassVar[int]
+    reference: ReferenceOrbit
+    mean_a_m: float
+    mean_e: float
+    mean_i_rad: float
+    period_s: float
+    closure_m: float
+    def __init__(self, reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., mean_a_m: _Optional[float] = ..., mean_e: _Optional[float] = ..., mean_i_rad: _Optional[float] = ..., period_s: _Optional[float] = ..., closure_m: _Optional[float] = ...) -> None: ...

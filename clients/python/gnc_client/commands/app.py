@@ -4,6 +4,7 @@ import typer
 
 from gnc_client.commands.compare import compare
 from gnc_client.commands.convert import convert
+from gnc_client.commands.design import design
 from gnc_client.commands.od import od
 from gnc_client.commands.passes import passes
 from gnc_client.commands.plan_correction import correction
@@ -17,7 +18,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (od, propagate, passes, convert, compare, replay):
+for command in (od, propagate, design, passes, convert, compare, replay):
     app.command()(command)
 
 plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)
