@@ -175,6 +175,8 @@ class Plant(Table):
 
     mass_scale: Positive = 1.0
     drag_scale: NonNegative = 1.0
+    drag_variation: Annotated[float, Field(ge=0, le=1)] = 0.0  # one sigma, as a part of the drag
+    drag_correlation_s: Positive = 259200.0
     radiation_scale: NonNegative = 1.0
     thrust_scale: NonNegative = 1.0
     thrust_noise: Annotated[float, Field(ge=0, le=0.2)] = 0.0

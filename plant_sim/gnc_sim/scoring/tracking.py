@@ -6,6 +6,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.orbit import elements_of_date
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, largest, settled_from
 from gncd.astro.elements import element_difference, elements_from_state, mean_motion
+from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.reference import Reference
 from gncd.codec.quality import STATUS_LABELS
@@ -35,10 +36,11 @@ class TrackingScorer:
             *(elements_of_date(batch.epochs_ns, rows) for rows in (batch.states, targets))
         )
         errors[:, 3:] = np.degrees(errors[:, 3:])
+        pole = rotation_from_gcrf(int(batch.epochs_ns[len(targets) // 2]), Frame.TOD)[2]
         names = "a_error_m", "ex_error", "ey_error", "i_error_deg", "raan_error_deg", "u_error_deg"
         return {
             "ground_track_error_m": ground_track_error(batch.states, targets),
-            "cross_track_error_m": cross_track_error(batch.states, targets),
+            "cross_track_error_m": cross_track_error(batch.states, targets, pole),
             "reference_distance_m": np.linalg.norm((batch.states - targets)[:, :3], axis=1),
             **dict(zip(names, errors.T, strict=True)),
             "orbit_mode": modes,

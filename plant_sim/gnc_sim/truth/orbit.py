@@ -54,6 +54,12 @@ class TrueOrbit:
             if sigmas.any()
             else None
         )
+        rng, sigma = random_stream(scenario.setup.seed, "drag"), np.array([errors.drag_variation])
+        self._drag_error = (
+            GaussMarkov(rng, sigma, errors.drag_correlation_s, self.epoch_ns)
+            if sigma.any()
+            else None
+        )
         self._unannounced_burns = faults_of(scenario, "stray")
         self._density: DensityRatio | None = None
 
@@ -79,6 +85,9 @@ class TrueOrbit:
             during = np.diff(np.clip(edges_ns, timed.start_ns, timed.end_ns)) / np.diff(edges_ns)
             accelerations_rtn = accelerations_rtn + np.outer(during, [0, timed.fault.size, 0])
         model = self._body.in_field(self._field, mass_kg)
+        if self._drag_error:
+            scale = max(1 + self._drag_error.at([self.epoch_ns]).item(), 0.0)
+            model = replace(model, drag_m2_kg=scale * model.drag_m2_kg)
         states = propagate(model, edges_ns, self.state, accelerations_rtn, self._density)
         self.epoch_ns, self.state = int(edges_ns[-1]), states[-1]
         return states

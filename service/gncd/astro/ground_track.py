@@ -3,7 +3,9 @@
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE
+from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, GRAVITY_RADIUS, J2
+
+_GCRF_POLE = np.array([0.0, 0.0, 1.0])  # the pole of date is 0.006 degrees a year from it
 
 
 def _units(vectors: Array) -> Array:
@@ -27,8 +29,18 @@ def track_axes(references: Array, over_ground: bool) -> Array:
     return np.stack([np.cross(across, _units(positions)), across], axis=1)
 
 
-def cross_track_error(states: Array, references: Array) -> Array:
-    """How far the track passes beside the reference's, whenever it passes. For nearby points."""
-    across = track_axes(references, over_ground=True)[:, 1]
-    errors: Array = EARTH_RADIUS * np.einsum("ki,ki->k", across, _units(states[:, :3]))
-    return errors
+def cross_track_error(states: Array, references: Array, pole: Array = _GCRF_POLE) -> Array:
+    """How far the track passes beside the reference's, whenever it passes.
+
+    The Earth's turning bends the track, by 150 m over 120 km. That is allowed for to second order,
+    which leaves a few metres there.
+    """
+    positions, spin = references[:, :3], EARTH_RATE * pole
+    velocities = references[:, 3:] - np.cross(spin, positions)
+    across = _units(np.cross(positions, velocities))
+    offsets, radii = _units(states[:, :3]) - _units(positions), np.linalg.norm(positions, axis=1)
+    turning = -np.cross(spin, 2 * velocities + np.cross(spin, positions))
+    oblate = np.outer(-3 * J2 * GM_EARTH * GRAVITY_RADIUS**2 * (positions @ pole) / radii**5, pole)
+    bend = ((turning + oblate) * across).sum(axis=1) * radii / (velocities**2).sum(axis=1)
+    errors: Array = (across * offsets).sum(axis=1) - bend * (offsets**2).sum(axis=1) / 2
+    return EARTH_RADIUS * errors

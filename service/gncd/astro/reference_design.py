@@ -26,7 +26,6 @@ from gncd.astro.frames import (
     convert_state,
     convert_states,
     rotation_from_gcrf,
-    sidereal_angle,
 )
 from gncd.astro.gravity import stokes_coefficients
 from gncd.astro.mean_elements import mean_elements, secular_rates
@@ -227,31 +226,34 @@ class _Arc:
 
     def fly(self, x: Array, orbits: int) -> _Flown:
         state = self.state(x)
+        start_itrf = rotation_from_gcrf(self.epoch_ns, Frame.ITRF) @ state[:3]
         a, ex, ey, i, _, _ = mean_elements(self.epoch_ns, state, self.model).tolist()
         span_s = orbits * 2 * math.pi / secular_rates(a, math.hypot(ex, ey), i).latitude
         epochs_ns = self.epoch_ns + np.linspace(0, span_s * SECOND, orbits * _SAMPLES + 1).astype(
             np.int64
         )
         states = propagate(self.model, epochs_ns, state)
-        end_ns, end = self._node_near(int(epochs_ns[-1]), states[-1])
+        end_ns, end = self._node_near(int(epochs_ns[-1]), states[-1], start_itrf[2])
         ends_ns, ends = np.array([self.epoch_ns, end_ns]), np.array([state, end])
         first, last = elements_from_states(convert_states(ends_ns, ends, Frame.GCRF, Frame.TOD))
         along = elements_from_states(convert_states(epochs_ns, states, Frame.GCRF, Frame.TOD))
         # The samples stop a little short of the node, or past it, where the elements are `last`.
         past = (int(epochs_ns[-1]) - end_ns) / (end_ns - self.epoch_ns)
         mean = np.trapezoid(along[:, :4], axis=0) / (len(along) - 1) * (1 + past) - past * last[:4]
-        turned = sidereal_angle(end_ns) - sidereal_angle(self.epoch_ns)
-        change = float(wrap_angle(last[4] - first[4] - turned))
-        radii_m = np.linalg.norm(ends[:, :3], axis=1)
-        closure_m = math.hypot(change * radii_m[0], radii_m[1] - radii_m[0])
+        end_itrf = rotation_from_gcrf(end_ns, Frame.ITRF) @ end[:3]
+        change = float(np.angle(complex(*end_itrf[:2]) / complex(*start_itrf[:2])))
+        closure_m = math.dist(start_itrf, end_itrf)
         return _Flown(
             state, orbits, first, last, mean, (end_ns - self.epoch_ns) / SECOND, change, closure_m
         )
 
-    def _node_near(self, epoch_ns: int, state: Array) -> tuple[int, Array]:
+    def _node_near(self, epoch_ns: int, state: Array, north_m: float) -> tuple[int, Array]:
+        """The pole wobbles, so it is taken as far north of the Earth's equator as the first."""
         for _ in range(4):
-            pole = rotation_from_gcrf(epoch_ns, Frame.TOD)[2]
-            later_ns = epoch_ns - nanoseconds(float(pole @ state[:3] / (pole @ state[3:])))
+            pole = rotation_from_gcrf(epoch_ns, Frame.ITRF)[2]
+            later_ns = epoch_ns - nanoseconds(
+                float((pole @ state[:3] - north_m) / (pole @ state[3:]))
+            )
             epoch_ns, state = (
                 later_ns,
                 propagate(self.model, np.array([epoch_ns, later_ns]), state)[-1],

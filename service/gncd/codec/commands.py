@@ -28,6 +28,7 @@ from gncd.v1 import attitude_tracking_pb2, orbit_control_pb2, thrust_planning_pb
 def write_orbit_command(message: orbit_control_pb2.OrbitCommand, command: OrbitCommand) -> None:
     write_quality(message.quality, command.quality, command.valid)
     write_forces(message.force, command.force)
+    write_forces(message.planned_burns, command.planned_burns)
     message.mode = command.mode
     if command.offset_rtn_m:
         write_rtn(message.offset_rtn_m, command.offset_rtn_m)

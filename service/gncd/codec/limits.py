@@ -27,6 +27,8 @@ from gncd.model.held_attitude import HeldAttitude
 from gncd.model.limits import BodyLimits, Limits, NoBurn
 from gncd.v1 import vehicle_pb2
 
+_ON_OFF = "on_off_min_on_time_s"
+
 
 def read_no_burn(message: vehicle_pb2.NoBurn) -> NoBurn:
     windows = read_spans(message.windows, "no_burn.windows")
@@ -57,6 +59,7 @@ def read_limits(message: vehicle_pb2.ThrustLimits) -> Limits:
             read_number(message, "isp_s", math.inf, 1.0, math.inf),
             read_number(message, "propellant_kg", math.inf, 0.0, math.inf),
             _read_body_limits(message.body) if message.HasField("body") else None,
+            read_number(message, _ON_OFF, 0, 0.0, 86400.0) if message.HasField(_ON_OFF) else None,
         )
 
 
@@ -69,6 +72,8 @@ def write_limits(message: vehicle_pb2.ThrustLimits, limits: Limits) -> None:
         message.isp_s = limits.isp_s
     if limits.propellant_kg < math.inf:
         message.propellant_kg = limits.propellant_kg
+    if limits.on_off_min_on_time_s is not None:
+        message.on_off_min_on_time_s = limits.on_off_min_on_time_s
     if body := limits.body:
         write_vector(message.body.positive_n, body.highest_n.tolist())
         write_vector(message.body.negative_n, (-body.lowest_n).tolist())

@@ -19,6 +19,7 @@ class OrbitCommand(NamedTuple):
     mode: str = ""
     offset_rtn_m: Vec | None = None
     arrival_ns: int | None = None
+    planned_burns: Segments = ()
 
 
 class ImagingStatus(NamedTuple):

@@ -61,6 +61,7 @@ class Limits:
     isp_s: float = math.inf
     propellant_kg: float = math.inf
     body: BodyLimits | None = None  # while the body does not hold the orbit frame
+    on_off_min_on_time_s: float | None = None  # None if a thruster can throttle
 
     @property
     def exhaust_speed_m_s(self) -> float:

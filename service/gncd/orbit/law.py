@@ -13,6 +13,7 @@ from gncd.astro.timeline import Timeline
 from gncd.model.estimates import OrbitEstimate
 from gncd.model.limits import Limits
 from gncd.model.quality import Quality
+from gncd.model.segments import Segments
 from gncd.model.trend import Objective
 
 
@@ -37,6 +38,7 @@ class Demand:
     arrival_ns: int | None = None
     # What should be falling in this mode, with a phrase that has a place for its value.
     objective: tuple[Objective, str] | None = None
+    planned_burns: Segments = ()
 
 
 class Law(Protocol):

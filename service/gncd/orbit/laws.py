@@ -15,6 +15,7 @@ from gncd.orbit.ladder.mpc import Mpc
 from gncd.orbit.ladder.switching import Ladder
 from gncd.orbit.law import Law
 from gncd.orbit.min_fuel.phases import MinFuel
+from gncd.orbit.min_fuel.planned import Schedule
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class MinFuelSettings:
     deadline_tai_ns: int | None
     tube: Tube
     min_perigee_height_m: float
+    min_burn_spacing_s: float
+    burn_notice_s: float
 
 
 def _mpc(settings: LadderMpcSettings, name: str) -> Mpc:
@@ -98,7 +101,10 @@ def _ladder(ladder: LadderSettings, body: Body) -> Ladder:
 
 
 def min_fuel(settings: MinFuelSettings, body: Body) -> MinFuel:
-    return MinFuel(body, settings.tube, settings.deadline_tai_ns, settings.min_perigee_height_m)
+    schedule = Schedule(settings.min_burn_spacing_s, settings.burn_notice_s)
+    return MinFuel(
+        body, settings.tube, settings.deadline_tai_ns, settings.min_perigee_height_m, schedule
+    )
 
 
 DEFAULT_LAW = "min_fuel"

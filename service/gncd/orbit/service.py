@@ -91,7 +91,13 @@ class OrbitControl:
         quality, mode, trend = _judged(demand, state, epoch_ns)
         force = segments_of(demand.force_rtn_n)
         return State(reference, memory, epoch_ns, tube, mode, trend), OrbitCommand(
-            quality, (epoch_ns, until_ns), force, demand.mode, offset, demand.arrival_ns
+            quality,
+            (epoch_ns, until_ns),
+            force,
+            demand.mode,
+            offset,
+            demand.arrival_ns,
+            demand.planned_burns,
         )
 
     def _with_tube(self, state: State, step: OrbitControlStep) -> tuple[Law, Any, Tube | None]:

@@ -174,4 +174,7 @@ class Allocation(Law):
         found = np.array([reach(directions, most_n, self._flow_per_n, axis) for axis in axes])
         flow_per_n = float(found[:, 1].max())
         isp_s = max(1 / (flow_per_n * STANDARD_GRAVITY), 1.0) if flow_per_n else math.inf
-        return Reach(-found[3:, 0], found[:3, 0].copy(), isp_s)
+        thrusters, used = self._thrusters, np.array(working)
+        on_off = used.any() and (thrusters.min_thrust_n == thrusters.max_thrust_n)[used].all()
+        shortest_s = float(thrusters.min_on_time_s[used].max()) if on_off else None
+        return Reach(-found[3:, 0], found[:3, 0].copy(), isp_s, None, shortest_s)

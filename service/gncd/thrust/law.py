@@ -70,6 +70,7 @@ class Reach(NamedTuple):
     highest_n: Array
     isp_s: float
     body: BodyLimits | None = None
+    on_off_min_on_time_s: float | None = None
 
 
 class Demand(NamedTuple):

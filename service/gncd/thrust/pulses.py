@@ -2,7 +2,8 @@
 
 Time is cut into slots, and the impulse wanted in a slot is given as one pulse. What a pulse
 cannot give, being too short, is owed to the next slot, so the error never exceeds one least
-pulse. A pulse is fixed once its slot has begun, so no later command cuts it short.
+pulse. A pulse is fixed once its slot has begun, so no later command cuts it short. Slots start
+with the demand, so a stretch of full thrust becomes one burn.
 """
 
 from collections.abc import Sequence
@@ -51,11 +52,14 @@ class Modulator:
         slots = [begun]
         start_ns = max(begun.end_ns, now_ns)
         while wanted and start_ns < wanted[-1].end_ns:
-            end_ns = start_ns + self.period_ns
+            start_ns = max(start_ns, next(f.start_ns for f in wanted if f.end_ns > start_ns))
+            end_ns, last = start_ns + self.period_ns, slots[-1].pulse
             impulse = sum(f.impulse_until(end_ns) - f.impulse_until(start_ns) for f in wanted)
             owed, pulse = slots[-1].owed_n_s + impulse, None
             if impulse and (spans := free_spans(closed_ns, start_ns, end_ns)):
-                pulse = self._pulse(owed, *max(spans, key=lambda span: span[1] - span[0]))
+                span = max(spans, key=lambda span: span[1] - span[0])
+                lit = last is not None and last.end_ns == span[0]
+                pulse = self._whole(impulse, *span) or self._pulse(owed, *span, lit)
             owed -= pulse.impulse_until(end_ns) if pulse else 0.0
             slots.append(Slot(end_ns, start_ns, min(owed, self._least_impulse), pulse))
             start_ns = end_ns
@@ -65,12 +69,19 @@ class Modulator:
     def _least_impulse(self) -> float:
         return self.min_thrust_n * self.min_on_ns / SECOND
 
-    def _pulse(self, impulse: float, start_ns: int, end_ns: int) -> Firing | None:
-        room_ns = end_ns - start_ns
-        if room_ns < self.min_on_ns or impulse <= self._least_impulse / 2:
+    def _whole(self, impulse: float, start_ns: int, end_ns: int) -> Firing | None:
+        """Full thrust throughout, if that is wanted: what is owed must not cut a gap in it."""
+        whole = Firing(self.thruster, start_ns, end_ns, self.max_thrust_n)
+        wanted = impulse >= (1 - 1e-6) * whole.impulse_until(end_ns)
+        return whole if wanted and end_ns - start_ns >= self.min_on_ns else None
+
+    def _pulse(self, impulse: float, start_ns: int, end_ns: int, lit: bool) -> Firing | None:
+        """A thruster that is `lit` at the start may go on for any time."""
+        room_ns, min_on_ns = end_ns - start_ns, 0 if lit else self.min_on_ns
+        if room_ns < min_on_ns or impulse <= (0 if lit else self._least_impulse / 2):
             return None
         thrust_n = min(max(impulse * SECOND / room_ns, self.min_thrust_n), self.max_thrust_n)
-        length_ns = min(max(round(impulse / thrust_n * SECOND), self.min_on_ns, 1), room_ns)
+        length_ns = min(max(round(impulse / thrust_n * SECOND), min_on_ns, 1), room_ns)
         return Firing(self.thruster, start_ns, start_ns + length_ns, thrust_n)
 
 

@@ -215,6 +215,7 @@ class ThrustPlanning:
                 reach.isp_s,
                 now.propellant_kg,
                 reach.body,
+                reach.on_off_min_on_time_s,
             )
             if reach
             else None,

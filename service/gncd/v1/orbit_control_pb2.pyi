@@ -80,14 +80,18 @@ class ReferenceOrbit(_message.Message):
     def __init__(self, state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., gravity_degree: _Optional[int] = ..., cycle_s: _Optional[float] = ...) -> None: ...
 
 class MinFuelSettings(_message.Message):
-    __slots__ = ("deadline_tai_ns", "tube", "min_perigee_height_m")
+    __slots__ = ("deadline_tai_ns", "tube", "min_perigee_height_m", "min_burn_spacing_s", "burn_notice_s")
     DEADLINE_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     TUBE_FIELD_NUMBER: _ClassVar[int]
     MIN_PERIGEE_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    MIN_BURN_SPACING_S_FIELD_NUMBER: _ClassVar[int]
+    BURN_NOTICE_S_FIELD_NUMBER: _ClassVar[int]
     deadline_tai_ns: int
     tube: Tube
     min_perigee_height_m: float
-    def __init__(self, deadline_tai_ns: _Optional[int] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., min_perigee_height_m: _Optional[float] = ...) -> None: ...
+    min_burn_spacing_s: float
+    burn_notice_s: float
+    def __init__(self, deadline_tai_ns: _Optional[int] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., min_perigee_height_m: _Optional[float] = ..., min_burn_spacing_s: _Optional[float] = ..., burn_notice_s: _Optional[float] = ...) -> None: ...
 
 class Tube(_message.Message):
     __slots__ = ("radius_m", "cross_track_only", "aim_fraction")
@@ -164,18 +168,20 @@ class OrbitControlStep(_message.Message):
     def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ...) -> None: ...
 
 class OrbitCommand(_message.Message):
-    __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns")
+    __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns", "planned_burns")
     FORCE_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OFFSET_RTN_M_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_BURNS_FIELD_NUMBER: _ClassVar[int]
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     quality: _common_pb2.CommandQuality
     mode: str
     offset_rtn_m: _common_pb2.Rtn
     arrival_tai_ns: int
-    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ...) -> None: ...
+    planned_burns: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
+    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ..., planned_burns: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ...) -> None: ...
 
 class PlanCorrectionRequest(_message.Message):
     __slots__ = ("initial", "reference", "vehicle", "limits", "min_fuel")

@@ -113,20 +113,22 @@ class NoBurn(_message.Message):
     def __init__(self, windows: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., in_eclipse: _Optional[bool] = ...) -> None: ...
 
 class ThrustLimits(_message.Message):
-    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg", "body")
+    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg", "body", "on_off_min_on_time_s")
     POSITIVE_N_FIELD_NUMBER: _ClassVar[int]
     NEGATIVE_N_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
     ISP_S_FIELD_NUMBER: _ClassVar[int]
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     BODY_FIELD_NUMBER: _ClassVar[int]
+    ON_OFF_MIN_ON_TIME_S_FIELD_NUMBER: _ClassVar[int]
     positive_n: _common_pb2.Rtn
     negative_n: _common_pb2.Rtn
     no_burn: NoBurn
     isp_s: float
     propellant_kg: float
     body: BodyLimits
-    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., body: _Optional[_Union[BodyLimits, _Mapping]] = ...) -> None: ...
+    on_off_min_on_time_s: float
+    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., body: _Optional[_Union[BodyLimits, _Mapping]] = ..., on_off_min_on_time_s: _Optional[float] = ...) -> None: ...
 
 class BodyLimits(_message.Message):
     __slots__ = ("positive_n", "negative_n", "epoch_tai_ns", "attitude", "pitch_rate_rad_s")

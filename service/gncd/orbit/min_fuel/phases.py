@@ -4,28 +4,34 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.gravity import MAX_DEGREE
 from gncd.astro.ground_track import cross_track_error, ground_track_error
-from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.astro.time import SECOND, TimeScale, format_epoch, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.model.quality import Quality
+from gncd.model.segments import clipped, segments_of
 from gncd.model.trend import Objective
 from gncd.model.tube import Tube
 from gncd.model.vehicle import Body
 from gncd.orbit.law import Demand, Situation
 from gncd.orbit.min_fuel import acquisition, keeping
 from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
+from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
+from gncd.orbit.min_fuel.planned import RETURN_S, Course, PlannedKeeping, Schedule, suits
 from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
+_PLANNED_REACH_M = 500e3
 _KEEPING_REACH_TUBES = 4.0
 _HANDOVER_REACH_TUBES = 1.5  # a vehicle that arrives faster may overshoot the tube
 _STALLED_ORBITS = 2.0
 _WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
+_ANY_TIME = Schedule()
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,8 @@ class Memory:
     plan: Timeline = field(default_factory=Timeline)
     quality: Quality = field(default_factory=Quality)
     planned_for: bytes = b""  # a digest of the limits
+    course: Course | None = None  # while it is kept with planned burns
+    was_kept: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class MinFuel:
     tube: Tube
     deadline_ns: int | None
     min_perigee_height_m: float
+    schedule: Schedule = _ANY_TIME
     exact: bool = False  # for a plan that is flown as it stands, with no later one to correct it
 
     @property
@@ -58,7 +67,8 @@ class MinFuel:
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
         if self.is_slow(memory, situation.estimate.epoch_ns):
-            memory = replace(self._replan(memory, situation), planned_for=situation.limits.digest)
+            was_kept, memory = memory.was_kept or memory.keeping, self._replan(memory, situation)
+            memory = replace(memory, planned_for=situation.limits.digest, was_kept=was_kept)
             quality = memory.quality
         else:
             quality = memory.quality.reread()
@@ -68,16 +78,23 @@ class MinFuel:
                 )  # the next step, which is then known to be slow
         mode = "keeping" if memory.keeping else "acquisition"
         objective = self._objective(memory, situation)
-        return memory, Demand(memory.plan, mode, quality, memory.arrival_ns, objective)
+        now_ns = situation.estimate.epoch_ns
+        burns = clipped(segments_of(memory.plan), now_ns, 2**62) if memory.course else ()
+        arrival_ns = memory.course.return_by_ns if memory.course else memory.arrival_ns
+        return memory, Demand(memory.plan, mode, quality, arrival_ns, objective, burns)
 
     def _error_m(self, situation: Situation) -> float:
-        error = cross_track_error if self.tube.cross_track_only else ground_track_error
-        return float(abs(error(situation.estimate.state[None], situation.reference_state[None])[0]))
+        states = situation.estimate.state[None], situation.reference_state[None]
+        if not self.tube.cross_track_only:
+            return float(ground_track_error(*states)[0])
+        pole = rotation_from_gcrf(situation.estimate.epoch_ns, Frame.TOD)[2]
+        return float(abs(cross_track_error(*states, pole)[0]))
 
     def _objective(self, memory: Memory, situation: Situation) -> tuple[Objective, str] | None:
         """A plan returns to the tube within an orbit, and an arrival draws nearer."""
         allowed_s = _STALLED_ORBITS * situation.period_s
         if memory.keeping:
+            allowed_s += RETURN_S * bool(memory.course and memory.course.return_by_ns)
             objective = Objective(self._error_m(situation), self.tube.radius_m, allowed_s)
             return objective, "the vehicle is outside its tube, and the error of {:.0f} m"
         if memory.arrival_ns is None:
@@ -141,9 +158,12 @@ class MinFuel:
         # Coarse thrusters may never hit the reference exactly, so a vehicle that is not on time
         # for a deadline stops trying once it is well inside the tube and can be kept there.
         on_time = memory.arrival_ns == self.deadline_ns
-        if not (acquiring and on_time) and (kept := self._keep(ahead, acquiring)):
+        if not (acquiring and on_time) and (kept := self._keep(ahead, memory, acquiring)):
             return kept
-        plan, quality = self.acquire(situation, memory if acquiring else Memory())
+        last = memory if acquiring else Memory()
+        if not acquiring and (memory.keeping or memory.was_kept):
+            last = Memory(arrival_ns=now_ns + nanoseconds(RETURN_S))
+        plan, quality = self.acquire(situation, last)
         if not plan.status.usable:
             retry_ns = now_ns + ahead.period_ns if plan.status is Status.INFEASIBLE else None
             return Memory(due_ns=retry_ns, quality=quality)
@@ -152,13 +172,17 @@ class MinFuel:
         due_ns = now_ns + interval_ns if left_ns > 1.5 * interval_ns else plan.arrival_ns
         return Memory(plan.arrival_ns, False, due_ns, plan.force_rtn_n, quality)
 
-    def _keep(self, ahead: Forecaster, acquiring: bool) -> Memory | None:
+    def _keep(self, ahead: Forecaster, memory: Memory, acquiring: bool) -> Memory | None:
         """None if the vehicle is too far out for keeping."""
         situation = ahead.situation
         states = situation.estimate.state[None], situation.reference_state[None]
-        if ground_track_error(*states)[0] > _KEEPING_REACH_M:
-            return None
         if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
+            return None
+        distance_m, limits = ground_track_error(*states)[0], situation.limits
+        on_off = limits.on_off_min_on_time_s is not None and not limits.body
+        if on_off and distance_m < _PLANNED_REACH_M and suits(drift := Drift(situation, self.body)):
+            return self._keep_with_few_burns(drift, memory, acquiring)
+        if distance_m > _KEEPING_REACH_M:
             return None
         planner = Keeping(ahead, self.tube)
         reach_tubes = _HANDOVER_REACH_TUBES if acquiring else _KEEPING_REACH_TUBES
@@ -187,3 +211,19 @@ class MinFuel:
             plan.force_rtn_n,
             Quality(plan.status, detail, True, plan.iterations),
         )
+
+    def _keep_with_few_burns(self, drift: Drift, memory: Memory, acquiring: bool) -> Memory | None:
+        planner = PlannedKeeping(drift, self.tube, self.schedule, memory.course or Course())
+        now_ns = drift.situation.estimate.epoch_ns
+        bound_by_deadline = self.deadline_ns is not None and now_ns < self.deadline_ns
+        if (acquiring or bound_by_deadline) and not planner.is_inside:
+            return None
+        if not (decision := planner.decide()):
+            return None
+        quality, (force, course, due_ns) = Quality(solved=True), decision
+        if course.radius_m:
+            quality = quality.unmet(
+                f"these thrusters cannot hold a tube of {self.tube.radius_m:g} m; the smallest "
+                f"that they can is {course.radius_m:.3g} m, and is flown"
+            )
+        return Memory(None, True, due_ns, force, quality, course=course)
