@@ -137,6 +137,9 @@ class AsyncClient:
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
         return await asyncio.to_thread(self._ground.plan_correction, request)
 
+    async def plan_keeping(self, request: orbit.PlanKeepingRequest) -> BurnPlan:
+        return await asyncio.to_thread(self._ground.plan_keeping, request)
+
     async def design_reference(
         self, request: orbit.DesignReferenceRequest
     ) -> orbit.DesignReferenceResponse:

@@ -38,6 +38,7 @@ from gncd.v1.orbit_control_pb2 import (
     OrbitControlSettings,
     OrbitControlStep,
     PlanCorrectionRequest,
+    PlanKeepingRequest,
 )
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
@@ -133,12 +134,13 @@ class Client:
         self, request: PlanMissionRequest, on_progress: Callable[[float], None] | None = None
     ) -> BurnPlan:
         """An exception from `on_progress`, such as KeyboardInterrupt, cancels the call."""
-        with closing(self._call("thrust", "PlanMission", request)) as responses:
-            for response in responses:
-                if on_progress:
-                    on_progress(response.progress)
-        plan: BurnPlan = response.plan
-        return plan
+        return _last_plan(self._call("thrust", "PlanMission", request), on_progress)
+
+    def plan_keeping(
+        self, request: PlanKeepingRequest, on_progress: Callable[[float], None] | None = None
+    ) -> BurnPlan:
+        """Likewise."""
+        return _last_plan(self._call("orbit", "PlanKeeping", request), on_progress)
 
     def plan_correction(self, request: PlanCorrectionRequest) -> BurnPlan:
         (response,) = self._call("orbit", "PlanCorrection", request)
@@ -181,6 +183,17 @@ class Client:
     def _call(self, service: str, name: str, request: Message) -> Generator[Any, None, None]:
         call = CONTRACTS[service].ground_calls[name]
         return self._transport.ground_call(call, request, self.ground_timeout_s)
+
+
+def _last_plan(
+    news: Generator[Any, None, None], on_progress: Callable[[float], None] | None
+) -> BurnPlan:
+    with closing(news):
+        for response in news:
+            if on_progress:
+                on_progress(response.progress)
+    plan: BurnPlan = response.plan
+    return plan
 
 
 def connect(addresses: str, credentials: Credentials | None = None) -> Client:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from gncd.astro.reference import Reference
 from gncd.astro.reference_design import Cycle, design_at_height, design_repeat, node_at_local_time
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.codec.limits import read_limits
@@ -11,14 +12,16 @@ from gncd.codec.quality import write_quality
 from gncd.codec.reference import read_reference
 from gncd.codec.rules import resolve, resolve_with_law
 from gncd.codec.settings import read_record
-from gncd.codec.values import read_epoch, read_state, write_state
+from gncd.codec.values import check_epoch, read_epoch, read_state, write_state
 from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.estimates import OrbitEstimate
+from gncd.model.limits import Limits
 from gncd.orbit.drag_free import DragFreeForce, DragFreeForceSettings
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, MinFuelSettings, min_fuel
-from gncd.orbit.min_fuel.phases import Memory
+from gncd.orbit.min_fuel import ground
+from gncd.orbit.min_fuel.phases import Memory, MinFuel
 from gncd.orbit.service import OrbitControl, Settings, reference_near
 from gncd.v1 import orbit_control_pb2 as pb
 
@@ -41,13 +44,11 @@ def open_service(settings: pb.OrbitControlSettings) -> OrbitControl | DragFreeFo
     return OrbitControl(name, law, shared)
 
 
-def plan_correction(
-    request: pb.PlanCorrectionRequest,
-) -> Iterator[pb.PlanCorrectionResponse | None]:
-    request = resolve(request)
+def _read_case(
+    request: pb.PlanCorrectionRequest | pb.PlanKeepingRequest,
+) -> tuple[MinFuel, OrbitEstimate, Reference, Limits]:
     law = min_fuel(read_record(MinFuelSettings, request.min_fuel), read_body(request.vehicle))
-    limits = read_limits(request.limits)
-    reference = read_reference(request.reference)
+    limits, reference = read_limits(request.limits), read_reference(request.reference)
     with within("initial"):
         epoch_ns, state = read_state(request.initial)
         reference = reference_near(reference, epoch_ns)
@@ -56,7 +57,14 @@ def plan_correction(
     if law.deadline_ns is not None and law.deadline_ns <= epoch_ns:
         raise BadInput("goal.deadline_tai_ns", "is not after the initial state")
     limits = replace(limits, propellant_kg=min(limits.propellant_kg, law.body.propellant_kg))
-    estimate = OrbitEstimate(epoch_ns, state, law.body.mass_kg)
+    return law, OrbitEstimate(epoch_ns, state, law.body.mass_kg), reference, limits
+
+
+def plan_correction(
+    request: pb.PlanCorrectionRequest,
+) -> Iterator[pb.PlanCorrectionResponse | None]:
+    law, estimate, reference, limits = _read_case(resolve(request))
+    epoch_ns = estimate.epoch_ns
     yield None
 
     situation = Situation(estimate, reference, reference.at(epoch_ns), limits, epoch_ns)
@@ -67,6 +75,21 @@ def plan_correction(
         response.plan.arrival_tai_ns = plan.arrival_ns if response.plan.burns else epoch_ns
     write_quality(response.plan.quality, quality, (epoch_ns, max(plan.arrival_ns, epoch_ns + 1)))
     yield response
+
+
+def plan_keeping(request: pb.PlanKeepingRequest) -> Iterator[pb.PlanKeepingResponse]:
+    request = resolve(request)
+    law, estimate, reference, limits = _read_case(request)
+    end_ns = check_epoch(estimate.epoch_ns + nanoseconds(request.duration_s), "duration_s")
+    estimate = estimate._replace(drag_scale=request.drag_scale)
+    for news in ground.plan_keeping(law, estimate, reference, limits, end_ns):
+        if not isinstance(news, ground.KeepingPlan):
+            yield pb.PlanKeepingResponse(progress=news)
+            continue
+        response = pb.PlanKeepingResponse(progress=1.0, plan={"arrival_tai_ns": end_ns})
+        write_burns(response.plan, news.force_rtn_n, law.body.mass_kg, limits.exhaust_speed_m_s)
+        write_quality(response.plan.quality, news.quality, (estimate.epoch_ns, end_ns))
+        yield response
 
 
 def design_reference(request: pb.DesignReferenceRequest) -> Iterator[pb.DesignReferenceResponse]:

@@ -29,6 +29,7 @@ GROUND_CALLS: dict[str, GroundCall] = {
     "FindPasses": attitude.find_target_passes,
     "PlanMission": thrust.plan_mission,
     "PlanCorrection": orbit.plan_correction,
+    "PlanKeeping": orbit.plan_keeping,
     "DesignReference": orbit.design_reference,
 }
 

@@ -102,6 +102,10 @@ def _orbit() -> Iterator[Flight]:
         navigation=_estimate(), limits=_LIMITS | {"body": _BODY_LIMITS}
     )
     yield orbit_control_pb2.OrbitControlSettings(**common), [step]
+    step = orbit_control_pb2.OrbitControlStep(
+        navigation=_estimate(500.0), limits=_LIMITS | {"on_off_min_on_time_s": 1}
+    )
+    yield orbit_control_pb2.OrbitControlSettings(**common), [step]
 
 
 def _thrust() -> Iterator[Flight]:

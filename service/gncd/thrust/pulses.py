@@ -17,6 +17,8 @@ from gncd.astro.windows import free_spans
 from gncd.model.commands import Firing
 from gncd.model.vehicle import Thrusters
 
+_NEARLY_ALL = 0.99  # a body that is a little askew gets no more than this of a full demand
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -72,7 +74,7 @@ class Modulator:
     def _whole(self, impulse: float, start_ns: int, end_ns: int) -> Firing | None:
         """Full thrust throughout, if that is wanted: what is owed must not cut a gap in it."""
         whole = Firing(self.thruster, start_ns, end_ns, self.max_thrust_n)
-        wanted = impulse >= (1 - 1e-6) * whole.impulse_until(end_ns)
+        wanted = impulse >= _NEARLY_ALL * whole.impulse_until(end_ns)
         return whole if wanted and end_ns - start_ns >= self.min_on_ns else None
 
     def _pulse(self, impulse: float, start_ns: int, end_ns: int, lit: bool) -> Firing | None:

@@ -203,6 +203,32 @@ class PlanCorrectionResponse(_message.Message):
     plan: _plan_pb2.BurnPlan
     def __init__(self, plan: _Optional[_Union[_plan_pb2.BurnPlan, _Mapping]] = ...) -> None: ...
 
+class PlanKeepingRequest(_message.Message):
+    __slots__ = ("initial", "reference", "vehicle", "limits", "min_fuel", "duration_s", "drag_scale")
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    MIN_FUEL_FIELD_NUMBER: _ClassVar[int]
+    DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    DRAG_SCALE_FIELD_NUMBER: _ClassVar[int]
+    initial: _common_pb2.OrbitState
+    reference: ReferenceOrbit
+    vehicle: _vehicle_pb2.Vehicle
+    limits: _vehicle_pb2.ThrustLimits
+    min_fuel: MinFuelSettings
+    duration_s: float
+    drag_scale: float
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., duration_s: _Optional[float] = ..., drag_scale: _Optional[float] = ...) -> None: ...
+
+class PlanKeepingResponse(_message.Message):
+    __slots__ = ("progress", "plan")
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    progress: float
+    plan: _plan_pb2.BurnPlan
+    def __init__(self, progress: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.BurnPlan, _Mapping]] = ...) -> None: ...
+
 class DesignReferenceRequest(_message.Message):
     __slots__ = ("epoch_tai_ns", "repeat", "height_m", "inclination_rad", "node_local_time_s", "raan_rad", "gravity_degree")
     EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]

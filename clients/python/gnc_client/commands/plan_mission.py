@@ -12,6 +12,7 @@ from rich.progress import Progress
 
 from gnc_client.commands import common
 from gnc_client.commands.burn_table import show_plan
+from gnc_client.commands.plan_keeping import LowKeeping, keep
 from gncd.errors import BadInput
 from gncd.v1.mission_pb2 import Phase
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
@@ -62,19 +63,6 @@ def relocate(longitude: Longitude, days: Days) -> Phase:
     return acquire(longitude, days)
 
 
-def keep(
-    longitude: Longitude,
-    days: Days,
-    box: Annotated[float, typer.Option(metavar="DEG", help="Its half-width.")] = 0.05,
-    return_to_start: Annotated[
-        bool, typer.Option("--return-to-start", help="End as it began.")
-    ] = False,
-) -> Phase:
-    """Plan station keeping."""
-    where = {"longitude_rad": math.radians(longitude), "box_rad": math.radians(box)}
-    return Phase(keep=where | {"duration_s": days * 86400, "return_to_start": return_to_start})
-
-
 def dispose(
     days: Days = 7,
     raise_m: Annotated[
@@ -87,7 +75,7 @@ def dispose(
 
 
 def _plan(
-    phase: Phase,
+    phase: Phase | LowKeeping,
     file: Annotated[
         Path, typer.Argument(help="The vehicle's orbit. Of an ephemeris, the last state is taken.")
     ],
@@ -109,6 +97,7 @@ def _plan(
     satellite: common.Satellite = None,
     mass: common.Mass = None,
     propellant: common.Propellant = None,
+    drag_area: common.DragArea = None,
     radiation_area: common.RadiationArea = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
@@ -118,7 +107,11 @@ def _plan(
     common.refuse_overwriting(file, out)
     orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     vehicle = common.vehicle_with(
-        orbit.vehicle, mass_kg=mass, propellant_kg=propellant, radiation_area_m2=radiation_area
+        orbit.vehicle,
+        mass_kg=mass,
+        propellant_kg=propellant,
+        drag_area_m2=drag_area,
+        radiation_area_m2=radiation_area,
     )
     if vehicle is None:
         raise BadInput("--mass", "is needed, because the file states none")
@@ -129,30 +122,44 @@ def _plan(
         isp_s=isp,
         min_on_time_s=min_on_time,
     )
-    combined = {
-        "form": f"COMBINED_FORM_{method.upper().replace('-', '_')}",
-        "task": task,
-        "max_delta_v_m_s": max_delta_v,
-    }
-    mission = {"phases": [phase], "combined": None if method == "least-fuel" else combined}
-    request = PlanMissionRequest(
-        initial=orbit.state(-1),
-        vehicle=vehicle,
-        mission=mission,
-        no_burn={"in_eclipse": avoid_eclipses},
-        two_body=two_body,
-    )
+    request: Any
+    if isinstance(phase, LowKeeping):
+        common.refuse_overwriting(phase.reference, out)
+        target = common.read_input(phase.reference, time_scale, frame, satellite, date_order)
+        service, request = "orbit", phase.request_for(orbit, target, vehicle, avoid_eclipses)
+        if not vehicle.drag_area_m2:
+            common.warn("There is no drag in this plan, for want of --drag-area.")
+    else:
+        combined = {
+            "form": f"COMBINED_FORM_{method.upper().replace('-', '_')}",
+            "task": task,
+            "max_delta_v_m_s": max_delta_v,
+        }
+        service, request = (
+            "thrust",
+            PlanMissionRequest(
+                initial=orbit.state(-1),
+                vehicle=vehicle,
+                mission={
+                    "phases": [phase],
+                    "combined": None if method == "least-fuel" else combined,
+                },
+                no_burn={"in_eclipse": avoid_eclipses},
+                two_body=two_body,
+            ),
+        )
     console = Console(stderr=True)
     with (
-        common.open_client(connect, in_process, "thrust") as client,
+        common.open_client(connect, in_process, service) as client,
         Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
     ):
         shown = bar.add_task("Planning", total=1)
-        plan = client.plan_mission(request, lambda part: bar.update(shown, completed=part))
+        planner = client.plan_keeping if service == "orbit" else client.plan_mission
+        plan = planner(request, lambda part: bar.update(shown, completed=part))
     show_plan(plan, orbit, vehicle, out, as_json)
 
 
-def command_for(describe: Callable[..., Phase]) -> Callable[..., None]:
+def command_for(describe: Callable[..., Phase | LowKeeping]) -> Callable[..., None]:
     """A command with the options of one phase, and those of `_plan` that have a meaning for it."""
     own, shared = (
         list(inspect.signature(function).parameters.values()) for function in (describe, _plan)

@@ -76,7 +76,8 @@ class MinFuel:
                 memory = replace(
                     memory, due_ns=None
                 )  # the next step, which is then known to be slow
-        mode = "keeping" if memory.keeping else "acquisition"
+        returning = memory.course and memory.course.return_by_ns is not None
+        mode = "return" if returning else "keeping" if memory.keeping else "acquisition"
         objective = self._objective(memory, situation)
         now_ns = situation.estimate.epoch_ns
         burns = clipped(segments_of(memory.plan), now_ns, 2**62) if memory.course else ()

@@ -5,6 +5,7 @@ it inside for longest, for their cost, whether the drag turns out weaker or stro
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,8 +24,10 @@ RETURN_S = 23 * 3600.0  # from when it is found outside
 _RETURN_AIM = 0.75  # of that time; the rest is for errors of the drag
 _HORIZON_S = 30 * 86400.0
 _LOOK_ORBITS = 1.5
-_WEAK_DRAG, _WEAK_DRAG_WITH_NO_BRAKE, _STRONG_DRAG = 0.7, 0.55, 1.3
-_DRAG_STRAYS_S = 1.5 * 86400  # until it may be that far off
+# A scale of the estimated drag, and the time in which it may stray that far. A vehicle with no
+# brake cannot mend a burn that was too large, so it allows for more, and sooner.
+_WEAK_DRAG, _STRONG_DRAG, _ESTIMATED_DRAG = (0.7, 129600.0), (1.3, 129600.0), (1.0, 1.0)
+_WEAK_DRAG_WITH_NO_BRAKE = 0.55, 21600.0
 _PHASES = 16
 _GUARD_NS = 5 * SECOND  # beyond ThrustPlanning's own for eclipses, so that it cuts no burn
 _WIDENING, _MOST_WIDENINGS = 1.25, 25
@@ -78,18 +81,19 @@ class PlannedKeeping:
         if course.return_by_ns is not None and self._size_now_m < self._level * radius_m:
             course = course._replace(return_by_ns=None)
         if course.return_by_ns is None and self._size_now_m <= radius_m:
-            if not self._about_to_leave(radius_m):
-                return self._decision(None, course)
-            for widening in range(_MOST_WIDENINGS):
-                wider_m = self.tube.radius_m * _WIDENING**widening
-                if choice := self._staying(wider_m):
-                    return self._decision(
-                        choice, course._replace(radius_m=wider_m if widening else None)
-                    )
-                if wider_m > radius_m and not self._about_to_leave(wider_m):
-                    return self._decision(None, course._replace(radius_m=wider_m))
-            return None
+            if self._about_to_leave(radius_m):
+                return self._keeping(course)
+            return self._decision(None, course)
         return self._returning(course, radius_m)
+
+    def _keeping(self, course: Course) -> Decision | None:
+        """In the smallest tube that can be held, be it by doing nothing."""
+        for widening in range(_MOST_WIDENINGS):
+            radius_m = self.tube.radius_m * _WIDENING**widening
+            course = course._replace(radius_m=radius_m if widening else None)
+            if (choice := self._staying(radius_m)) or self._soon_m.max() < radius_m:
+                return self._decision(choice, course)
+        return None
 
     def _returning(self, course: Course, radius_m: float) -> Decision | None:
         late = (
@@ -101,7 +105,7 @@ class PlannedKeeping:
             course = course._replace(return_by_ns=self._now_ns + nanoseconds(return_s))
         assert course.return_by_ns is not None
         left_s, seconds = (course.return_by_ns - self._now_ns) / SECOND, self._seconds
-        nominal = self._forecast(seconds, (1.0,))
+        nominal = self._forecast(seconds, [_ESTIMATED_DRAG])
         if (self._sizes(nominal)[seconds <= left_s] < self._level * radius_m).any():
             return self._decision(None, course)
         back_s = max(left_s - (1 - _RETURN_AIM) * RETURN_S, left_s / 2, self._look_s)
@@ -110,19 +114,19 @@ class PlannedKeeping:
         return self._decision(choice, course) if choice else None
 
     def _about_to_leave(self, radius_m: float) -> bool:
-        seconds = np.linspace(0, self._look_s, 7)
-        sizes_m, level_m = self._sizes(self._forecast(seconds, self._drags)), self._level * radius_m
-        worst_m = sizes_m[1:].max()
-        return bool(worst_m > max(level_m, sizes_m[0]) or worst_m > (level_m + radius_m) / 2)
+        worst_m, level_m = self._soon_m[1:].max(), self._level * radius_m
+        return bool(worst_m > max(level_m, self._soon_m[0]) or worst_m > (level_m + radius_m) / 2)
 
     def _staying(self, radius_m: float) -> Choice | None:
         """What cannot be mended in the first orbits is borne for a while."""
         seconds, level_m = self._seconds, self._level * radius_m
-        sizes_m = self._sizes(self._free)[seconds <= self._first_s + self.drift.period_s]
-        borne_m = min(max(level_m, 1.005 * sizes_m.max()), 0.99 * radius_m)
+        sizes_m = self._sizes(self._free)
+        unmended_m = sizes_m[seconds <= self._first_s + self.drift.period_s].max()
+        borne_m = min(max(level_m, 1.005 * unmended_m), 0.99 * radius_m)
         bounds_m = np.interp(seconds, np.array([2, 6]) * self._look_s, [borne_m, level_m])
         bounds_m[seconds <= self._first_s] = np.inf
-        return self._search(self._free, bounds_m, radius_m).best(self._look_s)
+        coasting_s = seconds[sizes_m > bounds_m].min(initial=seconds[-1])  # a burn must beat this
+        return self._search(self._free, bounds_m, radius_m).best(max(self._look_s, coasting_s))
 
     def _search(self, free: Array, bounds_m: Array, radius_m: float) -> Search:
         loose = _LOOSE_ECCENTRICITY if self.tube.cross_track_only else 1.0
@@ -145,10 +149,10 @@ class PlannedKeeping:
         settled_ns = ends_ns[-1] + half_orbit_ns // 2
         return Decision(force, course._replace(last_burn_ns=ends_ns[-1]), settled_ns)
 
-    def _forecast(self, seconds: Array, drags: tuple[float, ...]) -> Array:
+    def _forecast(self, seconds: Array, drags: Sequence[tuple[float, float]]) -> Array:
         """[time, drag, element]. The drag strays from its estimate as the root of the time."""
-        strayed = np.sqrt(np.minimum(seconds / _DRAG_STRAYS_S, 1.0))
-        scales = 1 + np.outer(strayed, np.subtract(drags, 1))
+        furthest, within_s = np.transpose(drags)
+        scales = 1 + (furthest - 1) * np.sqrt(np.minimum(seconds[:, None] / within_s, 1.0))
         dragged = self.drift.dragged(seconds)[:, None] * scales[:, :, None]
         states: Array = self.drift.coasting(seconds)[:, None] + dragged
         return states
@@ -162,6 +166,11 @@ class PlannedKeeping:
     @cached_property
     def _size_now_m(self) -> float:
         return float(self._sizes(self.drift.state[None, None])[0])
+
+    @cached_property
+    def _soon_m(self) -> Array:
+        """The errors from now until a later decision could take effect, with no burn."""
+        return self._sizes(self._forecast(np.linspace(0, self._look_s, 7), self._drags))
 
     @cached_property
     def _free(self) -> Array:
@@ -220,7 +229,7 @@ class PlannedKeeping:
         return self._first_s + _LOOK_ORBITS * self.drift.period_s + step_s
 
     @property
-    def _drags(self) -> tuple[float, float]:
+    def _drags(self) -> Sequence[tuple[float, float]]:
         brakes = self.drift.situation.limits.lowest_n[ALONG] < 0
         return _WEAK_DRAG if brakes else _WEAK_DRAG_WITH_NO_BRAKE, _STRONG_DRAG
 
