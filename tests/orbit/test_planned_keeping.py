@@ -117,7 +117,8 @@ def test_burns_keep_their_notice_and_spacing_and_each_is_one_ignition():
 
 
 def test_a_tube_that_cannot_be_held_is_reported_with_the_one_that_is_flown(tmp_path):
-    coarse = '{name="+x", direction_body=[1, 0, 0], max_thrust_n=1, isp_s=220, on_off=true, min_on_time_s=15}'
+    thruster = 'name="+x", direction_body=[1, 0, 0], max_thrust_n=1, isp_s=220'
+    coarse = f"{{{thruster}, on_off=true, min_on_time_s=15}}"
     summary, _ = flight(tmp_path, case("leo-base"), *TIGHT, f"vehicle.thrusters=[{coarse}]")
     (reason,) = (one.reason for one in missed(summary) if one.name == "commands_failing_s")
     assert "cannot hold a tube of 300 m; the smallest that they can is" in reason

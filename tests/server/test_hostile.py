@@ -13,7 +13,7 @@ from gncd.errors import BadInput
 from gncd.server.host import GROUND_CALLS, Host, run_now
 from gncd.stream.contracts import CONTRACTS
 from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2
-from helpers import coast, estimate, leo, measurements, rtn
+from helpers import case, coast, estimate, leo, measurements, rtn
 
 REALS = math.nan, math.inf, -math.inf, 1e300, -1e300, 1e-300, 0.0, -1.0
 TRIALS = 60
@@ -68,6 +68,9 @@ def assert_sane(response, vehicle):
     [
         *(("imaging-day", 60, name) for name in ("navigation", "orbit", "attitude", "thrust")),
         *(("goce", 31, name) for name in ("navigation", "orbit", "attitude", "thrust")),
+        *(("uosat-12-hardware", 5, name) for name in ("navigation", "attitude")),
+        *(("cubesat-first-day", 20, name) for name in ("navigation", "attitude")),
+        (case("vleo-285"), 480, "orbit"),
         ("terrasar-x-c", 100, "thrust"),
         ("geo-disposal", 43200, "thrust"),
         ("geo-navigation", 300, "navigation"),
@@ -117,6 +120,22 @@ def ground_requests():
             reference={"state": state, "gravity_degree": 2},
             vehicle=vehicle,
             limits={"positive_n": force, "negative_n": force},
+        ),
+        "PlanKeeping": orbit_control_pb2.PlanKeepingRequest(
+            initial=state,
+            reference={"state": state, "gravity_degree": 2, "cycle_s": 86400},
+            vehicle=vehicle,
+            limits={"positive_n": force, "negative_n": force, "on_off_min_on_time_s": 1},
+            min_fuel={"tube": {"radius_m": 20}, "burn_notice_s": 60, "min_burn_spacing_s": 60},
+            duration_s=6000,
+            drag_scale=2,
+        ),
+        "DesignReference": orbit_control_pb2.DesignReferenceRequest(
+            epoch_tai_ns=state.epoch_tai_ns,
+            repeat={"days": 1, "orbits": 15},
+            inclination_rad=1,
+            raan_rad=1,
+            gravity_degree=3,
         ),
         "PlanMission": request_for("b"),
     }

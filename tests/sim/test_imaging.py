@@ -21,7 +21,7 @@ def test_it_burns_between_targets_and_only_when_pointed(tmp_path):
     assert [r.name for r in missed(summary)] == ["keeping_ground_track_error_m"]
     assert summary.metrics["targets_imaged"] == 2
     assert summary.metrics["burns"] >= 2
-    assert {"nadir", "burn", "Cairo", "Helsinki"} == set(telemetry["pointing_mode"])
+    assert {"safe mode", "nadir", "burn", "Cairo", "Helsinki"} == set(telemetry["pointing_mode"])
     assert notes(summary)["Anchorage"].startswith("not reachable")
 
 

@@ -23,6 +23,7 @@ def imaging_status(
     range_m, elevation, _ = view_of(target.place_itrf, target.up_itrf, now.sky, now.t, now.orbit)
     radius_m, (pointing, rate) = math.hypot(*now.orbit.tolist()[:3]), errors
     sigma_rad = math.hypot(attitude_sigma_rad, orbit.position_sigma_m / range_m if orbit else 0)
+    sigma_rad = sigma_rad if sigma_rad < math.pi else math.pi  # which also stands for NaN
     return ImagingStatus(
         elevation,
         camera.rate_limit(radius_m),
