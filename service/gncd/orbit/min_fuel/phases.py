@@ -222,6 +222,8 @@ class MinFuel:
         if not (decision := planner.decide()):
             return None
         quality, (force, course, due_ns) = Quality(solved=True), decision
+        if course.return_by_ns is not None:
+            quality = quality.noting("the vehicle is outside its tube, and is coming back cheaply")
         if course.radius_m:
             quality = quality.unmet(
                 f"these thrusters cannot hold a tube of {self.tube.radius_m:g} m; the smallest "
