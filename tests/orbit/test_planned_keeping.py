@@ -75,7 +75,7 @@ def test_after_a_day_without_thrust_it_comes_back_cheaply(tmp_path):
     assert not missed(summary)
     assert summary.metrics["burns"] <= 8 and summary.metrics["delta_v_m_s"] <= 0.32
     assert 0 < back_h < 24
-    assert "return" in telemetry["orbit_mode"]
+    assert set(telemetry["orbit_status"][telemetry["orbit_mode"] == "return"]) == {"unfinished"}
 
 
 def test_so_does_a_vehicle_that_can_throttle(tmp_path):

@@ -162,9 +162,12 @@ class MinFuel:
         if not (acquiring and on_time) and (kept := self._keep(ahead, memory, acquiring)):
             return kept
         last = memory if acquiring else Memory()
-        if not acquiring and (memory.keeping or memory.was_kept):
+        was_kept = memory.keeping or memory.was_kept
+        far_out = self._error_m(situation) > _KEEPING_REACH_TUBES * self.tube.radius_m
+        if was_kept and far_out and not acquiring:
             last = Memory(arrival_ns=now_ns + nanoseconds(RETURN_S))
         plan, quality = self.acquire(situation, last)
+        quality = _on_its_way_back(quality) if was_kept and plan.status.usable else quality
         if not plan.status.usable:
             retry_ns = now_ns + ahead.period_ns if plan.status is Status.INFEASIBLE else None
             return Memory(due_ns=retry_ns, quality=quality)
@@ -223,10 +226,16 @@ class MinFuel:
             return None
         quality, (force, course, due_ns) = Quality(solved=True), decision
         if course.return_by_ns is not None:
-            quality = quality.noting("the vehicle is outside its tube, and is coming back cheaply")
+            quality = _on_its_way_back(quality)
         if course.radius_m:
             quality = quality.unmet(
                 f"these thrusters cannot hold a tube of {self.tube.radius_m:g} m; the smallest "
                 f"that they can is {course.radius_m:.3g} m, and is flown"
             )
         return Memory(None, True, due_ns, force, quality, course=course)
+
+
+def _on_its_way_back(quality: Quality) -> Quality:
+    """A return may take a day, and all that time the tube is not being kept."""
+    noted = quality.noting("the vehicle is not in its tube, and is on its way back")
+    return replace(noted, status=max(quality.status, Status.UNFINISHED))
