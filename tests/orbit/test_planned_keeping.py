@@ -163,3 +163,10 @@ def test_the_burn_table_of_plan_keep_holds_the_tube(tmp_path, server):
         ForceModel(8, True, True, 2.2 / 200), edges_ns, state, thrust.at(edges_ns[:-1])
     )
     assert ground_track_error(flown, propagate(ForceModel(8), edges_ns, state)).max() < 500
+
+
+def test_a_vehicle_that_starts_just_outside_takes_the_time_that_its_deadline_gives(tmp_path):
+    changes = "injection={a_m=0, i_deg=0, u_deg=0.004}", "duration_s=200"
+    _, telemetry = flight(tmp_path, "imaging-day", *changes, record=False)
+    assert 250 < telemetry["ground_track_error_m"].max() < 750
+    assert set(telemetry["orbit_mode"]) == {"idle", "acquisition"}

@@ -182,6 +182,10 @@ class MinFuel:
         states = situation.estimate.state[None], situation.reference_state[None]
         if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
             return None
+        early = self.deadline_ns is not None and ahead.now_ns < self.deadline_ns
+        new = not (memory.keeping or memory.was_kept)
+        if early and new and self._error_m(situation) > self.tube.radius_m:
+            return None  # keeping would hurry in, and there is time to come cheaply
         distance_m, limits = ground_track_error(*states)[0], situation.limits
         on_off = limits.on_off_min_on_time_s is not None and not limits.body
         if on_off and distance_m < _PLANNED_REACH_M and suits(drift := Drift(situation, self.body)):
