@@ -47,7 +47,7 @@ def first_motion(scenario: Scenario) -> Array:
 
 def _body(scenario: Scenario, structure: Structure) -> Body:
     plant, modes = scenario.setup.plant, structure.modes
-    couplings = np.array([mode.coupling for mode in modes]).reshape(-1, 3)
+    couplings = structure.couplings
     rad_s = np.array([mode.rad_s for mode in modes])
     torques: Any = tuple(plant.steady_torque_n_m), tuple(plant.swinging_torque_n_m)
     fastest_rad_s = structure.free_modes()[0].max(initial=_STEP_ANGLE / _LONGEST_STEP_S)

@@ -54,11 +54,12 @@ class SafeLaw:
         self._inertia, self._working = np.array(craft.inertia), craft.max_torque > 0
         self._shares = np.linalg.pinv((craft.axes * self._working[:, None]).T)
         self._fills = self._shares / craft.max_momentum[:, None]
+        self._worst_fill = np.linalg.norm(self._fills, axis=1).max()
 
     def fills(self, rate: Vec, wheels: Array) -> tuple[float, float]:
         """Of the fullest wheel, were the body at rest: at this attitude, and at the worst."""
         momentum = self._momentum(rate, wheels)
-        worst = np.linalg.norm(self._fills, axis=1).max() * np.linalg.norm(momentum)
+        worst = self._worst_fill * np.linalg.norm(momentum)
         return float(np.abs(self._fills @ momentum).max()), float(worst)
 
     def torque(self, body: BodyState, sun_body: Vec | None) -> Array:

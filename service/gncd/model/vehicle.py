@@ -95,9 +95,14 @@ class Structure:
     command_delay_s: float = 0.0
 
     @property
+    def couplings(self) -> Array:
+        """A row for each mode."""
+        return np.array([mode.coupling for mode in self.modes]).reshape(-1, 3)
+
+    @property
     def hub_inertia(self) -> Array:
         """What resists a torque that is too sudden for the modes to follow."""
-        couplings = np.array([mode.coupling for mode in self.modes]).reshape(-1, 3)
+        couplings = self.couplings
         return self.inertia - couplings.T @ couplings
 
     def check_hub(self, field: str) -> None:
@@ -110,7 +115,7 @@ class Structure:
         Near its resonance a mode adds residue * s / (s^2 + 2 zeta w s + w^2), at the most, to the
         rate for each unit of the rigid body's acceleration.
         """
-        couplings = np.array([mode.coupling for mode in self.modes]).reshape(-1, 3)
+        couplings = self.couplings
         held_rad_s = np.array([mode.rad_s for mode in self.modes])
         turns = np.linalg.solve(self.inertia, couplings.T)  # of the hub, for a unit of each mode
         mass = np.eye(len(couplings)) - couplings @ turns
