@@ -8,6 +8,7 @@ from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.elements import wrap_angle
+from gncd.astro.mean_elements import mean_elements
 from gncd.astro.station import GEO_RADIUS_M, lowest_radius, sky_places, station_elements
 from gncd.codec.quality import STATUS_LABELS
 from gncd.codec.rules import resolve
@@ -64,11 +65,17 @@ class MissionScorer:
             "max_latitude_error_deg": largest(flight["latitude_error_deg"][kept]),
         }
 
+    def notes(self) -> list[str]:
+        cautions = [phase.transfer.caution if phase.transfer else "" for phase in self._phases]
+        return [f"In phase {k}, {text}." for k, text in enumerate(cautions, 1) if text]
+
     def _miss(self, phase: Phase, truth: Truth, start: Truth) -> float:
         if phase.transfer:
-            own, (a, ex, ey, i, _, _) = (
-                phase.transfer,
-                elements_of_date(np.array([truth.epoch_ns]), truth.state)[0],
+            own = phase.transfer
+            a, ex, ey, i, _, _ = (
+                mean_elements(truth.epoch_ns, truth.state)
+                if own.mean_elements
+                else elements_of_date(np.array([truth.epoch_ns]), truth.state)[0]
             )
             errors = np.abs([a - own.a_m, np.hypot(ex, ey) - own.e, i - own.i_rad])
             return float((errors / [own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad]).max())

@@ -10,6 +10,7 @@ from gnc_client.formats.text import replacing
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer
+from gnc_sim.scoring.mission import MissionScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.scoring.standing import StandingScorer, requirements_of
 from gnc_sim.scoring.telemetry import read_columns, scorers_for
@@ -61,7 +62,12 @@ def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
 def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
     imaging = [scorer for scorer in scorers if isinstance(scorer, ImagingScorer)]
     notes = scenario.notes + [note for scorer in imaging for note in scorer.notes(flight)]
-    notes += [note for one in scorers if isinstance(one, FaultScorer) for note in one.notes()]
+    notes += [
+        note
+        for one in scorers
+        if isinstance(one, FaultScorer | MissionScorer)
+        for note in one.notes()
+    ]
     if not scenario.assumes_pointing:
         return notes
     turns = scenario.settings.thrust_planning.HasField("mission")

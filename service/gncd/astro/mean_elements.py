@@ -10,19 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.constants import GRAVITY_RADIUS, J2
+from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import (
     elements_from_equinoctial,
     elements_from_state,
     elements_from_states,
     equinoctial_from_elements,
     mean_motion,
+    plane_axes,
 )
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
+from gncd.astro.vectors import Vec, add, cross, dot, norm, rotate_back, scaled, unit
 from gncd.errors import BadInput
+from gncd.jit.kernel import kernel
 
 OBLATE = ForceModel(2, step_angle=0.15)
 _SAMPLES = 48  # in an orbit; more where the field is finer
@@ -75,3 +78,37 @@ def averaged(elements: Array, weights: Array) -> Array:
     mean: Array = elements_from_equinoctial(weights @ rows) if level else weights @ rows
     mean[4:] %= 2 * np.pi
     return mean
+
+
+@kernel
+def without_short_period(position: Vec, velocity: Vec) -> tuple[Vec, Vec]:
+    """The state of date whose osculating elements are the mean ones, to first order in J2.
+
+    It is for kernels, which cannot afford an average at each step; in a low orbit it is within
+    100 m of that. These are Brouwer's short-period terms, in polar-nodal variables.
+    """
+    momentum = cross(position, velocity)
+    r, h, normal = norm(position), norm(momentum), unit(momentum)
+    p, r_rate, c = h * h / GM_EARTH, dot(position, velocity) / r, normal[2]
+    s2, raan = 1 - c * c, math.atan2(normal[0], -normal[1])
+    node, past_node, _ = plane_axes(math.acos(c), raan)
+    u = math.atan2(dot(position, past_node), dot(position, node))
+    kappa, sigma = p / r - 1, p * r_rate / h  # e times the cosine and the sine of the true anomaly
+    eta = math.sqrt(1 - kappa**2 - sigma**2)
+    centre = 2 * math.atan(sigma / (1 + eta + kappa)) + eta * sigma / (1 + kappa)  # true less mean
+    k, cos2, sin2 = J2 / 4 * (GRAVITY_RADIUS / p) ** 2, math.cos(2 * u), math.sin(2 * u)
+
+    r += k * p * ((2 - 3 * s2) * (kappa / (1 + eta) + 2 * eta / (1 + kappa) + 1) - s2 * cos2)
+    r_rate += (k * h / p) * (
+        2 * (1 + kappa) ** 2 * s2 * sin2
+        - (2 - 3 * s2) * sigma * (eta + (1 + kappa) ** 2 / (1 + eta))
+    )
+    lead = 5 - 6 * s2 + (2 + kappa) / (1 + eta) * (1 - 1.5 * s2) + (1 - 2 * s2) * cos2
+    u += k * ((3 - 3.5 * s2 + (4 - 6 * s2) * kappa) * sin2 - (12 - 15 * s2) * centre)
+    u -= 2 * k * sigma * lead
+    raan += k * c * (6 * centre - (3 + 4 * kappa) * sin2 + 2 * sigma * (3 + cos2))
+    growth = 1 - k * s2 * ((3 + 4 * kappa) * cos2 + 2 * sigma * sin2)  # of h; its polar part stays
+
+    axes = plane_axes(math.acos(c / growth), raan)
+    up = rotate_back(axes, (math.cos(u), math.sin(u), 0.0))
+    return scaled(r, up), add(scaled(r_rate, up), scaled(h * growth / r, cross(axes[2], up)))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.constants import EARTH_RATE, GM_EARTH
+from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH
 from gncd.astro.station import GEO_RADIUS_M
 from gncd.model.vehicle import Body
 
+_TOP_OF_LOW_ORBITS_M = 2000e3
 _IADC_M, _IADC_M_PER_M2_KG = 235e3, 1e6
 
 # The mean orbit goes this much higher than the perigee must, for what is left of the
@@ -36,6 +37,17 @@ class TransferPhase:
     coast_below: float
     min_perigee_height_m: float
     max_duration_s: float | None
+    mean_elements: bool
+
+    @property
+    def caution(self) -> str:
+        """Empty unless the target is a low orbit in osculating elements."""
+        if self.mean_elements or not is_low(self.a_m):
+            return ""
+        return (
+            "the target is a low orbit in osculating elements, which swing by up to 10 km in each "
+            "orbit; give it in mean elements to arrive at its height"
+        )
 
 
 @dataclass(frozen=True)
@@ -74,6 +86,10 @@ class Phase:
     @property
     def kind(self) -> str | None:
         return next((name for name, settings in vars(self).items() if settings), None)
+
+
+def is_low(a_m: float) -> bool:
+    return a_m <= EARTH_RADIUS + _TOP_OF_LOW_ORBITS_M
 
 
 def acquisition_box(phase: AcquisitionPhase) -> Box:

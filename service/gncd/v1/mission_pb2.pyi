@@ -48,7 +48,7 @@ class Phase(_message.Message):
     def __init__(self, transfer: _Optional[_Union[Transfer, _Mapping]] = ..., acquire: _Optional[_Union[Acquisition, _Mapping]] = ..., keep: _Optional[_Union[Keeping, _Mapping]] = ..., dispose: _Optional[_Union[Disposal, _Mapping]] = ...) -> None: ...
 
 class Transfer(_message.Message):
-    __slots__ = ("a_m", "e", "i_rad", "a_tolerance_m", "e_tolerance", "i_tolerance_rad", "coast_below", "min_perigee_height_m", "max_duration_s")
+    __slots__ = ("a_m", "e", "i_rad", "a_tolerance_m", "e_tolerance", "i_tolerance_rad", "coast_below", "min_perigee_height_m", "max_duration_s", "mean_elements")
     A_M_FIELD_NUMBER: _ClassVar[int]
     E_FIELD_NUMBER: _ClassVar[int]
     I_RAD_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class Transfer(_message.Message):
     COAST_BELOW_FIELD_NUMBER: _ClassVar[int]
     MIN_PERIGEE_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
     MAX_DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    MEAN_ELEMENTS_FIELD_NUMBER: _ClassVar[int]
     a_m: float
     e: float
     i_rad: float
@@ -67,7 +68,8 @@ class Transfer(_message.Message):
     coast_below: float
     min_perigee_height_m: float
     max_duration_s: float
-    def __init__(self, a_m: _Optional[float] = ..., e: _Optional[float] = ..., i_rad: _Optional[float] = ..., a_tolerance_m: _Optional[float] = ..., e_tolerance: _Optional[float] = ..., i_tolerance_rad: _Optional[float] = ..., coast_below: _Optional[float] = ..., min_perigee_height_m: _Optional[float] = ..., max_duration_s: _Optional[float] = ...) -> None: ...
+    mean_elements: bool
+    def __init__(self, a_m: _Optional[float] = ..., e: _Optional[float] = ..., i_rad: _Optional[float] = ..., a_tolerance_m: _Optional[float] = ..., e_tolerance: _Optional[float] = ..., i_tolerance_rad: _Optional[float] = ..., coast_below: _Optional[float] = ..., min_perigee_height_m: _Optional[float] = ..., max_duration_s: _Optional[float] = ..., mean_elements: _Optional[bool] = ...) -> None: ...
 
 class Acquisition(_message.Message):
     __slots__ = ("longitude_rad", "duration_s", "longitude_tolerance_rad", "drift_tolerance_rad_s", "e_tolerance", "i_tolerance_rad")

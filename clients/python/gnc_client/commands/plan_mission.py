@@ -13,8 +13,12 @@ from rich.progress import Progress
 from gnc_client.commands import common
 from gnc_client.commands.burn_table import show_plan
 from gnc_client.commands.plan_keeping import LowKeeping, keep
+from gnc_client.ephemeris import Ephemeris
+from gncd.astro.mean_elements import mean_elements as averaged_elements
+from gncd.codec.values import read_state
 from gncd.errors import BadInput
-from gncd.v1.mission_pb2 import Phase
+from gncd.model.mission import is_low
+from gncd.v1.mission_pb2 import Phase, Transfer
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
 
 Longitude = Annotated[float, typer.Option(metavar="DEG", help="Of the station; east is positive.")]
@@ -29,8 +33,16 @@ def transfer(
     ] = None,
     e: Annotated[float, typer.Option("--e", metavar="E", help="The eccentricity to reach.")] = 0,
     i_deg: Annotated[
-        float, typer.Option("--i", metavar="DEG", help="The inclination to reach.")
-    ] = 0,
+        float | None,
+        typer.Option(
+            "--i",
+            metavar="DEG",
+            help="The inclination to reach. By default a low target keeps it, and any other has 0.",
+        ),
+    ] = None,
+    mean_elements: Annotated[
+        bool, typer.Option("--mean-elements", help="The target is in means over an orbit.")
+    ] = False,
     coast_below: Annotated[
         float,
         typer.Option(
@@ -46,7 +58,8 @@ def transfer(
     goal = {
         "a_m": a_m,
         "e": e,
-        "i_rad": math.radians(i_deg),
+        "i_rad": None if i_deg is None else math.radians(i_deg),
+        "mean_elements": mean_elements,
         "coast_below": coast_below,
         "min_perigee_height_m": min_perigee,
     }
@@ -130,6 +143,8 @@ def _plan(
         if not vehicle.drag_area_m2:
             common.warn("There is no drag in this plan, for want of --drag-area.")
     else:
+        if phase.HasField("transfer"):
+            _keep_low_inclination(phase.transfer, orbit)
         combined = {
             "form": f"COMBINED_FORM_{method.upper().replace('-', '_')}",
             "task": task,
@@ -157,6 +172,13 @@ def _plan(
         planner = client.plan_keeping if service == "orbit" else client.plan_mission
         plan = planner(request, lambda part: bar.update(shown, completed=part))
     show_plan(plan, orbit, vehicle, out, as_json)
+
+
+def _keep_low_inclination(goal: Transfer, orbit: Ephemeris) -> None:
+    if goal.HasField("i_rad") or not (goal.HasField("a_m") and is_low(goal.a_m)):
+        return
+    epoch_ns, state = read_state(orbit.state(-1))
+    goal.i_rad = averaged_elements(epoch_ns, state)[3]
 
 
 def command_for(describe: Callable[..., Phase | LowKeeping]) -> Callable[..., None]:

@@ -37,6 +37,10 @@ class Craft:
     def acceleration(self) -> float:
         return self.thrust_n / self.mass_kg
 
+    @property
+    def least_delta_v_m_s(self) -> float:
+        return self.acceleration * self.min_on_ns / SECOND
+
     def forecast(self, directions: Timeline, epochs_ns: IntArray) -> Array:
         """The states at rising epochs, under full thrust wherever there is a direction."""
         changes_ns = directions.edges_ns

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact
@@ -22,7 +21,6 @@ from gncd.thrust.mission.keeping import Keeping
 from gncd.thrust.mission.least_fuel import Approach
 from gncd.thrust.mission.operation import Craft, Operation, Progress
 from gncd.thrust.mission.settings import MissionSettings
-from gncd.thrust.mission.steering import Target
 from gncd.thrust.mission.transfer import Transfer
 
 _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
@@ -121,20 +119,7 @@ class Mission:
 
     def _operation(self, phase: Phase, craft: Craft) -> Operation:
         if phase.transfer:
-            own = phase.transfer
-            tolerances = own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad
-            target = Target(
-                own.a_m,
-                own.e,
-                own.i_rad,
-                tolerances,
-                own.coast_below,
-                EARTH_RADIUS + own.min_perigee_height_m,
-            )
-            return Transfer(
-                target,
-                nanoseconds(min(own.max_duration_s, 3e9)) if own.max_duration_s else None,
-            )
+            return Transfer.of(phase.transfer, craft)
         if phase.keep:
             return (
                 CombinedKeeping(phase.keep, self._combined)

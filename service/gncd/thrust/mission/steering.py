@@ -9,6 +9,7 @@ from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH
 from gncd.astro.forces import NOMINAL_SCALES, Forces
 from gncd.astro.integrator import advance
+from gncd.astro.mean_elements import without_short_period
 from gncd.astro.sky import SUN, look_up
 from gncd.astro.vectors import Mat, Vec, cross, dot, norm, put, rotate, scaled, sub, take, unit
 from gncd.astro.windows import sunlight_margin
@@ -17,6 +18,7 @@ from gncd.thrust.mission.averaged import primer
 
 _ARC = 2 * np.pi / 48  # of the orbit, for each direction
 _SHADOW_ARC = _ARC / 8
+_SHADOW_LOOKS = 8  # in a minimum on-time
 _FLOOR_MARGIN_M = 20e3
 
 
@@ -29,6 +31,7 @@ class Target(NamedTuple):
     tolerances: Vec
     coast_below: float
     min_perigee_m: float
+    mean_elements: bool
 
 
 class Guidance(NamedTuple):
@@ -43,12 +46,15 @@ class Engine(NamedTuple):
     exhaust_speed_m_s: float
     windows: Array  # when it may not fire, in the seconds of the sky
     in_eclipse: bool  # nor then
+    min_on_s: float
 
 
 @kernel
-def equinoctial(of_date: Mat, state: Array, a_unit_m: float) -> tuple[Array, float]:
-    """The elements of averaged.py, and the true longitude."""
+def equinoctial(target: Target, of_date: Mat, state: Array) -> tuple[Array, float]:
+    """The elements of averaged.py, of the target's kind, and the true longitude."""
     r, v = rotate(of_date, take(state, 0)), rotate(of_date, take(state, 3))
+    if target.mean_elements:
+        r, v = without_short_period(r, v)
     momentum = cross(r, v)
     x, y, z = unit(momentum)
     hx, hy = -y / (1 + z), x / (1 + z)
@@ -57,7 +63,7 @@ def equinoctial(of_date: Mat, state: Array, a_unit_m: float) -> tuple[Array, flo
         unit((2 * hx * hy, 1 - hx * hx + hy * hy, 2 * hx)),
     )
     e = sub(scaled(1 / GM_EARTH, cross(v, momentum)), unit(r))
-    log_p = math.log(dot(momentum, momentum) / GM_EARTH / a_unit_m)
+    log_p = math.log(dot(momentum, momentum) / GM_EARTH / target.a_m)
     return np.array((log_p, dot(e, first), dot(e, second), hx, hy)), math.atan2(
         dot(r, second), dot(r, first)
     )
@@ -136,15 +142,30 @@ def _cut_by_windows(windows: Array, t: float, stop: float) -> tuple[float, bool]
 
 
 @kernel
+def _can_burn(forces: Forces, engine: Engine, t: float, state: Array) -> bool:
+    """Whether a burn that is lit now meets no window and no shadow in the minimum on-time."""
+    end, y = t + engine.min_on_s, state.copy()
+    clear = _cut_by_windows(engine.windows, t, end)[0] == end
+    for k in range(_SHADOW_LOOKS if engine.in_eclipse else 0):
+        first, last = (
+            t + engine.min_on_s * k / _SHADOW_LOOKS,
+            t + engine.min_on_s * (k + 1) / _SHADOW_LOOKS,
+        )
+        advance(forces, NOMINAL_SCALES, (0.0, 0.0, 0.0), first, last, y)
+        clear &= sunlight_margin(take(y, 0), look_up(forces.sky, last, SUN)) > _SHADOW_ARC / 2
+    return clear
+
+
+@kernel
 def steer(
     forces: Forces, guidance: Guidance, engine: Engine, t: float, end: float, state: Array
 ) -> tuple[Array, bool]:
     """Rows of the time at which each direction ends and that direction; and whether it arrived."""
     target, of_date, costates = guidance
-    mass_kg, thrust_n, exhaust, windows, in_eclipse = engine
+    mass_kg, thrust_n, exhaust, windows, in_eclipse, min_on_s = engine
     rows, spent, y, arrived = [(t, 0.0, 0.0, 0.0)], 0.0, state.copy(), False
     while t < end and not arrived and math.isfinite(y[0]):
-        x, longitude = equinoctial(of_date, y, target.a_m)
+        x, longitude = equinoctial(target, of_date, y)
         miss = miss_over_tolerance(target, x)
         arrived = miss <= 1
         if arrived:
@@ -162,6 +183,11 @@ def steer(
         direction = _direction(target, x, costate, longitude + rate * (stop - t) / 2)
         if closed or light < 1.5 * _SHADOW_ARC:
             direction = (0.0, 0.0, 0.0)
+        elif norm(direction) and not norm(rows[-1][1:]) and stop < t + min_on_s:
+            if _can_burn(forces, engine, t, y):
+                stop = t + min_on_s
+            else:
+                direction = (0.0, 0.0, 0.0)
         used_kg = norm(direction) * thrust_n / exhaust * (stop - t)
         acceleration = thrust_n / (mass_kg - used_kg / 2)
         advance(forces, NOMINAL_SCALES, scaled(acceleration, direction), t, stop, y)

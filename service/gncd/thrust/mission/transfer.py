@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.constants import GM_EARTH
+from gncd.astro.constants import EARTH_RADIUS, GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
+from gncd.model.mission import TransferPhase
 from gncd.model.quality import Quality
 from gncd.model.trend import Objective
 from gncd.solvers.status import Status
@@ -31,18 +32,41 @@ _AIM = 0.8  # of the tolerances: the rest is for errors over the last command
 _Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just follow the vehicle
 _AVERAGING_ORBITS = 1.5  # with less than this to go, the average over an orbit means little
 _REPLAN_PART = 0.1  # of the time to go
-_STALLED_ORBITS = 10
+_STALLED_ORBITS, _SWINGS = 10, 4
+_ON_TIME_GUARD_S = 1e-3  # against rounding
+_MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
+_FINEST_A_M = 300.0
 _NO_COSTATES = np.zeros((0, 5))
 
 
 @dataclass(frozen=True)
 class Transfer:
     target: Target
-    max_duration_ns: int | None
+    max_duration_ns: int | None = None
+    caution: str = ""
+
+    @classmethod
+    def of(cls, phase: TransferPhase, craft: Craft) -> "Transfer":
+        a_tolerance_m, oblate = phase.a_tolerance_m, craft.model.gravity_degree >= 2
+        if phase.mean_elements:
+            least_burn_m = 2 * craft.least_delta_v_m_s / mean_motion(phase.a_m)
+            finest_m = max(_MIDDLE * a_tolerance_m, _FINEST_A_M, least_burn_m)
+            a_tolerance_m = min(a_tolerance_m, finest_m)
+        target = Target(
+            phase.a_m,
+            phase.e,
+            phase.i_rad,
+            (a_tolerance_m, phase.e_tolerance, phase.i_tolerance_rad),
+            phase.coast_below,
+            EARTH_RADIUS + phase.min_perigee_height_m,
+            phase.mean_elements and oblate,
+        )
+        longest_ns = nanoseconds(min(phase.max_duration_s, 3e9)) if phase.max_duration_s else None
+        return cls(target, longest_ns, phase.caution if oblate else "")
 
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         of_date: Any = tuple(map(tuple, rotation_from_gcrf(craft.epoch_ns, Frame.TOD).tolist()))
-        x = equinoctial(of_date, craft.state, self.target.a_m)[0]
+        x = equinoctial(self.target, of_date, craft.state)[0]
         if not (np.hypot(x[1], x[2]) < 1 and np.hypot(x[3], x[4]) < 100):
             raise BadInput("", "a transfer needs a closed orbit, with an inclination below 179 deg")
         if miss_over_tolerance(self.target, x) <= (1 + _AIM) / 2:
@@ -73,8 +97,8 @@ class Transfer:
             / craft.acceleration
         )
         due_ns = nanoseconds(max(_REPLAN_PART * to_go_s, period_s / 8))
-        # In flight the timeline is one command, and the next step plans again.
-        span_ns, due_ns = (span_ns, min(due_ns, span_ns // 4)) if span_ns else (due_ns, due_ns)
+        in_flight = span_ns > 0  # the timeline is then one command, and the next step plans again
+        span_ns, due_ns = (span_ns, min(due_ns, span_ns // 4)) if in_flight else (due_ns, due_ns)
         costates, notes = _NO_COSTATES, np.zeros(0)
         if costate is not None:
             part = min(span_ns / SECOND / to_go_s, 0.5)
@@ -85,19 +109,18 @@ class Transfer:
             )
             notes = (costate + soon / part * change) * (1 - soon)
         directions, arrived = self._steer(craft, of_date, costates, span_ns)
-        due_ns = (
-            min(craft.epoch_ns + due_ns, int(directions.edges_ns[-1]))
-            if arrived
-            else craft.epoch_ns + due_ns
-        )
+        last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
+        if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
+            due_ns = min(due_ns, last_ns) if in_flight else last_ns
         quality, to_go_m_s = self._judged(quality, progress, craft, to_go_s), float(to_go_m_s)
-        objective = _objective(craft, to_go_m_s, period_s)
+        objective = self._objective(craft, to_go_m_s, period_s)
         trend = progress.trend.after(craft.epoch_ns, objective)
         if stalled_s := trend.stalled_s(craft.epoch_ns, objective):
             why = (
                 f"the delta-v to go, now {to_go_m_s:.4g} m/s, has not fallen for {stalled_s:.0f} s"
             )
             quality = quality.unmet(why)
+        quality = quality.noting(self.caution) if self.caution else quality
         return Progress(
             progress.start_ns, due_ns, None, directions, quality, notes, to_go_m_s, trend
         )
@@ -117,6 +140,7 @@ class Transfer:
             craft.exhaust_speed_m_s,
             windows,
             craft.no_burn.in_eclipse,
+            craft.min_on_ns / SECOND + _ON_TIME_GUARD_S * bool(craft.min_on_ns),
         )
         guidance, end = Guidance(aim, of_date, costates), now + span_ns / SECOND
         rows, arrived = steer(forces, guidance, engine, now, end, craft.state)
@@ -135,9 +159,15 @@ class Transfer:
             detail=f"max_duration_s is too short: the transfer takes about {total_s:.0f} s",
         )
 
+    def _objective(self, craft: Craft, to_go_m_s: float, period_s: float) -> Objective:
+        """In ten orbits the delta-v to go must fall by a tenth, or by one orbit's rated thrust.
 
-def _objective(craft: Craft, to_go_m_s: float, period_s: float) -> Objective:
-    """In ten orbits the delta-v to go must fall by a tenth, or by one orbit's rated thrust."""
-    period_s = max(period_s, 2 * np.pi / mean_motion(elements_from_state(craft.state)[0]))
-    least_fall = min(craft.acceleration / craft.thrust_scale * period_s, to_go_m_s / 10)
-    return Objective(to_go_m_s, 0.0, _STALLED_ORBITS * period_s, least_fall)
+        J2 swings it with the osculating elements, so weak thrust gets the time to outrun that.
+        """
+        a, ex, ey = elements_from_state(craft.state)[:3]
+        period_s = max(period_s, 2 * np.pi / mean_motion(a))
+        rated_m_s2 = craft.acceleration / craft.thrust_scale
+        swing_m_s = J2 * (GRAVITY_RADIUS / (a * (1 - ex * ex - ey * ey))) ** 2 * a * mean_motion(a)
+        outrun_s = 0.0 if self.target.mean_elements else _SWINGS * swing_m_s / rated_m_s2
+        allowed_s = max(_STALLED_ORBITS * period_s, float(outrun_s))
+        return Objective(to_go_m_s, 0.0, allowed_s, min(rated_m_s2 * period_s, to_go_m_s / 10))
