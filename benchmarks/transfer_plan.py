@@ -16,13 +16,12 @@ from benchmarks.timing import Result, require_agreement, side_by_side
 from benchmarks.transfers import CASES, request_for
 from gnc_client import in_process
 from gncd.astro.constants import EARTH_RADIUS, GM_EARTH, STANDARD_GRAVITY
+from gncd.astro.elements import elements_from_state, equinoctial_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import AXES
 from gncd.codec.values import read_state, read_timeline
-from gncd.thrust.mission.steering import equinoctial
 
 _START, (_A_M, _E, _I), (_THRUST_N, _ISP_S, _MASS_KG) = CASES["b"]
 _UNIT_S = (_A_M**3 / GM_EARTH) ** 0.5
@@ -45,10 +44,9 @@ def _flown_miss(request: Any, plan: Any) -> float:
     used_kg = np.linalg.norm(force.values, axis=1) * force.durations_s / _ISP_S / STANDARD_GRAVITY
     masses_kg = _MASS_KG - np.cumsum(used_kg) + used_kg / 2
     end = propagate(ForceModel(0), force.edges_ns, start, force.values / masses_kg[:, None])[-1]
-    log_p, ex, ey, hx, hy = equinoctial(
-        AXES, convert_state(plan.arrival_tai_ns, end, Frame.GCRF, Frame.TOD), _A_M
-    )[0]
-    return _miss(np.exp(log_p) / (1 - ex**2 - ey**2), ex, ey, hx, hy)
+    of_date = convert_state(plan.arrival_tai_ns, end, Frame.GCRF, Frame.TOD)
+    a_m, ex, ey, hx, hy, _ = equinoctial_from_elements(elements_from_state(of_date))
+    return _miss(a_m / _A_M, ex, ey, hx, hy)
 
 
 def _solve(law: Any, weights: list[float], step_rad: float) -> None:

@@ -18,6 +18,7 @@ from gnc_sim.flight import FlightOptions, fly
 from gnc_sim.scenario.files import find, read_tables, shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scenario.template import write_template
+from gnc_sim.scoring.reentry import REENTRY
 from gnc_sim.scoring.summary import Summary
 from gncd.cli.entry_point import REQUIREMENT_MISSED
 from gncd.errors import BadInput
@@ -129,7 +130,7 @@ def run(
         )
     _print(summary)
     print(
-        f"Flew {total_s:g} s in {summary.metrics['wall_time_s']:.1f} "
+        f"Flew {summary.metrics.get(REENTRY, total_s):g} s in {summary.metrics['wall_time_s']:.1f} "
         f"s. Report: {out / 'report.html'}"
     )
     if not summary.met:

@@ -27,6 +27,8 @@ def frames_of(scenario: Scenario, plant: AnyPlant) -> Iterator[SensorFrame]:
     for epoch_ns in range(scenario.epoch_ns + step_ns, scenario.end_ns, step_ns):
         late_ns = nanoseconds(rng.uniform(-jitter_s, jitter_s)) if jitter_s else 0
         yield plant.advance(min(epoch_ns + late_ns, scenario.end_ns - 1))
+        if plant.reentered:
+            return
     yield plant.advance(scenario.end_ns)
 
 
@@ -107,7 +109,8 @@ class Link:
 
     def _strike(self, epoch_ns: int) -> dict[str, Fault]:
         """The first and last steps always get through."""
-        if not self._faults or epoch_ns in (self._scenario.epoch_ns, self._scenario.end_ns):
+        ends_ns = self._scenario.epoch_ns, self._scenario.end_ns
+        if not self._faults or epoch_ns in ends_ns or self._plant.reentered:
             return {}
         faults = {
             str(timed.fault.kind): timed.fault

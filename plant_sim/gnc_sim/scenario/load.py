@@ -26,6 +26,7 @@ from gncd.codec.values import check_epoch, write_state, write_vector
 from gncd.errors import BadInput, suggest, within
 from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
+from gncd.v1.orbit_control_pb2 import ReferenceOrbit
 from gncd.v1.vehicle_pb2 import Vehicle
 
 _SERVICE_KEYS = tuple(FlightLoopSettings.DESCRIPTOR.fields_by_name)
@@ -125,6 +126,8 @@ def _build(path: Path, tables: Tables) -> Scenario:
     reference = None
     if settings.HasField("orbit_control") and not settings.orbit_control.HasField("drag_free"):
         reference = _complete_orbit_control(settings, setup, epoch_ns, nominal)
+    elif any(phase.HasField("reach_slot") for phase in settings.thrust_planning.mission.phases):
+        _complete_reference(settings.thrust_planning.mission.reference, setup, epoch_ns, nominal)
     return Scenario(
         path.stem,
         setup,
@@ -186,21 +189,27 @@ def _keys_of(path: tuple[int | str, ...]) -> list[str]:
     return [*model.model_fields, *(() if path else ("extends", "changes", *_SERVICE_KEYS))]
 
 
+def _complete_reference(
+    reference: ReferenceOrbit, setup: Setup, epoch_ns: int, nominal: Array
+) -> None:
+    """Unless the file says otherwise, it is the nominal orbit in the truth's field."""
+    if not reference.HasField("state"):
+        write_state(reference.state, epoch_ns, nominal)
+        if (design := designed(setup)) and design.cycle_ns:
+            reference.cycle_s = design.cycle_ns / SECOND
+    if not reference.HasField("gravity_degree"):
+        reference.gravity_degree = setup.environment.gravity_degree
+
+
 def _complete_orbit_control(
     settings: FlightLoopSettings, setup: Setup, epoch_ns: int, nominal: Array
 ) -> Reference:
-    """Unless the file says otherwise, the reference is the nominal orbit in the truth's field."""
-    control = settings.orbit_control
-    if not control.reference.HasField("state"):
-        write_state(control.reference.state, epoch_ns, nominal)
-        if (design := designed(setup)) and design.cycle_ns:
-            control.reference.cycle_s = design.cycle_ns / SECOND
-    if not control.reference.HasField("gravity_degree"):
-        control.reference.gravity_degree = setup.environment.gravity_degree
+    control, thrust = settings.orbit_control, settings.thrust_planning
+    _complete_reference(control.reference, setup, epoch_ns, nominal)
     if not control.HasField("command_span_s"):
-        turning_s = _TURNING_SPAN_S * settings.thrust_planning.HasField("turn_to_burn")
+        turns = thrust.HasField("turn_to_burn") or thrust.HasField("mission")
         control.command_span_s = min(
-            2 * max(setup.step_s, settings.orbit_period_s) + turning_s, 86400
+            2 * max(setup.step_s, settings.orbit_period_s) + _TURNING_SPAN_S * turns, 86400
         )
     with within("orbit_control"):
         return read_reference(control.reference)

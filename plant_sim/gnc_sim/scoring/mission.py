@@ -1,4 +1,4 @@
-"""Whether each phase of a GEO mission did its job."""
+"""Whether each phase of a mission did its job."""
 
 import numpy as np
 
@@ -7,28 +7,41 @@ from gnc_sim.scoring.orbit import elements_of_date
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
+from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import wrap_angle
 from gncd.astro.mean_elements import mean_elements
+from gncd.astro.propagation import Impact
 from gncd.astro.station import GEO_RADIUS_M, lowest_radius, sky_places, station_elements
 from gncd.codec.quality import STATUS_LABELS
+from gncd.codec.reference import read_reference
 from gncd.codec.rules import resolve
 from gncd.codec.settings import read_record
 from gncd.codec.vehicle import read_body
 from gncd.errors import within
-from gncd.model.mission import Box, Phase, acquisition_box, disposal_raise_m, return_box
+from gncd.model.mission import (
+    Box,
+    Phase,
+    acquisition_box,
+    disposal_raise_m,
+    return_box,
+    slot_distance_m,
+)
 
 
 class MissionScorer:
     """The planner says when a phase ends, and truth says how well.
 
     `phase_miss` is the worst error over its tolerance, so 1 or less is inside. For a disposal it
-    is the raise that is asked for over the raise that was had.
+    is the raise that is asked for over the raise that was had, and for a lowered perigee the height
+    that was had over that asked for.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         with within("thrust_planning.mission"):
-            phases = resolve(scenario.settings.thrust_planning.mission).phases
-        self._phases = [read_record(Phase, phase) for phase in phases]
+            mission = resolve(scenario.settings.thrust_planning.mission)
+            own = mission.HasField("reference")
+            self._reference = read_reference(mission.reference) if own else scenario.reference
+        self._phases = [read_record(Phase, phase) for phase in mission.phases]
         self._body, self._done = read_body(scenario.vehicle), 0
         self._start: Truth | None = None
 
@@ -79,6 +92,13 @@ class MissionScorer:
             )
             errors = np.abs([a - own.a_m, np.hypot(ex, ey) - own.e, i - own.i_rad])
             return float((errors / [own.a_tolerance_m, own.e_tolerance, own.i_tolerance_rad]).max())
+        if phase.reach_slot and self._reference:
+            target = self._reference.at(truth.epoch_ns)
+            return (
+                slot_distance_m(truth.epoch_ns, truth.state, target) / phase.reach_slot.distance_m
+            )
+        if phase.lower_perigee:
+            return _perigee_height_m(truth) / phase.lower_perigee.height_m
         if phase.dispose:
             had_m = lowest_radius(truth.epoch_ns, truth.state) - GEO_RADIUS_M
             return disposal_raise_m(phase.dispose, self._body, truth.mass_kg) / max(had_m, 1.0)
@@ -88,6 +108,14 @@ class MissionScorer:
             return 0.0
         began = station_elements(start.epoch_ns, start.state, phase.keep.longitude_rad)
         return _outside(return_box(phase.keep, began), truth)
+
+
+def _perigee_height_m(truth: Truth) -> float:
+    try:
+        a, ex, ey = mean_elements(truth.epoch_ns, truth.state)[:3]
+    except Impact:
+        return 0.0
+    return float(a * (1 - np.hypot(ex, ey)) - EARTH_RADIUS)
 
 
 def _outside(box: Box, truth: Truth) -> float:

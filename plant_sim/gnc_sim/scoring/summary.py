@@ -11,6 +11,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer
 from gnc_sim.scoring.mission import MissionScorer
+from gnc_sim.scoring.reentry import ReentryScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.scoring.standing import StandingScorer, requirements_of
 from gnc_sim.scoring.telemetry import read_columns, scorers_for
@@ -65,7 +66,7 @@ def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> 
     notes += [
         note
         for one in scorers
-        if isinstance(one, FaultScorer | MissionScorer)
+        if isinstance(one, FaultScorer | MissionScorer | ReentryScorer)
         for note in one.notes()
     ]
     if not scenario.assumes_pointing:
@@ -97,5 +98,9 @@ def summarise(
         met = reached.get(name, math.inf) <= limit
         reason = "" if met else standing.reason(name)
         requirements.append(Requirement(name, reached.get(name), limit, met, reason))
+    (reentry,) = (scorer for scorer in scorers if isinstance(scorer, ReentryScorer))
+    if lost_s := reentry.cut_short_s:
+        reason = "the vehicle re-entered while its orbit was being controlled"
+        requirements.append(Requirement("flight_cut_short_s", lost_s, 0.0, False, reason))
     notes = _remarks(scenario, scorers, flight)
     return Summary(scenario.name, scenario.setup.seed, reached, requirements, notes)

@@ -18,6 +18,7 @@ from gnc_sim.scoring.mission import MissionScorer
 from gnc_sim.scoring.navigation import NavigationScorer, ThrustKnowledgeScorer
 from gnc_sim.scoring.orbit import OrbitScorer
 from gnc_sim.scoring.pointing import AttitudeKnowledgeScorer, PointingScorer
+from gnc_sim.scoring.reentry import ReentryScorer
 from gnc_sim.scoring.safe_mode import SafeModeScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Scorer
 from gnc_sim.scoring.standing import StandingScorer
@@ -30,7 +31,7 @@ _WORD_COLUMNS = "_mode", "_status"
 
 
 def scorers_for(scenario: Scenario) -> list[Scorer]:
-    scorers: list[Scorer] = [OrbitScorer(scenario)]
+    scorers: list[Scorer] = [OrbitScorer(scenario), ReentryScorer(scenario)]
     if scenario.setup.drag_free:
         return [
             *scorers,

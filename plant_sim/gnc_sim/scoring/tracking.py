@@ -63,11 +63,15 @@ class TrackingScorer:
 
 
 def _keeping_metrics(flight: Columns) -> Metrics:
-    """From the first step of keeping to the end of the flight, whatever the law does meanwhile."""
-    kept = np.maximum.accumulate(flight["orbit_mode"] == "keeping")
-    t, delta_v = flight["t_s"][kept], flight.get("delta_v_m_s", flight["t_s"] * 0)[kept]
+    """From the first step of keeping until the law stands by, whatever it does meanwhile."""
+    modes, rows = flight["orbit_mode"], np.arange(1, len(flight["t_s"]) + 1)
+    began, ended = (np.maximum.accumulate(rows * (modes == m)) for m in ("keeping", "standby"))
+    kept = began > ended
+    steps = kept[1:] & kept[:-1]
+    kept_s = np.diff(flight["t_s"]) @ steps
+    spent_m_s = np.diff(flight.get("delta_v_m_s", flight["t_s"] * 0)) @ steps
     return {
         "keeping_ground_track_error_m": largest(flight["ground_track_error_m"][kept]),
         "keeping_cross_track_error_m": largest(flight["cross_track_error_m"][kept]),
-        "keeping_mm_s_per_day": 8.64e7 * np.ptp(delta_v) / np.ptp(t) if len(t) > 1 else np.nan,
+        "keeping_mm_s_per_day": 8.64e7 * spent_m_s / kept_s if kept_s else np.nan,
     }

@@ -1,5 +1,6 @@
 """The true orbit: the full field, NRLMSISE-00, Sun, Moon and radiation pressure."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +13,12 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import DensityRatio, ForceModel
-from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead, propagate
+from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead, propagate, reentry_ahead
 from gncd.codec.forces import read_ocean_tides
 from gncd.codec.vehicle import read_body
 
 _TOP_OF_AIR_M = EARTH_RADIUS + 2.5e6
+_MAY_FALL_BELOW_M = EARTH_RADIUS + 250e3  # of the perigee, within one leg
 
 
 class TrueOrbit:
@@ -62,9 +64,24 @@ class TrueOrbit:
         )
         self._unannounced_burns = faults_of(scenario, "stray")
         self._density: DensityRatio | None = None
+        self._reentry_ns: int | None = None
 
-    def prepare(self, until_ns: int) -> int:
+    @property
+    def reentered(self) -> bool:
+        return self.epoch_ns == self._reentry_ns
+
+    def prepare(self, until_ns: int, mass_kg: float) -> int:
         """Ready the air for a leg towards `until_ns`, and return the end of that leg."""
+        end_ns = self._with_air(until_ns)
+        a, ex, ey = elements_from_state(self.state)[:3].tolist()
+        if a * (1 - math.hypot(ex, ey)) > _MAY_FALL_BELOW_M:
+            return end_ns
+        model = self._model(replace(self._field, gravity_degree=2, ocean_tides=None), mass_kg)
+        reentry_ns = reentry_ahead(model, self.epoch_ns, self.state, end_ns, self._density)
+        self._reentry_ns = None if reentry_ns is None else max(reentry_ns, self.epoch_ns + 1)
+        return self._reentry_ns or end_ns
+
+    def _with_air(self, until_ns: int) -> int:
         if self._density is not None and self.epoch_ns < self._density_until_ns:
             return min(until_ns, self._density_until_ns)
         a, ex, ey = elements_from_state(self.state)[:3]
@@ -84,10 +101,14 @@ class TrueOrbit:
         for timed in self._unannounced_burns:
             during = np.diff(np.clip(edges_ns, timed.start_ns, timed.end_ns)) / np.diff(edges_ns)
             accelerations_rtn = accelerations_rtn + np.outer(during, [0, timed.fault.size, 0])
-        model = self._body.in_field(self._field, mass_kg)
-        if self._drag_error:
-            scale = max(1 + self._drag_error.at([self.epoch_ns]).item(), 0.0)
-            model = replace(model, drag_m2_kg=scale * model.drag_m2_kg)
+        model = self._model(self._field, mass_kg)
         states = propagate(model, edges_ns, self.state, accelerations_rtn, self._density)
         self.epoch_ns, self.state = int(edges_ns[-1]), states[-1]
         return states
+
+    def _model(self, field: ForceModel, mass_kg: float) -> ForceModel:
+        model = self._body.in_field(field, mass_kg)
+        if not self._drag_error:
+            return model
+        scale = max(1 + self._drag_error.at([self.epoch_ns]).item(), 0.0)
+        return replace(model, drag_m2_kg=scale * model.drag_m2_kg)

@@ -41,6 +41,7 @@ class Truth:
     track: tuple[tuple[IntArray, Array], ...] = ()  # epochs and states through the last step
     burns: int = 0  # so far
     accelerations: Array | None = None  # in drag-free flight; see drag_free/dynamics.py
+    reentered: bool = False
 
 
 class Plant:
@@ -72,6 +73,10 @@ class Plant:
         self._assumes_pointing, self._forbidden_burn_s = scenario.assumes_pointing, 0.0
         self._track: list[tuple[IntArray, Array]] = []
 
+    @property
+    def reentered(self) -> bool:
+        return self._orbit.reentered
+
     def truth(self) -> Truth:
         orbit, propulsion = self._orbit, self._propulsion
         return Truth(
@@ -86,6 +91,7 @@ class Plant:
             getattr(self._gnss, "in_view", 0),
             tuple(self._track),
             propulsion.burns,
+            reentered=orbit.reentered,
         )
 
     def first_frame(self) -> SensorFrame:
@@ -105,13 +111,15 @@ class Plant:
             self._attitude.command(self._orbit.epoch_ns, commands.attitude)
 
     def advance(self, until_ns: int) -> SensorFrame:
-        """Fly to this epoch, and give what the sensors saw on the way."""
-        frame, start_ns = SensorFrame(epoch_tai_ns=until_ns), self._orbit.epoch_ns
+        """Fly to this epoch or to re-entry, and give what the sensors saw on the way."""
+        frame, orbit, start_ns = SensorFrame(), self._orbit, self._orbit.epoch_ns
         impulse: Array = np.zeros(3)
         self._track.clear()
-        while self._orbit.epoch_ns < until_ns:
-            impulse = impulse + self._fly_leg(self._orbit.prepare(until_ns), frame)
-        self._thrust_rtn_n = impulse / ((until_ns - start_ns) / SECOND)
+        while orbit.epoch_ns < until_ns and not orbit.reentered:
+            end_ns = orbit.prepare(until_ns, self._propulsion.mass_kg)
+            impulse = impulse + self._fly_leg(end_ns, frame)
+        frame.epoch_tai_ns = orbit.epoch_ns
+        self._thrust_rtn_n = impulse / ((orbit.epoch_ns - start_ns) / SECOND)
         return self._finished(frame)
 
     def _motion(self) -> Array:

@@ -14,7 +14,7 @@ from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH
 from gncd.astro.vectors import Mat, add, cross, dot, norm, put, rotate_back, scaled, sub, take, unit
 from gncd.errors import BadInput
-from gncd.jit.kernel import kernel
+from gncd.jit.kernel import also_in_kernels, kernel
 
 
 def wrap_angle(angle: Array) -> Array:
@@ -22,6 +22,7 @@ def wrap_angle(angle: Array) -> Array:
     return (angle + np.pi) % (2 * np.pi) - np.pi
 
 
+@also_in_kernels
 def mean_motion(a: float) -> float:
     return math.sqrt(GM_EARTH / a**3)
 

@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from typing import Any
 
 import erfa
 import numpy as np
@@ -127,3 +128,9 @@ def geodetic_from_itrf(positions: Array) -> tuple[Array, Array, Array]:
     """Longitude, latitude and height on the WGS 84 ellipsoid."""
     longitude, latitude, height = erfa.gc2gd(erfa.WGS84, positions)
     return longitude, latitude, height
+
+
+def axes_of_date(epoch_ns: int) -> Mat:
+    """The rotation from the GCRF to the true equator and equinox, as kernels take it."""
+    rows: Any = tuple(map(tuple, rotation_from_gcrf(epoch_ns, Frame.TOD).tolist()))
+    return rows[0], rows[1], rows[2]

@@ -25,9 +25,10 @@ from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import Vec, add, cross, dot, norm, rotate_back, scaled, unit
 from gncd.errors import BadInput
-from gncd.jit.kernel import kernel
+from gncd.jit.kernel import also_in_kernels, kernel
 
 OBLATE = ForceModel(2, step_angle=0.15)
+_MOST_DEGREE = 40
 _SAMPLES = 48  # in an orbit; more where the field is finer
 
 
@@ -39,6 +40,7 @@ class SecularRates(NamedTuple):
     latitude: float  # of the mean argument of latitude
 
 
+@also_in_kernels
 def secular_rates(a: float, e: float, i: float) -> SecularRates:
     n, cosine = mean_motion(a), math.cos(i)
     k = 0.75 * n * J2 * (GRAVITY_RADIUS / (a * (1 - e * e))) ** 2
@@ -46,6 +48,11 @@ def secular_rates(a: float, e: float, i: float) -> SecularRates:
     return SecularRates(
         -2 * k * cosine, perigee, n + perigee + k * math.sqrt(1 - e * e) * (3 * cosine**2 - 1)
     )
+
+
+def field_for_differences(gravity_degree: int) -> ForceModel:
+    """In which the mean elements of two vehicles that are near each other agree to a metre."""
+    return ForceModel(min(gravity_degree, _MOST_DEGREE), step_angle=0.07)
 
 
 def mean_elements(epoch_ns: int, state: Array, model: ForceModel = OBLATE) -> Array:

@@ -7,11 +7,14 @@ import numpy as np
 from gncd.arrays import Array, IntArray
 from gncd.astro.atmosphere import SpaceWeather, msis_density, static_density
 from gncd.astro.forces import NOMINAL_SCALES, PARTIALS, DensityRatio, ForceModel
-from gncd.astro.frames import Frame, convert_states
+from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf, rotation_from_gcrf
 from gncd.astro.integrator import integrate, with_unit_partials
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.errors import BadInput
 
+REENTRY_HEIGHT_M = 100e3  # above the ellipsoid; from there a fall takes minutes
+
+_REENTRY_SAMPLE_NS = 10 * SECOND
 _DENSITY_SAMPLES = 60
 _DENSITY_SAMPLE_NS = 30 * SECOND
 DENSITY_SPAN_NS = _DENSITY_SAMPLES * _DENSITY_SAMPLE_NS
@@ -105,3 +108,18 @@ def propagate_in_weather(
         states[first : last + 1] = propagate(model, leg, states[first], density=density)
     wanted: Array = states[np.searchsorted(stops, elapsed)]
     return wanted
+
+
+def reentry_ahead(
+    model: ForceModel, epoch_ns: int, state: Array, end_ns: int, density: DensityRatio | None = None
+) -> int | None:
+    """When a coasting vehicle first sinks through REENTRY_HEIGHT_M, if that is by `end_ns`."""
+    epochs_ns = np.append(np.arange(epoch_ns, end_ns, _REENTRY_SAMPLE_NS), end_ns)
+    track = _rows(model, epochs_ns, np.array(state, dtype=float), None, density)
+    places = np.nan_to_num(track[:, :3]) @ rotation_from_gcrf(epoch_ns, Frame.ITRF).T
+    margins_m = geodetic_from_itrf(places)[2] - REENTRY_HEIGHT_M
+    if not len(below := np.flatnonzero(margins_m < 0)):
+        return None
+    after, before = below[0], max(below[0] - 1, 0)
+    part = margins_m[before] / (margins_m[before] - margins_m[after]) if after else 0.0
+    return int(epochs_ns[before]) + int(part * (epochs_ns[after] - epochs_ns[before]))

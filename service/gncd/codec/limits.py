@@ -60,6 +60,8 @@ def read_limits(message: vehicle_pb2.ThrustLimits) -> Limits:
             read_number(message, "propellant_kg", math.inf, 0.0, math.inf),
             _read_body_limits(message.body) if message.HasField("body") else None,
             read_number(message, _ON_OFF, 0, 0.0, 86400.0) if message.HasField(_ON_OFF) else None,
+            read_number(message, "slew_s", 0.0, 0.0, 86400.0),
+            message.standby,
         )
 
 
@@ -74,6 +76,9 @@ def write_limits(message: vehicle_pb2.ThrustLimits, limits: Limits) -> None:
         message.propellant_kg = limits.propellant_kg
     if limits.on_off_min_on_time_s is not None:
         message.on_off_min_on_time_s = limits.on_off_min_on_time_s
+    if limits.slew_s:
+        message.slew_s = limits.slew_s
+    message.standby = limits.standby
     if body := limits.body:
         write_vector(message.body.positive_n, body.highest_n.tolist())
         write_vector(message.body.negative_n, (-body.lowest_n).tolist())

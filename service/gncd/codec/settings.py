@@ -7,7 +7,9 @@ from dataclasses import is_dataclass
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
+from gncd.astro.reference import Reference
 from gncd.astro.vectors import Vec
+from gncd.codec.reference import read_reference
 from gncd.codec.values import read_segments
 from gncd.errors import within
 from gncd.model.segments import Segments
@@ -35,6 +37,8 @@ def _read(message: Any, field: str, hint: Any) -> Any:
     if hint == Vec:
         x, y, z = (getattr(value, part.name) for part in value.DESCRIPTOR.fields)
         return bounded((x, y, z), field, _LARGEST_VECTOR)
+    if hint is Reference:
+        return read_reference(value)
     if hint == Segments:
         return read_segments(value, field)
     if get_origin(hint) is tuple:

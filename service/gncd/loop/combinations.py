@@ -19,9 +19,15 @@ def check_combination(services: Mapping[str, Any]) -> None:
         if law == "drag_free" and thrust not in (None, "continuous"):
             cause = "needs thrust_planning.continuous, which gives force and torque at every step"
             raise BadInput(f"{field}.drag_free", cause)
-    if thrust == "mission" and orbit:
-        cause = "plans its own burns, and would ignore orbit_control; leave one of them out"
-        raise BadInput("thrust_planning.mission", cause)
+    if thrust == "mission":
+        keeps = any(phase.HasField("keep_slot") for phase in services["thrust"].mission.phases)
+        if orbit and not keeps:
+            cause = (
+                "would ignore orbit_control; give it a keep_slot phase, or leave one of them out"
+            )
+            raise BadInput("thrust_planning.mission", cause)
+        if keeps and not orbit:
+            raise BadInput("thrust_planning.mission", "needs orbit_control for a keep_slot phase")
     if thrust == "turn_to_burn" and not attitude:
         raise BadInput("thrust_planning.turn_to_burn", "needs attitude_tracking to turn the body")
     needs_limits = orbit not in (None, "drag_free") and not services["orbit"].HasField("limits")

@@ -37,12 +37,15 @@ class State:
 
 
 def _service_settings(settings: pb.FlightLoopSettings) -> dict[str, Any]:
-    """Each service's settings as the client gave them, with the shared vehicle put in."""
+    """Each service's settings as the client gave them, with what they share put in."""
     own = pb.FlightLoopSettings()
     own.CopyFrom(settings)
     own.navigation.SetInParent()
     if own.HasField("orbit_control"):
         own.thrust_planning.SetInParent()
+        mission = own.thrust_planning.mission
+        if mission.phases and not mission.HasField("reference"):
+            mission.reference.CopyFrom(own.orbit_control.reference)
     chosen = {name: getattr(own, f) for name, f in SETTINGS_FIELDS.items() if own.HasField(f)}
     for part in chosen.values():
         if own.HasField("vehicle") and not part.HasField("vehicle"):

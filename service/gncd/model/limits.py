@@ -62,6 +62,8 @@ class Limits:
     propellant_kg: float = math.inf
     body: BodyLimits | None = None  # while the body does not hold the orbit frame
     on_off_min_on_time_s: float | None = None  # None if a thruster can throttle
+    slew_s: float = 0.0  # before each burn
+    standby: bool = False
 
     @property
     def exhaust_speed_m_s(self) -> float:

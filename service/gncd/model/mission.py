@@ -6,7 +6,11 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH
+from gncd.astro.elements import mean_motion
+from gncd.astro.mean_elements import OBLATE
+from gncd.astro.propagation import propagate
 from gncd.astro.station import GEO_RADIUS_M
+from gncd.astro.time import nanoseconds
 from gncd.model.vehicle import Body
 
 _TOP_OF_LOW_ORBITS_M = 2000e3
@@ -75,6 +79,25 @@ class DisposalPhase:
 
 
 @dataclass(frozen=True)
+class SlotApproachPhase:
+    distance_m: float
+    delta_v_per_day_m_s: float
+    min_perigee_height_m: float
+    max_duration_s: float | None
+
+
+@dataclass(frozen=True)
+class SlotKeepingPhase:
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class PerigeeLoweringPhase:
+    height_m: float
+    coast_below: float
+
+
+@dataclass(frozen=True)
 class Phase:
     """At most one is present."""
 
@@ -82,10 +105,17 @@ class Phase:
     acquire: AcquisitionPhase | None = None
     keep: KeepingPhase | None = None
     dispose: DisposalPhase | None = None
+    reach_slot: SlotApproachPhase | None = None
+    keep_slot: SlotKeepingPhase | None = None
+    lower_perigee: PerigeeLoweringPhase | None = None
 
     @property
     def kind(self) -> str | None:
         return next((name for name, settings in vars(self).items() if settings), None)
+
+    @property
+    def is_near_geo(self) -> bool:
+        return bool(self.acquire or self.keep or self.dispose)
 
 
 def is_low(a_m: float) -> bool:
@@ -119,3 +149,11 @@ def disposal_box(raise_m: float) -> Box:
     return Box(
         0.0, np.array([0, drift, 0, 0, 0, 0]), np.array([np.inf, 3e-9, 5e-5, 5e-5, np.inf, np.inf])
     )
+
+
+def slot_distance_m(epoch_ns: int, state: Array, reference_state: Array) -> float:
+    """The furthest that a vehicle is from its reference in the next orbit, as both coast."""
+    period_ns = nanoseconds(2 * np.pi / mean_motion(float(np.linalg.norm(reference_state[:3]))))
+    epochs_ns = epoch_ns + np.arange(25) * (period_ns // 24)
+    own, target = (propagate(OBLATE, epochs_ns, start) for start in (state, reference_state))
+    return float(np.linalg.norm((own - target)[:, :3], axis=1).max())

@@ -25,6 +25,7 @@ from gncd.solvers.status import Status
 
 _REFERENCE_REACH_DAYS = 60
 _KNOWN_PART = 0.1  # of the distance to the reference: far out, a coarse estimate will do
+_STANDBY = Demand(NO_FORCE, "standby", Quality())
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ class OrbitControl:
         until_ns, offset = epoch_ns + self._settings.span_ns, None
         law, memory, tube = self._with_tube(state, step)
 
-        if estimate is None:
+        if limits and limits.standby:
+            memory, demand = law.start(), _STANDBY
+        elif estimate is None:
             demand = _idle(Status.INHIBITED, "navigation has no trusted orbit")
         elif limits is None or not limits.strongest_n:
             why = "no thruster can fire" if limits else "the thrust limits are not known yet"

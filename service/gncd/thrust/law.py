@@ -71,6 +71,8 @@ class Reach(NamedTuple):
     isp_s: float
     body: BodyLimits | None = None
     on_off_min_on_time_s: float | None = None
+    slew_s: float = 0.0
+    standby: bool = False
 
 
 class Demand(NamedTuple):

@@ -41,10 +41,14 @@ def open_service(settings: pb.ThrustPlanningSettings) -> ThrustPlanning:
 def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionResponse]:
     request = resolve(request)
     body, settings = read_body(request.vehicle), read_record(MissionSettings, request.mission)
+    for index, phase in enumerate(settings.phases):
+        if phase.keep_slot:
+            cause = "is flown by OrbitControl; its PlanKeeping plans it"
+            raise BadInput(f"mission.phases[{index}].keep_slot", cause)
     mission = Mission(settings, body, read_thrusters(request.vehicle), request.two_body)
     with within("initial"):
         initial = OrbitEstimate(*read_state(request.initial), body.mass_kg)
-    first = mission.craft(initial, body.mass_kg, read_no_burn(request.no_burn))
+    first = mission.craft(initial, body.mass_kg, body.propellant_kg, read_no_burn(request.no_burn))
     for news in ground.plan_mission(mission, first):
         if not isinstance(news, ground.MissionPlan):
             yield pb.PlanMissionResponse(progress=news)
@@ -54,6 +58,6 @@ def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionRespo
         if news.force_rtn_n:
             write_burns(plan, news.force_rtn_n, body.mass_kg, first.exhaust_speed_m_s, steered=True)
             plan.arrival_tai_ns = news.end_ns
-        quality = lack_of_propellant(first, plan.delta_v_m_s, body.propellant_kg) or news.quality
+        quality = lack_of_propellant(first, plan.delta_v_m_s) or news.quality
         write_quality(plan.quality, quality, (first.epoch_ns, max(news.end_ns, first.epoch_ns + 1)))
         yield response

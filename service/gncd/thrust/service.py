@@ -216,6 +216,8 @@ class ThrustPlanning:
                 now.propellant_kg,
                 reach.body,
                 reach.on_off_min_on_time_s,
+                reach.slew_s,
+                reach.standby,
             )
             if reach
             else None,

@@ -1,3 +1,4 @@
+from gncd.v1 import orbit_control_pb2 as _orbit_control_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -22,30 +23,38 @@ COMBINED_FORM_GUARANTEEING: CombinedForm
 COMBINED_FORM_MIN_MAX: CombinedForm
 
 class MissionSettings(_message.Message):
-    __slots__ = ("phases", "command_span_s", "combined", "max_pointing_error_rad", "slew_s")
+    __slots__ = ("phases", "command_span_s", "combined", "max_pointing_error_rad", "slew_s", "reference")
     PHASES_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     COMBINED_FIELD_NUMBER: _ClassVar[int]
     MAX_POINTING_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
     SLEW_S_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
     phases: _containers.RepeatedCompositeFieldContainer[Phase]
     command_span_s: float
     combined: CombinedSettings
     max_pointing_error_rad: float
     slew_s: float
-    def __init__(self, phases: _Optional[_Iterable[_Union[Phase, _Mapping]]] = ..., command_span_s: _Optional[float] = ..., combined: _Optional[_Union[CombinedSettings, _Mapping]] = ..., max_pointing_error_rad: _Optional[float] = ..., slew_s: _Optional[float] = ...) -> None: ...
+    reference: _orbit_control_pb2.ReferenceOrbit
+    def __init__(self, phases: _Optional[_Iterable[_Union[Phase, _Mapping]]] = ..., command_span_s: _Optional[float] = ..., combined: _Optional[_Union[CombinedSettings, _Mapping]] = ..., max_pointing_error_rad: _Optional[float] = ..., slew_s: _Optional[float] = ..., reference: _Optional[_Union[_orbit_control_pb2.ReferenceOrbit, _Mapping]] = ...) -> None: ...
 
 class Phase(_message.Message):
-    __slots__ = ("transfer", "acquire", "keep", "dispose")
+    __slots__ = ("transfer", "acquire", "keep", "dispose", "reach_slot", "keep_slot", "lower_perigee")
     TRANSFER_FIELD_NUMBER: _ClassVar[int]
     ACQUIRE_FIELD_NUMBER: _ClassVar[int]
     KEEP_FIELD_NUMBER: _ClassVar[int]
     DISPOSE_FIELD_NUMBER: _ClassVar[int]
+    REACH_SLOT_FIELD_NUMBER: _ClassVar[int]
+    KEEP_SLOT_FIELD_NUMBER: _ClassVar[int]
+    LOWER_PERIGEE_FIELD_NUMBER: _ClassVar[int]
     transfer: Transfer
     acquire: Acquisition
     keep: Keeping
     dispose: Disposal
-    def __init__(self, transfer: _Optional[_Union[Transfer, _Mapping]] = ..., acquire: _Optional[_Union[Acquisition, _Mapping]] = ..., keep: _Optional[_Union[Keeping, _Mapping]] = ..., dispose: _Optional[_Union[Disposal, _Mapping]] = ...) -> None: ...
+    reach_slot: SlotApproach
+    keep_slot: SlotKeeping
+    lower_perigee: PerigeeLowering
+    def __init__(self, transfer: _Optional[_Union[Transfer, _Mapping]] = ..., acquire: _Optional[_Union[Acquisition, _Mapping]] = ..., keep: _Optional[_Union[Keeping, _Mapping]] = ..., dispose: _Optional[_Union[Disposal, _Mapping]] = ..., reach_slot: _Optional[_Union[SlotApproach, _Mapping]] = ..., keep_slot: _Optional[_Union[SlotKeeping, _Mapping]] = ..., lower_perigee: _Optional[_Union[PerigeeLowering, _Mapping]] = ...) -> None: ...
 
 class Transfer(_message.Message):
     __slots__ = ("a_m", "e", "i_rad", "a_tolerance_m", "e_tolerance", "i_tolerance_rad", "coast_below", "min_perigee_height_m", "max_duration_s", "mean_elements")
@@ -106,6 +115,32 @@ class Disposal(_message.Message):
     duration_s: float
     raise_m: float
     def __init__(self, duration_s: _Optional[float] = ..., raise_m: _Optional[float] = ...) -> None: ...
+
+class SlotApproach(_message.Message):
+    __slots__ = ("distance_m", "delta_v_per_day_m_s", "min_perigee_height_m", "max_duration_s")
+    DISTANCE_M_FIELD_NUMBER: _ClassVar[int]
+    DELTA_V_PER_DAY_M_S_FIELD_NUMBER: _ClassVar[int]
+    MIN_PERIGEE_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    distance_m: float
+    delta_v_per_day_m_s: float
+    min_perigee_height_m: float
+    max_duration_s: float
+    def __init__(self, distance_m: _Optional[float] = ..., delta_v_per_day_m_s: _Optional[float] = ..., min_perigee_height_m: _Optional[float] = ..., max_duration_s: _Optional[float] = ...) -> None: ...
+
+class SlotKeeping(_message.Message):
+    __slots__ = ("duration_s",)
+    DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    duration_s: float
+    def __init__(self, duration_s: _Optional[float] = ...) -> None: ...
+
+class PerigeeLowering(_message.Message):
+    __slots__ = ("height_m", "coast_below")
+    HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    COAST_BELOW_FIELD_NUMBER: _ClassVar[int]
+    height_m: float
+    coast_below: float
+    def __init__(self, height_m: _Optional[float] = ..., coast_below: _Optional[float] = ...) -> None: ...
 
 class CombinedSettings(_message.Message):
     __slots__ = ("form", "task", "max_delta_v_m_s", "max_corrections", "max_burn_s", "size_sigma", "direction_sigma_rad", "max_size_error")

@@ -113,7 +113,7 @@ class NoBurn(_message.Message):
     def __init__(self, windows: _Optional[_Iterable[_Union[_common_pb2.Interval, _Mapping]]] = ..., in_eclipse: _Optional[bool] = ...) -> None: ...
 
 class ThrustLimits(_message.Message):
-    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg", "body", "on_off_min_on_time_s")
+    __slots__ = ("positive_n", "negative_n", "no_burn", "isp_s", "propellant_kg", "body", "on_off_min_on_time_s", "slew_s", "standby")
     POSITIVE_N_FIELD_NUMBER: _ClassVar[int]
     NEGATIVE_N_FIELD_NUMBER: _ClassVar[int]
     NO_BURN_FIELD_NUMBER: _ClassVar[int]
@@ -121,6 +121,8 @@ class ThrustLimits(_message.Message):
     PROPELLANT_KG_FIELD_NUMBER: _ClassVar[int]
     BODY_FIELD_NUMBER: _ClassVar[int]
     ON_OFF_MIN_ON_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    SLEW_S_FIELD_NUMBER: _ClassVar[int]
+    STANDBY_FIELD_NUMBER: _ClassVar[int]
     positive_n: _common_pb2.Rtn
     negative_n: _common_pb2.Rtn
     no_burn: NoBurn
@@ -128,7 +130,9 @@ class ThrustLimits(_message.Message):
     propellant_kg: float
     body: BodyLimits
     on_off_min_on_time_s: float
-    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., body: _Optional[_Union[BodyLimits, _Mapping]] = ..., on_off_min_on_time_s: _Optional[float] = ...) -> None: ...
+    slew_s: float
+    standby: bool
+    def __init__(self, positive_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., negative_n: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., no_burn: _Optional[_Union[NoBurn, _Mapping]] = ..., isp_s: _Optional[float] = ..., propellant_kg: _Optional[float] = ..., body: _Optional[_Union[BodyLimits, _Mapping]] = ..., on_off_min_on_time_s: _Optional[float] = ..., slew_s: _Optional[float] = ..., standby: _Optional[bool] = ...) -> None: ...
 
 class BodyLimits(_message.Message):
     __slots__ = ("positive_n", "negative_n", "epoch_tai_ns", "attitude", "pitch_rate_rad_s")

@@ -93,7 +93,7 @@ class LitThrusters:
 
 
 class DragFreePlant:
-    acts_late = True
+    acts_late, reentered = True, False
 
     def __init__(self, scenario: Scenario) -> None:
         setup, body = scenario.setup, read_body(scenario.vehicle)

@@ -11,7 +11,6 @@ Drag lowers a at a steady rate. The Sun, the Moon and sunlight are averaged over
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -20,8 +19,13 @@ from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH
 from gncd.astro.elements import element_difference, mean_motion, plane_axes
 from gncd.astro.forces import NOMINAL_SCALES, ForceModel, Forces, derivative
-from gncd.astro.frames import Frame, rotation_from_gcrf
-from gncd.astro.mean_elements import SecularRates, mean_elements, secular_rates
+from gncd.astro.frames import axes_of_date
+from gncd.astro.mean_elements import (
+    SecularRates,
+    field_for_differences,
+    mean_elements,
+    secular_rates,
+)
 from gncd.astro.time import nanoseconds
 from gncd.astro.vectors import Mat, add, dot, put, rotate_back, scaled, take
 from gncd.jit.kernel import kernel
@@ -30,7 +34,6 @@ from gncd.orbit.law import Situation
 
 A, EX, EY, INCLINATION, NODE, LATITUDE = range(6)
 
-_MOST_DEGREE = 40
 _PHASES = 24  # of an orbit, over which forces are averaged
 _FORCING_S = 6 * 3600.0  # between those averages; the Moon's pull has a period of 14 days
 _LEAST_DRAG_SCALE = 0.05
@@ -171,8 +174,8 @@ class Drift:
         return _mean_rates(forces, self._of_date, t, a, i, raan + self.rates.node * seconds)
 
     @cached_property
-    def _of_date(self) -> Any:
-        return tuple(map(tuple, rotation_from_gcrf(self._now_ns, Frame.TOD).tolist()))
+    def _of_date(self) -> Mat:
+        return axes_of_date(self._now_ns)
 
     @property
     def _now_ns(self) -> int:
@@ -180,8 +183,7 @@ class Drift:
 
     @property
     def _field(self) -> ForceModel:
-        degree = min(self.situation.reference.gravity_degree, _MOST_DEGREE)
-        return ForceModel(degree, step_angle=0.07)
+        return field_for_differences(self.situation.reference.gravity_degree)
 
     @property
     def _others(self) -> ForceModel:

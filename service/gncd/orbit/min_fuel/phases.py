@@ -221,7 +221,8 @@ class MinFuel:
         )
 
     def _keep_with_few_burns(self, drift: Drift, memory: Memory, acquiring: bool) -> Memory | None:
-        planner = PlannedKeeping(drift, self.tube, self.schedule, memory.course or Course())
+        schedule = Schedule(*(max(s, drift.situation.limits.slew_s) for s in self.schedule))
+        planner = PlannedKeeping(drift, self.tube, schedule, memory.course or Course())
         now_ns = drift.situation.estimate.epoch_ns
         bound_by_deadline = self.deadline_ns is not None and now_ns < self.deadline_ns
         if (acquiring or bound_by_deadline) and not planner.is_inside:

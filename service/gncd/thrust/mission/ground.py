@@ -73,6 +73,7 @@ def _flown(craft: Craft, piece: Timeline) -> Craft:
     mass_kg = craft.mass_kg - burning_s * craft.thrust_n / craft.exhaust_speed_m_s
     return replace(
         craft,
+        propellant_kg=max(craft.propellant_kg - craft.mass_kg + mass_kg, 0.0),
         epoch_ns=end_ns,
         state=craft.forecast(piece, np.array([end_ns]))[0],
         mass_kg=max(mass_kg, craft.mass_kg / 100),

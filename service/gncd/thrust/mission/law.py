@@ -4,30 +4,35 @@ Where attitude is flown it asks for each burn's direction, and fires only while 
 each firing names its direction, and the vehicle is trusted to take it up.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from gncd.arrays import Array, Vector3
+from gncd.astro.constants import STANDARD_GRAVITY
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import sideways_of
-from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.time import DAY, SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
 from gncd.model.commands import Firing
 from gncd.model.quality import Quality
+from gncd.model.segments import Segments, timeline_of
 from gncd.model.steps import ThrustPlanningStep
 from gncd.solvers.status import Status
-from gncd.thrust.law import NO_THRUSTER, Demand, Hardware, Law, Situation
-from gncd.thrust.mission.operation import Progress
+from gncd.thrust.law import NO_THRUSTER, Demand, Hardware, Law, Reach, Situation
+from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
 from gncd.thrust.mission.settings import MissionSettings
+from gncd.thrust.mission.whole_burns import whole_burns
 from gncd.thrust.pointing import Burn, Pointer, due_ns
 
 _GENTLE_TURN_RAD = np.radians(20)  # from one direction to the next, within one burn
 _SPAN_PERIODS = 3  # of attitude control: how long a pointed firing goes on if no step follows
 _LEAST_SPAN_NS = 30 * SECOND
+_STANDBY = Reach(np.zeros(3), np.zeros(3), math.inf, standby=True)
 _NO_ORBIT = Quality(Status.INHIBITED, "navigation has no trusted orbit, so thrust is off")
 
 
@@ -42,6 +47,8 @@ class MissionLaw(Law):
         self._mission = Mission(settings, hardware.body, hardware.thrusters)
         self._span_ns = nanoseconds(settings.command_span_s)
         self._thrust_n = float(hardware.thrusters.max_thrust_n[0])
+        self._isp_s = max(hardware.thrusters.exhaust_speed_m_s.item(0) / STANDARD_GRAVITY, 1.0)
+        self._min_on_s = hardware.thrusters.min_on_time_s.item(0)
         self._pointer = Pointer(
             hardware, settings.max_pointing_error_rad, settings.slew_s, yaw_then_pitch=True
         )
@@ -61,30 +68,52 @@ class MissionLaw(Law):
         until_ns = now_ns + self._span_ns
         if not (orbit and situation.working[0]):
             quality = _NO_ORBIT if situation.working[0] else NO_THRUSTER
-            return Memory(state), Demand([], quality, until_ns, phases_done=state.phases_done)
+            reach = self._reach(state, situation)
+            return Memory(state), Demand(
+                [], quality, until_ns, reach, phases_done=state.phases_done
+            )
 
         angles = np.array(orbit.thrust_angles_rad or (0.0, 0.0))
         if len(angles) != 2 or not np.abs(angles).max() < 1:
             cause = "must be two angles of less than a radian"
             raise BadInput("navigation.orbit.thrust_angles_rad", cause)
-        craft = self._mission.craft(orbit, situation.mass_kg, situation.no_burn)
+        craft = self._mission.craft(
+            orbit, situation.mass_kg, situation.propellant_kg, situation.no_burn
+        )
         slew_ns = self.slew_ns(situation.step) or 0  # a turn must be seen coming
         state, planned = self._mission.advance(state, craft, self._span_ns + 2 * slew_ns)
         progress = state.progress
-        quality = lack_of_propellant(
-            craft, progress.to_go_m_s * planned, situation.propellant_kg
-        ) or (progress.quality if planned else progress.quality.reread())
-        asked = memory.direction_rtn
+        quality = lack_of_propellant(craft, progress.to_go_m_s * planned) or (
+            progress.quality if planned else progress.quality.reread()
+        )
+        asked, directions = memory.direction_rtn, progress.directions
+        if self._is_handed_over(state):
+            directions = _following(situation.step.force, craft, progress.due_ns)
         if slew_ns:
-            burns = _burns(progress.directions, angles, now_ns, until_ns + slew_ns)
+            burns = _burns(directions, angles, now_ns, until_ns + slew_ns)
             if burns and burns[0].start_ns == now_ns and situation.lit and asked is not None:
                 burns[0] = self._pointer.eased(burns[0], asked, situation.elapsed_ns / slew_ns)
             demand = self._turning(burns, situation, quality, slew_ns)
             asked = burns[0].direction_rtn if burns else None
         else:
-            firings = self._firings(progress.directions, angles, now_ns, until_ns)
+            firings = self._firings(directions, angles, now_ns, until_ns)
             demand = Demand(firings, quality, until_ns)
-        return Memory(state, asked), demand._replace(phases_done=state.phases_done)
+        reach = self._reach(state, situation)
+        return Memory(state, asked), demand._replace(reach=reach, phases_done=state.phases_done)
+
+    def _is_handed_over(self, state: MissionState) -> bool:
+        phases = self._mission.phases
+        return state.phases_done < len(phases) and bool(phases[state.phases_done].keep_slot)
+
+    def _reach(self, state: MissionState, situation: Situation) -> Reach | None:
+        """Whole burns, either way along or across the track, since the vehicle turns."""
+        if not any(phase.keep_slot for phase in self._mission.phases):
+            return None
+        if not self._is_handed_over(state):
+            return _STANDBY
+        most_n = np.array([0.0, 1.0, 1.0]) * self._thrust_n * situation.working[0]
+        slew_s = (self.slew_ns(situation.step) or 0) / SECOND
+        return Reach(-most_n, most_n, self._isp_s, None, self._min_on_s, slew_s)
 
     def _turning(
         self, burns: list[Burn], situation: Situation, quality: Quality, slew_ns: int
@@ -113,6 +142,17 @@ class MissionLaw(Law):
             )
             for k in _pieces(directions, now_ns, until_ns)
         ]
+
+
+def _following(force: Segments, craft: Craft, end_ns: int) -> Timeline:
+    """The burns that give the force that OrbitControl wants, until the end of the phase."""
+    wanted = timeline_of(force)
+    end_ns = min(end_ns, int(wanted.edges_ns[-1]), craft.epoch_ns + DAY)
+    if end_ns <= craft.epoch_ns:
+        return Timeline()
+    wanted = wanted.between(craft.epoch_ns, end_ns)
+    impulses_n_s = wanted.values * wanted.durations_s[:, None] * craft.thrust_scale
+    return whole_burns(craft, wanted.edges_ns, impulses_n_s / craft.mass_kg)
 
 
 def _pieces(directions: Timeline, now_ns: int, until_ns: int) -> list[int]:

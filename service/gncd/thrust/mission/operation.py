@@ -1,21 +1,23 @@
 """What the operations of a mission are given, and what they keep between steps."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray, Numbers
+from gncd.astro.elements import mean_motion
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
-from gncd.astro.time import SECOND
+from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
 from gncd.model.limits import NoBurn
 from gncd.model.quality import Quality
 from gncd.model.trend import SETTLED, Trend
 
-_ECLIPSE_SAMPLE_NS = 900 * SECOND
+_ECLIPSE_SAMPLE_NS, _ECLIPSE_SAMPLE_RAD = 900 * SECOND, 0.07  # whichever is less
 _ECLIPSE_GUARD = 0.01  # radians: for so coarse a sampling, and for the error of a long forecast
 
 
@@ -32,10 +34,15 @@ class Craft:
     no_burn: NoBurn
     model: ForceModel
     thrust_scale: float = 1.0  # `thrust_n` over the rated thrust
+    propellant_kg: float = math.inf
 
     @property
     def acceleration(self) -> float:
         return self.thrust_n / self.mass_kg
+
+    @property
+    def delta_v_left_m_s(self) -> float:
+        return -self.exhaust_speed_m_s * math.log1p(-min(self.propellant_kg / self.mass_kg, 0.999))
 
     @property
     def least_delta_v_m_s(self) -> float:
@@ -62,7 +69,9 @@ class Craft:
         """The no-burn windows up to an epoch, with the eclipses along a plan."""
         if not self.no_burn.in_eclipse:
             return self.no_burn.windows_ns
-        epochs_ns = np.arange(self.epoch_ns, end_ns + _ECLIPSE_SAMPLE_NS, _ECLIPSE_SAMPLE_NS)
+        radian_s = 1 / mean_motion(float(np.linalg.norm(self.state[:3])))
+        sample_ns = min(nanoseconds(_ECLIPSE_SAMPLE_RAD * radian_s), _ECLIPSE_SAMPLE_NS)
+        epochs_ns = np.arange(self.epoch_ns, end_ns + sample_ns, sample_ns)
         eclipses_ns = eclipses_along(
             epochs_ns, self.forecast(directions, epochs_ns), _ECLIPSE_GUARD
         )
@@ -105,3 +114,9 @@ class Progress:
 class Operation(Protocol):
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
         """A new timeline from now, good for at least `span_ns`, and when to plan again."""
+
+
+def within_time(quality: Quality, total_s: float, max_duration_s: float | None) -> Quality:
+    if max_duration_s is None or total_s <= max_duration_s:
+        return quality
+    return quality.unmet(f"max_duration_s is too short: it takes about {total_s:.0f} s")

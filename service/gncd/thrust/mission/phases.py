@@ -7,6 +7,7 @@ import numpy as np
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact
+from gncd.astro.reference import Reference
 from gncd.astro.station import GEO_RADIUS_M, NATURAL
 from gncd.astro.time import nanoseconds
 from gncd.errors import BadInput
@@ -21,6 +22,7 @@ from gncd.thrust.mission.keeping import Keeping
 from gncd.thrust.mission.least_fuel import Approach
 from gncd.thrust.mission.operation import Craft, Operation, Progress
 from gncd.thrust.mission.settings import MissionSettings
+from gncd.thrust.mission.slot import SlotApproach
 from gncd.thrust.mission.transfer import Transfer
 
 _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
@@ -30,6 +32,18 @@ _TWO_BODY = ForceModel(0, step_angle=NATURAL.step_angle)
 class MissionState:
     phases_done: int
     progress: Progress
+    reference: Reference | None = None  # as far as it has been flown
+
+
+@dataclass(frozen=True)
+class _HandOver:
+    """OrbitControl plans the burns, so there is only the time to keep."""
+
+    duration_ns: int
+
+    def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
+        end_ns = progress.start_ns + self.duration_ns
+        return Progress(progress.start_ns, end_ns, end_ns)
 
 
 class Mission:
@@ -43,14 +57,17 @@ class Mission:
             )
         for index, phase in enumerate(self.phases):
             if not phase.kind:
-                raise BadInput(
-                    f"mission.phases[{index}]", "needs one of transfer, acquire, keep and dispose"
-                )
+                raise BadInput(f"mission.phases[{index}]", f"needs one of {', '.join(vars(phase))}")
+            if phase.reach_slot and not settings.reference:
+                raise BadInput("mission.reference", "is needed for a reach_slot phase")
             if two_body and not phase.transfer:
                 raise BadInput("two_body", "is for transfers only")
         self._combined, self._two_body = settings.combined, two_body
+        self._reference = settings.reference
 
-    def craft(self, estimate: OrbitEstimate, mass_kg: float, no_burn: NoBurn) -> Craft:
+    def craft(
+        self, estimate: OrbitEstimate, mass_kg: float, propellant_kg: float, no_burn: NoBurn
+    ) -> Craft:
         areas = (
             np.array(
                 [
@@ -71,7 +88,16 @@ class Mission:
             float(self._thrusters.exhaust_speed_m_s[0]),
             nanoseconds(self._thrusters.min_on_time_s[0]),
         )
-        return Craft(estimate.epoch_ns, estimate.state, mass_kg, *engine, no_burn, model, scale)
+        return Craft(
+            estimate.epoch_ns,
+            estimate.state,
+            mass_kg,
+            *engine,
+            no_burn,
+            model,
+            scale,
+            propellant_kg,
+        )
 
     def advance(self, state: MissionState, craft: Craft, span_ns: int) -> tuple[MissionState, bool]:
         """Pass the phases that are over, and plan if a plan is due. Says whether it planned.
@@ -79,6 +105,7 @@ class Mission:
         On the ground `span_ns` is 0, and each timeline is flown until the next plan is due.
         """
         done, progress, planned = state.phases_done, state.progress, False
+        reference = state.reference or self._reference
         while done < len(self.phases):
             if progress.end_ns is not None and craft.epoch_ns >= progress.end_ns:
                 done, progress, planned = done + 1, Progress(craft.epoch_ns, craft.epoch_ns), False
@@ -87,24 +114,34 @@ class Mission:
             ):
                 break
             else:
-                progress, planned = self._plan(self.phases[done], progress, craft, span_ns), True
-        return MissionState(done, progress), planned
+                phase, planned = self.phases[done], True
+                if phase.reach_slot and reference:
+                    reference = reference.advanced(craft.epoch_ns)
+                progress = self._plan(phase, progress, craft, span_ns, reference)
+        return MissionState(done, progress, reference), planned
 
     def _mid_burn(self, done: int, progress: Progress, craft: Craft) -> bool:
         """Near GEO a new plan waits for a burn under way, which it could cut too short."""
         burning = (
             progress.directions.at(np.array([craft.epoch_ns - 1, craft.epoch_ns])).any(axis=1).all()
         )
-        return bool(burning) and not self.phases[done].transfer
+        return bool(burning) and self.phases[done].is_near_geo
 
-    def _plan(self, phase: Phase, progress: Progress, craft: Craft, span_ns: int) -> Progress:
+    def _plan(
+        self,
+        phase: Phase,
+        progress: Progress,
+        craft: Craft,
+        span_ns: int,
+        reference: Reference | None,
+    ) -> Progress:
         a, ex, ey, i, _, _ = elements_from_state(craft.state)
         try:
-            if not phase.transfer and not (
+            if phase.is_near_geo and not (
                 abs(a / GEO_RADIUS_M - 1) < 0.05 and np.hypot(ex, ey) < 0.05 and i < 0.3
             ):
                 raise BadInput("", "this orbit is too far from GEO for anything but a transfer")
-            return self._operation(phase, craft).plan(progress, craft, span_ns)
+            return self._operation(phase, craft, reference).plan(progress, craft, span_ns)
         except (BadInput, np.linalg.LinAlgError) as error:
             status = (
                 Status.FAILED
@@ -117,9 +154,15 @@ class Mission:
                 quality=Quality(status, f"{error}, so thrust is off", True),
             )
 
-    def _operation(self, phase: Phase, craft: Craft) -> Operation:
+    def _operation(self, phase: Phase, craft: Craft, reference: Reference | None) -> Operation:
         if phase.transfer:
             return Transfer.of(phase.transfer, craft)
+        if phase.reach_slot and reference:
+            return SlotApproach(phase.reach_slot, reference)
+        if phase.keep_slot:
+            return _HandOver(nanoseconds(phase.keep_slot.duration_s))
+        if phase.lower_perigee:
+            return Transfer.lowering(phase.lower_perigee)
         if phase.keep:
             return (
                 CombinedKeeping(phase.keep, self._combined)
@@ -142,13 +185,13 @@ class Mission:
         )
 
 
-def lack_of_propellant(craft: Craft, delta_v_m_s: float, propellant_kg: float) -> Quality | None:
+def lack_of_propellant(craft: Craft, delta_v_m_s: float) -> Quality | None:
     needed_kg = -craft.mass_kg * np.expm1(-delta_v_m_s / craft.exhaust_speed_m_s)
-    if needed_kg <= propellant_kg:
+    if needed_kg <= craft.propellant_kg:
         return None
     return Quality(
         Status.INFEASIBLE,
         f"propellant_kg is too little: it takes {needed_kg:.4g} "
-        f"kg, and there is {propellant_kg:.4g}",
+        f"kg, and there is {craft.propellant_kg:.4g}",
         True,
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from gncd.astro.reference import Reference
 from gncd.model.mission import Phase
 
 
@@ -33,3 +34,4 @@ class MissionSettings:
     combined: CombinedSettings | None
     max_pointing_error_rad: float
     slew_s: float | None
+    reference: Reference | None

@@ -32,6 +32,7 @@ class Target(NamedTuple):
     coast_below: float
     min_perigee_m: float
     mean_elements: bool
+    perigee_only: bool = False  # `a_m` is then a radius, which the perigee is to go under
 
 
 class Guidance(NamedTuple):
@@ -90,6 +91,8 @@ def miss_over_tolerance(target: Target, x: Array) -> float:
     e, i = math.hypot(x[1], x[2]), 2 * math.atan(math.hypot(x[3], x[4]))
     a_m = target.a_m * math.exp(x[0]) / (1 - e * e)
     limits = target.tolerances
+    if target.perigee_only:
+        return (a_m * (1 - e) - target.a_m) / limits[0]
     return max(
         abs(a_m - target.a_m) / limits[0],
         abs(e - target.e) / limits[1],
@@ -98,8 +101,18 @@ def miss_over_tolerance(target: Target, x: Array) -> float:
 
 
 @kernel
+def _raising_perigee(x: Array) -> Array:
+    """The gradient of the logarithm of the perigee's radius, p / (1 + e)."""
+    e = math.hypot(x[1], x[2])
+    lever = -1 / (max(e, 1e-9) * (1 + e))
+    return np.array((1.0, lever * x[1], lever * x[2], 0.0, 0.0))
+
+
+@kernel
 def _q_law(target: Target, x: Array) -> Array:
     """Minus the gradient of Petropoulos's Q, with each element's best rate held fixed."""
+    if target.perigee_only:
+        return -_raising_perigee(x)
     e2, wanted = x[1] ** 2 + x[2] ** 2, target_elements(target, x)
     e = math.sqrt(e2)
     a = math.exp(x[0]) / (1 - e2)
@@ -123,8 +136,7 @@ def _direction(target: Target, x: Array, costate: Array, longitude: float) -> Ve
         ):
             return 0.0, 0.0, 0.0
     if target.a_m * math.exp(x[0]) / (1 + e) < target.min_perigee_m + _FLOOR_MARGIN_M:
-        lever = -1 / (max(e, 1e-9) * (1 + e))
-        raising = primer(x, np.array((1.0, lever * x[1], lever * x[2], 0.0, 0.0)), c, s)
+        raising = primer(x, _raising_perigee(x), c, s)
         wanted = sub(
             wanted, scaled(min(dot(wanted, raising), 0.0) / dot(raising, raising), raising)
         )

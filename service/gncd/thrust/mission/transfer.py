@@ -1,23 +1,23 @@
 """The low-thrust transfer: averaged optimal control, replanned, with a Q-law to finish."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import elements_from_state, mean_motion
-from gncd.astro.frames import Frame, rotation_from_gcrf
+from gncd.astro.frames import axes_of_date
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
+from gncd.astro.vectors import Mat
 from gncd.errors import BadInput
-from gncd.model.mission import TransferPhase
+from gncd.model.mission import PerigeeLoweringPhase, TransferPhase
 from gncd.model.quality import Quality
 from gncd.model.trend import Objective
 from gncd.solvers.status import Status
 from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
-from gncd.thrust.mission.operation import Craft, Progress
+from gncd.thrust.mission.operation import Craft, Progress, within_time
 from gncd.thrust.mission.steering import (
     Engine,
     Guidance,
@@ -36,13 +36,14 @@ _STALLED_ORBITS, _SWINGS = 10, 4
 _ON_TIME_GUARD_S = 1e-3  # against rounding
 _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
 _FINEST_A_M = 300.0
+_PERIGEE_TOLERANCE_M = 5e3
 _NO_COSTATES = np.zeros((0, 5))
 
 
 @dataclass(frozen=True)
 class Transfer:
     target: Target
-    max_duration_ns: int | None = None
+    max_duration_s: float | None = None
     caution: str = ""
 
     @classmethod
@@ -61,11 +62,17 @@ class Transfer:
             EARTH_RADIUS + phase.min_perigee_height_m,
             phase.mean_elements and oblate,
         )
-        longest_ns = nanoseconds(min(phase.max_duration_s, 3e9)) if phase.max_duration_s else None
-        return cls(target, longest_ns, phase.caution if oblate else "")
+        return cls(target, phase.max_duration_s, phase.caution if oblate else "")
+
+    @classmethod
+    def lowering(cls, phase: PerigeeLoweringPhase) -> "Transfer":
+        """It stops on entering the tolerance, so that lies wholly below the height."""
+        radius_m = EARTH_RADIUS + phase.height_m - _PERIGEE_TOLERANCE_M
+        tolerances = _PERIGEE_TOLERANCE_M, np.inf, np.inf
+        return cls(Target(radius_m, 0.0, 0.0, tolerances, phase.coast_below, 0.0, True, True))
 
     def plan(self, progress: Progress, craft: Craft, span_ns: int) -> Progress:
-        of_date: Any = tuple(map(tuple, rotation_from_gcrf(craft.epoch_ns, Frame.TOD).tolist()))
+        of_date = axes_of_date(craft.epoch_ns)
         x = equinoctial(self.target, of_date, craft.state)[0]
         if not (np.hypot(x[1], x[2]) < 1 and np.hypot(x[3], x[4]) < 100):
             raise BadInput("", "a transfer needs a closed orbit, with an inclination below 179 deg")
@@ -79,7 +86,10 @@ class Transfer:
         wanted, shooter = target_elements(self.target, x), Shooter(x)
         to_go_m_s = unit_m_s * path_length(x, straight_costate(x, wanted))
         costate, quality = None, Quality(solved=True)
-        if to_go_m_s / craft.acceleration > _AVERAGING_ORBITS * period_s:
+        if self.target.perigee_only:
+            above_m = miss_over_tolerance(self.target, x) * self.target.tolerances[0]
+            to_go_m_s = above_m / self.target.a_m * unit_m_s / 4
+        elif to_go_m_s / craft.acceleration > _AVERAGING_ORBITS * period_s:
             costate = shooter.solve(wanted, progress.notes if len(progress.notes) == 5 else None)
             quality = Quality(solved=True, iterations=shooter.paths)
             if costate is None:
@@ -112,7 +122,8 @@ class Transfer:
         last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
         if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
             due_ns = min(due_ns, last_ns) if in_flight else last_ns
-        quality, to_go_m_s = self._judged(quality, progress, craft, to_go_s), float(to_go_m_s)
+        total_s = (craft.epoch_ns - progress.start_ns) / SECOND + to_go_s
+        quality, to_go_m_s = within_time(quality, total_s, self.max_duration_s), float(to_go_m_s)
         objective = self._objective(craft, to_go_m_s, period_s)
         trend = progress.trend.after(craft.epoch_ns, objective)
         if stalled_s := trend.stalled_s(craft.epoch_ns, objective):
@@ -126,7 +137,7 @@ class Transfer:
         )
 
     def _steer(
-        self, craft: Craft, of_date: Any, costates: Array, span_ns: int
+        self, craft: Craft, of_date: Mat, costates: Array, span_ns: int
     ) -> tuple[Timeline, bool]:
         forces = craft.model.between(craft.epoch_ns, craft.epoch_ns + span_ns)
         now = forces.sky.seconds(craft.epoch_ns)
@@ -146,18 +157,6 @@ class Transfer:
         rows, arrived = steer(forces, guidance, engine, now, end, craft.state)
         edges_ns = craft.epoch_ns + np.rint((rows[:, 0] - now) * SECOND).astype(np.int64)
         return Timeline(edges_ns, rows[1:, 1:].copy()), arrived
-
-    def _judged(
-        self, quality: Quality, progress: Progress, craft: Craft, to_go_s: float
-    ) -> Quality:
-        total_s = (craft.epoch_ns - progress.start_ns) / SECOND + to_go_s
-        if self.max_duration_ns is None or total_s * SECOND <= self.max_duration_ns:
-            return quality
-        return replace(
-            quality,
-            status=Status.INFEASIBLE,
-            detail=f"max_duration_s is too short: the transfer takes about {total_s:.0f} s",
-        )
 
     def _objective(self, craft: Craft, to_go_m_s: float, period_s: float) -> Objective:
         """In ten orbits the delta-v to go must fall by a tenth, or by one orbit's rated thrust.
