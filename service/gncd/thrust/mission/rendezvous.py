@@ -124,9 +124,9 @@ class Rendezvous:
         later_s = np.linspace(near_s, self.duration_s, min(far, _MOST_FAR_CELLS) + 1)
         return np.append(np.linspace(0, near_s, near + 1), later_s[1:])
 
-    def solve(self, costate: Array | None = None, any_phase: bool = False) -> Solution:
-        """With `any_phase` the gap in u is left as it falls."""
-        weights, lengths_s = self._weights[: 6 - any_phase], np.diff(self.edges_s)
+    def solve(self, costate: Array | None = None, free_from: int | None = None) -> Solution:
+        """The gaps in the elements from `free_from` on are left as they fall."""
+        weights, lengths_s = self._weights[:free_from], np.diff(self.edges_s)
         phases = self._phases(2 * np.pi * self._middles_s / self._period_s)
         delta_vs, expected, iterations = self._steady_climb(), self.gap, 0
         price = 1 + _LATENESS * (self._middles_s / self.duration_s) ** 2
@@ -135,7 +135,7 @@ class Rendezvous:
             responses = self._responses(path, phases)
             caused = np.einsum("kij,kj->i", responses, delta_vs)
             gap = self._gap_after(path, caused)
-            if count and self._settled(gap, expected):
+            if count and self._settled(weights @ (gap - expected)):
                 break
             phases = self._phases(path.latitudes)
             responses, lit = self._responses(path, phases), self._path(delta_vs, phases).sunlit
@@ -146,15 +146,17 @@ class Rendezvous:
             )
             expected = gap - caused + np.einsum("kij,kj->i", responses, delta_vs)
             iterations += steps
+        else:
+            expected = gap  # the linear model is not to be believed
         assert costate is not None
         miss = float(np.linalg.norm(weights @ expected) / self._unit)
         lowest_m = float(GM_EARTH / path.speeds_m_s.max() ** 2)
         return Solution(delta_vs, expected, miss, lowest_m, costate, iterations)
 
-    def _settled(self, gap: Array, expected: Array) -> bool:
+    def _settled(self, error: Array) -> bool:
         """The error of the linear model need only be small beside what the time left can mend."""
         allowed = 0.1 + (self.duration_s / 86400) ** 2
-        return bool(np.linalg.norm(self._weights @ (gap - expected)) < allowed * self._unit)
+        return bool(np.linalg.norm(error) < allowed * self._unit)
 
     def _steady_climb(self) -> Array:
         own, target = self.reference + self.gap, self.reference

@@ -11,14 +11,16 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import element_difference, mean_motion, wrap_angle
-from gncd.astro.mean_elements import field_for_differences, mean_elements, secular_rates
+from gncd.astro.mean_elements import field_for_differences, mean_elements
 from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, SECOND, nanoseconds
+from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.model.mission import SlotApproachPhase, slot_distance_m
 from gncd.model.quality import Quality
-from gncd.model.trend import SETTLED, Objective
+from gncd.model.trend import Objective
 from gncd.solvers.status import Status
+from gncd.thrust.mission.drift_orbit import DriftOrbits, Wait
 from gncd.thrust.mission.operation import Craft, Progress, within_time
 from gncd.thrust.mission.rendezvous import (
     EX,
@@ -29,28 +31,26 @@ from gncd.thrust.mission.rendezvous import (
     A,
     Rendezvous,
     Solution,
-    decay_m_s2,
 )
-from gncd.thrust.mission.steering import Target
-from gncd.thrust.mission.transfer import Transfer
 from gncd.thrust.mission.whole_burns import after_least_burn, whole_burns
 
 _DAY_S = 86400.0
 _ARRIVED = 0.6  # of the distance
 _ON_COURSE = 0.4  # a plan that ends further off than this part of it needs another arrival
 _MOST_E, _LEAST_SINE = 0.03, 0.05
-_SUNLIT_PART = 0.6
-_LONGEST_WAIT_S, _LONGEST_APPROACH_S = 1500 * _DAY_S, 400 * _DAY_S
+_LONGEST_APPROACH_S = 400 * _DAY_S
 _LATER = 1.25  # from one arrival that is tried to the next
 _REPLAN_ORBITS = 4.0
-_SAG_M = 1500.0  # that drag may take off the height of the wait
+_WAITING_REPLAN_NS = DAY // 4
+_SAG_M, _LOOSE_E = 1500.0, 0.002  # how nearly the orbit of the wait is held
+_LEISURELY = 0.15  # a part of the time for thrust, in which even eclipses cost nothing
+_ABOVE_FLOOR_M = 20e3  # for the eccentricity of that orbit
 _TURN = 2 * math.pi
 
 
 class Course(NamedTuple):
     """Kept in the notes of the phase, before the costate. Times are from the phase's start."""
 
-    wait_a_m: float
     arrival_s: float = 0.0  # none while it waits
     planned_s: float = 0.0
     node_gap: float = 0.0  # then, with the whole turns that it has chosen to make up
@@ -97,9 +97,10 @@ class _Planner:
                 )
 
     def plan(self) -> Progress:
-        if not self._course.arrival_s and (wait_s := self._wait_s()):
-            return self._waiting(wait_s)
-        if choice := self._on_course() or self._cheapest():
+        choice = self._on_course()
+        if not choice and (wait := self._drift.cheapest()):
+            return self._waiting(wait)
+        if choice := choice or self._cheapest():
             return self._flying(choice)
         detail = (
             f"the slot cannot be reached within {_LONGEST_APPROACH_S / _DAY_S:.0f} days with this "
@@ -108,45 +109,24 @@ class _Planner:
         quality = Quality(Status.INFEASIBLE, detail, True)
         return Progress(self.progress.start_ns, self.craft.epoch_ns + DAY, quality=quality)
 
-    def _wait_s(self) -> float:
-        """Until the climb itself would close the gap in the node; or none, if thrust is cheaper.
-
-        It leaves a lap early, so that the approach can choose between the laps either side.
-        """
-        gap, (node_rate, u_rate) = self._gap[NODE], self._gap_rates
-        if not node_rate:
-            return 0.0
-        gap = wrap_angle(gap + node_rate * self._climb_s / 2)
-        wait_s = -gap / node_rate % (_TURN / abs(node_rate))
-        a, i = self._own[A], self._own[INCLINATION]
-        turning_m_s = math.pi / 2 * abs(gap) * math.sin(i) * a * mean_motion(a)
-        at_once_m_s = math.hypot(turning_m_s, self._climb_m_s)
-        price = self._price_m_s2 + decay_m_s2(self.craft.model.drag_m2_kg, a, i)
-        cheaper = at_once_m_s - self._climb_m_s < price * wait_s
-        if wait_s > _LONGEST_WAIT_S or (cheaper and at_once_m_s < self.craft.delta_v_left_m_s):
-            return 0.0
-        return float(max(wait_s - min(_TURN / abs(u_rate), 3 * _DAY_S), 0.0))
-
-    def _waiting(self, wait_s: float) -> Progress:
-        """Drag is made up meanwhile, or a long wait would end in the air."""
-        now_ns, (a, ex, ey, i, _, _) = self.craft.epoch_ns, self._own.tolist()
-        course, held = Course(self._course.wait_a_m), Progress(now_ns, now_ns + DAY // 4)
-        if a < course.wait_a_m - _SAG_M:
-            tolerances = _SAG_M / 5, 0.01, 0.01
-            height = Target(course.wait_a_m, math.hypot(ex, ey), i, tolerances, 0.0, 0.0, True)
-            span_ns = self.span_ns or nanoseconds(self._period_s)
-            held = Transfer(height).plan(held, self.craft, span_ns)
-            held = replace(held, due_ns=now_ns + max(span_ns, DAY // 4))
-        remark = f"waiting {wait_s / _DAY_S:.1f} days more for the node to drift"
-        return Progress(
-            self.progress.start_ns,
-            held.due_ns,
-            None,
-            held.directions,
-            self._judged(Quality(detail=remark, solved=True), wait_s + self._climb_s),
-            np.array(course),
-            self._climb_m_s,
+    def _waiting(self, wait: Wait) -> Progress:
+        """Going to the height of the wait, and making up the drag there."""
+        directions, due_ns = Timeline(), self.craft.epoch_ns + _WAITING_REPLAN_NS
+        if abs(self._own[A] - wait.a_m) > _SAG_M:
+            e = self._gap[EX : EY + 1]
+            excess = e * max(1 - _LOOSE_E / (math.hypot(*e) + 1e-12), 0.0)
+            gap, a = np.array([self._own[A] - wait.a_m, *excess, 0, 0, 0]), self._own[A]
+            delta_v_m_s = (abs(gap[A]) + a * math.hypot(*excess)) * mean_motion(a) / 2
+            duration_s = delta_v_m_s / self.craft.acceleration / _LEISURELY + _DAY_S / 2
+            rendezvous = replace(self._rendezvous(gap, duration_s), reference=self._own - gap)
+            directions, due_ns = self._burns(rendezvous, rendezvous.solve(free_from=NODE))
+        remark = (
+            f"waiting for the node to drift, at {(wait.a_m - EARTH_RADIUS) / 1e3:.0f} km "
+            f"for {wait.leave_s / _DAY_S:.1f} days more"
         )
+        quality = self._judged(Quality(detail=remark, solved=True), wait.arrive_s)
+        start_ns = self.progress.start_ns
+        return Progress(start_ns, due_ns, None, directions, quality, to_go_m_s=wait.delta_v_m_s)
 
     def _on_course(self) -> Choice | None:
         """To the arrival and on the lap that were chosen, if that can still be done."""
@@ -154,71 +134,68 @@ class _Planner:
         if (left_s := course.arrival_s - self._now_s) < self._period_s / 2:
             return None
         gap = self._gap.copy()
-        carried = course[-2:] + self._gap_rates * (self._now_s - course.planned_s)
+        carried = course[-2:] + self._drift.gap_rates(self._own[A]) * (
+            self._now_s - course.planned_s
+        )
         gap[NODE:] = carried + wrap_angle(gap[NODE:] - carried)
         rendezvous = self._rendezvous(gap, left_s)
         solution = rendezvous.solve(costate if len(costate) == len(gap) else None)
-        return Choice(rendezvous, solution) if solution.miss < _ON_COURSE else None
+        return Choice(rendezvous, solution) if self._can_be_flown(solution, _ON_COURSE) else None
 
     def _cheapest(self) -> Choice | None:
         """In delta-v and the price of its time, over later and later arrivals."""
         best, least_m_s, worse = None, math.inf, 0
-        duration_s = self._climb_m_s / self.craft.acceleration + 3 * self._period_s
+        duration_s = (
+            self._drift.climb_m_s(self._own[A]) / self.craft.acceleration + 3 * self._period_s
+        )
         while duration_s < _LONGEST_APPROACH_S and worse < 3:
             worse += best is not None
-            for choice in filter(self._can_be_flown, self._laps(duration_s)):
+            for choice in self._laps(duration_s):
                 cost_m_s = choice.solution.delta_v_m_s + self._price_m_s2 * duration_s
-                if cost_m_s < least_m_s:
+                if cost_m_s < least_m_s and self._can_be_flown(choice.solution, _ON_COURSE / 2):
                     best, least_m_s, worse = choice, cost_m_s, 0
             duration_s *= _LATER
         return best
 
     def _laps(self, duration_s: float) -> Iterator[Choice]:
         """The two either side of where the vehicle would end if its phase were free."""
-        gap, turned = self._gap.copy(), self._gap_rates[0] * duration_s / 2
+        gap, turned = self._gap.copy(), self._drift.gap_rates(self._own[A])[0] * duration_s / 2
         gap[NODE] = wrap_angle(gap[NODE] + turned) - turned
-        free = self._rendezvous(gap, duration_s).solve(any_phase=True)
+        free = self._rendezvous(gap, duration_s).solve(free_from=LATITUDE)
         if free.miss < _ON_COURSE:
             behind = math.floor(free.gap[LATITUDE] / _TURN)
             for laps in (behind, behind + 1):
                 rendezvous = self._rendezvous(gap - _TURN * laps * np.eye(6)[LATITUDE], duration_s)
                 yield Choice(rendezvous, rendezvous.solve())
 
-    def _can_be_flown(self, choice: Choice) -> bool:
-        solution = choice.solution
+    def _can_be_flown(self, solution: Solution, most_miss: float) -> bool:
         floor_m = min(EARTH_RADIUS + self.settings.min_perigee_height_m, self._own[A] - 5 * _SAG_M)
         return (
-            solution.miss < _ON_COURSE / 2
+            solution.miss < most_miss
             and solution.lowest_m >= min(floor_m, self._target[A] - _SAG_M)
             and solution.delta_v_m_s <= self.craft.delta_v_left_m_s
         )
 
     def _flying(self, choice: Choice) -> Progress:
-        (rendezvous, solution), craft = choice, self.craft
-        left_s, now_ns = rendezvous.duration_s, craft.epoch_ns
-        edges_ns = now_ns + np.rint(rendezvous.edges_s * SECOND).astype(np.int64)
-        near = edges_ns.searchsorted(now_ns + nanoseconds(rendezvous.near_s) + SECOND) - 1
-        directions = whole_burns(craft, edges_ns[: near + 1], solution.delta_vs[:near])
+        (rendezvous, solution), now_ns = choice, self.craft.epoch_ns
+        left_s, (directions, due_ns) = rendezvous.duration_s, self._burns(*choice)
         quality = self._judged(Quality(solved=True, iterations=solution.iterations), left_s)
         objective = Objective(left_s, 0.0, max(3 * _DAY_S, left_s / 2))
-        trend = (self.progress.trend if self._course.arrival_s else SETTLED).after(
-            now_ns, objective
-        )
+        trend = self.progress.trend.after(now_ns, objective)
         if stalled_s := trend.stalled_s(now_ns, objective):
             quality = quality.unmet(f"the arrival has kept slipping for {stalled_s:.0f} s")
-        course = Course(
-            self._course.wait_a_m, self._now_s + left_s, self._now_s, *rendezvous.gap[NODE:]
-        )
-        return Progress(
-            self.progress.start_ns,
-            after_least_burn(directions, now_ns + nanoseconds(self._replan_s(left_s)), craft),
-            None,
-            directions,
-            quality,
-            np.append(course, solution.costate),
-            solution.delta_v_m_s,
-            trend,
-        )
+        course = Course(self._now_s + left_s, self._now_s, *rendezvous.gap[NODE:])
+        notes, start_ns = np.append(course, solution.costate), self.progress.start_ns
+        to_go_m_s = solution.delta_v_m_s
+        return Progress(start_ns, due_ns, None, directions, quality, notes, to_go_m_s, trend)
+
+    def _burns(self, rendezvous: Rendezvous, solution: Solution) -> tuple[Timeline, int]:
+        """Those that may be flown, and when to plan again."""
+        craft, near = self.craft, rendezvous.edges_s.searchsorted(rendezvous.near_s + 1) - 1
+        edges_ns = craft.epoch_ns + (rendezvous.edges_s[: near + 1] * SECOND).astype(np.int64)
+        directions = whole_burns(craft, edges_ns, solution.delta_vs[:near])
+        due_ns = craft.epoch_ns + nanoseconds(self._replan_s(rendezvous.duration_s))
+        return directions, after_least_burn(directions, due_ns, craft)
 
     def _rendezvous(self, gap: Array, duration_s: float) -> Rendezvous:
         replan_s, span_s = self._replan_s(duration_s), self.span_ns / SECOND
@@ -233,8 +210,12 @@ class _Planner:
 
     @cached_property
     def _course(self) -> Course:
-        notes = self.progress.notes[: len(Course._fields)].tolist()
-        return Course(*notes or [self._own[A]])
+        return Course(*self.progress.notes[: len(Course._fields)].tolist())
+
+    @cached_property
+    def _drift(self) -> DriftOrbits:
+        lowest_a_m = EARTH_RADIUS + self.settings.min_perigee_height_m + _ABOVE_FLOOR_M
+        return DriftOrbits(self.craft, self._own, self._target, self._price_m_s2, lowest_a_m)
 
     @cached_property
     def _target(self) -> Array:
@@ -252,24 +233,6 @@ class _Planner:
     @cached_property
     def _gap(self) -> Array:
         return element_difference(self._own, self._target)
-
-    @cached_property
-    def _gap_rates(self) -> Array:
-        """Of the node and of u."""
-        own, target = (secular_rates(x[A], 0.0, x[INCLINATION]) for x in (self._own, self._target))
-        return np.array([own.node - target.node, own.latitude - target.latitude])
-
-    @cached_property
-    def _climb_m_s(self) -> float:
-        """Edelbaum's delta-v for the height and the inclination, with that of the eccentricity."""
-        speeds_m_s = [x[A] * mean_motion(x[A]) for x in (self._own, self._target)]
-        parts = 0.65 * self._gap[EX], 0.65 * self._gap[EY], math.pi / 2 * self._gap[INCLINATION]
-        return math.hypot(speeds_m_s[0] - speeds_m_s[1], speeds_m_s[1] * math.hypot(*parts))
-
-    @property
-    def _climb_s(self) -> float:
-        duty = _SUNLIT_PART if self.craft.no_burn.in_eclipse else 1.0
-        return self._climb_m_s / self.craft.acceleration / duty
 
     @property
     def _price_m_s2(self) -> float:
