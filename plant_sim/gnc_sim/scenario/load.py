@@ -63,7 +63,14 @@ class Scenario:
         if not thrusts or settings.HasField("attitude_tracking") or self.setup.drag_free:
             return False
         level = not self.vehicle.HasField("inertia_kg_m2")
-        return level or settings.thrust_planning.HasField("mission")
+        return level or self.turns_to_burn
+
+    @property
+    def turns_to_burn(self) -> bool:
+        """In a mission, which with several thrusters holds the orbit frame instead."""
+        return (
+            self.settings.thrust_planning.HasField("mission") and len(self.vehicle.thrusters) == 1
+        )
 
     @cached_property
     def weather(self) -> SpaceWeather:

@@ -71,7 +71,7 @@ def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> 
     ]
     if not scenario.assumes_pointing:
         return notes
-    turns = scenario.settings.thrust_planning.HasField("mission")
+    turns = scenario.turns_to_burn
     how = "took up the direction of each burn at once" if turns else "held the orbit frame exactly"
     return [f"Pointing was assumed: attitude was not flown, and the body {how}.", *notes]
 

@@ -55,6 +55,12 @@ class Timeline:
         edges_ns = np.concatenate([[start_ns], inner, [end_ns]])
         return Timeline(edges_ns, self.at(edges_ns[:-1]))
 
+    def pieces(self, start_ns: int, end_ns: int) -> list[int]:
+        """The rows that are not zero, and that hold at some time between the two epochs."""
+        edges_ns = self.edges_ns
+        due = (edges_ns[1:] > np.maximum(edges_ns[:-1], start_ns)) & (edges_ns[:-1] < end_ns)
+        return np.flatnonzero(due & self.values.any(axis=1)).tolist()
+
     def averaged(self, edges_ns: IntArray) -> "Timeline":
         """The mean over each interval of other edges."""
         total = np.zeros((len(self.edges_ns), 3))

@@ -70,6 +70,7 @@ class KeepingPhase:
     duration_s: float
     box_rad: float
     return_to_start: bool
+    cycle_s: float | None
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,17 @@ def plan_mission(request: pb.PlanMissionRequest) -> Iterator[pb.PlanMissionRespo
         if phase.keep_slot:
             cause = "is flown by OrbitControl; its PlanKeeping plans it"
             raise BadInput(f"mission.phases[{index}].keep_slot", cause)
-    mission = Mission(settings, body, read_thrusters(request.vehicle), request.two_body)
+    thrusters = read_thrusters(request.vehicle)
+    mission = Mission(settings, body, thrusters, request.two_body)
     with within("initial"):
         initial = OrbitEstimate(*read_state(request.initial), body.mass_kg)
-    first = mission.craft(initial, body.mass_kg, body.propellant_kg, read_no_burn(request.no_burn))
+    first = mission.craft(
+        initial,
+        body.mass_kg,
+        body.propellant_kg,
+        read_no_burn(request.no_burn),
+        thrusters.all_but((), ""),
+    )
     for news in ground.plan_mission(mission, first):
         if not isinstance(news, ground.MissionPlan):
             yield pb.PlanMissionResponse(progress=news)

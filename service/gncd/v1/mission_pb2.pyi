@@ -97,16 +97,18 @@ class Acquisition(_message.Message):
     def __init__(self, longitude_rad: _Optional[float] = ..., duration_s: _Optional[float] = ..., longitude_tolerance_rad: _Optional[float] = ..., drift_tolerance_rad_s: _Optional[float] = ..., e_tolerance: _Optional[float] = ..., i_tolerance_rad: _Optional[float] = ...) -> None: ...
 
 class Keeping(_message.Message):
-    __slots__ = ("longitude_rad", "duration_s", "box_rad", "return_to_start")
+    __slots__ = ("longitude_rad", "duration_s", "box_rad", "return_to_start", "cycle_s")
     LONGITUDE_RAD_FIELD_NUMBER: _ClassVar[int]
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     BOX_RAD_FIELD_NUMBER: _ClassVar[int]
     RETURN_TO_START_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_S_FIELD_NUMBER: _ClassVar[int]
     longitude_rad: float
     duration_s: float
     box_rad: float
     return_to_start: bool
-    def __init__(self, longitude_rad: _Optional[float] = ..., duration_s: _Optional[float] = ..., box_rad: _Optional[float] = ..., return_to_start: _Optional[bool] = ...) -> None: ...
+    cycle_s: float
+    def __init__(self, longitude_rad: _Optional[float] = ..., duration_s: _Optional[float] = ..., box_rad: _Optional[float] = ..., return_to_start: _Optional[bool] = ..., cycle_s: _Optional[float] = ...) -> None: ...
 
 class Disposal(_message.Message):
     __slots__ = ("duration_s", "raise_m")

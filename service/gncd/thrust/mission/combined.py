@@ -20,9 +20,10 @@ from gncd.model.mission import Box, KeepingPhase
 from gncd.model.quality import Quality
 from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
 from gncd.solvers.status import Status
+from gncd.thrust.mission.approach import is_inside
 from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
-from gncd.thrust.mission.least_fuel import LONGEST_NS, is_inside
 from gncd.thrust.mission.operation import Craft, Progress
+from gncd.thrust.mission.programme import LONGEST_NS
 from gncd.thrust.mission.settings import CombinedForm, CombinedSettings
 
 _FREE = 1e3  # the half-width that stands for none

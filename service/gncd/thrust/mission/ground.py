@@ -69,7 +69,10 @@ def _next_plan_ns(progress: Progress, craft: Craft) -> int:
 
 
 def _flown(craft: Craft, piece: Timeline) -> Craft:
-    end_ns, burning_s = int(piece.edges_ns[-1]), float(piece.durations_s @ piece.values.any(axis=1))
+    end_ns, burning_s = (
+        int(piece.edges_ns[-1]),
+        float(piece.durations_s @ np.linalg.norm(piece.values, axis=1)),
+    )
     mass_kg = craft.mass_kg - burning_s * craft.thrust_n / craft.exhaust_speed_m_s
     return replace(
         craft,

@@ -1,11 +1,12 @@
 """The law that flies a mission.
 
 Where attitude is flown it asks for each burn's direction, and fires only while it has it. Elsewhere
-each firing names its direction, and the vehicle is trusted to take it up.
+each firing names its direction, and the vehicle is trusted to take it up. A bus with several
+thrusters does not turn at all.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from gncd.model.segments import Segments, timeline_of
 from gncd.model.steps import ThrustPlanningStep
 from gncd.solvers.status import Status
 from gncd.thrust.law import NO_THRUSTER, Demand, Hardware, Law, Reach, Situation
+from gncd.thrust.mission.fixed_thrusters import firings_of, while_level
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.phases import Mission, MissionState, lack_of_propellant
 from gncd.thrust.mission.settings import MissionSettings
@@ -40,12 +42,14 @@ _NO_ORBIT = Quality(Status.INHIBITED, "navigation has no trusted orbit, so thrus
 class Memory:
     mission: MissionState | None = None
     direction_rtn: Vector3 | None = None  # that was last asked for
+    out_of_use: tuple[int, ...] = ()  # the thrusters that the plan does without
 
 
 class MissionLaw(Law):
     def __init__(self, settings: MissionSettings, hardware: Hardware) -> None:
         self._mission = Mission(settings, hardware.body, hardware.thrusters)
         self._span_ns = nanoseconds(settings.command_span_s)
+        self._thrusters, self._max_error_rad = hardware.thrusters, settings.max_pointing_error_rad
         self._thrust_n = float(hardware.thrusters.max_thrust_n[0])
         self._isp_s = max(hardware.thrusters.exhaust_speed_m_s.item(0) / STANDARD_GRAVITY, 1.0)
         self._min_on_s = hardware.thrusters.min_on_time_s.item(0)
@@ -57,7 +61,8 @@ class MissionLaw(Law):
         return Memory()
 
     def slew_ns(self, step: ThrustPlanningStep) -> int | None:
-        return self._pointer.slew_ns(step.attitude_period_s) if step.attitude_period_s else None
+        turns = self._mission.turns and step.attitude_period_s
+        return self._pointer.slew_ns(step.attitude_period_s) if turns else None
 
     def is_slow(self, step: ThrustPlanningStep, last_ns: int | None) -> bool:
         return True
@@ -66,10 +71,10 @@ class MissionLaw(Law):
         now_ns, orbit = situation.epoch_ns, situation.step.navigation.trusted_orbit()
         state = memory.mission or MissionState(0, Progress(now_ns, now_ns))
         until_ns = now_ns + self._span_ns
-        if not (orbit and situation.working[0]):
-            quality = _NO_ORBIT if situation.working[0] else NO_THRUSTER
+        if not (orbit and situation.working.any()):
+            quality = _NO_ORBIT if situation.working.any() else NO_THRUSTER
             reach = self._reach(state, situation)
-            return Memory(state), Demand(
+            return Memory(state, None, memory.out_of_use), Demand(
                 [], quality, until_ns, reach, phases_done=state.phases_done
             )
 
@@ -78,8 +83,11 @@ class MissionLaw(Law):
             cause = "must be two angles of less than a radian"
             raise BadInput("navigation.orbit.thrust_angles_rad", cause)
         craft = self._mission.craft(
-            orbit, situation.mass_kg, situation.propellant_kg, situation.no_burn
+            orbit, situation.mass_kg, situation.propellant_kg, situation.no_burn, situation.working
         )
+        out_of_use = tuple(np.flatnonzero(~situation.working).tolist())
+        if out_of_use != memory.out_of_use:
+            state = replace(state, progress=state.progress.given_up(now_ns))
         slew_ns = self.slew_ns(situation.step) or 0  # a turn must be seen coming
         state, planned = self._mission.advance(state, craft, self._span_ns + 2 * slew_ns)
         progress = state.progress
@@ -89,7 +97,13 @@ class MissionLaw(Law):
         asked, directions = memory.direction_rtn, progress.directions
         if self._is_handed_over(state):
             directions = _following(situation.step.force, craft, progress.due_ns)
-        if slew_ns:
+        if craft.banks:
+            firings = firings_of(craft.banks, self._thrusters, directions, now_ns, until_ns)
+            limits = self._max_error_rad, max(bank.min_on_ns for bank in craft.banks)
+            demand = while_level(
+                Demand(firings, quality, until_ns), situation.attitude, now_ns, *limits
+            )
+        elif slew_ns:
             burns = _burns(directions, angles, now_ns, until_ns + slew_ns)
             if burns and burns[0].start_ns == now_ns and situation.lit and asked is not None:
                 burns[0] = self._pointer.eased(burns[0], asked, situation.elapsed_ns / slew_ns)
@@ -99,7 +113,9 @@ class MissionLaw(Law):
             firings = self._firings(directions, angles, now_ns, until_ns)
             demand = Demand(firings, quality, until_ns)
         reach = self._reach(state, situation)
-        return Memory(state, asked), demand._replace(reach=reach, phases_done=state.phases_done)
+        return Memory(state, asked, out_of_use), demand._replace(
+            reach=reach, phases_done=state.phases_done
+        )
 
     def _is_handed_over(self, state: MissionState) -> bool:
         phases = self._mission.phases
@@ -140,7 +156,7 @@ class MissionLaw(Law):
                 self._thrust_n,
                 _corrected(directions.values[k], angles),
             )
-            for k in _pieces(directions, now_ns, until_ns)
+            for k in directions.pieces(now_ns, until_ns)
         ]
 
 
@@ -155,13 +171,6 @@ def _following(force: Segments, craft: Craft, end_ns: int) -> Timeline:
     return whole_burns(craft, wanted.edges_ns, impulses_n_s / craft.mass_kg)
 
 
-def _pieces(directions: Timeline, now_ns: int, until_ns: int) -> list[int]:
-    """The indices of those with thrust between the two epochs."""
-    edges_ns = directions.edges_ns
-    due = (edges_ns[1:] > np.maximum(edges_ns[:-1], now_ns)) & (edges_ns[:-1] < until_ns)
-    return np.flatnonzero(due & directions.values.any(axis=1)).tolist()
-
-
 def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> list[Burn]:
     """Pieces that follow on with a gentle turn are one burn, which the body steers through.
 
@@ -170,7 +179,7 @@ def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> l
     edges_ns, values, middles_ns = directions.edges_ns, directions.values, directions.middles_ns
     follows = np.append(False, (values[1:] * values[:-1]).sum(axis=1) > np.cos(_GENTLE_TURN_RAD))
     burns: list[Burn] = []
-    for k in _pieces(directions, now_ns, until_ns):
+    for k in directions.pieces(now_ns, until_ns):
         if burns and edges_ns[k] < burns[-1].end_ns:
             continue
         first, last, start_ns = k - follows[k], k, max(int(edges_ns[k]), now_ns)

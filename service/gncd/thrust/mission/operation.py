@@ -1,7 +1,7 @@
 """What the operations of a mission are given, and what they keep between steps."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ from gncd.astro.windows import eclipses_along
 from gncd.model.limits import NoBurn
 from gncd.model.quality import Quality
 from gncd.model.trend import SETTLED, Trend
+from gncd.thrust.mission.fixed_thrusters import Bank
 
 _ECLIPSE_SAMPLE_NS, _ECLIPSE_SAMPLE_RAD = 900 * SECOND, 0.07  # whichever is less
 _ECLIPSE_GUARD = 0.01  # radians: for so coarse a sampling, and for the error of a long forecast
@@ -35,6 +36,7 @@ class Craft:
     model: ForceModel
     thrust_scale: float = 1.0  # `thrust_n` over the rated thrust
     propellant_kg: float = math.inf
+    banks: tuple[Bank, ...] = ()  # that work, on a bus that does not turn
 
     @property
     def acceleration(self) -> float:
@@ -49,7 +51,7 @@ class Craft:
         return self.acceleration * self.min_on_ns / SECOND
 
     def forecast(self, directions: Timeline, epochs_ns: IntArray) -> Array:
-        """The states at rising epochs, under full thrust wherever there is a direction."""
+        """The states at rising epochs, under `thrust_n` times each direction."""
         changes_ns = directions.edges_ns
         edges_ns = np.union1d(
             np.append(self.epoch_ns, epochs_ns),
@@ -57,7 +59,11 @@ class Craft:
         )
         units = directions.at(edges_ns[:-1])
         used_kg = (
-            units.any(axis=1) * np.diff(edges_ns) / SECOND * self.thrust_n / self.exhaust_speed_m_s
+            np.linalg.norm(units, axis=1)
+            * np.diff(edges_ns)
+            / SECOND
+            * self.thrust_n
+            / self.exhaust_speed_m_s
         )
         masses_kg = np.maximum(self.mass_kg - np.cumsum(used_kg) + used_kg / 2, self.mass_kg / 100)
         states: Array = propagate(
@@ -109,6 +115,11 @@ class Progress:
     notes: Numbers = field(default_factory=lambda: np.zeros(0))
     to_go_m_s: float = 0.0
     trend: Trend = SETTLED  # of that
+
+    def given_up(self, now_ns: int) -> "Progress":
+        """With no more burns, and a new plan due."""
+        first_ns = min(int(self.directions.edges_ns[0]), now_ns - 1)
+        return replace(self, due_ns=now_ns, directions=self.directions.between(first_ns, now_ns))
 
 
 class Operation(Protocol):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gncd.arrays import BoolArray
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import Impact
@@ -17,9 +18,11 @@ from gncd.model.mission import Phase, acquisition_box, disposal_box, disposal_ra
 from gncd.model.quality import Quality
 from gncd.model.vehicle import Body, Thrusters
 from gncd.solvers.status import Status
+from gncd.thrust.mission.approach import Approach
+from gncd.thrust.mission.burn_cycle import SHORTEST_CYCLE_S
 from gncd.thrust.mission.combined import CombinedApproach, CombinedKeeping
+from gncd.thrust.mission.fixed_thrusters import banks_of
 from gncd.thrust.mission.keeping import Keeping
-from gncd.thrust.mission.least_fuel import Approach
 from gncd.thrust.mission.operation import Craft, Operation, Progress
 from gncd.thrust.mission.settings import MissionSettings
 from gncd.thrust.mission.slot import SlotApproach
@@ -51,13 +54,19 @@ class Mission:
         self, settings: MissionSettings, body: Body, thrusters: Thrusters, two_body: bool = False
     ) -> None:
         self.phases, self.body, self._thrusters = settings.phases, body, thrusters
-        if len(thrusters.names) != 1:
-            raise BadInput(
-                "vehicle.thrusters", "a mission needs exactly one, which the vehicle turns to point"
-            )
+        if not thrusters.names:
+            raise BadInput("vehicle.thrusters", "needs at least one entry")
+        self.turns = len(thrusters.names) == 1
         for index, phase in enumerate(self.phases):
             if not phase.kind:
                 raise BadInput(f"mission.phases[{index}]", f"needs one of {', '.join(vars(phase))}")
+            if not self.turns and (settings.combined or not phase.is_near_geo):
+                what = "the combined method" if settings.combined else f"a {phase.kind} phase"
+                cause = f"{what} needs exactly one, which the vehicle turns to point"
+                raise BadInput("vehicle.thrusters", cause)
+            if phase.keep and 0 < (phase.keep.cycle_s or 0) < SHORTEST_CYCLE_S:
+                cause = f"must be 0, or at least {SHORTEST_CYCLE_S:g}"
+                raise BadInput(f"mission.phases[{index}].keep.cycle_s", cause)
             if phase.reach_slot and not settings.reference:
                 raise BadInput("mission.reference", "is needed for a reach_slot phase")
             if two_body and not phase.transfer:
@@ -66,7 +75,12 @@ class Mission:
         self._reference = settings.reference
 
     def craft(
-        self, estimate: OrbitEstimate, mass_kg: float, propellant_kg: float, no_burn: NoBurn
+        self,
+        estimate: OrbitEstimate,
+        mass_kg: float,
+        propellant_kg: float,
+        no_burn: NoBurn,
+        working: BoolArray,
     ) -> Craft:
         areas = (
             np.array(
@@ -83,9 +97,11 @@ class Mission:
             else replace(NATURAL, drag_m2_kg=areas[0], radiation_m2_kg=areas[1])
         )
         scale = float(np.clip(estimate.thrust_scale, 0.1, 10))
+        banks = () if self.turns else banks_of(self._thrusters, working)
         engine = (
-            float(self._thrusters.max_thrust_n[0] * scale),
-            float(self._thrusters.exhaust_speed_m_s[0]),
+            scale
+            * max((bank.thrust_n for bank in banks), default=self._thrusters.max_thrust_n.item(0)),
+            float(self._thrusters.exhaust_speed_m_s.min()),
             nanoseconds(self._thrusters.min_on_time_s[0]),
         )
         return Craft(
@@ -97,6 +113,7 @@ class Mission:
             model,
             scale,
             propellant_kg,
+            banks,
         )
 
     def advance(self, state: MissionState, craft: Craft, span_ns: int) -> tuple[MissionState, bool]:
