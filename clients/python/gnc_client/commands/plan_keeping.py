@@ -70,6 +70,14 @@ def keep(
     return_to_start: Annotated[
         bool, typer.Option("--return-to-start", help="End as it began.", rich_help_panel=_GEO)
     ] = False,
+    burn_cycle: Annotated[
+        float | None,
+        typer.Option(
+            metavar="D",
+            help="Days between pairs of burns, or 0 for any time; 14 for strong thrust.",
+            rich_help_panel=_GEO,
+        ),
+    ] = None,
     reference: Annotated[Path | None, _low("FILE", "The orbit to keep to.")] = None,
     cycle: Annotated[
         float | None, _low("SECONDS", "After which it repeats, from `design`.")
@@ -101,6 +109,8 @@ def keep(
         duration_s=days * 86400,
         drag_scale=drag_scale,
     )
+    if reference and burn_cycle is not None:
+        raise BadInput("--burn-cycle", "is for GEO; in a low orbit use --spacing")
     if reference:
         return LowKeeping(reference, request, prograde_only)
     if (
@@ -110,4 +120,8 @@ def keep(
     ):
         raise BadInput("--longitude", "cannot be used with the options for a low orbit")
     where = {"longitude_rad": math.radians(longitude or 0), "box_rad": math.radians(box)}
-    return Phase(keep=where | {"duration_s": days * 86400, "return_to_start": return_to_start})
+    cycle_s = None if burn_cycle is None else burn_cycle * 86400
+    return Phase(
+        keep=where
+        | {"duration_s": days * 86400, "cycle_s": cycle_s, "return_to_start": return_to_start}
+    )

@@ -1,7 +1,9 @@
 """Least-fuel station keeping: a programme over two months, of which a few days are flown."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from gncd.astro.timeline import Timeline
 from gncd.model.mission import KeepingPhase, return_box
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
-from gncd.thrust.mission.burn_cycle import BurnCycle, with_fewest_burns
+from gncd.thrust.mission.burn_cycle import SHORTEST_CYCLE_S, BurnCycle, with_fewest_burns
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.programme import EAST, NORTH, Group, Programme, Rows
 
@@ -24,7 +26,7 @@ _REPLAN_NS = 3 * DAY
 # Of the box, in longitude and in latitude. Errors of thrust and sunlight tell far more on the
 # first.
 _AIMS = {EAST: 0.84, NORTH: 0.93}
-_BORNE = 0.97  # until the next burn of a cycle
+_BORNE = {EAST: 0.93, NORTH: 0.95}  # until the next burn of a cycle
 _RETURN_AIM = np.array([0.5, 0.2, 0.5, 0.5, 0.05, 0.05])
 # In the last days a small error can cost much to mend, so more of the box is used. Not so for the
 # drift, whose box must also hold the rounding to a least burn, and the error of the start.
@@ -40,10 +42,11 @@ class Keeping:
         end_ns = progress.start_ns + nanoseconds(own.duration_s)
         start = progress.notes if len(progress.notes) == 6 else self._at_start(progress, craft)
         returning = own.return_to_start and end_ns <= now_ns + _HORIZON_NS
-        programme = Programme(
-            craft, progress.directions, end_ns if returning else now_ns + _HORIZON_NS, _FINE_NS
-        )
-        cycle = BurnCycle.of(own, progress.start_ns, craft)
+        cycle, horizon_ns = BurnCycle.of(own, progress.start_ns, craft), now_ns + _HORIZON_NS
+        if cycle:  # after the end, the box must hold until a new phase has had its first burns
+            horizon_ns = min(horizon_ns, end_ns + nanoseconds(SHORTEST_CYCLE_S))
+        last_ns = end_ns if returning else horizon_ns
+        programme = Programme(craft, progress.directions, last_ns, _FINE_NS)
         box = _Box(own, programme, progress.directions, start if returning else None, cycle)
         answers, held = zip(*map(box.solve, programme.groups), strict=True)
         quality = Quality(solved=True)
@@ -89,8 +92,8 @@ class _Box:
     def solve(self, group: Group) -> tuple[Array, bool]:
         """The delta-v, and whether it holds the box. If not, it is the soonest return."""
         programme, days = self.programme, self._days
-        for free_days in (0, 1, 3, 10, 30):
-            rows = [self._place_rows(axis, free_days) for axis in group.axes]
+        for free_days, freed in _concessions(group.axes):
+            rows = [self._place_rows(axis, free_days * (axis in freed)) for axis in group.axes]
             if self.start is not None and free_days < 3:
                 aim = _RETURN_AIM + (0.4 if free_days else _LATE_SLACK * (days[-1] < 3))
                 end = return_box(self.settings, self.start)
@@ -105,7 +108,7 @@ class _Box:
                 return answer, free_days <= 1
         return np.zeros((len(days), len(group.highest))), False
 
-    def _place_rows(self, axis: int, free_days: int) -> Rows:
+    def _place_rows(self, axis: int, free_days: float) -> Rows:
         """Every second hour of the first days is watched, and then of every fourth day."""
         own, days, middles_ns = self.settings, self._days, self.programme.middles_ns
         fine, aim = days * DAY < _FINE_NS, _AIMS[axis] * own.box_rad
@@ -115,7 +118,7 @@ class _Box:
         if cycle := self.cycle:
             watched |= ~fine & cycle.is_near_burn(axis, middles_ns)
             chance_ns = cycle.next_chance_ns(axis, self.programme.craft.epoch_ns)
-            bounds[middles_ns < chance_ns + DAY] = _BORNE * own.box_rad
+            bounds[middles_ns < chance_ns + DAY] = _BORNE[axis] * own.box_rad
         bounds[days < free_days] = np.inf
         hours = np.flatnonzero(watched)
         return self.programme.place_rows(hours, axis, own.longitude_rad, bounds[hours])
@@ -124,3 +127,11 @@ class _Box:
     def _days(self) -> Array:
         days: Array = (self.programme.middles_ns - self.programme.craft.epoch_ns) / DAY
         return days
+
+
+def _concessions(axes: tuple[int, ...]) -> Iterator[tuple[float, tuple[int, ...]]]:
+    """For how many days which axes may be outside, least first. At last one is given up."""
+    yield from ((0, axes), (1, axes))
+    alone = [(axis,) for axis in axes] if len(axes) > 1 else []
+    yield from product((3, 10, 30), [*alone, axes])
+    yield from product([_HORIZON_NS / DAY], alone)
