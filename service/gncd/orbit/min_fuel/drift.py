@@ -101,6 +101,10 @@ class Drift:
     def speed_m_s(self) -> float:
         return float(self.reference[A] * mean_motion(self.reference[A]))
 
+    @property
+    def drag_m_s2(self) -> float:
+        return -self._decay_m_s * self.rates.latitude / 2
+
     def latitude_after(self, seconds: float) -> float:
         """The vehicle's mean argument of latitude."""
         return float(self.own[LATITUDE] + self.rates.latitude * seconds)
@@ -127,8 +131,7 @@ class Drift:
 
     def dragged(self, seconds: Array) -> Array:
         """What the estimated drag adds to that."""
-        forces = ForceModel(0, drag_m2_kg=self._drag_m2_kg).between(self._now_ns, self._now_ns)
-        decay_m_s, added = self._forcing(forces, 0.0)[A], np.zeros((len(seconds), 6))
+        decay_m_s, added = self._decay_m_s, np.zeros((len(seconds), 6))
         added[:, A] = decay_m_s * seconds
         added[:, NODE:] = np.outer(decay_m_s * seconds**2 / 2, self.slopes[:, 0])
         return added
@@ -172,6 +175,11 @@ class Drift:
         a, _, _, i, raan, _ = self.reference.tolist()
         t = forces.sky.seconds(self._now_ns) + seconds
         return _mean_rates(forces, self._of_date, t, a, i, raan + self.rates.node * seconds)
+
+    @cached_property
+    def _decay_m_s(self) -> float:
+        forces = ForceModel(0, drag_m2_kg=self._drag_m2_kg).between(self._now_ns, self._now_ns)
+        return float(self._forcing(forces, 0.0)[A])
 
     @cached_property
     def _of_date(self) -> Mat:

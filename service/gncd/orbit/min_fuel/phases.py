@@ -20,7 +20,7 @@ from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
-from gncd.orbit.min_fuel.planned import RETURN_S, Course, PlannedKeeping, Schedule, suits
+from gncd.orbit.min_fuel.planned import RETURN_S, Course, PlannedKeeping, Schedule, drag_load, suits
 from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
@@ -32,6 +32,9 @@ _WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
 _ANY_TIME = Schedule()
+_MOST_LOAD, _LOAD_TO_RESUME = 0.57, 0.52  # of the usable thrust, for planned burns
+_MAY_LEAVE = "no burn can hold the tube against every drag that is allowed for"
+_NONE_TO_SPARE = "drag leaves too little thrust to spare for few burns, so it is given in pulses"
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class Memory:
     planned_for: bytes = b""  # a digest of the limits
     course: Course | None = None  # while it is kept with planned burns
     was_kept: bool = False
+
+    @property
+    def has_been_kept(self) -> bool:
+        return self.keeping or self.was_kept
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ class MinFuel:
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
         if self.is_slow(memory, situation.estimate.epoch_ns):
-            was_kept, memory = memory.was_kept or memory.keeping, self._replan(memory, situation)
+            was_kept, memory = memory.has_been_kept, self._replan(memory, situation)
             memory = replace(memory, planned_for=situation.limits.digest, was_kept=was_kept)
             quality = memory.quality
         else:
@@ -83,6 +90,9 @@ class MinFuel:
         burns = clipped(segments_of(memory.plan), now_ns, 2**62) if memory.course else ()
         arrival_ns = memory.course.return_by_ns if memory.course else memory.arrival_ns
         return memory, Demand(memory.plan, mode, quality, arrival_ns, objective, burns)
+
+    def _is_before_deadline(self, epoch_ns: int) -> bool:
+        return self.deadline_ns is not None and epoch_ns < self.deadline_ns
 
     def _error_m(self, situation: Situation) -> float:
         states = situation.estimate.state[None], situation.reference_state[None]
@@ -162,7 +172,7 @@ class MinFuel:
         if not (acquiring and on_time) and (kept := self._keep(ahead, memory, acquiring)):
             return kept
         last = memory if acquiring else Memory()
-        was_kept = memory.keeping or memory.was_kept
+        was_kept = memory.has_been_kept
         far_out = self._error_m(situation) > _KEEPING_REACH_TUBES * self.tube.radius_m
         if was_kept and far_out and not acquiring:
             last = Memory(arrival_ns=now_ns + nanoseconds(RETURN_S))
@@ -182,14 +192,16 @@ class MinFuel:
         states = situation.estimate.state[None], situation.reference_state[None]
         if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
             return None
-        early = self.deadline_ns is not None and ahead.now_ns < self.deadline_ns
-        new = not (memory.keeping or memory.was_kept)
-        if early and new and self._error_m(situation) > self.tube.radius_m:
+        first_approach = self._is_before_deadline(ahead.now_ns) and not memory.has_been_kept
+        if first_approach and self._error_m(situation) > self.tube.radius_m:
             return None  # keeping would hurry in, and there is time to come cheaply
         distance_m, limits = ground_track_error(*states)[0], situation.limits
+        remark = ""
         on_off = limits.on_off_min_on_time_s is not None and not limits.body
         if on_off and distance_m < _PLANNED_REACH_M and suits(drift := Drift(situation, self.body)):
-            return self._keep_with_few_burns(drift, memory, acquiring)
+            if self._has_thrust_to_spare(drift, memory):
+                return self._keep_with_few_burns(drift, memory, acquiring)
+            remark = _NONE_TO_SPARE
         if distance_m > _KEEPING_REACH_M:
             return None
         planner = Keeping(ahead, self.tube)
@@ -204,7 +216,7 @@ class MinFuel:
                 "the tube cannot be held with this thrust; the soonest return is planned"
             ),
             Status.FAILED: "the keeping plan failed, so thrust is off",
-        }.get(plan.status, "")
+        }.get(plan.status, remark)
         # An error in the drag moves the vehicle as time squared, and must fit in the tube's margin.
         margin_m = (1 - self.tube.aim_fraction) * self.tube.radius_m
         interval_ns = SECOND * np.sqrt(
@@ -220,11 +232,17 @@ class MinFuel:
             Quality(plan.status, detail, True, plan.iterations),
         )
 
+    def _has_thrust_to_spare(self, drift: Drift, memory: Memory) -> bool:
+        """Waiting to burn needs room to catch up. Pulses cannot keep to a notice or a spacing."""
+        if self.schedule != _ANY_TIME or drift.situation.limits.slew_s:
+            return True
+        pulsing = memory.keeping and not memory.course
+        return drag_load(drift, self.tube) < (_LOAD_TO_RESUME if pulsing else _MOST_LOAD)
+
     def _keep_with_few_burns(self, drift: Drift, memory: Memory, acquiring: bool) -> Memory | None:
         schedule = Schedule(*(max(s, drift.situation.limits.slew_s) for s in self.schedule))
         planner = PlannedKeeping(drift, self.tube, schedule, memory.course or Course())
-        now_ns = drift.situation.estimate.epoch_ns
-        bound_by_deadline = self.deadline_ns is not None and now_ns < self.deadline_ns
+        bound_by_deadline = self._is_before_deadline(drift.situation.estimate.epoch_ns)
         if (acquiring or bound_by_deadline) and not planner.is_inside:
             return None
         if not (decision := planner.decide()):
@@ -232,7 +250,9 @@ class MinFuel:
         quality, (force, course, due_ns) = Quality(solved=True), decision
         if course.return_by_ns is not None:
             quality = _on_its_way_back(quality)
-        if course.radius_m:
+        if course.radius_m and not course.has_left:
+            quality = replace(quality.noting(_MAY_LEAVE), status=Status.UNFINISHED)
+        elif course.radius_m:
             quality = quality.unmet(
                 f"these thrusters cannot hold a tube of {self.tube.radius_m:g} m; the smallest "
                 f"that they can is {course.radius_m:.3g} m, and is flown"

@@ -15,7 +15,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.astro.windows import free_spans
+from gncd.astro.windows import eclipses_ahead, free_spans
 from gncd.model.tube import Tube
 from gncd.orbit.min_fuel.burn_search import ALONG, Choice, Search, Thrust
 from gncd.orbit.min_fuel.drift import EX, EY, INCLINATION, Drift
@@ -28,6 +28,7 @@ _LOOK_ORBITS = 1.5
 # brake cannot mend a burn that was too large, so it allows for more, and sooner.
 _WEAK_DRAG, _STRONG_DRAG, _ESTIMATED_DRAG = (0.7, 129600.0), (1.3, 129600.0), (1.0, 1.0)
 _WEAK_DRAG_WITH_NO_BRAKE = 0.55, 21600.0
+_UNWATCHED = 0.003  # drag times the square of the time between decisions, in radii
 _PHASES = 16
 _GUARD_NS = 5 * SECOND  # beyond ThrustPlanning's own for eclipses, so that it cuts no burn
 _WIDENING, _MOST_WIDENINGS = 1.25, 25
@@ -47,6 +48,7 @@ class Course(NamedTuple):
     last_burn_ns: int | None = None  # the end of the last one that was planned
     return_by_ns: int | None = None  # while it is outside the tube
     radius_m: float | None = None  # if the tube's own cannot be held
+    has_left: bool = False  # the tube's own, since then; until it has, that is only a forecast
 
 
 class Decision(NamedTuple):
@@ -63,6 +65,24 @@ def suits(drift: Drift) -> bool:
     )
 
 
+def drag_load(drift: Drift, tube: Tube) -> float:
+    """The part of the forward thrust that drag takes, of what can be used.
+
+    Thrust on one side of the orbit alone builds up eccentricity, which a same-instant tube feels.
+    An eclipse then costs the arc opposite it as well, but for about half, which the denser air of
+    the day side makes good.
+    """
+    estimate, limits = drift.situation.estimate, drift.situation.limits
+    shadow = 0.0
+    if limits.no_burn.in_eclipse:
+        end_ns = estimate.epoch_ns + nanoseconds(drift.period_s)
+        eclipses_ns = eclipses_ahead(estimate.epoch_ns, estimate.state, end_ns)
+        shadow = float(np.diff(eclipses_ns).sum()) / SECOND / drift.period_s
+    usable = max(1 - shadow * (1 if tube.cross_track_only else 1.5), 0.01)
+    forward_m_s2 = usable * limits.highest_n[ALONG] * estimate.thrust_scale / estimate.mass_kg
+    return float(drift.drag_m_s2 / forward_m_s2) if forward_m_s2 > 0 else 0.0
+
+
 @dataclass(frozen=True)
 class PlannedKeeping:
     drift: Drift
@@ -77,7 +97,10 @@ class PlannedKeeping:
 
     def decide(self) -> Decision | None:
         """None if a few burns cannot bring it back, so that it is a matter for acquisition."""
-        course, radius_m = self.course, self.course.radius_m or self.tube.radius_m
+        course = self.course
+        left = bool(course.radius_m) and (course.has_left or self._size_now_m > self.tube.radius_m)
+        course = course._replace(radius_m=course.radius_m if left else None, has_left=left)
+        radius_m = course.radius_m or self.tube.radius_m
         if course.return_by_ns is not None and self._size_now_m < self._level * radius_m:
             course = course._replace(return_by_ns=None)
         if course.return_by_ns is None and self._size_now_m <= radius_m:
@@ -134,10 +157,12 @@ class PlannedKeeping:
         return Search(self.drift, self._thrust, self._seconds, free, self._views, bounds_m, *own)
 
     def _decision(self, choice: Choice | None, course: Course) -> Decision:
-        """The next is due in half an orbit, or once Navigation has seen the burns."""
+        """The next is due within half an orbit, or once Navigation has seen the burns."""
         half_orbit_ns = nanoseconds(self.drift.period_s / 2)
         if choice is None:
-            return Decision(Timeline(), course, self._now_ns + half_orbit_ns)
+            moved_s = math.sqrt(_UNWATCHED * self.tube.radius_m / (self.drift.drag_m_s2 + 1e-12))
+            wait_ns = min(max(nanoseconds(moved_s), half_orbit_ns // 5), half_orbit_ns)
+            return Decision(Timeline(), course, self._now_ns + wait_ns)
         limits, starts_ns, ends_ns, forces_n = self.drift.situation.limits, [], [], []
         for burn in choice.burns:
             length_s = self._thrust.length_s(burn)
