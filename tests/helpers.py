@@ -19,8 +19,8 @@ from gncd.astro.elements import state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
-from gncd.astro.time import TimeScale, nanoseconds, parse_epoch
-from gncd.codec.values import write_state
+from gncd.astro.time import SECOND, TimeScale, nanoseconds, parse_epoch
+from gncd.codec.values import read_state, write_state
 from gncd.v1 import navigation_pb2
 
 EPOCH = parse_epoch("2021-03-20T12:00:00", TimeScale.UTC)
@@ -137,3 +137,22 @@ def eventually(condition, timeout_s=30):
 
 def record(case, **metrics):
     timing.record(case, {name: float(value) for name, value in metrics.items()})
+
+
+def flown(asked, plan, model):
+    """The epochs and states of the burn table, flown with no feedback."""
+    start_ns, state = read_state(asked.initial)
+    edges = np.array(
+        [
+            start_ns,
+            *(e for b in plan.burns for e in (b.start_tai_ns, b.end_tai_ns)),
+            plan.arrival_tai_ns,
+        ]
+    )
+    thrusts = np.zeros((len(edges) - 1, 3))
+    thrusts[1::2] = [
+        (b.delta_v_rtn_m_s.radial, b.delta_v_rtn_m_s.along, b.delta_v_rtn_m_s.cross)
+        for b in plan.burns
+    ]
+    thrusts[1::2] /= np.diff(edges)[1::2, None] / SECOND
+    return edges, propagate(model, edges, state, thrusts)

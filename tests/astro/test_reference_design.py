@@ -7,10 +7,10 @@ import pytest
 from gnc_client import read_orbit
 from gnc_sim.scenario.load import load_scenario
 from gncd.astro.constants import EARTH_RADIUS, GRAVITY_RADIUS, J2
-from gncd.astro.elements import state_from_elements
+from gncd.astro.elements import elements_from_keplerian, elements_from_state, state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame, convert_state, convert_states
-from gncd.astro.mean_elements import mean_elements
+from gncd.astro.mean_elements import mean_elements, without_short_period
 from gncd.astro.propagation import propagate
 from gncd.astro.reference import Reference
 from gncd.astro.reference_design import Cycle, design_at_height, design_repeat, node_at_local_time
@@ -41,6 +41,17 @@ def test_mean_a_stands_still_round_an_orbit(elements):
     )
     means = np.array([mean_elements(*one) for one in zip(epochs_ns.tolist(), states, strict=True)])
     assert np.ptp(means[:, 0]) < 10  # the osculating one swings by up to 19 km
+
+
+@pytest.mark.parametrize(("a", "e", "i"), [(6.8e6, 1e-3, 0.9), (7e6, 0, 0), (9e6, 0.2, 2.5)])
+@pytest.mark.parametrize("anomaly", [0.1, 1.0, 2.5, 5.0])
+def test_brouwers_short_period_terms_agree_with_the_average(a, e, i, anomaly):
+    state = state_from_elements(elements_from_keplerian(a, e, i, 1, 2, anomaly))
+    closed_form = np.concatenate(without_short_period(tuple(state[:3]), tuple(state[3:])))
+    average = mean_elements(EPOCH, convert_state(EPOCH, state, Frame.TOD, Frame.GCRF))
+    # Only the average has the sectoral term of degree 2, which is a hundredth of J2's kilometres.
+    assert np.linalg.norm((closed_form - state_from_elements(average))[:3]) < 250
+    assert elements_from_state(closed_form)[0] == pytest.approx(average[0], abs=100)
 
 
 @pytest.mark.figure

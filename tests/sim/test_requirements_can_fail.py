@@ -169,6 +169,12 @@ FLIGHTS = [
         None,
     ),
     (
+        "reentry_time_s",
+        "leo-life",
+        ["injection={a_m=-350000}", "requirements.reentry_time_s=600", "vehicle.propellant_kg=0"],
+        None,
+    ),
+    (
         "transfer_days",
         "geo-transfer",
         ["step_s=86400", "gnss.period_s=7200", "plant.thrust_scale=0.95", "duration_s=23e6"],

@@ -18,11 +18,11 @@ from gncd.astro.station import (
     station_elements,
 )
 from gncd.astro.time import DAY, SECOND
-from gncd.codec.values import read_state, write_state
+from gncd.codec.values import write_state
 from gncd.thrust.mission.averaged import _rates
 from gncd.v1.common_pb2 import SOLVER_STATUS_INFEASIBLE, SOLVER_STATUS_OPTIMAL
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
-from helpers import EPOCH, command, flight, missed, record
+from helpers import EPOCH, command, flight, flown, missed, record
 
 EAST = np.radians(60)
 THRUSTER = {"name": "main", "direction_body": {"x": 1}, "max_thrust_n": 0.28, "isp_s": 1800}
@@ -52,25 +52,6 @@ def transfer(elements, **goal):
 def move(degrees, days, **more):
     phase = {"acquire": {"longitude_rad": EAST + np.radians(degrees), "duration_s": days * 86400}}
     return request(state_at_station(EPOCH, EAST, np.zeros(6)), phase, **more)
-
-
-def flown(asked, plan, model):
-    """The epochs and states of the burn table, flown with no feedback."""
-    start_ns, state = read_state(asked.initial)
-    edges = np.array(
-        [
-            start_ns,
-            *(e for b in plan.burns for e in (b.start_tai_ns, b.end_tai_ns)),
-            plan.arrival_tai_ns,
-        ]
-    )
-    thrusts = np.zeros((len(edges) - 1, 3))
-    thrusts[1::2] = [
-        (b.delta_v_rtn_m_s.radial, b.delta_v_rtn_m_s.along, b.delta_v_rtn_m_s.cross)
-        for b in plan.burns
-    ]
-    thrusts[1::2] /= np.diff(edges)[1::2, None] / SECOND
-    return edges, propagate(model, edges, state, thrusts)
 
 
 def flown_elements(asked, plan):

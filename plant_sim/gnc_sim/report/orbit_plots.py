@@ -7,7 +7,9 @@ from gnc_sim.report.drawing import BLUE, GREY, ORANGE, Sheet, legend, limit, log
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.navigation import THRUST_PARTS
 from gnc_sim.scoring.scorer import RTN, Columns
+from gncd.astro.constants import EARTH_RADIUS
 from gncd.codec.rules import resolve
+from gncd.model.mission import is_low
 
 
 def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
@@ -110,6 +112,8 @@ def thrust_knowledge(scenario: Scenario, flight: Columns) -> Figure:
 
 
 def mission(scenario: Scenario, flight: Columns) -> Figure:
+    if is_low(flight["a_m"].max()):
+        return _low_mission(flight)
     keeps = np.isfinite(flight["longitude_error_deg"]).any()
     sheet = Sheet(flight, 5 + keeps, row_height=1.35)
     sheet.words(sheet.panels[0], "phase_mode", "Phase")
@@ -127,4 +131,18 @@ def mission(scenario: Scenario, flight: Columns) -> Figure:
         sheet.line(panel, flight["latitude_error_deg"], ORANGE, label="latitude")
         panel.set_ylabel("Off station (deg)")
         legend(panel)
+    return sheet.figure
+
+
+def _low_mission(flight: Columns) -> Figure:
+    sheet = Sheet(flight, 3, row_height=1.8)
+    phase, heights, inclination = sheet.panels
+    sheet.words(phase, "phase_mode", "Phase")
+    for sign, colour, name in ((1, BLUE, "apogee"), (-1, ORANGE, "perigee")):
+        height_m = flight["mean_a_m"] * (1 + sign * flight["mean_e"]) - EARTH_RADIUS
+        sheet.line(heights, height_m / 1e3, colour, label=name)
+    heights.set_ylabel("Mean height (km)")
+    legend(heights)
+    sheet.line(inclination, flight["mean_i_deg"])
+    inclination.set_ylabel("Mean i (deg)")
     return sheet.figure

@@ -30,7 +30,7 @@ _PLOTS = [
     (
         "phase_mode",
         "Mission",
-        "Distances off station are the largest in each step.",
+        "The orbit through each phase. At GEO, distances off station are the largest in each step.",
         orbit_plots.mission,
     ),
     (

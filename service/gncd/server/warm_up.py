@@ -136,6 +136,13 @@ def _thrust() -> Iterator[Flight]:
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, continuous={}), steps
     mission = {"phases": [{"transfer": {"a_m": 7e6, "i_rad": _STATE[3]}}], "command_span_s": 60}
     yield thrust_planning_pb2.ThrustPlanningSettings(vehicle=_VEHICLE, mission=mission), turning
+    slot = thrust_planning_pb2.ThrustPlanningSettings(
+        vehicle=_VEHICLE, mission={"phases": [{"reach_slot": {}}]}
+    )
+    write_state(
+        slot.mission.reference.state, 0, state_from_elements(np.add(_STATE, [300, 0, 0, 0, 0, 0]))
+    )
+    yield slot, steps[:1]
 
 
 def _attitude() -> Iterator[Flight]:

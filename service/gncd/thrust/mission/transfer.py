@@ -37,6 +37,7 @@ _ON_TIME_GUARD_S = 1e-3  # against rounding
 _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
 _FINEST_A_M = 300.0
 _PERIGEE_TOLERANCE_M = 5e3
+_LEAST_BRAKING = 0.1  # of an orbit, in ten; an eclipse at the apogee leaves only short arcs
 _NO_COSTATES = np.zeros((0, 5))
 
 
@@ -169,4 +170,5 @@ class Transfer:
         swing_m_s = J2 * (GRAVITY_RADIUS / (a * (1 - ex * ex - ey * ey))) ** 2 * a * mean_motion(a)
         outrun_s = 0.0 if self.target.mean_elements else _SWINGS * swing_m_s / rated_m_s2
         allowed_s = max(_STALLED_ORBITS * period_s, float(outrun_s))
-        return Objective(to_go_m_s, 0.0, allowed_s, min(rated_m_s2 * period_s, to_go_m_s / 10))
+        burning_s = period_s * (_LEAST_BRAKING if self.target.perigee_only else 1.0)
+        return Objective(to_go_m_s, 0.0, allowed_s, min(rated_m_s2 * burning_s, to_go_m_s / 10))
