@@ -170,3 +170,13 @@ def test_a_vehicle_that_starts_just_outside_takes_the_time_that_its_deadline_giv
     _, telemetry = flight(tmp_path, "imaging-day", *changes, record=False)
     assert 250 < telemetry["ground_track_error_m"].max() < 750
     assert set(telemetry["orbit_mode"]) == {"idle", "acquisition"}
+
+
+def test_a_fixed_burn_stands_when_another_thruster_fails():
+    asked = *TIGHT, "orbit_control.min_fuel.burn_notice_s=7200", "duration_s=90000"
+    steps = list(replies_of(case("leo-base"), *asked))
+    truth, reply = next(step for step in steps if step[1].orbit.planned_burns)
+    at_s = (truth.epoch_ns - steps[0][0].epoch_ns) / SECOND + 1800
+    failed = replies_of(case("leo-base"), *asked, f'changes=[{{at_s={at_s}, fail_thruster="+y"}}]')
+    later = next(r for t, r in failed if t.epoch_ns >= truth.epoch_ns + 4000 * SECOND)
+    assert later.orbit.planned_burns == reply.orbit.planned_burns

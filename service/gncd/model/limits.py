@@ -82,6 +82,13 @@ class Limits:
         box = self.body or self
         return float(max(box.highest_n.max(), -box.lowest_n.min()))
 
+    def allow(self, force: Timeline) -> bool:
+        """Whether it is inside these limits, and outside their windows."""
+        fits = np.allclose(self.clipped(force), force.values, rtol=1e-9, atol=0)
+        return fits and not any(
+            force.pieces(*window) for window in self.no_burn.windows_ns.tolist()
+        )
+
     def clipped(self, force: Timeline) -> Array:
         """The values of a force, each inside the limits."""
         if not (body := self.body):

@@ -48,6 +48,7 @@ class TurnToBurn(Law):
         self._pointer.slew_ns(None)  # so that a vehicle that cannot turn is refused at once
         self._span_ns = nanoseconds(settings.command_span_s)
         self._thrust_n = float(thrusters.max_thrust_n[0])
+        self._on_off = bool(thrusters.min_thrust_n[0] == thrusters.max_thrust_n[0])
         self._min_on_ns = max(nanoseconds(thrusters.min_on_time_s[0]), SECOND // 10)
         self._isp_s = max(float(thrusters.exhaust_speed_m_s[0]) / STANDARD_GRAVITY, 1.0)
 
@@ -66,11 +67,13 @@ class TurnToBurn(Law):
         if len(wanted.values) and wanted.edges_ns[-1] > now_ns + DAY:
             raise BadInput("force", "reaches more than a day ahead")
         most_n = np.array([0.0, 1.0, 1.0]) * _SHARE * self._thrust_n * working
-        until_ns, reach = now_ns + self._span_ns, Reach(-most_n, most_n, self._isp_s)
+        until_ns, slew_ns = now_ns + self._span_ns, self.slew_ns(step)
+        shortest_s = self._min_on_ns / SECOND / _SHARE if self._on_off else None
+        notice_s = (slew_ns + self._span_ns) / SECOND
+        reach = Reach(-most_n, most_n, self._isp_s, None, shortest_s, notice_s)
         if not (working and attitude and attitude.estimated):
             return Memory(), Demand([], NO_ATTITUDE if working else NO_THRUSTER, until_ns, reach)
 
-        slew_ns = self.slew_ns(step)
         served_ns, booked = self._booked(memory, wanted, now_ns, slew_ns)
         burns = _outside_windows(booked, situation)
         firings, quality = self._pointer.fire(burns, situation, self._span_ns)

@@ -20,7 +20,15 @@ from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
-from gncd.orbit.min_fuel.planned import RETURN_S, Course, PlannedKeeping, Schedule, drag_load, suits
+from gncd.orbit.min_fuel.planned import (
+    RETURN_S,
+    Course,
+    PlannedKeeping,
+    Schedule,
+    drag_load,
+    settled_ns,
+    suits,
+)
 from gncd.solvers.status import Status
 
 _KEEPING_REACH_M = 100e3  # beyond this, keeping's linear model means nothing
@@ -240,9 +248,15 @@ class MinFuel:
         return drag_load(drift, self.tube) < (_LOAD_TO_RESUME if pulsing else _MOST_LOAD)
 
     def _keep_with_few_burns(self, drift: Drift, memory: Memory, acquiring: bool) -> Memory | None:
+        """Burns that are fixed stand when the limits change, unless they no longer fit."""
         schedule = Schedule(*(max(s, drift.situation.limits.slew_s) for s in self.schedule))
-        planner = PlannedKeeping(drift, self.tube, schedule, memory.course or Course())
-        bound_by_deadline = self._is_before_deadline(drift.situation.estimate.epoch_ns)
+        course, now_ns = memory.course or Course(), drift.situation.estimate.epoch_ns
+        if course.last_burn_ns is not None and course.last_burn_ns > now_ns:
+            if drift.situation.limits.allow(memory.plan.between(now_ns, course.last_burn_ns)):
+                return replace(memory, due_ns=settled_ns(course.last_burn_ns, drift))
+            course = course._replace(last_burn_ns=now_ns)
+        planner = PlannedKeeping(drift, self.tube, schedule, course)
+        bound_by_deadline = self._is_before_deadline(now_ns)
         if (acquiring or bound_by_deadline) and not planner.is_inside:
             return None
         if not (decision := planner.decide()):

@@ -65,6 +65,11 @@ def suits(drift: Drift) -> bool:
     )
 
 
+def settled_ns(burn_end_ns: int, drift: Drift) -> int:
+    """When Navigation will have seen a burn."""
+    return burn_end_ns + nanoseconds(drift.period_s / 4)
+
+
 def drag_load(drift: Drift, tube: Tube) -> float:
     """The part of the forward thrust that drag takes, of what can be used.
 
@@ -171,8 +176,8 @@ class PlannedKeeping:
             most_n = limits.highest_n if burn.delta_v_m_s > 0 else limits.lowest_n
             forces_n.append(most_n * np.eye(3)[burn.axis])
         force = Timeline.summing(np.array(starts_ns), np.array(ends_ns), np.array(forces_n))
-        settled_ns = ends_ns[-1] + half_orbit_ns // 2
-        return Decision(force, course._replace(last_burn_ns=ends_ns[-1]), settled_ns)
+        course = course._replace(last_burn_ns=ends_ns[-1])
+        return Decision(force, course, settled_ns(ends_ns[-1], self.drift))
 
     def _forecast(self, seconds: Array, drags: Sequence[tuple[float, float]]) -> Array:
         """[time, drag, element]. The drag strays from its estimate as the root of the time."""
