@@ -18,7 +18,7 @@ from gncd.astro.time import SECOND
 from gncd.codec.values import write_state
 from gncd.v1.common_pb2 import SOLVER_STATUS_INFEASIBLE, SOLVER_STATUS_OPTIMAL
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
-from helpers import EPOCH, case, command, flight, flown, missed, record
+from helpers import EPOCH, case, command, flight, flown, missed, record, replies_of
 
 A_M, TILT = 6.9e6, 0.9
 NEAR_THE_SLOT = "injection={a_m=-6000, ex=0, i_deg=0, raan_deg=0.01, u_deg=-4}"
@@ -173,3 +173,15 @@ def test_a_vehicle_that_falls_while_it_should_be_kept_misses(tmp_path):
     changes = "orbit.a_m=6540000", "requirements.max_ground_track_error_m=1e8"
     summary, _ = flight(tmp_path, case("starlink-slot"), *changes, record=False)
     assert "flight_cut_short_s" in [one.name for one in missed(summary)]
+
+
+def test_a_keeping_burn_is_flown_whole_however_short_the_steps():
+    phases = "thrust_planning.mission.phases=[{keep_slot={duration_s=1e5}}]"
+    start = "injection={a_m=-40, ex=0, i_deg=0, raan_deg=0, u_deg=0.008}"
+    steps = list(replies_of("leo-life", phases, start, "step_s=20", "duration_s=30000"))
+    truth, planned = steps[-1][0], {}
+    for _, reply in steps:
+        for burn in reply.orbit.planned_burns:
+            planned.setdefault(burn.end_tai_ns, (burn.end_tai_ns - burn.start_tai_ns) / SECOND)
+    assert truth.burns == len(planned) > 0
+    assert truth.delta_v_m_s == pytest.approx(sum(planned.values()) * 0.98 * 0.07 / 300, rel=0.01)

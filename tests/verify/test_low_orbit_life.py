@@ -41,3 +41,13 @@ def test_a_flight_that_is_left_to_decay_ends_with_its_reentry(tmp_path):
     summary, _ = flight(tmp_path, case("starlink-deorbit"), record=False)
     assert not missed(summary)
     assert summary.metrics["reentry_time_s"] < 1296000
+
+
+def test_a_slot_is_reached_and_kept_with_the_attitude_flown_and_pictures_taken(tmp_path):
+    phases = "[{reach_slot={distance_m=200, delta_v_per_day_m_s=5}}, {keep_slot={duration_s=9e4}}]"
+    changes = f"thrust_planning.mission.phases={phases}", "orbit_control.min_fuel={}"
+    changes += "injection={a_m=-600, u_deg=-0.05}", "duration_s=130000"
+    changes += ("requirements={unfinished_phases=0, worst_phase_miss=1}",)
+    summary, _ = flight(tmp_path, case("template-raise-with-attitude"), *changes, record=False)
+    assert not missed(summary)
+    assert summary.metrics["keeping_ground_track_error_m"] < 250

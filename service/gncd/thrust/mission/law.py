@@ -20,7 +20,7 @@ from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
 from gncd.model.commands import Firing
 from gncd.model.quality import Quality
-from gncd.model.segments import Segments, timeline_of
+from gncd.model.segments import timeline_of
 from gncd.model.steps import ThrustPlanningStep
 from gncd.solvers.status import Status
 from gncd.thrust.law import NO_THRUSTER, Demand, Hardware, Law, Reach, Situation
@@ -73,10 +73,8 @@ class MissionLaw(Law):
         until_ns = now_ns + self._span_ns
         if not (orbit and situation.working.any()):
             quality = _NO_ORBIT if situation.working.any() else NO_THRUSTER
-            reach = self._reach(state, situation)
-            return Memory(state, None, memory.out_of_use), Demand(
-                [], quality, until_ns, reach, phases_done=state.phases_done
-            )
+            idle = Demand([], quality, until_ns)
+            return Memory(state, None, memory.out_of_use), self._with_phase(idle, state, situation)
 
         angles = np.array(orbit.thrust_angles_rad or (0.0, 0.0))
         if len(angles) != 2 or not np.abs(angles).max() < 1:
@@ -96,7 +94,7 @@ class MissionLaw(Law):
         )
         asked, directions = memory.direction_rtn, progress.directions
         if self._is_handed_over(state):
-            directions = _following(situation.step.force, craft, progress.due_ns)
+            directions = _following(situation, craft, progress.due_ns)
         if craft.banks:
             firings = firings_of(craft.banks, self._thrusters, directions, now_ns, until_ns)
             limits = self._max_error_rad, max(bank.min_on_ns for bank in craft.banks)
@@ -112,10 +110,10 @@ class MissionLaw(Law):
         else:
             firings = self._firings(directions, angles, now_ns, until_ns)
             demand = Demand(firings, quality, until_ns)
-        reach = self._reach(state, situation)
-        return Memory(state, asked, out_of_use), demand._replace(
-            reach=reach, phases_done=state.phases_done
-        )
+        return Memory(state, asked, out_of_use), self._with_phase(demand, state, situation)
+
+    def _with_phase(self, demand: Demand, state: MissionState, situation: Situation) -> Demand:
+        return demand._replace(reach=self._reach(state, situation), phases_done=state.phases_done)
 
     def _is_handed_over(self, state: MissionState) -> bool:
         phases = self._mission.phases
@@ -160,15 +158,15 @@ class MissionLaw(Law):
         ]
 
 
-def _following(force: Segments, craft: Craft, end_ns: int) -> Timeline:
+def _following(situation: Situation, craft: Craft, end_ns: int) -> Timeline:
     """The burns that give the force that OrbitControl wants, until the end of the phase."""
-    wanted = timeline_of(force)
+    wanted = timeline_of(situation.step.force)
     end_ns = min(end_ns, int(wanted.edges_ns[-1]), craft.epoch_ns + DAY)
     if end_ns <= craft.epoch_ns:
         return Timeline()
     wanted = wanted.between(craft.epoch_ns, end_ns)
     impulses_n_s = wanted.values * wanted.durations_s[:, None] * craft.thrust_scale
-    return whole_burns(craft, wanted.edges_ns, impulses_n_s / craft.mass_kg)
+    return whole_burns(craft, wanted.edges_ns, impulses_n_s / craft.mass_kg, bool(situation.lit))
 
 
 def _burns(directions: Timeline, angles: Array, now_ns: int, until_ns: int) -> list[Burn]:

@@ -134,9 +134,8 @@ class _Planner:
         if (left_s := course.arrival_s - self._now_s) < self._period_s / 2:
             return None
         gap = self._gap.copy()
-        carried = course[-2:] + self._drift.gap_rates(self._own[A]) * (
-            self._now_s - course.planned_s
-        )
+        drifted = self._drift.gap_rates(self._own[A]) * (self._now_s - course.planned_s)
+        carried = np.add([course.node_gap, course.u_gap], drifted)
         gap[NODE:] = carried + wrap_angle(gap[NODE:] - carried)
         rendezvous = self._rendezvous(gap, left_s)
         solution = rendezvous.solve(costate if len(costate) == len(gap) else None)

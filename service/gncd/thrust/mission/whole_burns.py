@@ -15,21 +15,28 @@ _LEAST_NS = SECOND // 100
 _FULL = 0.999
 
 
-def whole_burns(craft: Craft, edges_ns: IntArray, delta_vs: Array) -> Timeline:
+def whole_burns(craft: Craft, edges_ns: IntArray, delta_vs: Array, lit: bool = False) -> Timeline:
     """Directions that keep out of windows and eclipses, and keep the minimum on-time.
 
-    Each run of cells with thrust gives one burn of the same impulse, about its centroid.
+    Each run of cells with thrust gives one burn of the same impulse, about its centroid. If
+    the thruster is `lit`, a burn that goes on from now may be of any length.
     """
     sizes = np.linalg.norm(delta_vs, axis=1)
     if not sizes.any():
         return Timeline()
     cells = Timeline(edges_ns, delta_vs / np.maximum(sizes, 1e-300)[:, None])
     on_ns = np.minimum(sizes / craft.acceleration * SECOND / _FULL, np.diff(edges_ns))
-    spans = [_about_centroid(craft, cells, on_ns, run) for run in _runs(craft, cells, on_ns)]
+    going_on_ns = craft.epoch_ns if lit else None
+    spans = [
+        _about_centroid(cells, on_ns, run, craft.min_on_ns * (edges_ns[run.start] != going_on_ns))
+        for run in _runs(craft, cells, on_ns)
+    ]
     wanted = _only_in(cells, spans)
     closed_ns = craft.closed(wanted, int(edges_ns[-1]))
     allowed = [free for span in burn_spans(wanted) for free in free_spans(closed_ns, *span)]
-    return _only_in(cells, [(a, b) for a, b in allowed if b - a >= craft.min_on_ns])
+    return _only_in(
+        cells, [(a, b) for a, b in allowed if b - a >= craft.min_on_ns or a == going_on_ns]
+    )
 
 
 def burn_spans(directions: Timeline) -> list[tuple[int, int]]:
@@ -56,12 +63,12 @@ def _runs(craft: Craft, cells: Timeline, on_ns: Array) -> Iterator[slice]:
         first = k if on and first is None else first
 
 
-def _about_centroid(craft: Craft, cells: Timeline, on_ns: Array, run: slice) -> tuple[int, int]:
+def _about_centroid(cells: Timeline, on_ns: Array, run: slice, min_on_ns: int) -> tuple[int, int]:
     first_ns, last_ns = int(cells.edges_ns[run.start]), int(cells.edges_ns[run.stop])
     total_ns = round(on_ns[run].sum())
-    if total_ns < max(craft.min_on_ns / 2, _LEAST_NS):
+    if total_ns < max(min_on_ns / 2, _LEAST_NS):
         return first_ns, first_ns
-    length_ns = min(max(total_ns, craft.min_on_ns), last_ns - first_ns)
+    length_ns = min(max(total_ns, min_on_ns), last_ns - first_ns)
     middle_ns = round(np.average(cells.middles_ns[run] - first_ns, weights=on_ns[run]))
     start_ns = first_ns + min(max(middle_ns - length_ns // 2, 0), last_ns - first_ns - length_ns)
     return start_ns, start_ns + length_ns
