@@ -18,6 +18,7 @@ MODULES = [
     "loop_step",
     "footprint",
     "scaling",
+    "large_files",
 ]
 
 

@@ -1,21 +1,25 @@
 """Builders for the messages and orbits that many tests need."""
 
+import json
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
+from typer.testing import CliRunner
 
 from benchmarks import timing
 from gnc_client import in_process
+from gnc_client.commands.app import app
 from gnc_sim.flight import FlightOptions, fly, make_plant
 from gnc_sim.link import Link
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.telemetry import Telemetry
-from gncd.astro.elements import state_from_elements
+from gncd.astro.elements import elements_from_state, mean_motion, state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame
 from gncd.astro.propagation import propagate
@@ -156,3 +160,20 @@ def flown(asked, plan, model):
     ]
     thrusts[1::2] /= np.diff(edges)[1::2, None] / SECOND
     return edges, propagate(model, edges, state, thrusts)
+
+
+def gncctl(*words):
+    """In this process. Gives the facts that it prints, and its notes."""
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        done = CliRunner().invoke(app, [*map(str, words), "--json"], catch_exceptions=False)
+    assert done.exit_code == 0, done.stderr
+    return json.loads(done.stdout), done.stderr + "".join(str(one.message) for one in warned)
+
+
+def two_body(seconds, state=None):
+    """The orbit of the files in cases/files, by Kepler's equation."""
+    state = np.array([6878137.0, 0, 0, 0, 4732.068044, 5963.154432]) if state is None else state
+    elements = elements_from_state(state)
+    rate = np.eye(6)[5] * mean_motion(elements[0])
+    return np.array([state_from_elements(elements + rate * t) for t in seconds])

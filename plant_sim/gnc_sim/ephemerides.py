@@ -6,7 +6,7 @@ import numpy as np
 
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.aem import Attitudes, write_aem
-from gnc_client.formats.oem import write_oem
+from gnc_client.formats.oem_writer import write_oem
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.plant import Truth

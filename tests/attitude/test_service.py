@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gnc_client import Ephemeris, Rejected
-from gnc_client.formats.oem import write_oem
+from gnc_client.formats.oem_writer import write_oem
 from gnc_sim.scenario.load import load_scenario
 from gncd.astro.frames import Frame, convert_state
 from gncd.astro.rotations import orbit_attitude

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gnc_client import BadInput, Ephemeris
-from gnc_client.formats.oem import write_oem
+from gnc_client.formats.oem_writer import write_oem
 from gnc_client.formats.orbit import read_orbit
 from gncd.astro.frames import Frame
 from gncd.astro.time import SECOND, TimeScale, parse_epoch

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gnc_client import Ephemeris
-from gnc_client.formats.oem import write_oem
+from gnc_client.formats.oem_writer import write_oem
 from gncd.astro.constants import EARTH_RADIUS, GM_EARTH
 from gncd.astro.elements import state_from_elements
 from gncd.astro.forces import ForceModel

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.transfers import request_for
 from gnc_client import BadInput, Ephemeris
-from gnc_client.formats.oem import write_oem
+from gnc_client.formats.oem_writer import write_oem
 from gncd.astro.elements import elements_from_keplerian, elements_from_states, state_from_elements
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import Frame, convert_states

@@ -20,6 +20,7 @@ from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation
 from gncd.v1 import orbit_control_pb2 as orbit
 from gncd.v1 import thrust_planning_pb2 as thrust
+from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
@@ -123,10 +124,11 @@ class AsyncClient:
         smooth: bool = False,
         predict_s: float | None = None,
         predict_step_s: float | None = None,
+        step_s: float | None = None,
+        first_orbit: OrbitState | None = None,
     ) -> DeterminedOrbit:
-        return await asyncio.to_thread(
-            self._ground.determine_orbit, measured, settings, smooth, predict_s, predict_step_s
-        )
+        options = smooth, predict_s, predict_step_s, step_s, first_orbit
+        return await asyncio.to_thread(self._ground.determine_orbit, measured, settings, *options)
 
     async def propagate(self, request: navigation.PropagateRequest) -> Ephemeris:
         return await asyncio.to_thread(self._ground.propagate, request)

@@ -10,11 +10,11 @@ from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 from gncd.v1.navigation_pb2 import NavigationState
 
 
-def frame_of_fixes(epochs_ns: IntArray, fixes: Array, frame: Frame) -> SensorFrame:
+def frame_of_fixes(epochs_ns: IntArray, fixes: Array, frame: Frame | str) -> SensorFrame:
     """A step at the last of these epochs. A row is a position, or a position and a velocity."""
-    message = SensorFrame(epoch_tai_ns=int(epochs_ns[-1]))
+    message, axes = SensorFrame(epoch_tai_ns=int(epochs_ns[-1])), Frame.named(frame)
     for epoch_ns, row in zip(epochs_ns, fixes, strict=True):
-        write_state(message.measurements.gnss_fixes.add(), int(epoch_ns), row, frame)
+        write_state(message.measurements.gnss_fixes.add(), int(epoch_ns), np.asarray(row), axes)
     return message
 
 

@@ -23,6 +23,7 @@ from gncd.v1.attitude_tracking_pb2 import (
     FindPassesRequest,
     Pass,
 )
+from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (
@@ -110,10 +111,13 @@ class Client:
         smooth: bool = False,
         predict_s: float | None = None,
         predict_step_s: float | None = None,
+        step_s: float | None = None,
+        first_orbit: OrbitState | None = None,
     ) -> ground.DeterminedOrbit:
-        """A state for each fix or epoch of ranges, and for `predict_s` beyond."""
+        """A state for each epoch, or every `step_s`; and for `predict_s` beyond."""
+        spacing = {"predict_s": predict_s, "predict_step_s": predict_step_s, "step_s": step_s}
         request = ground.determination_request(
-            measured, settings, smooth=smooth, predict_s=predict_s, predict_step_s=predict_step_s
+            measured, settings, smooth=smooth, first_orbit=first_orbit, **spacing
         )
         responses = self._call("navigation", "DetermineOrbit", request)
         return ground.determined_orbit(
@@ -124,11 +128,7 @@ class Client:
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))
 
     def find_passes(self, request: FindPassesRequest) -> list[Pass]:
-        return [
-            found
-            for batch in self._call("attitude", "FindPasses", request)
-            for found in batch.passes
-        ]
+        return ground.found_passes(self._call("attitude", "FindPasses", request))
 
     def plan_mission(
         self, request: PlanMissionRequest, on_progress: Callable[[float], None] | None = None

@@ -48,7 +48,7 @@ class PreciseOrbits:
         covered &= known_ns[after] - known_ns[after - 1] <= 1.5 * np.median(np.diff(known_ns))
         states = convert_states(
             epochs_ns,
-            np.hstack(interpolate(known_ns, track.positions_m, epochs_ns)),
+            interpolate(known_ns, track.positions_m, epochs_ns)[0],
             Frame.ITRF,
             Frame.GCRF,
         )
@@ -65,7 +65,7 @@ def _joined(parts: list[Track]) -> Track:
     epochs_ns, kept = np.unique(
         np.concatenate([part.epochs_ns for part in parts]), return_index=True
     )
-    fields = "positions_m", "velocities", "clocks_s"
+    fields = "positions_m", "clocks_s"
     return Track(
         epochs_ns,
         *(np.concatenate([getattr(part, field) for part in parts])[kept] for field in fields),

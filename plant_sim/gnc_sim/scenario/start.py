@@ -1,6 +1,7 @@
 """When and where a flight starts."""
 
 import math
+import warnings
 from functools import lru_cache
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def read_start(setup: Setup, folder: Path) -> tuple[int, Array, Array]:
     """The epoch, and the GCRF states of the nominal orbit and of the vehicle."""
     orbit, error = setup.orbit, setup.injection
     stored = _read_file(orbit, folder) if orbit.elements == "file" else None
-    epoch_ns = int(stored.epochs_ns[0]) if stored and not setup.epoch else _read_epoch(setup.epoch)
+    epoch_ns = stored.span_ns[0] if stored and not setup.epoch else _read_epoch(setup.epoch)
     if design := designed(setup):
         frame = Frame.TOD
         nominal = elements_from_state(convert_state(epoch_ns, design.state, Frame.GCRF, frame))
@@ -142,9 +143,10 @@ def _design(
 def _nominal_elements(orbit: Orbit, stored: Ephemeris | None, epoch_ns: int) -> tuple[Array, Frame]:
     if stored:
         with within("epoch"):
-            return elements_from_state(
-                stored.at(np.array([epoch_ns])).in_frame(Frame.TOD).states[0]
-            ), Frame.TOD
+            then = stored.at(np.array([epoch_ns])).in_frame(Frame.TOD)
+        for note in then.notes:
+            warnings.warn(note, stacklevel=2)
+        return elements_from_state(then.states[0]), Frame.TOD
     if orbit.elements == "station":
         tilt, drift = (
             np.radians([orbit.ix_deg, orbit.iy_deg]),

@@ -1,6 +1,5 @@
 """The true orbit: the full field, NRLMSISE-00, Sun, Moon and radiation pressure."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +12,17 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import DensityRatio, ForceModel
-from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead, propagate, reentry_ahead
+from gncd.astro.propagation import (
+    DENSITY_SPAN_NS,
+    density_ahead,
+    may_reenter,
+    propagate,
+    reentry_ahead,
+)
 from gncd.codec.forces import read_ocean_tides
 from gncd.codec.vehicle import read_body
 
 _TOP_OF_AIR_M = EARTH_RADIUS + 2.5e6
-_MAY_FALL_BELOW_M = EARTH_RADIUS + 250e3  # of the perigee, within one leg
 
 
 class TrueOrbit:
@@ -73,10 +77,9 @@ class TrueOrbit:
     def prepare(self, until_ns: int, mass_kg: float) -> int:
         """Ready the air for a leg towards `until_ns`, and return the end of that leg."""
         end_ns = self._with_air(until_ns)
-        a, ex, ey = elements_from_state(self.state)[:3].tolist()
-        if a * (1 - math.hypot(ex, ey)) > _MAY_FALL_BELOW_M:
+        if not may_reenter(self.state):
             return end_ns
-        model = self._model(replace(self._field, gravity_degree=2, ocean_tides=None), mass_kg)
+        model = self._model(self._field, mass_kg)
         reentry_ns = reentry_ahead(model, self.epoch_ns, self.state, end_ns, self._density)
         self._reentry_ns = None if reentry_ns is None else max(reentry_ns, self.epoch_ns + 1)
         return self._reentry_ns or end_ns

@@ -20,6 +20,7 @@ _PROFILE = np.array([
     (600, 1.454e-13), (700, 3.614e-14), (800, 1.170e-14), (900, 5.245e-15), (1000, 3.019e-15),
     (1268, 1.111e-15),
 ])  # fmt: skip
+MOST_FLUX_SFU = 400.0  # more is a radio burst, which does not heat the air
 _HEIGHTS = _PROFILE[:, 0] * 1e3
 _LOG_DENSITIES = np.log(_PROFILE[:, 1])
 
@@ -62,6 +63,7 @@ def msis_density(epochs_ns: IntArray, positions_itrf: Array, weather: SpaceWeath
     dates = np.datetime64("2000-01-01", "ns") + utc_ns.astype("timedelta64[ns]")
     longitude, latitude, height = geodetic_from_itrf(positions_itrf)
     flux, mean_flux, ap = weather.at(epochs_ns).T
+    flux = np.where(flux > MOST_FLUX_SFU, mean_flux, flux)
     place = np.degrees(longitude), np.degrees(latitude), np.maximum(height, 0) / 1e3
     output = pymsis.calculate(dates, *place, flux, mean_flux, np.tile(ap[:, None], 7), version=0)
     return np.array(output.reshape(len(dates), -1)[:, 0], dtype=float)

@@ -11,7 +11,7 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.earth_orientation import EarthOrientation
 from gncd.astro.sky import SPIN, Sky, intermediate_from_gcrf, itrf_from_gcrf, look_up, sky_between
 from gncd.astro.vectors import AXES, Mat, Vec, add, orbit_axes, put, rotate, rotate_back, sub, take
-from gncd.errors import BadInput, suggest
+from gncd.errors import BadInput
 from gncd.jit.kernel import also_in_kernels, kernel
 
 
@@ -24,13 +24,16 @@ class Frame(StrEnum):
 
     @classmethod
     def named(cls, name: str) -> "Frame":
-        """Also takes the usual aliases. Realisations of the ITRF differ by centimetres."""
+        """Also takes the usual aliases. Realisations of the ITRF differ by centimetres.
+
+        A near spelling is never offered: GRC turns with the Earth, and GCRF does not.
+        """
         key = name.strip().upper()
-        if key.startswith(("ITRF", "IGS", "IGB")) or key in ("ECEF", "WGS84"):
+        if key.startswith(("ITRF", "IGS", "IGB")) or key in ("ECEF", "ECF", "WGS84", "ITRS", "GRC"):
             return cls.ITRF
-        key = {"J2000": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF"}.get(key, key)
+        key = {"J2000": "EME2000", "MEME": "EME2000", "ICRF": "GCRF", "GCRS": "GCRF"}.get(key, key)
         if key not in cls.__members__:
-            raise BadInput("", f"'{name}' is not a supported frame; {suggest(key, cls)}")
+            raise BadInput("", f"'{name}' is not a supported frame: {', '.join(cls)}")
         return cls[key]
 
 

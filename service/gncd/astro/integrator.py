@@ -11,11 +11,13 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_POLAR_RADIUS, GM_EARTH
-from gncd.astro.forces import PARTIALS, Forces, derivative
+from gncd.astro.forces import PARTIALS, Forces, derivative, drag
+from gncd.astro.sky import itrf_from_gcrf
 from gncd.astro.tableaus import DORMAND_PRINCE_5, DORMAND_PRINCE_8, RUNGE_KUTTA_4
 from gncd.astro.vectors import Vec, norm, take
 from gncd.jit.kernel import kernel
 
+_TOP_OF_THICK_AIR_M = EARTH_POLAR_RADIUS + 200e3
 _FOURTH_ORDER_ANGLE = 0.0015
 _FIFTH_ORDER_ANGLE = 0.0125
 
@@ -41,8 +43,19 @@ def _step(
 
 
 @kernel
+def _is_falling(forces: Forces, t: float, h: float, y: Array) -> bool:
+    """In air that would take half the speed in a step. The method is unstable there, and would
+    throw the vehicle out to any distance.
+    """
+    if not forces.drag_m2_kg or norm(take(y, 0)) > _TOP_OF_THICK_AIR_M:
+        return False
+    braking = drag(forces, t, itrf_from_gcrf(forces.sky, t), take(y, 0), take(y, 3))
+    return norm(braking) * abs(h) > 0.5 * norm(take(y, 3))
+
+
+@kernel
 def advance(forces: Forces, scales: Vec, thrust_rtn: Vec, t: float, end: float, y: Array) -> None:
-    """Move `y` in place from `t` to `end`, either way. It turns to NaN on meeting the ground."""
+    """Move `y` in place from `t` to `end`, either way. It turns to NaN on falling to the ground."""
     while t != end:
         distance = norm(take(y, 0))
         if not distance > EARTH_POLAR_RADIUS:
@@ -58,7 +71,7 @@ def advance(forces: Forces, scales: Vec, thrust_rtn: Vec, t: float, end: float, 
             tableau = DORMAND_PRINCE_5
         else:
             tableau = DORMAND_PRINCE_8
-        if steps > 1 and t + h == t:
+        if (steps > 1 and t + h == t) or _is_falling(forces, t, h, y):
             y[:] = np.nan
             return
         _step(forces, scales, thrust_rtn, tableau, t, (t + h) - t if steps > 1 else h, y)

@@ -1,6 +1,6 @@
 """When a ground target is in view."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from gncd.astro.windows import windows_where_negative
 from gncd.jit.kernel import kernel
 
 SAMPLE_NS = 20 * SECOND
+_COASTING = ForceModel(8, True, True)
 _FINE_SAMPLES = 2000
 _WIDEST_STEP = 0.35  # radians of elevation that a peak can hide between two samples
 
@@ -62,9 +63,17 @@ def sun_elevations(up: Vec, epochs_ns: IntArray) -> Array:
 
 
 def find_passes(
-    place: Vec, up: Vec, least_elevation: float, epochs_ns: IntArray, states: Array
+    place: Vec,
+    up: Vec,
+    least_elevation: float,
+    epochs_ns: IntArray,
+    states: Array,
+    follow: Callable[[IntArray], Array] | None = None,
 ) -> Iterator[Pass]:
-    """Along a track sampled every SAMPLE_NS. Each near miss is looked at again, more finely."""
+    """Along a track sampled every SAMPLE_NS. Each near miss is looked at again, more finely.
+
+    That is by `follow`, which gives states at any epochs; or else by coasting from a sample.
+    """
     margin = min(_WIDEST_STEP, 0.02 + least_elevation / 4)
     elevations = views_along(place, up, epochs_ns, states)[:, 1]
     for start_ns, end_ns in windows_where_negative(
@@ -74,7 +83,7 @@ def find_passes(
         step_ns = max((end_ns - start_ns) // _FINE_SAMPLES, SECOND)
         last_ns = min(end_ns + SAMPLE_NS, epochs_ns[-1])
         fine_ns = np.append(np.arange(epochs_ns[first], last_ns, step_ns), last_ns)
-        track = propagate(ForceModel(8, True, True), fine_ns, states[first])
+        track = follow(fine_ns) if follow else propagate(_COASTING, fine_ns, states[first])
         views = views_along(place, up, fine_ns, track)
         for rise_ns, set_ns in windows_where_negative(
             fine_ns, least_elevation - views[:, 1]

@@ -1,11 +1,16 @@
 """Orbit propagation in the GCRF, with or without the state transition matrix."""
 
+import math
+from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.astro.atmosphere import SpaceWeather, msis_density, static_density
+from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import NOMINAL_SCALES, PARTIALS, DensityRatio, ForceModel
 from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf, rotation_from_gcrf
 from gncd.astro.integrator import integrate, with_unit_partials
@@ -14,6 +19,7 @@ from gncd.errors import BadInput
 
 REENTRY_HEIGHT_M = 100e3  # above the ellipsoid; from there a fall takes minutes
 
+_MAY_FALL_BELOW_M = EARTH_RADIUS + 250e3  # of the perigee
 _REENTRY_SAMPLE_NS = 10 * SECOND
 _DENSITY_SAMPLES = 60
 _DENSITY_SAMPLE_NS = 30 * SECOND
@@ -95,31 +101,71 @@ def propagate_in_weather(
     model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather
 ) -> Array:
     """As `propagate`, with NRLMSISE-00 for the air. The epochs run one way."""
-    if not model.drag_m2_kg or epochs_ns[0] == epochs_ns[-1]:
-        return propagate(model, epochs_ns, state)
+    return _in_legs(model, epochs_ns, state, weather, False).states
+
+
+class Flown(NamedTuple):
+    epochs_ns: IntArray
+    states: Array
+    reentered: bool  # at the last epoch
+
+
+def propagate_until_reentry(
+    model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather | None = None
+) -> Flown:
+    """In NRLMSISE-00 if there is weather. Forwards, it ends at the epoch of a re-entry."""
+    return _in_legs(model, epochs_ns, state, weather, epochs_ns[-1] > epochs_ns[0])
+
+
+def _in_legs(
+    model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather | None, ends: bool
+) -> Flown:
+    weather = weather if model.drag_m2_kg else None
+    if epochs_ns[0] == epochs_ns[-1] or not (weather or ends):
+        return Flown(epochs_ns, propagate(model, epochs_ns, state), False)
     direction = 1 if epochs_ns[-1] > epochs_ns[0] else -1
     elapsed = direction * (epochs_ns - epochs_ns[0])
     stops = np.union1d(elapsed, np.arange(0, elapsed[-1], DENSITY_SPAN_NS))
     renewals = [*np.flatnonzero(stops[:-1] % DENSITY_SPAN_NS == 0), len(stops) - 1]
     states: Array = np.tile(state, (len(stops), 1))
     for first, last in pairwise(renewals):
-        leg = epochs_ns[0] + direction * stops[first : last + 1]
-        density = density_ahead(model, int(leg[0]), states[first], weather, direction)
-        states[first : last + 1] = propagate(model, leg, states[first], density=density)
-    wanted: Array = states[np.searchsorted(stops, elapsed)]
-    return wanted
+        leg, start = epochs_ns[0] + direction * stops[first : last + 1], states[first]
+        density = density_ahead(model, int(leg[0]), start, weather, direction) if weather else None
+        reentry_ns = (
+            reentry_ahead(model, int(leg[0]), start, int(leg[-1]), density) if ends else None
+        )
+        if reentry_ns is not None:
+            leg = np.append(leg[leg < reentry_ns], reentry_ns)
+            states[first : first + len(leg)] = propagate(model, leg, start, density=density)
+            before = epochs_ns < reentry_ns
+            rows = np.append(np.searchsorted(stops, elapsed[before]), first + len(leg) - 1)
+            return Flown(np.append(epochs_ns[before], reentry_ns), states[rows], True)
+        states[first : last + 1] = propagate(model, leg, start, density=density)
+    return Flown(epochs_ns, states[np.searchsorted(stops, elapsed)], False)
 
 
 def reentry_ahead(
     model: ForceModel, epoch_ns: int, state: Array, end_ns: int, density: DensityRatio | None = None
 ) -> int | None:
     """When a coasting vehicle first sinks through REENTRY_HEIGHT_M, if that is by `end_ns`."""
+    if not may_reenter(state):
+        return None
+    model = replace(model, gravity_degree=min(model.gravity_degree, 2), ocean_tides=None)
     epochs_ns = np.append(np.arange(epoch_ns, end_ns, _REENTRY_SAMPLE_NS), end_ns)
     track = _rows(model, epochs_ns, np.array(state, dtype=float), None, density)
     places = np.nan_to_num(track[:, :3]) @ rotation_from_gcrf(epoch_ns, Frame.ITRF).T
     margins_m = geodetic_from_itrf(places)[2] - REENTRY_HEIGHT_M
-    if not len(below := np.flatnonzero(margins_m < 0)):
+    rising = np.einsum("ki,ki->k", track[:, :3], track[:, 3:]) > 0  # as from a launch
+    if not len(below := np.flatnonzero((margins_m < 0) & ~rising)):
         return None
     after, before = below[0], max(below[0] - 1, 0)
-    part = margins_m[before] / (margins_m[before] - margins_m[after]) if after else 0.0
+    part = (
+        margins_m[before] / (margins_m[before] - margins_m[after]) if margins_m[before] > 0 else 0.0
+    )
     return int(epochs_ns[before]) + int(part * (epochs_ns[after] - epochs_ns[before]))
+
+
+def may_reenter(state: Array) -> bool:
+    """Within about half an hour."""
+    a, ex, ey = elements_from_state(np.array(state, dtype=float))[:3].tolist()
+    return bool(a * (1 - math.hypot(ex, ey)) < _MAY_FALL_BELOW_M)

@@ -9,15 +9,17 @@ import re
 from datetime import date, timedelta
 from enum import StrEnum
 
+import erfa
 import numpy as np
 
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.leap_seconds import tai_minus_utc_s
-from gncd.errors import BadInput, suggest
+from gncd.errors import BadInput
 
 SECOND = 1_000_000_000
 DAY = 86400 * SECOND
 DAY_ZERO = date(2000, 1, 1)
+_JD_OF_DAY_ZERO = 2451544.5
 
 # UTC has had whole leap seconds since 1972; the Sun and Moon series end in 2100.
 EARLIEST = (date(1972, 1, 1) - DAY_ZERO).days * DAY
@@ -30,12 +32,14 @@ class TimeScale(StrEnum):
     TT = "TT"
     GPS = "GPS"
     UT1 = "UT1"
+    TDB = "TDB"
 
     @classmethod
     def named(cls, name: str) -> "TimeScale":
         key = name.strip().upper()
+        key = {"GPST": "GPS", "TDT": "TT"}.get(key, key)
         if key not in cls.__members__:
-            raise BadInput("", f"'{name}' is not a supported time scale; {suggest(key, cls)}")
+            raise BadInput("", f"'{name}' is not a supported time scale: {', '.join(cls)}")
         return cls[key]
 
 
@@ -53,9 +57,9 @@ def nanoseconds(seconds: float) -> int:
     return round(seconds * SECOND)
 
 
-def parse_epoch(text: str, scale: TimeScale) -> int:
+def parse_epoch(text: str, scale: TimeScale | str) -> int:
     """Read an ISO 8601 or CCSDS date, year first, by month and day or by day of the year."""
-    match = _TIMESTAMP.fullmatch(text.strip())
+    match, scale = _TIMESTAMP.fullmatch(text.strip()), _scale(scale)
     if not match:
         raise BadInput("", f"'{text}' is not a date; write it year first, as 2021-03-20T12:00:00")
     day = _day_number(match)
@@ -65,12 +69,21 @@ def parse_epoch(text: str, scale: TimeScale) -> int:
     if hour > 23 or minute > 59 or second > 59 + leap_s:
         raise BadInput("", f"'{text}' is not a time of that day in {scale}")
     fraction_ns = (int((match["fraction"] or "").ljust(10, "0")[:10]) + 5) // 10
-    reading = day * DAY + (hour * 3600 + minute * 60 + second) * SECOND + fraction_ns
-    if not EARLIEST <= reading < LATEST:
+    if not EARLIEST <= day * DAY < LATEST:
         raise BadInput("", f"'{text}' is outside the years 1972 to 2099")
+    return epoch_of_day(day, (hour * 3600 + minute * 60 + second) * SECOND + fraction_ns, scale)
+
+
+def epoch_of_day(day: int, time_ns: int, scale: TimeScale) -> int:
+    """The inverse of `day_and_time`."""
+    reading = day * DAY + time_ns
     if scale is TimeScale.UTC:
         return reading + tai_minus_utc_s(day) * SECOND
     return reading - _ahead_of_tai(scale, reading - _ahead_of_tai(scale, reading))
+
+
+def _scale(scale: TimeScale | str) -> TimeScale:
+    return scale if isinstance(scale, TimeScale) else TimeScale.named(scale)
 
 
 def _day_number(match: re.Match[str]) -> int:
@@ -88,6 +101,9 @@ def _day_number(match: re.Match[str]) -> int:
 def _ahead_of_tai(scale: TimeScale, epoch_ns: int) -> int:
     if scale is TimeScale.UT1:
         return nanoseconds(bundled_earth_orientation().at(np.array([epoch_ns / SECOND]))[0, 2])
+    if scale is TimeScale.TDB:  # at the Earth's centre
+        periodic_s = erfa.dtdb(_JD_OF_DAY_ZERO, epoch_ns / DAY, 0.0, 0.0, 0.0, 0.0)
+        return _AHEAD_OF_TAI[TimeScale.TT] + nanoseconds(periodic_s)
     return _AHEAD_OF_TAI[scale]
 
 
@@ -113,9 +129,9 @@ def parse_scaled_epoch(text: str, default: TimeScale | None = None) -> int:
     return parse_epoch(text, default)
 
 
-def format_epoch(epoch_ns: int, scale: TimeScale) -> str:
+def format_epoch(epoch_ns: int, scale: TimeScale | str) -> str:
     """ISO 8601 with three, six or nine decimals: as many as the epoch needs."""
-    day, time_ns = day_and_time(int(epoch_ns), scale)
+    day, time_ns = day_and_time(int(epoch_ns), _scale(scale))
     minutes = min(time_ns // (60 * SECOND), 1439)
     second, fraction_ns = divmod(time_ns - minutes * 60 * SECOND, SECOND)
     fraction = f"{fraction_ns:09d}".removesuffix("000").removesuffix("000")

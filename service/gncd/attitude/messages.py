@@ -7,8 +7,8 @@ import numpy as np
 
 from gncd.astro.forces import ForceModel
 from gncd.astro.passes import SAMPLE_NS, find_passes
-from gncd.astro.propagation import propagate
-from gncd.astro.time import SECOND, nanoseconds
+from gncd.astro.time import DAY, SECOND, nanoseconds
+from gncd.astro.track import Track
 from gncd.attitude.drag_free import DragFreeTorque, DragFreeTorqueSettings
 from gncd.attitude.law import Timing
 from gncd.attitude.laws import DEFAULT_LAW, LAWS
@@ -27,10 +27,11 @@ from gncd.codec.rules import resolve, resolve_with_law
 from gncd.codec.settings import read_record
 from gncd.codec.values import check_epoch, read_state
 from gncd.codec.vehicle import read_body, read_dipole, read_inertia, read_structure, read_wheels
-from gncd.errors import within
+from gncd.errors import BadInput, within
 from gncd.model.agility import slew_ns
 from gncd.v1 import attitude_tracking_pb2 as pb
 
+_WIDEST_TRACK_STEP_NS, _FURTHEST_COAST_NS = 600 * SECOND, 60 * DAY
 _BATCH = 1000
 
 
@@ -68,22 +69,30 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
 
 def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesResponse | None]:
     request = resolve(request)
-    with within("initial"):
-        start_ns, state = read_state(request.initial)
     camera, targets = read_camera(request.camera), []
     for index, message in enumerate(request.targets):
         with within(f"targets[{index}]"):
             targets.append(read_target(message))
+    known = _read_track(request)
+    start_ns = request.start_tai_ns if request.HasField("start_tai_ns") else int(known.epochs_ns[0])
+    end_ns = check_epoch(start_ns + nanoseconds(request.duration_s), "duration_s")
+    if (
+        not -_FURTHEST_COAST_NS
+        < start_ns - known.epochs_ns[0]
+        < np.ptp(known.epochs_ns) + _FURTHEST_COAST_NS
+    ):
+        raise BadInput("start_tai_ns", f"is over {_FURTHEST_COAST_NS // DAY} days from the orbit")
     body = read_body(request.vehicle) if request.HasField("vehicle") else None
     areas = (body.drag_m2 / body.mass_kg, body.radiation_m2 / body.mass_kg) if body else (0.0, 0.0)
-    end_ns = check_epoch(start_ns + nanoseconds(request.duration_s), "duration_s")
+    track, reentry_ns = known.coasted(ForceModel(20, True, True, *areas), start_ns, end_ns)
+    end_ns = end_ns if reentry_ns is None else reentry_ns
     epochs_ns = np.append(np.arange(start_ns, end_ns, SAMPLE_NS), end_ns)
-    states = propagate(ForceModel(20, True, True, *areas), epochs_ns, state)
+    states = track.at(epochs_ns) if end_ns > start_ns else np.zeros((0, 6))
 
     passes = []
-    for target in targets:
+    for target in targets if len(states) else ():
         for found in find_passes(
-            target.place_itrf, target.up_itrf, camera.min_elevation_rad, epochs_ns, states
+            target.place_itrf, target.up_itrf, camera.min_elevation_rad, epochs_ns, states, track.at
         ):
             passes.append(
                 pb.Pass(
@@ -100,3 +109,17 @@ def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesR
     passes.sort(key=lambda found: found.visible.start_tai_ns)
     for first in range(0, len(passes), _BATCH):
         yield pb.FindPassesResponse(passes=passes[first : first + _BATCH])
+    if reentry_ns is not None:
+        yield pb.FindPassesResponse(reentry_tai_ns=reentry_ns)
+
+
+def _read_track(request: pb.FindPassesRequest) -> Track:
+    epochs_ns, states = list[int](), []
+    for index, message in enumerate([request.initial, *request.track]):
+        with within(f"track[{index - 1}]" if index else "initial"):
+            epoch_ns, state = read_state(message)
+            if epochs_ns and not 0 < epoch_ns - epochs_ns[-1] <= _WIDEST_TRACK_STEP_NS:
+                raise BadInput("epoch_tai_ns", "must be after the last, by at most 600 s")
+        epochs_ns.append(epoch_ns)
+        states.append(state)
+    return Track(np.array(epochs_ns), np.array(states))

@@ -27,6 +27,11 @@ def run_command(name: str, module: str) -> None:
     except (BadInput, Unreachable) as error:
         print(f"{name}: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, BadInput) else UNREACHABLE)
+    except MemoryError:
+        print(
+            f"{name}: there is not enough memory for this input; try a part of it", file=sys.stderr
+        )
+        sys.exit(BAD_INPUT)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         print(f"{name}: {where}{error.strerror or error}", file=sys.stderr)

@@ -1,133 +1,172 @@
-"""Filters or smooths a whole arc of measurements."""
+"""Filters or smooths a whole arc of measurements, and gives estimates where they are wanted."""
 
-from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray
+from gncd.astro.propagation import reentry_ahead
 from gncd.astro.time import DAY
 from gncd.errors import BadInput
 from gncd.model.estimates import MeasurementReport, OrbitEstimate
-from gncd.navigation.measurements.kind import Batch, History, in_time_order
-from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track, report_of
-from gncd.solvers.kalman import OUTLIER, smooth
+from gncd.navigation.arc_history import Stretch, follow_arc
+from gncd.navigation.measurements.kind import Batch
+from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Track
+from gncd.navigation.orbit_states import DRAG
 
-_BATCH = 2000
 _LONGEST_ARC_DAYS = 366
-_HISTORY_NUMBERS = 250_000_000  # in each matrix history: 35 days of fixes at 1 Hz
+_MOST_EPOCHS, _MOST_STATES = 3_100_000, 10_000_000  # the first is 35 days at 1 Hz
+_SETTLING_EPOCHS = 10  # the first fixes of a track say little of the velocity
 
 
-@dataclass(frozen=True)
-class _Arc:
-    """The epochs of one track, with the filter's history over them."""
-
-    epochs_ns: IntArray
-    used: Array
-    history: History
-
-    @classmethod
-    def joining(cls, runs: list[Run]) -> "_Arc":
-        parts = zip(*(run.history for run in runs), strict=True)
-        return cls(
-            np.concatenate([run.batch.epochs_ns for run in runs]),
-            np.concatenate([run.innovations != OUTLIER for run in runs]),
-            History(*(np.concatenate(part) for part in parts)),
-        )
+class Wanted(NamedTuple):
+    smoothed: bool
+    step_ns: int  # zero for an estimate at each epoch
+    ahead_ns: range  # from the last measurement
 
 
 class Determined(NamedTuple):
     report: MeasurementReport
     estimates: Iterator[tuple[OrbitEstimate, bool]]  # each with whether its epoch was used
+    last_measured_ns: int
+
+
+class _Point(NamedTuple):
+    epoch_ns: int
+    x: Array
+    covariance: Array
+    used: bool = False
 
 
 def determine_orbit(
-    orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool, ahead_ns: range
+    orbit_filter: OrbitFilter, batches: Sequence[Batch], wanted: Wanted
 ) -> Generator[None, None, Determined]:
-    """It yields wherever it may be cancelled. `ahead_ns` counts from the last measurement."""
+    """It yields wherever it may be cancelled."""
     design = orbit_filter.design
     epochs_ns = np.sort(np.concatenate([np.zeros(0, np.int64), *(b.epochs_ns for b in batches)]))
     name = batches[0].kind if batches else next(iter(design.kinds))
-    if batches and epochs_ns[-1] - epochs_ns[0] > _LONGEST_ARC_DAYS * DAY:
+    span_ns = int(np.ptp(epochs_ns)) if batches else 0
+    if span_ns > _LONGEST_ARC_DAYS * DAY:
         raise BadInput(name, f"span more than {_LONGEST_ARC_DAYS} days")
-    if len(epochs_ns) > (most := _HISTORY_NUMBERS // design.size**2):
-        raise BadInput(name, f"has {len(epochs_ns)} epochs; the limit for this filter is {most}")
+    if len(epochs_ns) > _MOST_EPOCHS:
+        raise BadInput(name, f"has {len(epochs_ns)} epochs; the limit is {_MOST_EPOCHS}")
+    if wanted.step_ns and span_ns // wanted.step_ns > _MOST_STATES:
+        raise BadInput("step_s", f"gives more than {_MOST_STATES} states")
 
-    state, runs = FilterState(), list[Run]()
-    for batch in in_time_order(batches):
-        for first in range(0, len(batch), _BATCH):
-            state, new_runs = orbit_filter.take(state, batch[first : first + _BATCH])
-            runs += new_runs
-            yield None
-    if not (arcs := _arcs(runs)):
+    stretches = yield from follow_arc(orbit_filter, batches, wanted.smoothed)
+    if not (tracks := _tracks(stretches)):
         cause = "give no orbit: two positions less than a third of an orbit apart are needed"
-        raise BadInput(name, f"{cause}, and the frame and the unit must be right")
-    for arc in arcs if smoothed else ():
-        smooth(*arc.history)
-        yield None
-
-    later_ns = [int(epochs_ns[-1]) + offset_ns for offset_ns in ahead_ns]
+        raise BadInput(name, f"{cause}, or a first guess; and the frame and the unit must be right")
+    points = _at_measurements(orbit_filter, epochs_ns, tracks)
+    if wanted.step_ns:
+        points = _resampled(orbit_filter, points, wanted)
     estimates = (
-        (design.published(epoch_ns, x, covariance, orbit_filter.mass_kg), used)
-        for epoch_ns, x, covariance, used in _estimates(orbit_filter, epochs_ns, arcs, later_ns)
+        (design.published(*point[:3], orbit_filter.mass_kg), point.used)
+        for point in _with_prediction(orbit_filter, points, wanted.ahead_ns)
     )
-    return Determined(report_of(runs), estimates)
+    report = reduce(MeasurementReport.followed_by, [one.report for one in stretches])
+    return Determined(report, estimates, int(epochs_ns[-1]))
 
 
-def _arcs(runs: list[Run]) -> list[_Arc]:
-    """The tracks that held: a track that was lost before it was trusted is a false start."""
-    tracks: list[list[Run]] = []
-    for run in runs:
-        if run.starts_track or tracks[-1][-1].lost:
+def _tracks(stretches: list[Stretch]) -> list[list[Stretch]]:
+    """Those that held: a track that was lost before it was trusted is a false start."""
+    tracks: list[list[Stretch]] = []
+    for stretch in stretches:
+        if stretch.starts_track or tracks[-1][-1].lost:
             tracks.append([])
-        tracks[-1].append(run)
-    arcs = [(_Arc.joining(track), track[-1].lost) for track in tracks]
-    return [arc for arc, lost in arcs if not lost or arc.used.sum() > 3]
+        tracks[-1].append(stretch)
+    return [one for one in tracks if not one[-1].lost or sum(s.used.sum() for s in one) > 3]
 
 
-def _estimates(
-    orbit_filter: OrbitFilter, measured_ns: IntArray, arcs: list[_Arc], ahead_ns: list[int]
-) -> Iterator[tuple[int, Array, Array, bool]]:
+def _points_of(track: list[Stretch]) -> Iterator[_Point]:
+    for stretch in track:
+        for k, epoch_ns in enumerate(stretch.epochs_ns.tolist()):
+            yield _Point(epoch_ns, stretch.states[k], stretch.covariance(k), bool(stretch.used[k]))
+
+
+def _at_measurements(
+    orbit_filter: OrbitFilter, measured_ns: IntArray, tracks: list[list[Stretch]]
+) -> Iterator[_Point]:
     """One for every epoch. Those that no track followed get the next track, carried back."""
-    epochs_ns = measured_ns.tolist()
     done = 0
-    for arc in arcs:
-        start_ns = arc.epochs_ns[0]  # which several kinds may share
-        first = int(measured_ns.searchsorted(start_ns, "right") - (arc.epochs_ns == start_ns).sum())
-        # From some way in, because the first fixes say little of the velocity.
-        yield from _carried(orbit_filter, arc, min(10, len(arc.used) - 1), epochs_ns[done:first])
+    for track in tracks:
+        own_ns, used = (np.concatenate(part) for part in zip(*(s[:2] for s in track), strict=True))
+        # Several kinds may share its first epoch.
+        first = int(measured_ns.searchsorted(own_ns[0], "right") - (own_ns == own_ns[0]).sum())
+        *_, settled = islice(_points_of(track), _SETTLING_EPOCHS + 1)
+        yield from _all_carried(orbit_filter, settled, measured_ns[done:first][::-1].tolist())[::-1]
         # The outliers that ended a track belong with the next one, if there is one.
-        count = len(arc.used) if arc is arcs[-1] else int(np.flatnonzero(arc.used)[-1]) + 1
-        for k in range(count):
-            yield (
-                epochs_ns[first + k],
-                arc.history.states[k],
-                arc.history.covariances[k],
-                arc.used[k],
-            )
+        count = len(used) if track is tracks[-1] else int(np.flatnonzero(used)[-1]) + 1
+        for last in islice(_points_of(track), count):
+            yield last
         done = first + count
-    yield from _carried(orbit_filter, arcs[-1], -1, epochs_ns[done:] + ahead_ns)
+    yield from _all_carried(orbit_filter, last, measured_ns[done:].tolist())
+
+
+def _resampled(
+    orbit_filter: OrbitFilter, points: Iterator[_Point], wanted: Wanted
+) -> Iterator[_Point]:
+    """By the filter's own dynamics, and with the last epoch too.
+
+    Smoothed estimates either side of a gap differ by the process noise alone, so one carried
+    forwards gives way evenly to the other carried back.
+    """
+    first = after = next(points)
+    for before, after in pairwise(chain([first], points)):
+        start_ns = before.epoch_ns + (first.epoch_ns - before.epoch_ns) % wanted.step_ns
+        if not (epochs_ns := range(start_ns, after.epoch_ns, wanted.step_ns)):
+            continue
+        if start_ns == before.epoch_ns:
+            yield before
+            epochs_ns = epochs_ns[1:]
+        forwards = _all_carried(orbit_filter, before, epochs_ns)
+        backwards = (
+            _all_carried(orbit_filter, after, epochs_ns[::-1])[::-1]
+            if wanted.smoothed
+            else forwards
+        )
+        for one, other in zip(forwards, backwards, strict=True):
+            part = (one.epoch_ns - before.epoch_ns) / (after.epoch_ns - before.epoch_ns)
+            x, covariance = (a + part * (b - a) for a, b in zip(one[1:3], other[1:3], strict=True))
+            yield _Point(one.epoch_ns, x, covariance)
+    yield after
+
+
+def _with_prediction(
+    orbit_filter: OrbitFilter, points: Iterator[_Point], ahead_ns: range
+) -> Iterator[_Point]:
+    """It stops short of a re-entry."""
+    for last in points:
+        yield last
+    model = orbit_filter.design.force_model(orbit_filter.mass_kg)
+    later = _carried(orbit_filter, last, (last.epoch_ns + offset_ns for offset_ns in ahead_ns))
+    yield from takewhile(
+        lambda point: (
+            reentry_ahead(model, point.epoch_ns, point.x[:DRAG], point.epoch_ns + 1) is None
+        ),
+        later,
+    )
+
+
+def _all_carried(
+    orbit_filter: OrbitFilter, start: _Point, epochs_ns: Sequence[int]
+) -> list[_Point]:
+    points = list(_carried(orbit_filter, start, epochs_ns))
+    if len(points) < len(epochs_ns):
+        raise BadInput("", "the measurements give an orbit that meets the ground")
+    return points
 
 
 def _carried(
-    orbit_filter: OrbitFilter, arc: _Arc, k: int, epochs_ns: list[int]
-) -> Iterator[tuple[int, Array, Array, bool]]:
-    start_ns = int(arc.epochs_ns[k])
-    x, covariance = arc.history.states[k], arc.history.covariances[k]
-    state = FilterState(
-        Track(
-            start_ns,
-            x,
-            covariance,
-            start_ns,
-            channels=np.zeros(orbit_filter.design.channel_count, dtype=np.int64),
-        )
-    )
-    estimates = []
-    for epoch_ns in sorted(epochs_ns, key=lambda epoch_ns: abs(epoch_ns - start_ns)):
-        state = orbit_filter.coast(state, epoch_ns)
-        if state.track is None:
-            raise BadInput("", "the measurements give an orbit that meets the ground")
-        estimates.append((epoch_ns, state.track.x, state.track.covariance, False))
-    yield from sorted(estimates, key=lambda estimate: estimate[0])
+    orbit_filter: OrbitFilter, start: _Point, epochs_ns: Iterable[int]
+) -> Iterator[_Point]:
+    """To each epoch in turn, until it meets the ground."""
+    channels = np.zeros(orbit_filter.design.channel_count, dtype=np.int64)
+    state = FilterState(Track(*start[:3], start.epoch_ns, channels=channels))
+    for epoch_ns in epochs_ns:
+        if (state := orbit_filter.coast(state, epoch_ns)).track is None:
+            return
+        yield _Point(epoch_ns, state.track.x, state.track.covariance)

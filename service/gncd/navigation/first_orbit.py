@@ -22,17 +22,23 @@ class Fix(NamedTuple):
     velocity_sigma_m_s: float  # zero for a position alone
 
 
-def first_orbit(fixes: Sequence[Fix]) -> Fix | None:
-    """The first of one or two fixes with a velocity, or None if they give none."""
+def first_orbit(fixes: Sequence[Fix], guess_m_s: Array | None = None) -> Fix | None:
+    """The first of one or two fixes with a velocity, or None if they give none.
+
+    A guess of that velocity says which way round, and how many times, it goes between far ones.
+    """
     first, last = fixes[0], fixes[-1]
     if first.velocity_sigma_m_s:
         return first
     start, end = first.state[:3], last.state[:3]
     epochs_ns = np.array([first.epoch_ns, last.epoch_ns])
     elapsed_s = (last.epoch_ns - first.epoch_ns) / SECOND
-    if not 0 < elapsed_s * np.sqrt(GM_EARTH / np.linalg.norm(start) ** 3) <= _LONGEST_ARC:
+    angle = elapsed_s * np.sqrt(GM_EARTH / np.linalg.norm(start) ** 3)
+    if 0 < angle <= _LONGEST_ARC:
+        guess_m_s = _velocity_on_arc(start, end, elapsed_s)
+    if guess_m_s is None or not angle > 0:
         return None
-    state = np.concatenate([start, _velocity_on_arc(start, end, elapsed_s)])
+    state = np.concatenate([start, guess_m_s])
     for _ in range(12):
         if not np.linalg.norm(state[3:]) < _FASTEST_M_S:
             return None

@@ -143,7 +143,7 @@ class OrbitFilter:
     def _start(self, kind: Kind, batch: Batch, was_lost: bool) -> tuple[Track | None, Batch]:
         """A track at the first epoch that gives an orbit, and the batch from that one on."""
         if guess := self._given_start(batch, was_lost):
-            return self._new_track(guess), batch
+            return self._new_track(kind.refined(guess, batch[:2])), batch
         for first in range(len(batch)):
             if guess := kind.first_guess(batch[first : first + 2]):
                 return self._new_track(guess), batch[first:]

@@ -24,9 +24,30 @@ class Ranges(NamedTuple):
 
 
 def point_solution(ranges: Ranges) -> tuple[Fix, float] | None:
-    """A fix, with velocity if there are rates, and the clock; or None."""
+    """A fix, with velocity if there are rates, and the clock; or None.
+
+    If the ranges disagree, it is that of the one way of leaving a satellite out that mends them.
+    """
+    if found := _solution(ranges, 0):
+        return found
+    mended = [
+        one for k in range(len(ranges.satellites)) if (one := _solution(_without(ranges, k), 1))
+    ]
+    return mended[0] if len(mended) == 1 else None
+
+
+def _without(ranges: Ranges, k: int) -> Ranges:
+    kept, rates = np.arange(len(ranges.satellites)) != k, ranges.rates_m_s
+    parts = ranges.satellites[kept], ranges.pseudoranges_m[kept]
+    return Ranges(
+        ranges.epoch_ns, *parts, rates if rates is None else rates[kept], ranges.glonass[kept]
+    )
+
+
+def _solution(ranges: Ranges, spare: int) -> tuple[Fix, float] | None:
+    """`spare` satellites beyond the fewest are needed, for the residuals to mean something."""
     mixed = ranges.glonass.any() and not ranges.glonass.all()
-    if len(ranges.satellites) < 4 + mixed:
+    if len(ranges.satellites) < 4 + mixed + spare:
         return None
     found = [_refined(ranges, 1.0 * (ranges.glonass & mixed), guess) for guess in _bancroft(ranges)]
     good = [one for one in found if one is not None]

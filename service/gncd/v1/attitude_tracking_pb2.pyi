@@ -220,24 +220,30 @@ class ImagingStatus(_message.Message):
     def __init__(self, elevation_rad: _Optional[float] = ..., below_horizon: _Optional[bool] = ..., rate_limit_rad_s: _Optional[float] = ..., geolocation_error_m: _Optional[float] = ..., ready: _Optional[bool] = ..., exposing: _Optional[bool] = ..., pointing_sigma_rad: _Optional[float] = ...) -> None: ...
 
 class FindPassesRequest(_message.Message):
-    __slots__ = ("initial", "duration_s", "targets", "camera", "vehicle")
+    __slots__ = ("initial", "duration_s", "targets", "camera", "vehicle", "track", "start_tai_ns")
     INITIAL_FIELD_NUMBER: _ClassVar[int]
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    TRACK_FIELD_NUMBER: _ClassVar[int]
+    START_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     initial: _common_pb2.OrbitState
     duration_s: float
     targets: _containers.RepeatedCompositeFieldContainer[_pointing_pb2.GroundTarget]
     camera: _pointing_pb2.Camera
     vehicle: _vehicle_pb2.Vehicle
-    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ...) -> None: ...
+    track: _containers.RepeatedCompositeFieldContainer[_common_pb2.OrbitState]
+    start_tai_ns: int
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., targets: _Optional[_Iterable[_Union[_pointing_pb2.GroundTarget, _Mapping]]] = ..., camera: _Optional[_Union[_pointing_pb2.Camera, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., track: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., start_tai_ns: _Optional[int] = ...) -> None: ...
 
 class FindPassesResponse(_message.Message):
-    __slots__ = ("passes",)
+    __slots__ = ("passes", "reentry_tai_ns")
     PASSES_FIELD_NUMBER: _ClassVar[int]
+    REENTRY_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     passes: _containers.RepeatedCompositeFieldContainer[Pass]
-    def __init__(self, passes: _Optional[_Iterable[_Union[Pass, _Mapping]]] = ...) -> None: ...
+    reentry_tai_ns: int
+    def __init__(self, passes: _Optional[_Iterable[_Union[Pass, _Mapping]]] = ..., reentry_tai_ns: _Optional[int] = ...) -> None: ...
 
 class Pass(_message.Message):
     __slots__ = ("target", "visible", "peak_tai_ns", "peak_elevation_rad", "closest_range_m", "peak_rate_rad_s", "rate_limit_rad_s")

@@ -375,7 +375,7 @@ class MeasurementReport(_message.Message):
     def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ...) -> None: ...
 
 class DetermineOrbitRequest(_message.Message):
-    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s")
+    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s", "step_s", "first_orbit")
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     SMOOTH_FIELD_NUMBER: _ClassVar[int]
@@ -383,6 +383,8 @@ class DetermineOrbitRequest(_message.Message):
     GNSS_RANGES_FIELD_NUMBER: _ClassVar[int]
     PREDICT_S_FIELD_NUMBER: _ClassVar[int]
     PREDICT_STEP_S_FIELD_NUMBER: _ClassVar[int]
+    STEP_S_FIELD_NUMBER: _ClassVar[int]
+    FIRST_ORBIT_FIELD_NUMBER: _ClassVar[int]
     settings: NavigationSettings
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     smooth: bool
@@ -390,15 +392,19 @@ class DetermineOrbitRequest(_message.Message):
     gnss_ranges: _containers.RepeatedCompositeFieldContainer[_gnss_pb2.GnssRanges]
     predict_s: float
     predict_step_s: float
-    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., predict_s: _Optional[float] = ..., predict_step_s: _Optional[float] = ...) -> None: ...
+    step_s: float
+    first_orbit: _common_pb2.OrbitState
+    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., predict_s: _Optional[float] = ..., predict_step_s: _Optional[float] = ..., step_s: _Optional[float] = ..., first_orbit: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ...) -> None: ...
 
 class DetermineOrbitResponse(_message.Message):
-    __slots__ = ("estimates", "report")
+    __slots__ = ("estimates", "report", "reentry_after_tai_ns")
     ESTIMATES_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
+    REENTRY_AFTER_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     estimates: _containers.RepeatedCompositeFieldContainer[OrbitEstimate]
     report: MeasurementReport
-    def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ...) -> None: ...
+    reentry_after_tai_ns: int
+    def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., reentry_after_tai_ns: _Optional[int] = ...) -> None: ...
 
 class SpaceWeather(_message.Message):
     __slots__ = ("f107_sfu", "ap", "days")
@@ -441,9 +447,11 @@ class PropagateRequest(_message.Message):
     def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., step_s: _Optional[float] = ..., forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., weather: _Optional[_Union[SpaceWeather, _Mapping]] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ...) -> None: ...
 
 class PropagateResponse(_message.Message):
-    __slots__ = ("states", "earth_orientation_extrapolated")
+    __slots__ = ("states", "earth_orientation_extrapolated", "reentry_tai_ns")
     STATES_FIELD_NUMBER: _ClassVar[int]
     EARTH_ORIENTATION_EXTRAPOLATED_FIELD_NUMBER: _ClassVar[int]
+    REENTRY_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     states: _containers.RepeatedCompositeFieldContainer[_common_pb2.OrbitState]
     earth_orientation_extrapolated: bool
-    def __init__(self, states: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., earth_orientation_extrapolated: _Optional[bool] = ...) -> None: ...
+    reentry_tai_ns: int
+    def __init__(self, states: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., reentry_tai_ns: _Optional[int] = ...) -> None: ...

@@ -9,6 +9,7 @@ import typer
 from gnc_client.commands import common
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.opm import write_opm
+from gnc_client.formats.orbit import check_name
 from gnc_client.formats.table import write_table
 from gnc_client.formats.text import suffix_of
 from gncd.astro.time import SECOND, TimeScale, format_epoch
@@ -35,6 +36,13 @@ def _rows(plan: BurnPlan, scale: TimeScale) -> list[list[Any]]:
     ]
 
 
+def check_burns_out(out: Path | None, *sources: Path) -> None:
+    if out:
+        check_name(out, (".opm", ".csv"))
+    for source in sources:
+        common.refuse_overwriting(source, out)
+
+
 def show_plan(
     plan: BurnPlan, orbit: Ephemeris, vehicle: Vehicle, out: Path | None, as_json: bool
 ) -> None:
@@ -54,7 +62,8 @@ def show_plan(
         write_opm(
             out,
             replace(
-                orbit, epochs_ns=orbit.epochs_ns[-1:], states=orbit.states[-1:], vehicle=vehicle
+                Ephemeris(orbit.epochs_ns[-1:], orbit.states[-1:], orbit.frame).labelled_as(orbit),
+                vehicle=vehicle,
             ),
             plan.burns,
         )

@@ -3,19 +3,22 @@
 import json
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from gnc_client.client import Client, connect, in_process, local_server
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.formats.orbit import read_orbit, write_orbit
-from gnc_client.formats.state_table import DateOrder
-from gnc_client.formats.text import suffix_of
+from gnc_client.formats.orbit import as_written, check_name, read_orbit_in, write_orbit
+from gnc_client.formats.text import TextFile, suffix_of
+from gnc_client.formats.time_column import DateOrder
 from gncd.astro.frames import Frame
-from gncd.astro.time import TimeScale, nanoseconds
+from gncd.astro.time import TimeScale, nanoseconds, parse_scaled_epoch
 from gncd.errors import BadInput, within
+from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.vehicle_pb2 import Vehicle
 
 Connect = Annotated[
@@ -28,7 +31,11 @@ Connect = Annotated[
 ]
 InProcess = Annotated[bool, typer.Option("--in-process", help="Run the services in this process.")]
 OutOrbit = Annotated[
-    Path, typer.Option(metavar="OUT.oem", help="The ephemeris to write; or a .csv, or an .opm.")
+    Path, typer.Option(metavar="OUT.oem", help="An .oem, .xml, .opm, .csv, .sp3 or .e.")
+]
+Start = Annotated[
+    str | None,
+    typer.Option(metavar="T", help="A date, in the input's time scale unless it ends in another."),
 ]
 OutBurns = Annotated[
     Path | None, typer.Option(metavar="OUT.opm", help="Also write the burns, as an .opm or a .csv.")
@@ -105,23 +112,36 @@ def scale_option(name: str | None, flag: str) -> TimeScale | None:
 
 
 def read_input(
-    file: Path,
+    file: Path | TextFile,
     time_scale: str | None,
     frame: str | None,
     satellite: str | None = None,
     date_order: DateOrder | None = None,
     strict: bool = True,
 ) -> Ephemeris:
-    ephemeris = read_orbit(
-        file,
-        scale_option(time_scale, "--time-scale"),
-        frame_option(frame, "--frame"),
-        satellite,
-        date_order,
-        strict,
-    )
-    warn(*ephemeris.notes)
-    return ephemeris
+    """Its notes are printed, and it comes without them."""
+    stated = scale_option(time_scale, "--time-scale"), frame_option(frame, "--frame")
+    opened = file if isinstance(file, TextFile) else TextFile(file)
+    return told(read_orbit_in(opened, *stated, satellite, date_order, strict))
+
+
+def told(orbit: Ephemeris) -> Ephemeris:
+    warn(*orbit.notes)
+    return replace(orbit, notes=())
+
+
+def epoch_option(text: str | None, flag: str, scale: TimeScale) -> int | None:
+    with within(flag):
+        return parse_scaled_epoch(text, scale) if text else None
+
+
+def state_near(orbit: Ephemeris, epoch_ns: int) -> OrbitState:
+    """At the epoch, if the orbit can be followed then; and else its nearest useable state."""
+    wanted_ns = np.array([epoch_ns])
+    if orbit.theory or (len(orbit.states) > 1 and orbit.covers(wanted_ns)[0]):
+        return told(orbit.at(wanted_ns)).state()
+    orbit = orbit.useable()
+    return orbit.state(int(np.abs(orbit.epochs_ns - epoch_ns).argmin()))
 
 
 def vehicle_with(stated: Vehicle | None, **overrides: Any) -> Vehicle | None:
@@ -156,16 +176,24 @@ def conclude(as_json: bool, facts: dict[str, Any], *sentences: str) -> None:
 
 
 def write_out(out: Path, orbit: Ephemeris) -> tuple[dict[str, Any], str]:
-    """Gives what was written, as facts and as a sentence."""
+    """Prints its notes. Gives what was written, as facts and as a sentence."""
+    orbit = told(as_written(out, orbit))
     write_orbit(out, orbit)
     count = 1 if suffix_of(out) == ".opm" else len(orbit.epochs_ns)
-    if count < len(orbit.epochs_ns):
-        warn("An OPM holds one state, so the first is written.")
     facts = {"out": str(out), "states": count, "frame": orbit.frame, "time_scale": orbit.time_scale}
     return (
         facts,
         f"Wrote {count} state{'s' * (count > 1)} to {out} ({orbit.frame}, {orbit.time_scale}).",
     )
+
+
+def check_out(out: Path, frame: str | None, *sources: Path | None) -> None:
+    """Before any work is done."""
+    check_name(out)
+    for source in filter(None, sources):
+        refuse_overwriting(source, out)
+    if suffix_of(out) == ".sp3" and frame_option(frame, "--out-frame") not in (None, Frame.ITRF):
+        raise BadInput("--out-frame", "SP3 is always in the ITRF")
 
 
 def warn(*notes: str) -> None:

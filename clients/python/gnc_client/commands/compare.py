@@ -6,10 +6,11 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from gnc_client.arcs import describe_breaks
 from gnc_client.commands import common
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.text import drafting
-from gncd.arrays import Array, BoolArray, IntArray
+from gncd.arrays import Array, IntArray
 from gncd.astro.frames import Frame
 from gncd.astro.time import SECOND, format_epoch
 from gncd.errors import BadInput
@@ -17,24 +18,20 @@ from gncd.errors import BadInput
 _AXES = "radial", "along", "cross"
 
 
-def _covered(orbit: Ephemeris, epochs_ns: IntArray) -> BoolArray:
-    inside = np.full(len(epochs_ns), bool(orbit.theory))
-    for first, end in orbit.segments:
-        inside |= (epochs_ns >= orbit.epochs_ns[first]) & (epochs_ns <= orbit.epochs_ns[end - 1])
-    return inside
-
-
 def differences(a: Ephemeris, b: Ephemeris) -> tuple[IntArray, Array]:
     """A minus B in B's orbit frame, at the epochs of the sparser: the denser is interpolated."""
+    a, b = a.with_velocities(), b.with_velocities()
     choices = [
-        one.epochs_ns[_covered(other, one.epochs_ns)]
+        one.epochs_ns[one.covers(one.epochs_ns) & other.covers(one.epochs_ns)]
         for one, other in ((a, b), (b, a))
         if other.theory or not one.theory
     ]
     if not any(map(len, choices)):
         raise BadInput("", "the two orbits have no time in common")
     epochs_ns = np.unique(min(filter(len, choices), key=len))
-    ours, theirs = (orbit.at(epochs_ns).in_frame(Frame.GCRF).states for orbit in (a, b))
+    for one in (a, b):
+        common.warn(*describe_breaks(one.arcs(epochs_ns[0], epochs_ns[-1]), one.time_scale))
+    ours, theirs = (common.told(one.at(epochs_ns).in_frame(Frame.GCRF)).states for one in (a, b))
     radial, normal = theirs[:, :3], np.cross(theirs[:, :3], theirs[:, 3:])
     axes = np.stack([radial, np.cross(normal, radial), normal], axis=1)
     return epochs_ns, np.einsum(

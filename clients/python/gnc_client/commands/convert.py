@@ -9,11 +9,16 @@ import typer
 
 from gnc_client.commands import common
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.formats.aem import is_aem, read_aem, write_aem
+from gnc_client.formats import sp3_writer
+from gnc_client.formats.aem import read_aem_in, write_aem
+from gnc_client.formats.ccsds import kind_of
 from gnc_client.formats.environment import read_finals
+from gnc_client.formats.orbit import check_name
 from gnc_client.formats.table import write_table
-from gnc_client.formats.text import read_text, suffix_of
+from gnc_client.formats.text import TextFile, suffix_of
+from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale, format_epoch
+from gncd.codec.values import check_epoch
 from gncd.errors import BadInput
 
 _MOST_STATES = 10_000_000
@@ -23,7 +28,10 @@ def convert(
     file: Annotated[Path, typer.Argument(help="Any orbit, or an AEM.")],
     out: Annotated[
         Path,
-        typer.Option(metavar="OUT.oem", help="An .oem, .opm or .csv; of an AEM, an .aem or .csv."),
+        typer.Option(
+            metavar="OUT.oem",
+            help="An .oem, .xml, .opm, .csv, .sp3 or .e; of an AEM, an .aem or .csv.",
+        ),
     ],
     out_frame: common.OutFrame = None,
     out_time_scale: Annotated[
@@ -45,48 +53,63 @@ def convert(
     date_order: common.InDateOrder = None,
     satellite: common.Satellite = None,
     as_json: common.Json = False,
+    start: common.Start = None,
 ) -> None:
     """Write an orbit or an attitude in another format, frame or time scale. It needs no server."""
     common.refuse_overwriting(file, out)
     scale = common.scale_option(out_time_scale, "--out-time-scale")
-    if is_aem(read_text(file)):
-        if out_frame or step or duration or eop:
+    if kind_of(opened := TextFile(file)) == "AEM":
+        if out_frame or step or duration or eop or start:
             raise BadInput(str(file), "attitudes are written in the GCRF, at their own epochs")
-        _convert_attitudes(file, out, scale, as_json)
+        _convert_attitudes(opened, out, scale, as_json)
         return
     if suffix_of(out) == ".aem":
         raise BadInput("--out", f"{file} holds no attitude")
-    orbit = common.read_input(file, time_scale, frame, satellite, date_order)
-    if step is not None or duration is not None:
-        orbit = _sampled(orbit, step, duration)
-    elif not orbit.has_velocities and suffix_of(out) != ".csv":
-        common.warn(
-            "The file has no velocities, so they are taken from the slope of its positions."
+    common.check_out(out, out_frame, eop)
+    held = {".sp3": sp3_writer.TIME_SCALES, ".e": (TimeScale.UTC,)}.get(suffix_of(out), TimeScale)
+    if scale and scale not in held:
+        raise BadInput("--out-time-scale", f"{suffix_of(out)} is written in {', '.join(held)}")
+    orbit = common.read_input(opened, time_scale, frame, satellite, date_order)
+    if (step, duration, start) != (None,) * 3:
+        orbit = _sampled(
+            orbit, step, duration, common.epoch_option(start, "--start", orbit.time_scale)
         )
-        orbit = orbit.at(orbit.epochs_ns)
-    target = common.frame_option(out_frame, "--out-frame") or orbit.frame
+    usual = Frame.ITRF if suffix_of(out) == ".sp3" else orbit.frame
+    target = common.frame_option(out_frame, "--out-frame") or usual
     orbit = orbit.in_frame(target, read_finals(eop, orbit.epochs_ns) if eop else None)
     common.conclude(
         as_json, *common.write_out(out, replace(orbit, time_scale=scale or orbit.time_scale))
     )
 
 
-def _sampled(orbit: Ephemeris, step_s: float | None, duration_s: float | None) -> Ephemeris:
-    start_ns, step_ns = (
-        int(orbit.epochs_ns[0]),
-        common.after(0, 60 if step_s is None else step_s, "--step") or 1,
-    )
-    end_ns = common.after(start_ns, duration_s, "--duration") or int(orbit.epochs_ns[-1])
+def _sampled(
+    orbit: Ephemeris, step_s: float | None, duration_s: float | None, asked_ns: int | None
+) -> Ephemeris:
+    """A span that is asked for must start and end where the orbit is known."""
+    step_ns = common.after(0, 60 if step_s is None else step_s, "--step") or 1
+    first_ns, last_ns = orbit.span_ns
+    start_ns = first_ns if asked_ns is None else asked_ns
+    end_ns = common.after(start_ns, duration_s, "--duration")
+    end_ns = check_epoch(end_ns, "--duration") if end_ns else start_ns if orbit.theory else last_ns
     if (end_ns - start_ns) // step_ns > _MOST_STATES:
         raise BadInput("--step", f"gives more than {_MOST_STATES} states")
-    return orbit.at(np.append(np.arange(start_ns, end_ns, step_ns), end_ns))
+    for epoch_ns in (start_ns, end_ns):
+        known = (
+            orbit.covers(np.array([epoch_ns]))[0]
+            if orbit.theory
+            else first_ns <= epoch_ns <= last_ns
+        )
+        if not known:
+            raise orbit.no_state_at(epoch_ns)
+    return orbit.resampled(step_ns, start_ns, end_ns)
 
 
-def _convert_attitudes(file: Path, out: Path, scale: TimeScale | None, as_json: bool) -> None:
-    attitudes = read_aem(file)
+def _convert_attitudes(file: TextFile, out: Path, scale: TimeScale | None, as_json: bool) -> None:
+    attitudes = read_aem_in(file)
     scale = scale or attitudes.time_scale
     if suffix_of(out) in (".oem", ".opm"):
-        raise BadInput(str(file), "holds attitudes and no orbit; write an .aem or a .csv")
+        raise file.error(None, "holds attitudes and no orbit; write an .aem or a .csv")
+    check_name(out, (".aem", ".csv"))
     if suffix_of(out) == ".csv":
         pairs = zip(attitudes.epochs_ns.tolist(), attitudes.quaternions.tolist(), strict=True)
         write_table(

@@ -76,6 +76,8 @@ def design(
         raise BadInput("--raan", "cannot be used with --node-time")
     if node_time is None and raan is None and inclination is None:
         raise BadInput("--node-time", "is needed for a Sun-synchronous orbit")
+    if out:
+        common.check_out(out, out_frame)
     frame = common.frame_option(out_frame, "--out-frame") or Frame.GCRF
     request = DesignReferenceRequest(
         height_m=height, gravity_degree=degree, raan_rad=math.radians(raan or 0)

@@ -1,9 +1,11 @@
 """`gncctl od`."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from gnc_client.commands import common
@@ -11,12 +13,16 @@ from gnc_client.constellation import PreciseOrbits
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.ocean_tides import read_ocean_tides
 from gnc_client.formats.range_table import Ranges, has_ranges, read_range_table
-from gnc_client.formats.sp3 import parse_sp3
+from gnc_client.formats.sp3 import read_sp3
 from gnc_client.formats.table import Table
-from gnc_client.formats.text import read_text
+from gnc_client.formats.text import TextFile
+from gnc_client.ground import DeterminedOrbit
 from gncd.astro.frames import Frame
+from gncd.astro.time import DAY
 from gncd.errors import BadInput
-from gncd.v1.navigation_pb2 import NavigationSettings
+from gncd.v1.common_pb2 import OrbitState
+from gncd.v1.gnss_pb2 import GnssRanges
+from gncd.v1.navigation_pb2 import MeasurementReport, NavigationSettings
 
 
 def od(
@@ -49,7 +55,11 @@ def od(
         ),
     ] = None,
     step: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Of that prediction; 60 by default.")
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Of the states written; with --predict, of the prediction (60 by default).",
+        ),
     ] = None,
     covariance: Annotated[
         bool, typer.Option("--covariance", help="Write that of every state into the OEM.")
@@ -72,9 +82,13 @@ def od(
     correlation_time: Annotated[
         float, typer.Option(min=1, metavar="SECONDS", help="How long that part lasts.")
     ] = 150,
+    initial: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A first guess, for measurements that are far apart."),
+    ] = None,
 ) -> None:
     """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
-    common.refuse_overwriting(file, out)
+    common.check_out(out, out_frame, file, initial, *sp3 or ())
     target = common.frame_option(out_frame, "--out-frame")
     ranges = _read_ranges(file, sp3, time_scale, date_order) if sp3 else None
     fixes = None if ranges else _read_fixes(file, time_scale, frame, satellite, date_order)
@@ -96,43 +110,113 @@ def od(
         vehicle=common.vehicle_with(fixes.vehicle if fixes else None, **areas),
         orbit={"forces": forces, **errors},
     )
+    guess = (
+        common.read_input(initial, time_scale, frame, satellite, date_order, False)
+        if initial
+        else None
+    )
+    arcs: list[Any] = _segments(fixes) if fixes else [ranges.epochs if ranges else []]
     with common.open_client(connect, in_process, "navigation") as client:
-        found = client.determine_orbit(
-            fixes or (ranges.epochs if ranges else []), settings, smooth, predict, step
-        )
+        parts = [
+            client.determine_orbit(
+                arc,
+                settings,
+                smooth,
+                predict if arc is arcs[-1] else None,
+                step if predict else None,
+                None if predict else step,
+                _first_orbit(guess, arc),
+            )
+            for arc in arcs
+        ]
+    found = _joined(parts)
     ephemeris = found.ephemeris.in_frame(target or (fixes.frame if fixes else Frame.ITRF))
+    ephemeris = replace(
+        ephemeris, vehicle=settings.vehicle if settings.HasField("vehicle") else None
+    )
     ephemeris = replace(ephemeris, time_scale=ranges.time_scale) if ranges else ephemeris
     facts, wrote = common.write_out(
         out, ephemeris if covariance else replace(ephemeris, covariances_gcrf=None)
     )
-
-    report, kind = found.report, "ranges" if ranges else "fixes"
-    outliers = len(report.outliers_tai_ns)
-    common.warn(*ephemeris.notes)
-    if report.restarts or outliers > report.used / 10:
-        common.warn(
-            f"The filter was lost {report.restarts} times and "
-            f"rejected {outliers} {kind}. Unless the "
-            "vehicle manoeuvred, check --frame and --sigma."
-        )
-    common.conclude(
-        as_json,
-        facts | {"used": report.used, "outliers": outliers, "residual_ratio": found.residual_ratio},
-        f"{'Smoothed' if smooth else 'Filtered'} {report.used + outliers} "
-        f"{kind}: {outliers} outliers, "
-        f"residuals {found.residual_ratio:.2f} times those expected.",
-        wrote,
+    given = (
+        sum(len(epoch.ranges) for epoch in ranges.epochs)
+        if ranges
+        else sum(len(arc.states) for arc in arcs)
     )
+    counts, sentence = _account(found, given, ranges)
+    common.conclude(
+        as_json, facts | counts, f"{'Smoothed' if smooth else 'Filtered'} {sentence}", wrote
+    )
+
+
+def _segments(fixes: Ephemeris) -> list[Ephemeris]:
+    """Each is an arc of its own, since a burn may lie between."""
+    fixes = fixes.useable()
+    return [
+        Ephemeris(fixes.epochs_ns[rows], fixes.states[rows], fixes.frame).labelled_as(fixes)
+        for rows, _ in fixes.ruled_segments
+    ]
+
+
+def _first_orbit(guess: Ephemeris | None, arc: Ephemeris | list[GnssRanges]) -> OrbitState | None:
+    if guess is None:
+        return None
+    first_ns = int(arc.epochs_ns[0]) if isinstance(arc, Ephemeris) else arc[0].epoch_tai_ns
+    state = common.state_near(guess, first_ns)
+    if abs(state.epoch_tai_ns - first_ns) > DAY:
+        raise BadInput("--initial", "is more than a day from the first measurement; propagate it")
+    return state
+
+
+def _joined(parts: list[DeterminedOrbit]) -> DeterminedOrbit:
+    if len(parts) == 1:
+        return parts[0]
+    report, orbits = MeasurementReport(), [part.ephemeris for part in parts]
+    for part in parts:
+        report.outliers_tai_ns.extend(part.report.outliers_tai_ns)
+        for field in ("used", "innovation_squared", "degrees_of_freedom", "restarts"):
+            setattr(report, field, getattr(report, field) + getattr(part.report, field))
+    fields = "epochs_ns", "states", "covariances_gcrf"
+    arrays: dict[str, Any] = {
+        f: np.concatenate([getattr(one, f) for one in orbits]) for f in fields
+    }
+    starts = tuple(np.cumsum([len(one.states) for one in orbits[:-1]]).tolist())
+    return DeterminedOrbit(replace(orbits[-1], **arrays, segment_starts=starts), report)
+
+
+def _account(
+    found: DeterminedOrbit, given: int, ranges: Ranges | None
+) -> tuple[dict[str, Any], str]:
+    """Of every measurement, as facts and as a sentence. What is amiss goes into notes."""
+    report, kind = found.report, "ranges" if ranges else "fixes"
+    zeros = ranges.zeros if ranges else ()
+    rejected = Counter([*report.outlier_satellites, *zeros])
+    outliers, total = len(report.outliers_tai_ns) + len(zeros), given + len(zeros)
+    if rejected:
+        named = ", ".join(f"{name} ({count})" for name, count in rejected.most_common(8))
+        common.warn(
+            f"Ranges were rejected of {named}" + f"; {len(zeros)} were zero" * bool(zeros) + "."
+        )
+    if (unused := total - report.used - outliers) > 0:
+        common.warn(f"{unused} {kind} came before any orbit could be found, and were not used.")
+    if report.restarts or (len(report.outliers_tai_ns) > report.used / 10 and len(rejected) != 1):
+        common.warn(
+            f"The filter was lost {report.restarts} times and rejected {outliers} {kind}. Unless "
+            f"the vehicle manoeuvred, check {'--time-scale' if ranges else '--frame'} and --sigma."
+        )
+    facts = {"used": report.used, "outliers": outliers, "residual_ratio": found.residual_ratio}
+    residuals = f"residuals {found.residual_ratio:.2f} times those expected"
+    sentence = f"{total} {kind}: {outliers} outliers, {residuals}."
+    return facts | ({"rejected": dict(rejected)} if ranges else {}), sentence
 
 
 def _read_ranges(
     file: Path, sp3: list[Path], time_scale: str | None, date_order: common.InDateOrder
 ) -> Ranges:
-    orbits = PreciseOrbits([parse_sp3(path, read_text(path)) for path in sp3])
-    ranges = read_range_table(
-        file, read_text(file), common.scale_option(time_scale, "--time-scale"), orbits, date_order
-    )
-    common.warn(*ranges.notes)
+    files, scale = [TextFile(path) for path in sp3], common.scale_option(time_scale, "--time-scale")
+    orbits = PreciseOrbits([read_sp3(one) for one in files])
+    ranges = read_range_table(TextFile(file), scale, orbits, date_order)
+    common.warn(*(note for one in files for note in one.notes), *ranges.notes)
     return ranges
 
 
@@ -143,10 +227,11 @@ def _read_fixes(
     satellite: str | None,
     date_order: common.InDateOrder,
 ) -> Ephemeris:
+    opened = TextFile(file)
     try:
-        return common.read_input(file, time_scale, frame, satellite, date_order)
+        return common.read_input(opened, time_scale, frame, satellite, date_order)
     except BadInput:
-        if Table(file, read_text(file), has_ranges).keys:
+        if Table(opened, has_ranges).keys:
             raise BadInput(
                 str(file), "holds pseudoranges, which need GNSS orbits: give --sp3"
             ) from None

@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from gnc_client.commands import common
+from gnc_client.pass_search import searches_along
 from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.codec.rules import resolve
 from gncd.errors import BadInput
 from gncd.v1.attitude_tracking_pb2 import FindPassesRequest, Pass
 from gncd.v1.pointing_pb2 import GroundTarget
@@ -48,7 +50,8 @@ def _facts(one: Pass, scale: TimeScale) -> dict[str, str | float]:
 
 def passes(
     file: Annotated[
-        Path, typer.Argument(help="An orbit. Of an ephemeris, the first state is taken.")
+        Path,
+        typer.Argument(help="Any orbit. An ephemeris or element set is followed while it lasts."),
     ],
     target: Annotated[
         list[str],
@@ -65,20 +68,28 @@ def passes(
     connect: common.Connect = None,
     in_process: common.InProcess = False,
     as_json: common.Json = False,
+    start: common.Start = None,
 ) -> None:
     """List when ground targets are in view, how high, and how fast the line of sight turns."""
     targets = [_target(text) for text in target]
     orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     camera = {"min_elevation_rad": math.radians(min_elevation)}
-    request = FindPassesRequest(
-        initial=orbit.state(),
-        duration_s=duration,
-        targets=targets,
-        camera=camera,
-        vehicle=orbit.vehicle,
+    start_ns = common.epoch_option(start, "--start", orbit.time_scale)
+    start_ns = orbit.span_ns[0] if start_ns is None else start_ns
+    vehicle = orbit.vehicle if orbit.vehicle and orbit.vehicle.HasField("mass_kg") else None
+    shared = resolve(
+        FindPassesRequest(
+            initial=orbit.with_velocities().state(),
+            duration_s=duration,
+            targets=targets,
+            camera=camera,
+            vehicle=vehicle,
+        )
     )
+    searches, notes = searches_along(orbit, shared, start_ns)
+    common.warn(*notes)
     with common.open_client(connect, in_process, "attitude") as client:
-        found = client.find_passes(request)
+        found = [one for search in searches for one in client.find_passes(search)]
     if as_json:
         common.conclude(
             True,

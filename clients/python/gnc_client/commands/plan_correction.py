@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import typer
 
 from gnc_client.commands import common
-from gnc_client.commands.burn_table import show_plan
+from gnc_client.commands.burn_table import check_burns_out, show_plan
 from gncd.errors import BadInput
 from gncd.v1.orbit_control_pb2 import PlanCorrectionRequest
 
@@ -18,9 +17,7 @@ def correction(
     ],
     reference: Annotated[
         Path,
-        typer.Option(
-            metavar="FILE", help="The orbit to reach. Its state nearest in time is taken."
-        ),
+        typer.Option(metavar="FILE", help="The orbit to reach, as it is at the vehicle's epoch."),
     ],
     thrust: Annotated[
         float, typer.Option(metavar="N", help="The greatest force each way on each axis.")
@@ -53,14 +50,12 @@ def correction(
 
     Exits 1 if the goal cannot be met.
     """
-    for source in (file, reference):
-        common.refuse_overwriting(source, out)
-    own = common.read_input(file, time_scale, frame, satellite, date_order)
+    check_burns_out(out, file, reference)
+    own = common.read_input(file, time_scale, frame, satellite, date_order).useable()
     target = common.read_input(
         reference, time_scale, frame, reference_satellite or satellite, date_order
     )
     start_ns = int(own.epochs_ns[-1])
-    target = target.at(own.epochs_ns[-1:]) if target.theory else target
     vehicle = common.vehicle_with(
         own.vehicle,
         mass_kg=mass,
@@ -74,7 +69,7 @@ def correction(
     request = PlanCorrectionRequest(
         initial=own.state(-1),
         reference={
-            "state": target.state(int(np.abs(target.epochs_ns - start_ns).argmin())),
+            "state": common.state_near(target, start_ns),
             "gravity_degree": degree,
         },
         vehicle=vehicle,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
+from gnc_client.commands.common import state_near
 from gnc_client.ephemeris import Ephemeris
 from gncd.errors import BadInput
 from gncd.v1.mission_pb2 import Phase
@@ -33,12 +33,8 @@ class LowKeeping:
         """The vehicle's one thruster stands for one each way along and across track."""
         request, (thruster,), start_ns = PlanKeepingRequest(), vehicle.thrusters, own.epochs_ns[-1]
         request.CopyFrom(self.request)
-        target = target.at(own.epochs_ns[-1:]) if target.theory else target
-        nearest = (
-            0
-            if request.reference.HasField("cycle_s")
-            else np.abs(target.epochs_ns - start_ns).argmin()
-        )
+        repeats = request.reference.HasField("cycle_s") and not target.theory
+        reference = target.useable().state() if repeats else state_near(target, int(start_ns))
         others_n = 0.0 if self.prograde_only else thruster.max_thrust_n
         limits = {
             "positive_n": {"along": thruster.max_thrust_n, "cross": others_n},
@@ -50,7 +46,7 @@ class LowKeeping:
         request.MergeFrom(
             PlanKeepingRequest(
                 initial=own.state(-1),
-                reference={"state": target.state(int(nearest))},
+                reference={"state": reference},
                 vehicle=vehicle,
                 limits=limits,
             )

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from gnc_client.commands import common
-from gnc_client.commands.burn_table import show_plan
+from gnc_client.commands.burn_table import check_burns_out, show_plan
 from gnc_client.commands.plan_keeping import LowKeeping, keep
 from gnc_client.ephemeris import Ephemeris
 from gncd.astro.mean_elements import mean_elements as averaged_elements
@@ -117,8 +117,8 @@ def _plan(
     out: common.OutBurns = None,
     as_json: common.Json = False,
 ) -> None:
-    common.refuse_overwriting(file, out)
-    orbit = common.read_input(file, time_scale, frame, satellite, date_order)
+    check_burns_out(out, file)
+    orbit = common.read_input(file, time_scale, frame, satellite, date_order).useable()
     vehicle = common.vehicle_with(
         orbit.vehicle,
         mass_kg=mass,

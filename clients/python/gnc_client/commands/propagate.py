@@ -9,7 +9,7 @@ import typer
 from gnc_client.commands import common
 from gnc_client.formats.environment import read_weather_days
 from gnc_client.formats.ocean_tides import read_ocean_tides
-from gncd.astro.time import nanoseconds
+from gncd.astro.time import SECOND, format_epoch, nanoseconds
 from gncd.codec.rules import resolve
 from gncd.codec.values import FRAME_CODES
 from gncd.errors import BadInput, suggest
@@ -23,6 +23,10 @@ _FORCE_FIELDS = {
     "srp": "radiation",
     "tides": "solid_tides",
 }
+_FROM_SGP4 = (
+    "This integrates from SGP4's state, which is good to about a kilometre and drifts from the "
+    "element set; `convert --duration` follows the set itself."
+)
 _AREAS = {"drag": ("drag_area_m2", "--drag-area"), "srp": ("radiation_area_m2", "--radiation-area")}
 
 
@@ -88,8 +92,10 @@ def propagate(
     as_json: common.Json = False,
 ) -> None:
     """Predict an orbit, and write it as an ephemeris."""
-    common.refuse_overwriting(file, out)
-    start = common.read_input(file, time_scale, frame, satellite, date_order)
+    common.check_out(out, out_frame, file, weather)
+    start = common.read_input(file, time_scale, frame, satellite, date_order).useable()
+    if start.theory:
+        common.warn(_FROM_SGP4)
     vehicle = common.vehicle_with(
         start.vehicle,
         mass_kg=mass,
@@ -129,9 +135,11 @@ def propagate(
         predicted = client.propagate(request)
     facts, wrote = common.write_out(out, replace(predicted.labelled_as(start), vehicle=vehicle))
 
-    common.warn(*predicted.notes)
     size, air = request.forces.gravity_degree, request.weather
     indices = f" ({weather or f'F10.7 {air.f107_sfu:g}, Ap {air.ap:g}'})" * ("drag" in names)
+    if predicted.reentry_ns is not None:
+        duration = (predicted.reentry_ns - int(start.epochs_ns[0])) / SECOND
+        facts["reentry"] = format_epoch(predicted.reentry_ns, start.time_scale)
     used = (
         f"Propagated {duration:g} s with {', '.join([f'{size}x{size} gravity', *names])}{indices}."
     )

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from gnc_client.formats.table import Table
-from gnc_client.formats.text import place, read_text
+from gnc_client.formats.text import TextFile, place, read_text
 from gncd.arrays import IntArray
+from gncd.astro.atmosphere import MOST_FLUX_SFU
 from gncd.astro.earth_orientation import EarthOrientation, parse_finals
 from gncd.astro.time import DAY, SECOND, TimeScale, format_epoch, parse_epoch
 from gncd.codec.rules import resolve
@@ -20,44 +21,53 @@ _TEXT_COLUMNS = slice(0, 10), slice(112, 118), slice(118, 124), slice(78, 82)
 _USUAL_AP = "15"  # monthly forecasts have none
 
 
-def _weather_rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
-    table = Table(path, text, lambda keys: set(_CSV_KEYS) <= set(keys))
+def _weather_rows(file: TextFile) -> Iterator[tuple[int, list[str], bool]]:
+    """Each with its line, and whether it is of a monthly forecast."""
+    table = Table(file, lambda keys: set(_CSV_KEYS) <= set(keys))
     if table.keys:
-        yield from (
-            (row.line, [row.cells[table.keys.index(key)].replace(",", ".") for key in _CSV_KEYS])
-            for row in table.rows()
-        )
+        kind = table.column("f10_7_data_type")
+        for row in table.rows():
+            table.check_width(row)
+            cells = [row.cells[table.keys.index(key)].replace(",", ".") for key in _CSV_KEYS]
+            yield row.line, cells, kind is not None and row.cells[kind].upper() == "PRM"
         return
-    for number, line in enumerate(text.split("\n"), 1):
+    monthly = False
+    for number, line in file.lines():
+        line = line.strip()
+        monthly = "MONTHLY" in line.upper() if line.upper().startswith("BEGIN") else monthly
         if line[:4].isdigit():
-            if len(line.rstrip()) < _TEXT_COLUMNS[2].stop:
-                raise BadInput(
-                    place(path, number), "is cut short, or is not CelesTrak's space weather"
-                )
+            if len(line) < _TEXT_COLUMNS[2].stop:
+                raise file.error(number, "is cut short, or is not CelesTrak's space weather")
             date, *indices = (line[columns].strip() for columns in _TEXT_COLUMNS)
-            yield number, ["-".join(date.split()), *indices]
+            yield number, ["-".join(date.split()), *indices], monthly
 
 
 def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeather]:
     """Those of a span. Where the file has none, the day before is held, and a warning says so."""
     days: list[DailyWeather] = []
-    last_flux = 0.0
-    for number, (date, flux, mean, ap) in _weather_rows(path, read_text(path)):
+    last_flux, replaced = 0.0, dict[int, str]()
+    for number, (date, flux, mean, ap), monthly in _weather_rows(TextFile(path)):
         if date[:4] < "1972" and date[:4].isdigit():
             continue
         try:
             day_ns = parse_epoch(date, TimeScale.UTC)
             if days and day_ns <= days[-1].start_tai_ns:
+                if monthly:  # the finer rows above reach further than it starts
+                    continue
                 raise BadInput("", "time must run forwards")
             follows = days and day_ns - days[-1].start_tai_ns < 2 * DAY
+            own_flux = float(flux or 0)
+            taken = last_flux if follows else own_flux
+            if not 0 < taken <= MOST_FLUX_SFU:
+                replaced[len(days)], taken = f"{taken:g} for {date}", float(mean)
             day = DailyWeather(
                 start_tai_ns=day_ns,
-                f107_sfu=last_flux if follows else float(flux),
+                f107_sfu=taken,
                 f107_mean_sfu=float(mean),
                 ap=float(ap or _USUAL_AP),
             )
             days.append(resolve(day))
-            last_flux = float(flux)
+            last_flux = own_flux
         except ValueError as error:
             raise BadInput(place(path, number), str(error)) from None
     if not days:
@@ -70,6 +80,12 @@ def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeath
     ):
         warnings.warn(
             f"{path} lacks some of these days; each takes the last that it has, or its first.",
+            stacklevel=2,
+        )
+    if used := [what for k, what in replaced.items() if first <= k <= last]:
+        warnings.warn(
+            f"In {path}, a flux that is absent, or over {MOST_FLUX_SFU:g} and so a radio burst, "
+            f"gives way to the 81-day mean: {', '.join(used[:5])}.",
             stacklevel=2,
         )
     return days[first : last + 1]

@@ -5,9 +5,11 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
-from gnc_client.formats.text import place, replacing
+from gnc_client.formats.rows import BadRow, LeftOut
+from gnc_client.formats.text import TextFile, place, replacing
 from gncd.errors import BadInput
 
 _DELIMITERS = ",;\t| "
@@ -30,23 +32,24 @@ class Row:
     keys: Sequence[str]
     cells: Sequence[str]
 
-    def error(self, column: int, cause: str) -> BadInput:
-        return BadInput(f"{place(self.path, self.line)}, column {self.keys[column]}", cause)
+    def error(self, column: int, cause: str, kind: type[BadInput] = BadRow) -> BadInput:
+        return kind(f"{place(self.path, self.line)}, column {self.keys[column]}", cause)
 
 
 class Table:
     """The header is the first line that, with some delimiter, `is_header` accepts."""
 
-    def __init__(self, path: Path, text: str, is_header: Callable[[list[str]], bool]) -> None:
-        self.path = path
-        self._lines = text.split("\n")
+    def __init__(self, file: TextFile, is_header: Callable[[list[str]], bool]) -> None:
+        self.file, self.path = file, file.path
         self.keys: list[str] = []
         self._decimal_mark = ""
-        for index, line in enumerate(self._lines[:_LINES_ABOVE_HEADER]):
+        for number, line in islice(file.lines(), _LINES_ABOVE_HEADER):
             for delimiter in _DELIMITERS:
-                keys = [column_key(cell) for cell in _split(line[:10_000], delimiter)]
+                keys = [column_key(cell) for cell in _split(line[:10_000].lstrip("#% "), delimiter)]
                 if is_header(keys):
-                    self.keys, self.header_line, self._delimiter = keys, index + 1, delimiter
+                    self.keys, self._delimiter = keys, delimiter
+                    self.header_line, self._header = number, line
+                    self._width = max(index for index, key in enumerate(keys) if key) + 1
                     return
 
     def column(self, *names: str) -> int | None:
@@ -60,22 +63,35 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Blank rows, comments and repeats of the header are passed over."""
-        width = max(index for index, key in enumerate(self.keys) if key) + 1
-        header = self._lines[self.header_line - 1]
-        for number in range(self.header_line + 1, len(self._lines) + 1):
-            line = self._lines[number - 1]
-            if line == header or line.lstrip().startswith("#"):
+        for number, line in self.file.lines():
+            if number <= self.header_line or line == self._header or line.lstrip().startswith("#"):
+                continue
+            if any(cells := _split(line, self._delimiter)):
+                yield Row(self.path, number, self.keys, cells)
+
+    def check_width(self, row: Row) -> None:
+        if len(row.cells) < self._width or any(row.cells[len(self.keys) :]):
+            cause = f"has {len(row.cells)} cells where the header has {self._width}"
+            raise BadRow(place(self.path, row.line), cause)
+
+    def take_telemetry(self, take: Callable[[Row], None]) -> None:
+        """Gives each row to `take`. The bad ones are left out and counted, if most are good."""
+        left_out, good, held = LeftOut(self.file), 0, None
+        for following in chain(self.rows(), [None]):
+            row, held = held, following
+            if row is None:
                 continue
             try:
-                cells = _split(line, self._delimiter)
-            except csv.Error as error:
-                raise BadInput(place(self.path, number), str(error)) from None
-            if not any(cells):
-                continue
-            if len(cells) < width or any(cells[len(self.keys) :]):
-                cause = f"has {len(cells)} cells where the header has {width}"
-                raise BadInput(place(self.path, number), cause)
-            yield Row(self.path, number, self.keys, cells)
+                if following is None and self.file.ends_inside_a_number:
+                    raise BadRow(place(self.path, row.line), "is cut short")
+                self.check_width(row)
+                take(row)
+                good += 1
+            except BadRow as error:
+                left_out.add(error)
+        left_out.settle(good)
+        if not good:
+            raise self.file.error(None, "has a header and no rows")
 
     def number(self, row: Row, column: int) -> float:
         text = row.cells[column]
@@ -108,6 +124,7 @@ class Table:
                 column,
                 f"'{text}' does not use '{self._decimal_mark}' as its "
                 "decimal mark, as the rows above do",
+                BadInput,
             )
         return whole.replace(group_mark, "") + ("." + fraction if fraction else "")
 
@@ -117,10 +134,11 @@ def _split(line: str, delimiter: str) -> list[str]:
         return re.split(r"\s+(?!\d\d:\d\d)", line.strip())
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    ]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in cells]
 
 
 def as_text(cell: str) -> str:

@@ -3,68 +3,168 @@
 import codecs
 import gzip
 import os
+import re
+import tempfile
 import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import IO, Any, TextIO
 
 from gncd.errors import BadInput
 
 MAX_BYTES = 2**30
+MAX_WHOLE_BYTES = 2**27  # of a format that is read in one piece
 
+_CHUNK = 2**20
+_HEAD_CHARACTERS, _TAIL_CHARACTERS = 2**16, 2**12
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_OTHER_ARCHIVES = {b"PK\3\4": "zip or Excel", b"\x1f\x9d": ".Z", b"BZh": "bzip2", b"\xfd7z": "xz"}
 
 
-def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """Unzipped, decoded, and with plain newlines and spaces."""
-    data = _read_bytes(path, max_bytes)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:4]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise BadInput(
-                str(path), f"is not valid {encoding} text; it may be cut short"
-            ) from None
-        # Numbers and keywords are ASCII in any code page, so only names can come out wrong.
-        warnings.warn(f"{path} is not UTF-8; it is read as Windows-1252.", stacklevel=2)
-        text = data.decode("cp1252", errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise BadInput(str(path), "is not a text file")
-    if not text.strip():
-        raise BadInput(str(path), "is empty")
-    return (
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    )
+class TextFile:
+    """Unzipped, decoded, and with plain newlines and spaces; read a piece at a time.
+
+    Opening it reads it through once, so that a file that is too large, or is no text, is refused
+    before any of it is kept. `notes` gathers what its readers have to tell the user.
+    """
+
+    def __init__(self, path: Path, max_bytes: int = MAX_BYTES) -> None:
+        self.path, self.notes, self._max_bytes = path, list[str](), max_bytes
+        self._spool: IO[bytes] | None = None  # of a pipe, which can be read only once
+        self._encoding, self.size = "utf-8", 0
+        self.head = self._tail = ""
+        self._survey()
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def error(self, line: int | None, cause: str) -> BadInput:
+        return BadInput(place(self.path, line) if line else str(self.path), cause)
+
+    def chunks(self) -> Iterator[str]:
+        errors = "replace" if self._encoding == "cp1252" else "strict"
+        decoder, held = codecs.getincrementaldecoder(self._encoding)(errors), ""
+        for data in self._bytes():
+            text = held + decoder.decode(data)
+            end = max(len(text.rstrip("\r")), len(text) - 2)  # a line's end may span two pieces
+            held = text[end:]
+            yield _plain(text[:end])
+        yield _plain(held + decoder.decode(b"", True))
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Those that are not blank, each with its number."""
+        number, rest = 1, ""
+        for chunk in self.chunks():
+            if len(rest) > _CHUNK:
+                raise self.error(number, f"is longer than {_CHUNK} characters")
+            if chunk.isspace() and not rest.strip():
+                number, rest = number + chunk.count("\n"), ""
+                continue
+            *whole, rest = (rest + chunk).split("\n")
+            for k, line in enumerate(whole, number):
+                if line and not line.isspace():
+                    yield k, line
+            number += len(whole)
+        if rest.strip():
+            yield number, rest
+
+    def text(self) -> str:
+        if self.size > MAX_WHOLE_BYTES:
+            raise self._too_large(MAX_WHOLE_BYTES)
+        return "".join(self.chunks())
+
+    @property
+    def ends_inside_a_number(self) -> bool:
+        """With no last newline, and with fewer decimals than the lines above all end in."""
+        ends = [re.search(r"\d[.,](\d*)$|$", line) for line in self._tail.split("\n")[-4:]]
+        *above, last = (len(end[1] or "") if end else 0 for end in ends)
+        unfinished = self._tail[-1:] in tuple("0123456789.")
+        return unfinished and len(above) == 3 and len(set(above)) == 1 and last < above[0]
+
+    def _survey(self) -> None:
+        for data in self._bytes():
+            if not self.size:
+                self._encoding = self._encoding_of(data)
+            if (size := self.size + len(data)) > self._max_bytes:
+                raise self._too_large(self._max_bytes)
+            self.size = size
+        try:
+            self._read_through()
+        except UnicodeError:
+            if self._encoding != "utf-8":
+                cause = f"is not valid {self._encoding} text; it may be cut short"
+                raise self.error(None, cause) from None
+            # Numbers and keywords are ASCII in any code page, so only names can come out wrong.
+            warnings.warn(f"{self.path} is not UTF-8; it is read as Windows-1252.", stacklevel=2)
+            self._encoding = "cp1252"
+            self._read_through()
+        if not self.head:
+            raise self.error(None, "is empty")
+
+    def _read_through(self) -> None:
+        self.head = self._tail = ""
+        for chunk in self.chunks():
+            if "\0" in chunk:
+                raise self.error(None, "is not a text file")
+            if len(self.head) < _HEAD_CHARACTERS:
+                self.head = (self.head + chunk).lstrip()[:_HEAD_CHARACTERS]
+            self._tail = (self._tail + chunk[-_TAIL_CHARACTERS:])[-_TAIL_CHARACTERS:]
+
+    def _encoding_of(self, start: bytes) -> str:
+        for mark, kind in _OTHER_ARCHIVES.items():
+            if start.startswith(mark):
+                raise self.error(None, f"is a {kind} file; unpack it, or save it as text")
+        if marked := next((name for mark, name in _MARKS if start.startswith(mark)), None):
+            return marked
+        if b"\0" in start[:4]:
+            return "utf-16-be" if start[0] == 0 else "utf-16-le"
+        return "utf-8"
+
+    def _bytes(self) -> Iterator[bytes]:
+        try:
+            with self._opened() as file:
+                zipped = file.read(2) == b"\x1f\x8b"
+                file.seek(0)
+                source = gzip.GzipFile(fileobj=file) if zipped else file
+                while data := source.read(_CHUNK):
+                    yield data
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise self.error(None, "is a damaged or truncated gzip file") from None
+        except OSError as error:
+            raise self.error(None, f"cannot be read: {error.strerror}") from None
+
+    def _opened(self) -> IO[bytes]:
+        if self._spool is None:
+            if self.path.stat().st_size > self._max_bytes:
+                raise self._too_large(self._max_bytes)
+            if self.path.is_file():
+                return self.path.open("rb")
+            self._spool = tempfile.NamedTemporaryFile()  # noqa: SIM115
+            with self.path.open("rb") as pipe:
+                while self._spool.tell() <= self._max_bytes and (data := pipe.read(_CHUNK)):
+                    self._spool.write(data)
+            self._spool.flush()
+        return Path(self._spool.name).open("rb")
+
+    def _too_large(self, limit: int) -> BadInput:
+        return self.error(None, f"holds more than {limit // 2**20} MiB, which is the limit")
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
-    too_large = BadInput(str(path), f"holds more than {max_bytes // 2**20} MiB, which is the limit")
-    try:
-        if path.stat().st_size > max_bytes:
-            raise too_large
-        with path.open("rb") as file:
-            source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            pieces, size = [], 0
-            while piece := source.read(2**24):
-                pieces.append(piece)
-                if (size := size + len(piece)) > max_bytes:
-                    raise too_large
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise BadInput(str(path), "is a damaged or truncated gzip file") from None
-    except OSError as error:
-        raise BadInput(str(path), f"cannot be read: {error.strerror}") from None
-    return b"".join(pieces)
+def _plain(text: str) -> str:
+    text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\xa0", " ")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, max_bytes: int = MAX_WHOLE_BYTES) -> str:
+    return TextFile(path, max_bytes).text()
 
 
 def place(path: Path, line: int) -> str:

@@ -111,10 +111,17 @@ class GnssFixes(Kind):
         return MeasurementReport(used, freedom, total, tuple(outliers_ns))
 
     def first_guess(self, batch: Batch) -> FirstGuess | None:
-        fixes = [
-            Fix(epoch_ns, row[:6], row[POSITION_SIGMA], row[VELOCITY_SIGMA])
-            for epoch_ns, row in zip(batch.epochs_ns.tolist(), batch.tables[:, 0], strict=True)
-        ]
-        if not (found := first_orbit(fixes)):
-            return None
-        return FirstGuess.about(found, _PRIOR_WIDENING, {})
+        found = first_orbit(_fixes_of(batch))
+        return FirstGuess.about(found, _PRIOR_WIDENING, {}) if found else None
+
+    def refined(self, given: FirstGuess, batch: Batch) -> FirstGuess:
+        """Over an hour between fixes, a filter that starts kilometres off is no longer linear."""
+        found = first_orbit(_fixes_of(batch), given.orbit[VELOCITY:])
+        return FirstGuess.about(found, _PRIOR_WIDENING, {}) if found else given
+
+
+def _fixes_of(batch: Batch) -> list[Fix]:
+    return [
+        Fix(epoch_ns, row[:6], row[POSITION_SIGMA], row[VELOCITY_SIGMA])
+        for epoch_ns, row in zip(batch.epochs_ns.tolist(), batch.tables[:, 0], strict=True)
+    ]

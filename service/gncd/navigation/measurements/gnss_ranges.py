@@ -44,7 +44,7 @@ COLUMNS = 10
 
 _RANGE_INNOVATION, _RATE_INNOVATION, _CLOCK_JUMPED = range(3)  # the verdicts
 _GLONASS = ord("R")
-_PRIOR_WIDENING = 10.0
+_PRIOR_WIDENING, _ROUGH_M = 10.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -182,11 +182,25 @@ def _take_gated(observation: Observation, gate_sigma: float, estimate: Estimate)
 
 
 @kernel
+def _likeliest_first(receiver: _Receiver, rows: Array, estimate: Estimate) -> IntArray:
+    """While the estimate is too rough to gate by, a wrong range that came first is believed."""
+    order, residuals = np.arange(len(rows)), np.zeros(len(rows))
+    if estimate.covariance[POSITION, POSITION] > _ROUGH_M**2:
+        for k, measured in enumerate(rows):
+            residuals[k] = _range(receiver, measured, estimate).residual
+        distances = np.abs(residuals - np.sort(residuals)[len(rows) // 2])
+        for k in range(len(rows)):
+            order[k] = distances.argmin()
+            distances[order[k]] = np.inf
+    return order
+
+
+@kernel
 def _update(receiver: _Receiver, epoch: Epoch, estimate: Estimate) -> float:
     """Each measurement is gated alone. The epoch is an outlier if a third of its ranges are."""
     rows, total, rejected = _tracked(epoch.table), 0.0, 0
-    for k, measured in enumerate(rows):
-        innovation = _take_gated(_range(receiver, measured, estimate), epoch.gate_sigma, estimate)
+    for k in _likeliest_first(receiver, rows, estimate):
+        innovation = _take_gated(_range(receiver, rows[k], estimate), epoch.gate_sigma, estimate)
         epoch.verdicts[k, _RANGE_INNOVATION] = innovation
         total, rejected = total + max(innovation, 0.0), rejected + (innovation == OUTLIER)
     for k, measured in enumerate(rows):

@@ -213,6 +213,10 @@ class Kind(ABC):
         """At the first of one or two epochs, if `can_start` and they give an orbit."""
         return None
 
+    def refined(self, given: FirstGuess, batch: Batch) -> FirstGuess:
+        """A guess from the user, made to fit the first one or two epochs if this kind can."""
+        return given
+
     def set_steady_sigmas(self, estimate: Estimate) -> None:
         """Of the states whose size depends on the source that their channel holds."""
         return

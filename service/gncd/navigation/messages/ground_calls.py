@@ -1,12 +1,14 @@
 """The ground calls that determine and predict an orbit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.frames import Frame, convert_states
-from gncd.astro.propagation import propagate_in_weather
+from gncd.astro.propagation import propagate_until_reentry
+from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, nanoseconds
 from gncd.codec.estimates import write_orbit, write_report
 from gncd.codec.forces import read_field, read_weather
@@ -21,27 +23,34 @@ from gncd.navigation.messages.stream import read_orbit_design
 from gncd.navigation.orbit_filter import OrbitFilter
 from gncd.v1 import navigation_pb2 as pb
 
+_GUESS_DEGREE, _GUESS_SIGMA_M = 8, 1e4
 _MAX_STATES = 10_000_000
 _BATCH = 2000
+_OPTIONS = "predict_s", "predict_step_s", "step_s", "first_orbit"
 
 
 def determine_orbit(
     request: pb.DetermineOrbitRequest,
 ) -> Iterator[pb.DetermineOrbitResponse | None]:
-    given = {f: getattr(request, f) for f in ("predict_s", "predict_step_s") if request.HasField(f)}
+    given = {f: getattr(request, f) for f in _OPTIONS if request.HasField(f)}
     options = resolve(pb.DetermineOrbitRequest(settings=request.settings, **given))
     with within("settings"):
         design = read_orbit_design(options.settings)
+    if options.HasField("first_orbit"):
+        with within("first_orbit"):
+            guess = Reference(*read_state(options.first_orbit), _GUESS_DEGREE)
+        design.start = replace(
+            design.start, orbit=guess, sigma_m=design.start.sigma_m or _GUESS_SIGMA_M
+        )
     batches, thrust = (
         read_batches(request, options.settings.orbit),
         read_timeline(request.thrust, "thrust"),
     )
-    orbit_filter = OrbitFilter(design, design.body.mass_kg, thrust, keep_history=True)
+    orbit_filter = OrbitFilter(design, design.body.mass_kg, thrust)
     step_ns = nanoseconds(options.predict_step_s)
     ahead_ns = range(step_ns, nanoseconds(options.predict_s) + 1, step_ns)
-    found = yield from determination.determine_orbit(
-        orbit_filter, batches, request.smooth, ahead_ns
-    )
+    wanted = determination.Wanted(request.smooth, nanoseconds(options.step_s), ahead_ns)
+    found = yield from determination.determine_orbit(orbit_filter, batches, wanted)
 
     response = pb.DetermineOrbitResponse()
     write_report(
@@ -53,6 +62,8 @@ def determine_orbit(
         if len(response.estimates) == _BATCH:
             yield response
             response = pb.DetermineOrbitResponse()
+    if ahead_ns and estimate.epoch_ns < found.last_measured_ns + ahead_ns[-1]:
+        response.reentry_after_tai_ns = estimate.epoch_ns
     yield response
 
 
@@ -77,11 +88,17 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
     batch = max(min(_BATCH, DAY // step_ns), 1)
     for first in range(0, len(all_epochs_ns), batch):
         epochs_ns = all_epochs_ns[first : first + batch]
-        states = propagate_in_weather(model, np.append(start_ns, epochs_ns), state, weather)[1:]
+        flown = propagate_until_reentry(model, np.append(start_ns, epochs_ns), state, weather)
+        skipped = min(1, len(flown.states) - 1)  # the start, unless it is itself the re-entry
+        epochs_ns, states = flown.epochs_ns[skipped:], flown.states[skipped:]
         start_ns, state = int(epochs_ns[-1]), states[-1]
         covered = all(map(bundled_earth_orientation().covers, epochs_ns[[0, -1]]))
         response = pb.PropagateResponse(earth_orientation_extrapolated=not covered)
         converted = convert_states(epochs_ns, states, Frame.GCRF, frame)
         for epoch_ns, row in zip(epochs_ns.tolist(), converted, strict=True):
             write_state(response.states.add(), epoch_ns, row, frame)
+        if flown.reentered:
+            response.reentry_tai_ns = start_ns
         yield response
+        if flown.reentered:
+            return

@@ -1,0 +1,85 @@
+"""The filter's estimates over a long arc, filtered or smoothed, in little memory.
+
+The smoother needs three matrices for each epoch. So the arc is filtered once in blocks, keeping
+only the state at the start of each, and then each is filtered again and smoothed, last first.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gncd.arrays import Array, BoolArray, IntArray
+from gncd.model.estimates import MeasurementReport
+from gncd.navigation.measurements.kind import Batch, History, in_time_order
+from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run
+from gncd.navigation.orbit_states import OWN_STATES
+from gncd.solvers.kalman import OUTLIER, smooth
+
+_BLOCK = 1000
+
+
+class Stretch(NamedTuple):
+    """What is kept of a Run. The covariance of the sensors' own states is not."""
+
+    epochs_ns: IntArray
+    used: BoolArray
+    states: Array
+    triangles: Array
+    report: MeasurementReport
+    starts_track: bool
+    lost: bool
+
+    @classmethod
+    def of(cls, run: Run) -> "Stretch":
+        states, covariances = run.history[:2]
+        rows, columns = _triangle(states.shape[1])
+        kept = run.innovations != OUTLIER, states.copy(), covariances[:, rows, columns]
+        return cls(run.batch.epochs_ns, *kept, run.report, run.starts_track, run.lost)
+
+    def covariance(self, k: int) -> Array:
+        size = self.states.shape[1]
+        matrix = np.zeros((size, size))
+        matrix[_triangle(size)] = matrix.T[_triangle(size)] = self.triangles[k]
+        return matrix
+
+
+@cache
+def _triangle(size: int) -> tuple[IntArray, IntArray]:
+    rows, columns = np.tril_indices(min(size, OWN_STATES))
+    return rows, columns
+
+
+def follow_arc(
+    orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool
+) -> Generator[None, None, list[Stretch]]:
+    """It yields wherever it may be cancelled."""
+    recording = replace(orbit_filter, keep_history=True)
+    state, blocks, stretches = FilterState(), list[tuple[FilterState, Batch]](), list[Stretch]()
+    for batch in in_time_order(batches):
+        for first in range(0, len(batch), _BLOCK):
+            blocks.append((state, batch[first : first + _BLOCK]))
+            state, runs = (orbit_filter if smoothed else recording).take(*blocks[-1])
+            stretches += [] if smoothed else map(Stretch.of, runs)
+            yield None
+    later: Run | None = None
+    for block in reversed(blocks) if smoothed else ():
+        for run in reversed(recording.take(*block)[1]):
+            goes_on = later is not None and not (later.starts_track or run.lost)
+            later = _smoothed(run, later.history if later and goes_on else None)
+            stretches.append(Stretch.of(later))
+        yield None
+    return stretches[::-1] if smoothed else stretches
+
+
+def _smoothed(run: Run, later: History | None) -> Run:
+    """`later` is that of the next run on the same track, which is smoothed already."""
+    count, history = len(run.batch), run.history
+    if later:
+        history = History(
+            *(np.concatenate([a, b[:1]]) for a, b in zip(history, later, strict=True))
+        )
+    smooth(*history)
+    return run._replace(history=History(*(part[:count] for part in history)))
