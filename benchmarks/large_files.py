@@ -48,13 +48,8 @@ def _cost(*words: object) -> tuple[float, float]:
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
         "print(1024 * used.ru_maxrss, used.ru_utime + used.ru_stime)"
     )
-    line = [
-        sys.executable,
-        "-c",
-        launcher,
-        Path(sys.executable).parent / "gncctl",
-        *map(str, words),
-    ]
+    line = [sys.executable, "-c", launcher, f"{Path(sys.executable).parent}/gncctl"]
+    line += map(str, words)
     peak, seconds = subprocess.run(line, check=True, capture_output=True).stdout.split()
     return float(peak), float(seconds)
 

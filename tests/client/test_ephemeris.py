@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.interpolate import BarycentricInterpolator
 
 from gnc_client import (
     BadInput,
@@ -70,14 +71,25 @@ def test_real_orbits_have_no_false_gap_or_burn(data):
     files += [(data / "gnss/COD15942.EPH", "G11"), (next(data.glob("gnss/WUM*")), "C06")]
     for path, satellite in files:
         orbit = read_orbit(path, satellite=satellite)
-        assert len(orbit.arcs(*orbit.span_ns)) == 1, path
+        hourly = "resampled" in path.name  # two thirds of an orbit apart
+        assert len(orbit.arcs(*orbit.span_ns)) == (len(orbit.states) if hourly else 1), path
+
+
+def test_noise_is_not_taken_for_burns():
+    seconds = np.arange(20000.0)
+    noisy = two_body(seconds) + np.random.default_rng(1).normal(0, [2] * 3 + [0.01] * 3, (20000, 6))
+    for columns in (3, 6):
+        assert len(orbit_at(seconds, noisy, columns).arcs(at(0), at(20000))) == 1
 
 
 def test_a_precise_orbit_from_a_quarter_of_its_rows(data):
     whole = read_orbit(data / "leo/ssas3a20.b18358.e19003.DG_.sp3")
     sparse = Ephemeris(whole.epochs_ns[:2001:4], whole.states[:2001:4], "ITRF")
-    errors = sparse.at(whole.epochs_ns[40:1960]).states - whole.states[40:1960]
-    assert np.abs(errors[:, :3]).max() < 1
+    nodes, rows = np.arange(-16, 21, 4), np.arange(42, 1960, 4)
+    theirs = [BarycentricInterpolator(nodes, whole.states[k - 2 + nodes])(2) for k in rows]
+    ours = sparse.at(whole.epochs_ns[rows]).states
+    assert ours == pytest.approx(np.array(theirs), abs=1e-6)
+    assert np.abs(ours - whole.states[rows])[:, :3].max() < 3  # gravity's detail, between the rows
 
 
 def test_rows_that_are_too_far_apart_for_accuracy_get_a_note():
@@ -118,7 +130,8 @@ def test_compare_leaves_a_gap_out(tmp_path):
     )
     words = "compare", CASES / "files/gap.oem", tmp_path / "a.csv", "--plot", tmp_path / "a.png"
     facts, notes = gncctl(*words)
-    assert facts["epochs"] == 2 and facts["distance"]["largest_m"] < 0.05 and "a gap" in notes
+    # The file was made with a GM that is larger by 8 parts in 1e10, which is 0.1 m in three hours.
+    assert facts["epochs"] == 2 and facts["distance"]["largest_m"] < 0.2 and "a gap" in notes
 
 
 def test_each_time_goes_by_its_nearest_element_set_and_a_stale_one_is_noted():

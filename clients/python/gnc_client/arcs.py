@@ -28,22 +28,32 @@ class Arc(NamedTuple):
     burn_m_s: float = 0.0  # found between the rows that it and the last arc end in
 
 
-def between_gaps(epochs_ns: IntArray, rows: Array) -> Iterator[slice]:
-    starts = [k + 1 for k in gaps_in(epochs_ns, rows)]
-    return (slice(*ends) for ends in pairwise([0, *starts, len(rows)]))
+def smooth_runs(epochs_ns: IntArray, rows: Array) -> Iterator[tuple[slice, float]]:
+    """The rows between gaps and burns, and the size of the burn before them, if there was one.
+
+    A position that stands alone gives no velocity, so it is no run.
+    """
+    fewest = 1 if rows.shape[1] == 6 else 2
+    for start, stop in pairwise([0, *(k + 1 for k in gaps_in(epochs_ns, rows)), len(rows)]):
+        times_ns, states = epochs_ns[start:stop], rows[start:stop]
+        if len(states) < fewest:
+            continue
+        if rows.shape[1] == 3:
+            states = interpolate(times_ns, states, times_ns)[0]
+        burns = {start + k + 1: size for k, size in burns_in(times_ns, states)}
+        for first, end in pairwise([start, *burns, stop]):
+            if end - first >= fewest:
+                yield slice(first, end), burns.get(first, 0.0)
 
 
-def arcs_of(epochs_ns: IntArray, states: Array, rules: SegmentRules) -> Iterator[Arc]:
+def arcs_of(epochs_ns: IntArray, rows: Array, rules: SegmentRules) -> Iterator[Arc]:
     """Of one segment."""
-    for run in between_gaps(epochs_ns, states):
-        times_ns, rows = epochs_ns[run], states[run]
-        burns = {k + 1: size for k, size in burns_in(times_ns, rows)}
-        for first, end in pairwise([0, *burns, len(rows)]):
-            start_ns = max(int(times_ns[first]), rules.useable_start_ns)
-            stop_ns = min(int(times_ns[end - 1]), rules.useable_stop_ns)
-            follow = partial(interpolate, times_ns[first:end], rows[first:end], method=rules.method)
-            if start_ns <= stop_ns:
-                yield Arc(start_ns, stop_ns, follow, burns.get(first, 0.0))
+    for run, burn_m_s in smooth_runs(epochs_ns, rows):
+        start_ns = max(int(epochs_ns[run.start]), rules.useable_start_ns)
+        stop_ns = min(int(epochs_ns[run.stop - 1]), rules.useable_stop_ns)
+        follow = partial(interpolate, epochs_ns[run], rows[run], method=rules.method)
+        if start_ns <= stop_ns:
+            yield Arc(start_ns, stop_ns, follow, burn_m_s)
 
 
 def without_overlaps(arcs: Sequence[Arc]) -> list[Arc]:

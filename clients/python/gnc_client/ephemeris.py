@@ -12,8 +12,8 @@ from gnc_client.arcs import (
     Arc,
     SegmentRules,
     arcs_of,
-    between_gaps,
     describe_breaks,
+    smooth_runs,
     without_overlaps,
 )
 from gnc_client.element_sets import ElementSets
@@ -31,6 +31,7 @@ ORIENTATION_HELD = (
     "Some epochs are outside the Earth-orientation table, so its nearest values are held; "
     "a newer astropy-iers-data extends it."
 )
+_NO_VELOCITY = "the positions are too few or too far apart for a velocity; `gncctl od` finds it"
 _BLOCK = 2**16  # rows that are worked on at once
 _NOTED_ERROR_M = 10.0
 
@@ -203,21 +204,17 @@ class Ephemeris:
         return self._with_rows(parts, **self._covariances_between(parts[0][0][0], parts[-1][0][-1]))
 
     def with_velocities(self) -> "Ephemeris":
-        """From the slope of the positions, if it has none. Gaps then part its segments."""
+        """From the slope of the positions, if it has none. Gaps and burns then part segments."""
         if self.has_velocities:
             return self
         parts, rules = [], []
         for rows, own in self.ruled_segments:
-            for run in between_gaps(self.epochs_ns[rows], self.states[rows]):
+            for run, _ in smooth_runs(self.epochs_ns[rows], self.states[rows]):
                 epochs_ns, places = self.epochs_ns[rows][run], self.states[rows][run]
-                if len(epochs_ns) > 1:
-                    parts.append((epochs_ns, interpolate(epochs_ns, places, epochs_ns)[0]))
-                    rules.append(own._replace(method=None))
+                parts.append((epochs_ns, interpolate(epochs_ns, places, epochs_ns)[0]))
+                rules.append(own._replace(method=None))
         if not parts:
-            cause = (
-                "the positions are too few or too far apart for a velocity; `gncctl od` finds it"
-            )
-            raise BadInput("", cause)
+            raise BadInput("", _NO_VELOCITY)
         found = self._with_rows(parts, **self._covariances_between(*self.epochs_ns[[0, -1]]))
         alone = len(self.states) - len(found.states)
         note = f"{alone} positions stand alone between gaps, give no velocity, and are left out."
@@ -231,6 +228,8 @@ class Ephemeris:
         for pair in pairwise(arcs):
             if pair[0].stop_ns < epoch_ns < pair[1].start_ns:
                 return BadInput("", f"{cause}. {describe_breaks(pair, scale)[0]}")
+        if not arcs and not self.has_velocities:
+            return BadInput("", _NO_VELOCITY)
         if not arcs:
             return BadInput("", f"{cause}, and none in the span that it says is useable")
         start, stop = (format_epoch(ns, scale) for ns in (arcs[0].start_ns, arcs[-1].stop_ns))
@@ -238,9 +237,8 @@ class Ephemeris:
 
     @cached_property
     def _arcs(self) -> list[Arc]:
-        whole = self.with_velocities()
-        epochs_ns, states, arcs = whole.epochs_ns, whole.states, list[Arc]()
-        for rows, rules in whole.ruled_segments:
+        epochs_ns, states, arcs = self.epochs_ns, self.states, list[Arc]()
+        for rows, rules in self.ruled_segments:
             if (epochs_ns[rows][1:] <= epochs_ns[rows][:-1]).any():
                 raise BadInput("epochs_ns", "time must run forwards within a segment")
             arcs += arcs_of(epochs_ns[rows], states[rows], rules)

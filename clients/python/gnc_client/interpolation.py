@@ -2,7 +2,7 @@
 
 The nodes are the nearest rows, but for two things. Rows much closer together than the interval
 itself are passed over, as they would magnify their rounding. And the nodes move to one side if the
-highest divided difference is far smaller there, so that they keep off the start or the end of a
+highest difference is far smaller there, so that they keep off the start or the end of a
 long burn (the idea of ENO schemes).
 """
 
@@ -17,7 +17,7 @@ from gncd.jit.kernel import kernel
 _MOST_DEGREE = 15
 _FEWEST_LAGRANGE_NODES = 8  # with fewer, the velocities are used for the positions too
 _MOST_HERMITE_NODES = 5  # of those that stand in
-_SMOOTHER = 20.0
+_SMOOTHER = 100.0
 
 
 class Method(NamedTuple):
@@ -109,6 +109,10 @@ def _smoothest(
             rate = 1e9 / (epochs_ns[near[j + order]] - epochs_ns[near[j]])
             for i in range(3):
                 table[j, i] = (table[j + 1, i] - table[j, i]) * rate
+    for first in range(lowest, highest + 1):  # as plain differences, which rounding affects alike
+        step_s = (epochs_ns[near[first + used - 1]] - epochs_ns[near[first]]) / 1e9 / used
+        for i in range(3):
+            table[first, i] *= step_s ** (used - 1)
     best, least = middle, _size(table[middle]) / _SMOOTHER
     for first in range(lowest, highest + 1 if least > 0 else lowest):
         if 0 < _size(table[first]) < least:

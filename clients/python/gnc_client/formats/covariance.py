@@ -17,6 +17,7 @@ LOWER = np.tril_indices(6)
 COVARIANCE_KEYS = [f"C{STATE_KEYS[i]}_{STATE_KEYS[j]}" for i, j in zip(*LOWER, strict=True)]
 
 _RADIAL_FIRST, _VELOCITY_FIRST = ("RTN", "RSW", "UVW", "RIC", "QSW"), ("TNW",)
+_LARGEST = 1e100
 
 
 class Covariances:
@@ -45,6 +46,8 @@ class Covariances:
         matrices = np.empty((len(epochs_ns), 6, 6))
         matrices[:, LOWER[0], LOWER[1]] = matrices[:, LOWER[1], LOWER[0]] = triangles
         try:
+            if not np.abs(triangles).max() < _LARGEST:
+                raise BadInput("", "one holds a number that is too large")
             for axes, code in self._axes.items():
                 chosen = np.flatnonzero(codes == code)
                 for rows in (chosen[block] for block in blocks_of(len(chosen))):

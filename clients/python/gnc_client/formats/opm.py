@@ -51,7 +51,7 @@ def _ephemeris(message: Keywords) -> Ephemeris:
     file, rows = message.file, Rows(message.file, 6)
     message.check_centre()
     scale, (frame, turn) = message.time_scale(), message.frame_and_turn()
-    state = 1e3 * np.array([message.number(k, "km/s" if "DOT" in k else "km") for k in STATE_KEYS])
+    state = np.array([1e3 * message.number(k, "km/s" if "DOT" in k else "km") for k in STATE_KEYS])
     state = state if turn is None else (state.reshape(2, 3) @ turn).ravel()
     epoch_ns = message.epoch("EPOCH", scale)
     rows.add(message.entries["X"].line, epoch_ns, state.tolist())

@@ -84,7 +84,8 @@ class TextFile:
     @property
     def ends_inside_a_number(self) -> bool:
         """With no last newline, and with fewer decimals than the lines above all end in."""
-        ends = [re.search(r"\d[.,](\d*)$|$", line) for line in self._tail.split("\n")[-4:]]
+        mark = r"\." if "." in self._tail else ","
+        ends = [re.search(rf"\d{mark}(\d*)$|$", line) for line in self._tail.split("\n")[-4:]]
         *above, last = (len(end[1] or "") if end else 0 for end in ends)
         unfinished = self._tail[-1:] in tuple("0123456789.")
         return unfinished and len(above) == 3 and len(set(above)) == 1 and last < above[0]
