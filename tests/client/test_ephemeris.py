@@ -12,12 +12,14 @@ from gnc_client import (
     Frame,
     TimeScale,
     format_epoch,
+    in_process,
     parse_epoch,
     read_orbit,
     write_orbit,
 )
 from gnc_client.arcs import SegmentRules
 from gncd.astro.time import DAY, SECOND
+from gncd.v1.attitude_tracking_pb2 import FindPassesRequest
 from helpers import CASES, EPOCH, at, gncctl, two_body, utc
 
 
@@ -165,3 +167,16 @@ def test_nan_is_never_written(tmp_path, name):
     with pytest.raises(BadInput, match="not finite"):
         write_orbit(tmp_path / name, Ephemeris([at(0), at(60)], states, "GCRF"))
     assert not list(tmp_path.iterdir())
+
+
+def test_the_sdk_follows_an_orbit_as_the_commands_do():
+    segmented = read_orbit(CASES / "files/two-segments.oem")
+    found = in_process().determine_orbit(segmented, first_orbit=segmented, predict_s=60)
+    assert found.ephemeris.segment_starts == segmented.segment_starts
+    assert len(found.ephemeris.states) == len(segmented.states) + 1
+    request = FindPassesRequest(
+        duration_s=864000, targets=[{"geodetic": {"latitude_rad": 0.8, "longitude_rad": 0.2}}]
+    )
+    with pytest.warns(UserWarning, match="decayed at 2024-03-02"):
+        passes = in_process().find_passes(request, read_orbit(CASES / "files/decayed.tle"))
+    assert 0 < passes[-1].visible.end_tai_ns < utc("2024-03-03T00:00")

@@ -9,8 +9,8 @@ import grpc
 from google.protobuf.message import Message
 
 from gnc_client import client
+from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.ground import DeterminedOrbit
 from gnc_client.stream import Rejected, Result, Step
 from gncd.stream.contracts import CONTRACTS, Call
 from gncd.stream.credentials import Credentials
@@ -125,7 +125,7 @@ class AsyncClient:
         predict_s: float | None = None,
         predict_step_s: float | None = None,
         step_s: float | None = None,
-        first_orbit: OrbitState | None = None,
+        first_orbit: Ephemeris | OrbitState | None = None,
     ) -> DeterminedOrbit:
         options = smooth, predict_s, predict_step_s, step_s, first_orbit
         return await asyncio.to_thread(self._ground.determine_orbit, measured, settings, *options)
@@ -133,8 +133,10 @@ class AsyncClient:
     async def propagate(self, request: navigation.PropagateRequest) -> Ephemeris:
         return await asyncio.to_thread(self._ground.propagate, request)
 
-    async def find_passes(self, request: attitude.FindPassesRequest) -> list[attitude.Pass]:
-        return await asyncio.to_thread(self._ground.find_passes, request)
+    async def find_passes(
+        self, request: attitude.FindPassesRequest, along: Ephemeris | None = None
+    ) -> list[attitude.Pass]:
+        return await asyncio.to_thread(self._ground.find_passes, request, along)
 
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
         return await asyncio.to_thread(self._ground.plan_correction, request)

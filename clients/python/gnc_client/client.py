@@ -8,9 +8,11 @@ from typing import Any, Self
 from google.protobuf.message import Message
 
 from gnc_client import ground
+from gnc_client.determination import DeterminedOrbit, determine_orbit
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
+from gnc_client.pass_search import searches_along
 from gnc_client.stream import Observer, Stream
 from gnc_client.transport import Transport
 from gncd.stream.contracts import CONTRACTS
@@ -27,6 +29,7 @@ from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (
+    DetermineOrbitRequest,
     NavigationSettings,
     NavigationState,
     NavigationStep,
@@ -112,23 +115,27 @@ class Client:
         predict_s: float | None = None,
         predict_step_s: float | None = None,
         step_s: float | None = None,
-        first_orbit: OrbitState | None = None,
-    ) -> ground.DeterminedOrbit:
+        first_orbit: Ephemeris | OrbitState | None = None,
+    ) -> DeterminedOrbit:
         """A state for each epoch, or every `step_s`; and for `predict_s` beyond."""
-        spacing = {"predict_s": predict_s, "predict_step_s": predict_step_s, "step_s": step_s}
-        request = ground.determination_request(
-            measured, settings, smooth=smooth, first_orbit=first_orbit, **spacing
+        shared = DetermineOrbitRequest(
+            settings=settings,
+            smooth=smooth,
+            predict_s=predict_s,
+            predict_step_s=predict_step_s,
+            step_s=step_s,
         )
-        responses = self._call("navigation", "DetermineOrbit", request)
-        return ground.determined_orbit(
-            responses, measured if isinstance(measured, Ephemeris) else None
-        )
+        call = partial(self._call, "navigation", "DetermineOrbit")
+        return determine_orbit(call, measured, shared, first_orbit)
 
     def propagate(self, request: PropagateRequest) -> Ephemeris:
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))
 
-    def find_passes(self, request: FindPassesRequest) -> list[Pass]:
-        return ground.found_passes(self._call("attitude", "FindPasses", request))
+    def find_passes(self, request: FindPassesRequest, along: Ephemeris | None = None) -> list[Pass]:
+        """`along` is followed in place of the request's state. What limits it is warned of."""
+        searches = [request] if along is None else searches_along(along, request)
+        call = partial(self._call, "attitude", "FindPasses")
+        return [one for search in searches for one in ground.found_passes(call(search))]
 
     def plan_mission(
         self, request: PlanMissionRequest, on_progress: Callable[[float], None] | None = None

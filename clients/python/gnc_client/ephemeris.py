@@ -168,6 +168,15 @@ class Ephemeris:
         sampled = self._with_rows([(epochs_ns, states)], covariances_gcrf=None)
         return sampled.noting(*self.cautions(int(rising_ns[0]), int(rising_ns[-1]), worst_m))
 
+    def near(self, epoch_ns: int) -> "Ephemeris":
+        """One state: at the epoch, if it can be followed then, and else its nearest useable row."""
+        wanted_ns = np.array([epoch_ns])
+        if self.theory or (len(self.states) > 1 and self.covers(wanted_ns)[0]):
+            return self.at(wanted_ns)
+        own = self.useable()
+        row = [np.abs(own.epochs_ns - epoch_ns).argmin()]
+        return own._with_rows([(own.epochs_ns[row], own.states[row])], covariances_gcrf=None)
+
     def resampled(self, step_ns: int, start_ns: int, end_ns: int) -> "Ephemeris":
         """Every step from the start, and at the ends of each arc, which becomes a segment."""
         arcs, parts, worst_m = self.arcs(start_ns, end_ns), [], 0.0

@@ -1,81 +1,17 @@
-"""The ground calls' requests from arrays, and their answers as arrays."""
+"""The answers of Propagate and FindPasses, gathered from their batches."""
 
-import math
 import warnings
-from array import array
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from gnc_client.ephemeris import ORIENTATION_HELD, Ephemeris
-from gncd.astro.frames import Frame
 from gncd.astro.propagation import REENTRY_HEIGHT_M
 from gncd.astro.time import TimeScale, format_epoch
-from gncd.codec.estimates import covariance_of
-from gncd.codec.values import read_frame, state_values, write_state
+from gncd.codec.values import read_frame, state_values
 from gncd.v1 import navigation_pb2 as pb
 from gncd.v1.attitude_tracking_pb2 import FindPassesResponse, Pass
-from gncd.v1.gnss_pb2 import GnssRanges
-
-
-@dataclass(frozen=True)
-class DeterminedOrbit:
-    ephemeris: Ephemeris
-    report: pb.MeasurementReport
-
-    @property
-    def residual_ratio(self) -> float:
-        """Near 1 when the stated errors of the measurements are right."""
-        return math.sqrt(self.report.innovation_squared / max(self.report.degrees_of_freedom, 1))
-
-
-def determination_request(
-    measured: Ephemeris | Sequence[GnssRanges],
-    settings: pb.NavigationSettings | None,
-    **options: Any,
-) -> pb.DetermineOrbitRequest:
-    request = pb.DetermineOrbitRequest(settings=settings, **options)
-    if not isinstance(measured, Ephemeris):
-        request.gnss_ranges.extend(measured)
-        ranging = request.settings.orbit.ranging
-        ranging.channels = ranging.channels or max(16, *(len(epoch.ranges) for epoch in measured))
-        return request
-    measured = measured.useable()
-    for epoch_ns, row in zip(measured.epochs_ns.tolist(), measured.states, strict=True):
-        write_state(request.gnss_fixes.add(), epoch_ns, row, measured.frame)
-    return request
-
-
-def determined_orbit(
-    responses: Iterable[pb.DetermineOrbitResponse], like: Ephemeris | None
-) -> DeterminedOrbit:
-    """With the name, time scale and frame of the fixes; from ranges, in the GCRF."""
-    epochs_ns, states, covariances = array("q"), array("d"), array("d")
-    report, notes = pb.MeasurementReport(), list[str]()
-    scale = like.time_scale if like else TimeScale.UTC
-    for response in responses:
-        report.MergeFrom(response.report)
-        for estimate in response.estimates:
-            epochs_ns.append(estimate.state.epoch_tai_ns)
-            states.frombytes(state_values(estimate.state).tobytes())
-            covariances.frombytes(covariance_of(estimate).tobytes())
-            if estimate.earth_orientation_extrapolated and not notes:
-                notes.append(ORIENTATION_HELD)
-        if response.HasField("reentry_after_tai_ns"):
-            when = format_epoch(response.reentry_after_tai_ns, scale)[:19]
-            notes.append(f"The prediction stops at {when} {scale}, as the vehicle then re-enters.")
-    ephemeris = Ephemeris(
-        np.frombuffer(epochs_ns, np.int64),
-        np.frombuffer(states).reshape(-1, 6),
-        Frame.GCRF,
-        covariances_gcrf=np.frombuffer(covariances).reshape(-1, 6, 6),
-        notes=tuple(notes),
-    )
-    return DeterminedOrbit(
-        ephemeris.labelled_as(like).in_frame(like.frame) if like else ephemeris, report
-    )
 
 
 def predicted_orbit(responses: Iterable[pb.PropagateResponse]) -> Ephemeris:

@@ -1,5 +1,6 @@
 """The requests that find passes along an orbit, followed as what it is."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from gnc_client.arcs import Arc, describe_breaks
 from gnc_client.ephemeris import Ephemeris
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import SECOND, format_epoch, nanoseconds
+from gncd.codec.rules import resolve
 from gncd.codec.values import check_epoch, write_state
 from gncd.v1.attitude_tracking_pb2 import FindPassesRequest
 
@@ -15,16 +17,21 @@ _STEP_NS = 60 * SECOND
 _LONGEST_BURN_NS = 540 * SECOND  # a pass is not cut in two for one that is shorter
 
 
-def searches_along(
-    orbit: Ephemeris, shared: FindPassesRequest, start_ns: int
-) -> tuple[list[FindPassesRequest], list[str]]:
-    """One for each stretch without a gap, with the duration and targets of `shared`; and notes.
+def searches_along(orbit: Ephemeris, request: FindPassesRequest) -> list[FindPassesRequest]:
+    """One for each stretch without a gap. The orbit gives the start and the vehicle by default.
 
     One state coasts through the whole search, and an ephemeris from its last state.
     """
-    end_ns = check_epoch(start_ns + nanoseconds(shared.duration_s), "--duration")
+    shared = FindPassesRequest()
+    shared.CopyFrom(request)
+    shared.initial.CopyFrom(orbit.with_velocities().state())
+    if orbit.vehicle and orbit.vehicle.HasField("mass_kg") and not shared.HasField("vehicle"):
+        shared.vehicle.CopyFrom(orbit.vehicle)
+    shared = resolve(shared)
+    start_ns = shared.start_tai_ns if shared.HasField("start_tai_ns") else orbit.span_ns[0]
+    end_ns = check_epoch(start_ns + nanoseconds(shared.duration_s), "duration_s")
     if len(orbit.states) == 1 and not orbit.theory:
-        return [_search(shared, start_ns, end_ns)], []
+        return [_search(shared, start_ns, end_ns)]
     arcs, scale, (first_ns, last_ns) = orbit.arcs(start_ns, end_ns), orbit.time_scale, orbit.span_ns
     coasts = not orbit.theory and end_ns > last_ns
     if coasts and not arcs:
@@ -46,7 +53,9 @@ def searches_along(
         notes.append(
             f"There is no pass where the orbit is not known: {orbit.no_state_at(start_ns)}."
         )
-    return searches, notes
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return searches
 
 
 def _runs(arcs: list[Arc]) -> Iterator[list[Arc]]:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 from gnc_client.client import Client, connect, in_process, local_server
@@ -18,7 +17,6 @@ from gnc_client.formats.time_column import DateOrder
 from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale, nanoseconds, parse_scaled_epoch
 from gncd.errors import BadInput, within
-from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.vehicle_pb2 import Vehicle
 
 Connect = Annotated[
@@ -133,15 +131,6 @@ def told(orbit: Ephemeris) -> Ephemeris:
 def epoch_option(text: str | None, flag: str, scale: TimeScale) -> int | None:
     with within(flag):
         return parse_scaled_epoch(text, scale) if text else None
-
-
-def state_near(orbit: Ephemeris, epoch_ns: int) -> OrbitState:
-    """At the epoch, if the orbit can be followed then; and else its nearest useable state."""
-    wanted_ns = np.array([epoch_ns])
-    if orbit.theory or (len(orbit.states) > 1 and orbit.covers(wanted_ns)[0]):
-        return told(orbit.at(wanted_ns)).state()
-    orbit = orbit.useable()
-    return orbit.state(int(np.abs(orbit.epochs_ns - epoch_ns).argmin()))
 
 
 def vehicle_with(stated: Vehicle | None, **overrides: Any) -> Vehicle | None:

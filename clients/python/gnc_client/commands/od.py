@@ -5,24 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 from gnc_client.commands import common
 from gnc_client.constellation import PreciseOrbits
+from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.ocean_tides import read_ocean_tides
 from gnc_client.formats.range_table import Ranges, has_ranges, read_range_table
 from gnc_client.formats.sp3 import read_sp3
 from gnc_client.formats.table import Table
 from gnc_client.formats.text import TextFile
-from gnc_client.ground import DeterminedOrbit
 from gncd.astro.frames import Frame
-from gncd.astro.time import DAY
 from gncd.errors import BadInput
-from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.gnss_pb2 import GnssRanges
-from gncd.v1.navigation_pb2 import MeasurementReport, NavigationSettings
+from gncd.v1.navigation_pb2 import NavigationSettings
 
 
 def od(
@@ -115,21 +112,14 @@ def od(
         if initial
         else None
     )
-    arcs: list[Any] = _segments(fixes) if fixes else [ranges.epochs if ranges else []]
+    measured: Ephemeris | list[GnssRanges] = (
+        fixes.useable() if fixes else ranges.epochs if ranges else []
+    )
+    ahead_s, within_s = (step, None) if predict else (None, step)
     with common.open_client(connect, in_process, "navigation") as client:
-        parts = [
-            client.determine_orbit(
-                arc,
-                settings,
-                smooth,
-                predict if arc is arcs[-1] else None,
-                step if predict else None,
-                None if predict else step,
-                _first_orbit(guess, arc),
-            )
-            for arc in arcs
-        ]
-    found = _joined(parts)
+        found = client.determine_orbit(
+            measured, settings, smooth, predict, ahead_s, within_s, guess
+        )
     ephemeris = found.ephemeris.in_frame(target or (fixes.frame if fixes else Frame.ITRF))
     ephemeris = replace(
         ephemeris, vehicle=settings.vehicle if settings.HasField("vehicle") else None
@@ -139,49 +129,14 @@ def od(
         out, ephemeris if covariance else replace(ephemeris, covariances_gcrf=None)
     )
     given = (
-        sum(len(epoch.ranges) for epoch in ranges.epochs)
-        if ranges
-        else sum(len(arc.states) for arc in arcs)
+        len(measured.states)
+        if isinstance(measured, Ephemeris)
+        else sum(len(epoch.ranges) for epoch in measured)
     )
     counts, sentence = _account(found, given, ranges)
     common.conclude(
         as_json, facts | counts, f"{'Smoothed' if smooth else 'Filtered'} {sentence}", wrote
     )
-
-
-def _segments(fixes: Ephemeris) -> list[Ephemeris]:
-    """Each is an arc of its own, since a burn may lie between."""
-    fixes = fixes.useable()
-    return [
-        Ephemeris(fixes.epochs_ns[rows], fixes.states[rows], fixes.frame).labelled_as(fixes)
-        for rows, _ in fixes.ruled_segments
-    ]
-
-
-def _first_orbit(guess: Ephemeris | None, arc: Ephemeris | list[GnssRanges]) -> OrbitState | None:
-    if guess is None:
-        return None
-    first_ns = int(arc.epochs_ns[0]) if isinstance(arc, Ephemeris) else arc[0].epoch_tai_ns
-    state = common.state_near(guess, first_ns)
-    if abs(state.epoch_tai_ns - first_ns) > DAY:
-        raise BadInput("--initial", "is more than a day from the first measurement; propagate it")
-    return state
-
-
-def _joined(parts: list[DeterminedOrbit]) -> DeterminedOrbit:
-    if len(parts) == 1:
-        return parts[0]
-    report, orbits = MeasurementReport(), [part.ephemeris for part in parts]
-    for part in parts:
-        report.outliers_tai_ns.extend(part.report.outliers_tai_ns)
-        for field in ("used", "innovation_squared", "degrees_of_freedom", "restarts"):
-            setattr(report, field, getattr(report, field) + getattr(part.report, field))
-    fields = "epochs_ns", "states", "covariances_gcrf"
-    arrays: dict[str, Any] = {
-        f: np.concatenate([getattr(one, f) for one in orbits]) for f in fields
-    }
-    starts = tuple(np.cumsum([len(one.states) for one in orbits[:-1]]).tolist())
-    return DeterminedOrbit(replace(orbits[-1], **arrays, segment_starts=starts), report)
 
 
 def _account(

@@ -7,9 +7,7 @@ from typing import Annotated
 import typer
 
 from gnc_client.commands import common
-from gnc_client.pass_search import searches_along
 from gncd.astro.time import SECOND, TimeScale, format_epoch
-from gncd.codec.rules import resolve
 from gncd.errors import BadInput
 from gncd.v1.attitude_tracking_pb2 import FindPassesRequest, Pass
 from gncd.v1.pointing_pb2 import GroundTarget
@@ -75,21 +73,11 @@ def passes(
     orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     camera = {"min_elevation_rad": math.radians(min_elevation)}
     start_ns = common.epoch_option(start, "--start", orbit.time_scale)
-    start_ns = orbit.span_ns[0] if start_ns is None else start_ns
-    vehicle = orbit.vehicle if orbit.vehicle and orbit.vehicle.HasField("mass_kg") else None
-    shared = resolve(
-        FindPassesRequest(
-            initial=orbit.with_velocities().state(),
-            duration_s=duration,
-            targets=targets,
-            camera=camera,
-            vehicle=vehicle,
-        )
+    request = FindPassesRequest(
+        start_tai_ns=start_ns, duration_s=duration, targets=targets, camera=camera
     )
-    searches, notes = searches_along(orbit, shared, start_ns)
-    common.warn(*notes)
     with common.open_client(connect, in_process, "attitude") as client:
-        found = [one for search in searches for one in client.find_passes(search)]
+        found = client.find_passes(request, orbit)
     if as_json:
         common.conclude(
             True,

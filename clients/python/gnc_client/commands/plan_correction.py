@@ -69,7 +69,7 @@ def correction(
     request = PlanCorrectionRequest(
         initial=own.state(-1),
         reference={
-            "state": common.state_near(target, start_ns),
+            "state": common.told(target.near(start_ns)).state(),
             "gravity_degree": degree,
         },
         vehicle=vehicle,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gnc_client.commands.common import state_near
+from gnc_client.commands import common
 from gnc_client.ephemeris import Ephemeris
 from gncd.errors import BadInput
 from gncd.v1.mission_pb2 import Phase
@@ -34,7 +34,7 @@ class LowKeeping:
         request, (thruster,), start_ns = PlanKeepingRequest(), vehicle.thrusters, own.epochs_ns[-1]
         request.CopyFrom(self.request)
         repeats = request.reference.HasField("cycle_s") and not target.theory
-        reference = target.useable().state() if repeats else state_near(target, int(start_ns))
+        reference = (target.useable() if repeats else common.told(target.near(start_ns))).state()
         others_n = 0.0 if self.prograde_only else thruster.max_thrust_n
         limits = {
             "positive_n": {"along": thruster.max_thrust_n, "cross": others_n},
