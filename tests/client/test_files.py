@@ -111,7 +111,7 @@ def test_a_bad_opm_gets_line_and_cause(tmp_path, old, new, message):
 
 
 def test_an_oem_round_trips_in_its_own_time_scale(tmp_path):
-    epochs = parse_epoch("2024-01-01T00:00:37", TimeScale.TAI) + np.arange(4) * SECOND
+    epochs = parse_epoch("2024-01-01T00:00:37", TimeScale.TAI) + np.arange(4) * 60 * SECOND
     write_oem(tmp_path / "a.oem", replace(ephemeris(), epochs_ns=epochs, segment_starts=(2,)))
     assert "\n2024-01-01T00:00:00.000 " in (tmp_path / "a.oem").read_text()
     again = read_orbit(tmp_path / "a.oem")

@@ -8,7 +8,7 @@ from gncd.astro.vectors import norm, put, take, unit
 from gncd.codec.rules import resolve
 from gncd.jit.kernel import kernel
 from gncd.model.estimates import MeasurementReport
-from gncd.navigation.determination import determine_orbit
+from gncd.navigation.determination import Wanted, determine_orbit
 from gncd.navigation.measurements.kind import (
     Batch,
     Kind,
@@ -84,9 +84,12 @@ def test_it_is_filtered_and_smoothed_beside_the_fixes(monkeypatch):
     design = read_orbit_design(settings)
 
     orbit_filter = OrbitFilter(design, 500.0, Timeline(), keep_history=True)
-    found = finished(determine_orbit(orbit_filter, batches, True, range(0)))
+    found = finished(determine_orbit(orbit_filter, batches, Wanted(True, 0, range(0))))
     estimates = [estimate for estimate, _ in found.estimates]
     assert [e.epoch_ns for e in estimates] == sorted(np.append(*(b.epochs_ns for b in batches)))
+    for estimate in estimates:
+        then = truth[(estimate.epoch_ns - at(0)) // (at(10) - at(0))]
+        assert estimate.state[:3] == pytest.approx(then[:3], abs=3)
     assert found.report.outliers_ns == (at(2000),)
     last, bias = estimates[-1], design.kinds["altimeter"].bias
     sigma_m = np.sqrt(last.covariance[bias, bias])

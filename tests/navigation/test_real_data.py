@@ -5,8 +5,6 @@ import pytest
 from oem import OrbitEphemerisMessage
 
 from gnc_client.formats.orbit import read_orbit
-from gnc_client.formats.sp3 import read_sp3
-from gnc_client.formats.text import TextFile
 from gncd.astro.time import SECOND, TimeScale
 from gncd.v1.navigation_pb2 import NavigationSettings
 from helpers import command, record
@@ -98,10 +96,9 @@ def test_sentinel_3a_is_predicted_for_an_orbit(data, client):
 
 @pytest.mark.figure
 def test_beidou_geo_is_predicted_to_the_third_day(data, client):
-    days = [read_sp3(TextFile(path)) for path in sorted(data.glob("gnss/WUM*"))]
     errors_m = []
     for name in ("C01", "C02", "C03", "C04", "C05"):
-        parts = [day.ephemeris(name) for day in days]
+        parts = [read_orbit(day, satellite=name) for day in sorted(data.glob("gnss/WUM*"))]
         truth = replace(
             parts[0],
             epochs_ns=np.concatenate([p.epochs_ns for p in parts]),

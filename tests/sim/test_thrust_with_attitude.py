@@ -56,7 +56,7 @@ def test_the_report_says_where_pointing_was_assumed(tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "change", "cause"),
     [
-        ("geo-disposal", "orbit_control={}", "mission: plans its own burns"),
+        ("geo-disposal", "orbit_control={}", "mission: would ignore orbit_control"),
         ("terrasar-x-c", "thrust_planning.turn_to_burn={}", "needs attitude_tracking"),
         ("terrasar-x-c", "thrust_planning.continuous={}", "set orbit_control.limits"),
     ],

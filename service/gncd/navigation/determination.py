@@ -93,16 +93,18 @@ def _at_measurements(
     """One for every epoch. Those that no track followed get the next track, carried back."""
     done = 0
     for track in tracks:
-        own_ns, used = (np.concatenate(part) for part in zip(*(s[:2] for s in track), strict=True))
-        # Several kinds may share its first epoch.
-        first = int(measured_ns.searchsorted(own_ns[0], "right") - (own_ns == own_ns[0]).sum())
+        used = np.concatenate([stretch.used for stretch in track])
         *_, settled = islice(_points_of(track), _SETTLING_EPOCHS + 1)
-        yield from _all_carried(orbit_filter, settled, measured_ns[done:first][::-1].tolist())[::-1]
         # The outliers that ended a track belong with the next one, if there is one.
         count = len(used) if track is tracks[-1] else int(np.flatnonzero(used)[-1]) + 1
         for last in islice(_points_of(track), count):
+            if measured_ns[done] < last.epoch_ns:
+                passed_ns = measured_ns[done : measured_ns.searchsorted(last.epoch_ns)].tolist()
+                start = settled if settled.epoch_ns > last.epoch_ns else last
+                yield from _all_carried(orbit_filter, start, passed_ns[::-1])[::-1]
+                done += len(passed_ns)
             yield last
-        done = first + count
+            done += 1
     yield from _all_carried(orbit_filter, last, measured_ns[done:].tolist())
 
 
