@@ -22,7 +22,7 @@ _BLOCK = 1000
 
 
 class Stretch(NamedTuple):
-    """What is kept of a Run. The covariance of the sensors' own states is not."""
+    """What is kept of a Run. Of the sensors' own states' covariance, only the diagonal is."""
 
     epochs_ns: IntArray
     used: BoolArray
@@ -49,7 +49,8 @@ class Stretch(NamedTuple):
 @cache
 def _triangle(size: int) -> tuple[IntArray, IntArray]:
     rows, columns = np.tril_indices(min(size, OWN_STATES))
-    return rows, columns
+    others = np.arange(OWN_STATES, size)
+    return np.append(rows, others), np.append(columns, others)
 
 
 def follow_arc(
