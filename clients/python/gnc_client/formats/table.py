@@ -16,7 +16,15 @@ _DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 100
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _IGNORED_IN_NUMBERS = str.maketrans(
-    {"\u2212": "-", "\u202f": None, " ": None, "'": None, "\u2019": None}
+    {
+        "\u2212": "-",
+        "\uff0d": "-",
+        "\uff0e": ".",
+        "\u202f": None,
+        " ": None,
+        "'": None,
+        "\u2019": None,
+    }
 )
 
 

@@ -61,7 +61,6 @@ class TimeColumn:
     def __init__(self, table: Table, scale: TimeScale | None, order: DateOrder | None) -> None:
         self._table, self._order = table, order
         self._week = self._date = self._count = stated = None
-        first = next((row for row in table.rows() if len(row.cells) >= len(table.keys) - 1), None)
         week, seconds = table.column(*_WEEKS), table.column(*_SECONDS_OF_WEEK)
         titled = [k for k, key in enumerate(table.keys) if key in _TITLES]
         dated = [k for k in titled if not _TITLES[table.keys[k]][0]]
@@ -75,7 +74,8 @@ class TimeColumn:
             self.index, stated = date, _DATES[table.keys[date]]
         else:
             raise table.file.error(table.header_line, "has a week, and no column such as gps_sow")
-        sample = first.cells[self.index] if first and self.index < len(first.cells) else ""
+        cells = ("".join(row.cells[self.index : self.index + 1]) for row in table.rows())
+        sample = next((cell for cell in cells if cell[:1].isdigit()), "")
         if self._count or not re.match(r"\d\d?:", sample):
             self._date = None
         elif self._date is not None:
@@ -132,7 +132,8 @@ class TimeColumn:
         if self._week is not None:
             week = self._exactly(row, self._week)
             if not 0 <= value <= _WEEK_S or week % 1:
-                raise row.error(self.index, "is not a whole week and the seconds into it")
+                cause = f"{week} and {value} are not a whole week and the seconds into it"
+                raise row.error(self.index, cause)
             if week < _FIRST_SURE_WEEK:
                 raise row.error(self._week, f"week {week} may have rolled over; give it in full")
             value += week * _WEEK_S
