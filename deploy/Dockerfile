@@ -7,11 +7,8 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY service service
 COPY clients/python clients/python
 COPY plant_sim plant_sim
-# Kernels are cached against their sources' times, which image layers round.
 RUN python3 -m venv /opt/gncd \
-    && /opt/gncd/bin/pip install --no-cache-dir --constraint constraints.txt . \
-    && find /opt/gncd/lib -path '*/site-packages/gnc*' -name '*.py' -exec touch -d 2020-01-01 {} + \
-    && /opt/gncd/bin/python -m compileall -q /opt/gncd/lib/python3*/site-packages/gnc*
+    && /opt/gncd/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 # One CPU model for every host, so that the kernels load anywhere and replicas agree to the bit.
 ARG CPU=x86-64-v3
@@ -21,12 +18,12 @@ RUN /opt/gncd/bin/python -m gncd.server.warm_up && chmod -R a+rX /opt/gncd/kerne
 FROM ${BASE}
 ARG CPU=x86-64-v3
 COPY --from=build /opt/gncd /opt/gncd
-COPY deploy/entrypoint.sh /opt/gncd/bin/entrypoint
+RUN install -d -o 10001 -g 10001 /flights
 ENV PATH=/opt/gncd/bin:$PATH \
     HOME=/tmp \
     NUMBA_CPU_NAME=${CPU} \
     NUMBA_CPU_FEATURES="" \
-    GNCD_CACHE_DIR=/tmp/kernels \
+    GNCD_CACHE_DIR=/opt/gncd/kernels \
     GNCD_LISTEN=0.0.0.0:50051 \
     GNCD_HEALTH=0.0.0.0:50052 \
     GNCD_METRICS=0.0.0.0:9464
@@ -34,5 +31,4 @@ USER 10001:10001
 WORKDIR /tmp
 EXPOSE 50051 50052 9464
 HEALTHCHECK --interval=10s --start-period=30s CMD ["python", "-m", "gncd.server.probe", "127.0.0.1:50052"]
-ENTRYPOINT ["entrypoint"]
 CMD ["gncd"]

@@ -44,7 +44,8 @@ services:
 
   plant:
     <<: *gncd
-    command: [gncsim, run, imaging-demo, --connect=loop:50051, --realtime=10, --out=/tmp/flight]
+    command: [gncsim, run, imaging-demo, --connect=loop:50051, --realtime=10, --out=/flights/demo]
+    volumes: ["flights:/flights"]
     restart: "no"
     healthcheck: { disable: true }
     depends_on:
@@ -65,3 +66,6 @@ services:
       - ./grafana/provider.yaml:/etc/grafana/provisioning/dashboards/gncd.yaml:ro
       - ./grafana/dashboard.json:/etc/grafana/dashboards/gncd.json:ro
     ports: ["127.0.0.1:3000:3000"]
+
+volumes:
+  flights: {} # docker compose cp plant:/flights/demo .

@@ -12,7 +12,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false # their GNCD_* variables could be taken for settings
-      terminationGracePeriodSeconds: 20
+      terminationGracePeriodSeconds: 25
       securityContext: { runAsNonRoot: true, fsGroup: 10001, seccompProfile: { type: RuntimeDefault } }
       containers:
         - name: gncd
@@ -24,6 +24,8 @@ spec:
           ports:
             - { name: grpc, containerPort: 50051 }
             - { name: metrics, containerPort: 9464 }
+          # New connections still come for a moment after the pod has left the Service.
+          lifecycle: { preStop: { exec: { command: [sleep, "5"] } } }
           startupProbe: { grpc: { port: 50052 }, periodSeconds: 2, failureThreshold: 150 }
           readinessProbe: { grpc: { port: 50052 }, periodSeconds: 2 }
           livenessProbe: { grpc: { port: 50052 }, periodSeconds: 10, timeoutSeconds: 5 }

@@ -12,7 +12,12 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Replies come after the next step is due." }
       - alert: GncdSolverFailures
-        expr: sum by (service) (rate(gncd_steps_total{status="failed"}[5m])) > 0
+        # The second half is for a series that has failed before its first scrape.
+        expr: >-
+          sum by (service) (
+            increase(gncd_steps_total{status="failed"}[5m]) > 0
+            or gncd_steps_total{status="failed"} > 0 unless gncd_steps_total{status="failed"} offset 5m
+          )
         for: 0m
         labels: { severity: critical }
         annotations: { summary: "A solver has failed, and its actuators were switched off." }
@@ -21,3 +26,23 @@ groups:
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "A filter does not trust its estimate." }
+      - alert: GncdDown
+        expr: up{job="gncd"} == 0 or absent(up{job="gncd"})
+        for: 1m
+        labels: { severity: critical }
+        annotations: { summary: "A server does not answer its scrape, or there is none." }
+      - alert: GncdRefusingCalls
+        expr: sum by (reason) (increase(gncd_refused_calls_total{reason!="credentials"}[5m])) > 0
+        for: 0m
+        labels: { severity: warning }
+        annotations: { summary: "Calls are refused because a server is at a limit." }
+      - alert: GncdRefusedCredentials
+        expr: sum(increase(gncd_refused_calls_total{reason="credentials"}[5m])) > 0
+        for: 0m
+        labels: { severity: warning }
+        annotations: { summary: "Calls came with a missing or wrong token." }
+      - alert: GncdLeapTableExpired
+        expr: min(gncd_leap_table_expiry_seconds) < time()
+        for: 0m
+        labels: { severity: warning }
+        annotations: { summary: "The table of leap seconds has expired." }

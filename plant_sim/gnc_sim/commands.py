@@ -1,6 +1,7 @@
 """The subcommands of `gncsim`."""
 
 import re
+import sys
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +15,7 @@ from typer.core import TyperCommand
 
 from gnc_client.commands import common
 from gnc_sim.campaign.runs import Campaign
-from gnc_sim.flight import FlightOptions, fly
+from gnc_sim.flight import FlightOptions, Interrupted, fly
 from gnc_sim.scenario.files import find, read_tables, shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scenario.template import write_template
@@ -101,10 +102,14 @@ def run(
             min=1e-3, metavar="[FACTOR]", help="Pace by the clock, and count missed deadlines."
         ),
     ] = None,
+    resume: Annotated[
+        bool,
+        typer.Option("--resume", help="Go on from the last checkpoint of the recording in --out."),
+    ] = False,
 ) -> None:
     """Fly a scenario, score it from truth and write its report.
 
-    Exits 1 if a requirement is missed.
+    Exits 1 if a requirement is missed. After Ctrl-C it writes the part flown, and exits 130.
     """
     scenario = load_scenario(name, assignments or (), seed)
     out = out or Path("out") / scenario.name
@@ -122,12 +127,17 @@ def run(
         def show(flown_s: float) -> None:
             bar.update(task, description="Flying", total=total_s, completed=flown_s)
 
-        summary = fly(
-            scenario,
-            client,
-            out,
-            FlightOptions(reopen_every_s=reopen_every, realtime_factor=realtime, progress=show),
+        options = FlightOptions(
+            reopen_every_s=reopen_every, realtime_factor=realtime, progress=show, resume=resume
         )
+        try:
+            summary = fly(scenario, client, out, options)
+        except Interrupted as stop:
+            kept = f"The files in {out} are as they were."
+            if stop.flown_s is not None:
+                kept = f"The first {stop.flown_s:g} s are in {out}; add --resume to go on."
+            print(f"Interrupted. {kept}", file=sys.stderr)
+            raise typer.Exit(128 + stop.signal) from None
     _print(summary)
     print(
         f"Flew {summary.metrics.get(REENTRY, total_s):g} s in {summary.metrics['wall_time_s']:.1f} "

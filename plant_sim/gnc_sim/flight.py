@@ -2,7 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
@@ -11,26 +11,26 @@ from typing import Any, cast
 import numpy as np
 
 from gnc_client.client import Client
-from gnc_client.recording import Recorder
-from gnc_client.stream import Rejected, Stream
+from gnc_client.recording import Recorder, Recording
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.ephemerides import Ephemerides
+from gnc_sim.interrupts import Interrupts
 from gnc_sim.link import AnyPlant, Link, Pace
+from gnc_sim.out_folder import OutFolder
+from gnc_sim.recorded_stream import RecordedStream, open_flight
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, check_requirements, summarise
 from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
 from gnc_sim.truth.drag_free.plant import DragFreePlant
 from gnc_sim.truth.plant import Plant
 from gncd.astro.time import SECOND
-from gncd.errors import BadInput
-from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
+from gncd.errors import Unreachable
 
 TIMINGS = (
     "wall_time_s",
     "step_latency_median_s",
     "step_latency_p99_s",
 )  # equal flights differ in these
-OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap", "flight.oem", "flight.aem"
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,14 @@ class FlightOptions:
     reopen_every_s: float | None = None
     realtime_factor: float | None = None
     progress: Callable[[float], None] = lambda flown_s: None
+    resume: bool = False  # from the last checkpoint of the recording that is in the folder
+
+
+class Interrupted(KeyboardInterrupt):
+    """`flown_s` is None if it came too early for there to be any files."""
+
+    def __init__(self, signal: int, flown_s: float | None) -> None:
+        self.signal, self.flown_s = signal, flown_s
 
 
 def make_plant(scenario: Scenario) -> AnyPlant:
@@ -49,70 +57,99 @@ def make_plant(scenario: Scenario) -> AnyPlant:
 def check_flight(scenario: Scenario, plant: AnyPlant, client: Client) -> None:
     """Before anything is written: what is refused must not cost the last flight's files."""
     check_requirements(scenario, plant.truth())
-    _open(scenario, client).close()
+    open_flight(scenario, client).close()
 
 
 def fly(
     scenario: Scenario, client: Client, out: Path, options: FlightOptions | None = None
 ) -> Summary:
-    options = options or FlightOptions()
-    plant, scorers, latencies_s = make_plant(scenario), scorers_for(scenario), DiskArray(np.float32)
+    """If it is interrupted or the services are lost, it writes the part flown, and then raises."""
+    options, plant = options or FlightOptions(), make_plant(scenario)
     check_flight(scenario, plant, client)
-    out.mkdir(parents=True, exist_ok=True)
-    for name in OUTPUTS:
-        (out / name).unlink(missing_ok=True)
-
-    pace = Pace(options.realtime_factor, scenario.setup.step_s) if options.realtime_factor else None
-    link, ephemerides, started = Link(scenario, plant, pace), Ephemerides(scenario), perf_counter()
-    with (
-        Recorder(out / "flight.mcap", scenario.epoch_ns)
-        if options.record
-        else nullcontext() as recorder,
-        TelemetryWriter(out / "telemetry.csv", scorers) as telemetry,
-        _open(scenario, client, recorder) as stream,
-    ):
-        reopened_s = 0.0
-        for truth, commands, latency_s in link.steps(stream):
-            latencies_s.add(latency_s)
-            telemetry.add(truth, commands)
-            ephemerides.add(truth)
-            flown_s = (truth.epoch_ns - scenario.epoch_ns) / SECOND
-            if options.reopen_every_s and flown_s >= reopened_s + options.reopen_every_s:
-                stream.reopen()
-                reopened_s = flown_s
-            options.progress(flown_s)
-    seconds = [perf_counter() - started, *np.percentile(latencies_s.read(), [50, 99]).tolist()]
-    timing = {
-        **dict(zip(TIMINGS, seconds, strict=True)),
-        **{str(kind): count for kind, count in link.struck.items()},
-        **({"missed_deadlines": float(pace.missed)} if pace else {}),
-    }
-
-    if options.record:
-        ephemerides.write(out)
-    columns = Telemetry(out / "telemetry.csv")
-    summary = summarise(scenario, scorers, columns, timing)
-    summary.write(out / "summary.json")
-    if options.report:
-        from gnc_sim.report.page import write_report  # matplotlib is slow to import
-
-        write_report(
-            out / "report.html",
-            scenario,
-            summary,
-            ChainMap({"latency_s": latencies_s.read()}, cast(Any, columns)),
-        )
+    flight, lost = _Flight(scenario, plant, options), None
+    with OutFolder(out) as folder, Interrupts() as interrupts:
+        try:
+            flight.fly(client, folder, interrupts)
+        except Unreachable as error:
+            lost = error
+        except BaseException:  # numba turns an interrupt into other errors
+            if interrupts.signal is None:
+                raise
+        interrupts.waiting = False
+        stopped = f"the services were lost: {lost}" if lost else "the flight was interrupted"
+        summary = flight.write(out, "" if flight.ended else stopped) if folder.is_ours else None
+    if interrupts.signal:
+        raise Interrupted(interrupts.signal, flight.flown_s if summary else None)
+    if lost:
+        raise lost
+    assert summary
     return summary
 
 
-def _open(
-    scenario: Scenario, client: Client, recorder: Recorder | None = None
-) -> Stream[SensorFrame, FlightCommands]:
-    try:
-        return client.fly(
-            scenario.settings, f"{scenario.name}/{scenario.setup.seed}", observer=recorder
-        )
-    except Rejected as error:
-        raise BadInput(
-            f"{scenario.name}: {error.field.removeprefix('open.settings.')}", error.cause
-        ) from None
+class _Flight:
+    def __init__(self, scenario: Scenario, plant: AnyPlant, options: FlightOptions) -> None:
+        self._scenario, self._options, self._link = scenario, options, Link(scenario, plant, None)
+        self._scorers, self._ephemerides = scorers_for(scenario), Ephemerides(scenario)
+        self._latencies_s, self._started = DiskArray(np.float32), perf_counter()
+        self.flown_s, self.ended = 0.0, False
+
+    def fly(self, client: Client, folder: OutFolder, interrupts: Interrupts) -> None:
+        scenario, options, reopened_s = self._scenario, self._options, 0.0
+        past = Recording(folder.path / "flight.mcap") if options.resume else None
+        with ExitStack() as stack:
+            recorder = None
+            if options.record:
+                recorder = Recorder(folder.draft("flight.mcap"), scenario.epoch_ns)
+                stack.enter_context(recorder)
+            telemetry = TelemetryWriter(folder.draft("telemetry.csv"), self._scorers)
+            stack.enter_context(telemetry)
+            stack.callback(setattr, interrupts, "waiting", False)
+            interrupts.waiting = True
+            stream = stack.enter_context(RecordedStream(scenario, client, recorder, past))
+            for truth, commands, latency_s in self._link.steps(stream):
+                latency_s = latency_s if stream.is_live else np.nan
+                stream.after_step()
+                interrupts.waiting = False
+                stream.settle()
+                telemetry.add(truth, commands)
+                self._ephemerides.add(truth)
+                self._latencies_s.add(latency_s)
+                self.flown_s = (truth.epoch_ns - scenario.epoch_ns) / SECOND
+                if stream.is_live and not folder.is_ours:
+                    folder.take_over()
+                    if options.realtime_factor:
+                        self._link.pace = Pace(options.realtime_factor, scenario.setup.step_s)
+                        self._link.pace.answered(self.flown_s)
+                interrupts.waiting = True
+                if options.reopen_every_s and self.flown_s >= reopened_s + options.reopen_every_s:
+                    stream.reopen()
+                    reopened_s = self.flown_s
+                options.progress(self.flown_s)
+                if interrupts.signal:
+                    stream.add_checkpoint()
+                    break
+            else:
+                self.ended = True
+            interrupts.waiting = False
+            stream.settle()
+
+    def write(self, out: Path, stopped: str) -> Summary:
+        scenario, link, latencies_s = self._scenario, self._link, self._latencies_s.read()
+        measured_s = latencies_s[np.isfinite(latencies_s)]  # of the steps that were not replayed
+        typical_s = np.percentile(measured_s, [50, 99]).tolist() if len(measured_s) else []
+        timing = {
+            **dict(zip(TIMINGS, [perf_counter() - self._started, *typical_s], strict=False)),
+            **{str(kind): count for kind, count in link.struck.items()},
+            **({"missed_deadlines": float(link.pace.missed)} if link.pace else {}),
+        }
+        if self._options.record:
+            self._ephemerides.write(out)
+        columns = Telemetry(out / "telemetry.csv")
+        summary = summarise(scenario, self._scorers, columns, timing, stopped)
+        summary.write(out / "summary.json")
+        if self._options.report:
+            from gnc_sim.report.page import write_report  # matplotlib is slow to import
+
+            flight = ChainMap({"latency_s": latencies_s}, cast(Any, columns))
+            write_report(out / "report.html", scenario, summary, flight)
+        return summary

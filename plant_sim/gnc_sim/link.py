@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gnc_client.stream import Stream
+from gnc_sim.recorded_stream import RecordedStream
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import Fault
 from gnc_sim.truth.drag_free.plant import DragFreePlant
@@ -65,14 +66,14 @@ class Link:
     """
 
     def __init__(self, scenario: Scenario, plant: AnyPlant, pace: Pace | None) -> None:
-        self._scenario, self._plant, self._pace = scenario, plant, pace
+        self._scenario, self._plant, self.pace = scenario, plant, pace
         self._faults = faults_of(scenario, "steps")
         self._changes = deque(scenario.changes)
         self._late: list[tuple[int, FlightCommands]] = []
         self.struck = {timed.fault.kind: 0.0 for timed in self._faults}
 
     def steps(
-        self, stream: Stream[SensorFrame, FlightCommands]
+        self, stream: Stream[SensorFrame, FlightCommands] | RecordedStream
     ) -> Iterator[tuple[Truth, FlightCommands, float]]:
         """With each latency. A plant whose commands act a step late flies on while it waits."""
         plant, frames = self._plant, frames_of(self._scenario, self._plant)
@@ -86,14 +87,14 @@ class Link:
             while self._changes and self._changes[0][0] <= now_ns:
                 frame.changes.append(self._changes.popleft()[1])
             flown_s = (now_ns - self._scenario.epoch_ns) / SECOND
-            if self._pace:
-                self._pace.wait_for(flown_s)
+            if self.pace:
+                self.pace.wait_for(flown_s)
             truth, sent = plant.truth(), time.perf_counter()
             stream.send(frame)
             following = next(frames, None) if plant.acts_late else None
             commands, latency_s = stream.receive(), time.perf_counter() - sent
-            if self._pace:
-                self._pace.answered(flown_s)
+            if self.pace:
+                self.pace.answered(flown_s)
             if "steps_duplicated" in faults:
                 commands = stream.repeat(frame)
             self._late.append(

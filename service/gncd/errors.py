@@ -29,6 +29,10 @@ class Unreachable(Exception):
     """A service cannot be reached, has gone, or cannot take the call now."""
 
 
+class Busy(Unreachable):
+    """This server is at one of its limits. Another may take the call, or this one later."""
+
+
 class Refused(Unreachable):
     """The server will not take the call, and trying again would not help."""
 

@@ -62,14 +62,6 @@ class Altimeter(Kind):
         return {"altimeter": {"bias_m": x[self.bias]}}
 
 
-def finished(work):
-    try:
-        while True:
-            next(work)
-    except StopIteration as end:
-        return end.value
-
-
 def test_it_is_filtered_and_smoothed_beside_the_fixes(monkeypatch):
     forces = {"gravity_degree": 4, "sun": False, "moon": False, "drag": False, "radiation": False}
     settings, rng = resolve(NavigationSettings(orbit={"forces": forces})), np.random.default_rng(1)
@@ -84,7 +76,7 @@ def test_it_is_filtered_and_smoothed_beside_the_fixes(monkeypatch):
     design = read_orbit_design(settings)
 
     orbit_filter = OrbitFilter(design, 500.0, Timeline(), keep_history=True)
-    found = finished(determine_orbit(orbit_filter, batches, Wanted(True, 0, range(0))))
+    found = determine_orbit(orbit_filter, batches, Wanted(True, 0, range(0)))
     estimates = [estimate for estimate, _ in found.estimates]
     assert [e.epoch_ns for e in estimates] == sorted(np.append(*(b.epochs_ns for b in batches)))
     for estimate in estimates:

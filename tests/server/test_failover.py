@@ -170,9 +170,12 @@ def test_with_no_server_each_address_is_named():
 
 def test_a_checkpoint_of_an_undone_step_is_not_kept():
     call = CONTRACTS["navigation"].stream
-    replay_log, step = ReplayLog(call.request(open={})), call.request(step={})
-    replay_log.note(step, call.response(result={}, checkpoint={"format_version": 1}), 1)
-    replay_log.note(call.request(undo={}), call.response(accepted={}), 0)
-    replay_log.note(step, call.response(result={}), 0)
-    assert len(replay_log.since) == 3
+    replay_log, step = ReplayLog.of(call.request(open={})), call.request(step={})
+    for request, response in [
+        (step, call.response(result={}, checkpoint={"format_version": 1})),
+        (call.request(undo={}), call.response(accepted={})),
+        *[(step, call.response(result={}))] * 2,
+    ]:
+        replay_log = replay_log.after(request, response, 1)
+    assert len(replay_log.since) == 4
     assert not replay_log.opening.open.HasField("checkpoint")

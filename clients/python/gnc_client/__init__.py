@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from gnc_client.stream import Rejected, Stream
     from gncd.astro.frames import Frame
     from gncd.astro.time import TimeScale, format_epoch, parse_epoch
-    from gncd.errors import BadInput, Refused, Unreachable
+    from gncd.errors import BadInput, Busy, Refused, Unreachable
     from gncd.stream.credentials import Credentials
 
 __all__ = [
     "AsyncClient",
     "AsyncStream",
     "BadInput",
+    "Busy",
     "Client",
     "Credentials",
     "Ephemeris",

@@ -1,7 +1,6 @@
 """The SDK under asyncio. Streams take no thread; each ground call takes one while it runs."""
 
 import asyncio
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, Self
 
@@ -12,9 +11,11 @@ from gnc_client import client
 from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.stream import Rejected, Result, Step
+from gncd.cancellation import Cancellation
 from gncd.stream.contracts import CONTRACTS, Call
 from gncd.stream.credentials import Credentials
-from gncd.stream.remote import RemoteSession, Replicas
+from gncd.stream.remote import RemoteSession
+from gncd.stream.replicas import Replicas
 from gncd.v1 import attitude_tracking_pb2 as attitude
 from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation
@@ -40,6 +41,11 @@ class AsyncStream(Generic[Step, Result]):
             self._sequence += 1
         return result
 
+    async def undo(self) -> None:
+        """Take back the last step, as when it was stamped wrongly. Only one can be."""
+        async with self._turn:
+            self._sequence = (await self._exchange(undo={})).accepted.last_sequence
+
     async def checkpoint(self) -> Checkpoint:
         async with self._turn:
             checkpoint: Checkpoint = (await self._exchange(want_checkpoint=True)).checkpoint
@@ -64,7 +70,7 @@ class AsyncStream(Generic[Step, Result]):
 
 
 class AsyncClient:
-    """As `connect`, for use in `async with`."""
+    """As `connect`, for use in `async with`. Cancelling a task cancels its ground call."""
 
     def __init__(
         self,
@@ -128,52 +134,41 @@ class AsyncClient:
         first_orbit: Ephemeris | OrbitState | None = None,
     ) -> DeterminedOrbit:
         options = smooth, predict_s, predict_step_s, step_s, first_orbit
-        return await asyncio.to_thread(self._ground.determine_orbit, measured, settings, *options)
+        return await _in_thread(self._ground.determine_orbit, measured, settings, *options)
 
     async def propagate(self, request: navigation.PropagateRequest) -> Ephemeris:
-        return await asyncio.to_thread(self._ground.propagate, request)
+        return await _in_thread(self._ground.propagate, request)
 
     async def find_passes(
         self, request: attitude.FindPassesRequest, along: Ephemeris | None = None
     ) -> list[attitude.Pass]:
-        return await asyncio.to_thread(self._ground.find_passes, request, along)
+        return await _in_thread(self._ground.find_passes, request, along)
 
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
-        return await asyncio.to_thread(self._ground.plan_correction, request)
+        return await _in_thread(self._ground.plan_correction, request)
 
     async def plan_keeping(self, request: orbit.PlanKeepingRequest) -> BurnPlan:
-        return await asyncio.to_thread(self._ground.plan_keeping, request)
+        return await _in_thread(self._ground.plan_keeping, request)
 
     async def design_reference(
         self, request: orbit.DesignReferenceRequest
     ) -> orbit.DesignReferenceResponse:
-        return await asyncio.to_thread(self._ground.design_reference, request)
+        return await _in_thread(self._ground.design_reference, request)
 
     async def plan_mission(
         self, request: thrust.PlanMissionRequest, on_progress: Callable[[float], None] | None = None
     ) -> BurnPlan:
-        """Cancelling the task cancels the plan. `on_progress` is called on the event loop."""
-        loop = asyncio.get_running_loop()
-        abandoned = threading.Event()
-
-        def stop_if_abandoned(progress: float) -> None:
-            if abandoned.is_set():
-                raise InterruptedError
-            if on_progress:
-                loop.call_soon_threadsafe(on_progress, progress)
-
-        try:
-            return await asyncio.to_thread(self._ground.plan_mission, request, stop_if_abandoned)
-        finally:
-            abandoned.set()
+        """`on_progress` is called on the event loop."""
+        soon = asyncio.get_running_loop().call_soon_threadsafe
+        tell = (lambda progress: soon(on_progress, progress)) if on_progress else None
+        return await _in_thread(self._ground.plan_mission, request, tell)
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
         self._ground.close()
-        for channel in self._replicas.channels:
-            await channel.close()
+        await asyncio.gather(*self._replicas.close())
 
     def _stream(
         self, service: str, settings: Message, flight_id: str, checkpoint: Checkpoint | None
@@ -183,3 +178,10 @@ class AsyncClient:
             self._replicas,
             {"settings": settings, "flight_id": flight_id, "checkpoint": checkpoint},
         )
+
+
+async def _in_thread(call: Callable[..., Result], *arguments: Any) -> Result:
+    cancellation = Cancellation()
+    done = asyncio.get_running_loop().run_in_executor(None, cancellation.run, call, *arguments)
+    with cancellation.if_interrupted(done):
+        return await done

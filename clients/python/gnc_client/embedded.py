@@ -5,11 +5,27 @@ from typing import Any
 
 from gncd.server.host import GROUND_CALLS, Host, run_now
 from gncd.stream.contracts import Call, Contract
+from gncd.stream.session import Session
 
 
-class EmbeddedLink:
+class EmbeddedLink(Host):
+    """It is the host of its own sessions, so that it can put them all back together."""
+
     def __init__(self, contract: Contract) -> None:
-        self._session = Host().session(contract.name)
+        super().__init__()
+        self._sessions: list[Session] = []
+        self._session = self.session(contract.name)
+
+    def session(self, name: str) -> Session:
+        self._sessions.append(super().session(name))
+        return self._sessions[-1]
+
+    def mark(self) -> list[Any]:
+        return [session.history for session in self._sessions]
+
+    def rewind(self, mark: list[Any]) -> None:
+        for session, history in zip(self._sessions, mark, strict=False):
+            session.history = history
 
     def send(self, request: Any) -> None:
         self._response = run_now(self._session.handle(request))
@@ -27,7 +43,7 @@ class EmbeddedTransport:
         return EmbeddedLink(contract)
 
     def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
-        return (response for response in GROUND_CALLS[call.name](request) if response is not None)
+        return (response for response in GROUND_CALLS[call.name](request))
 
     def close(self) -> None:
         pass

@@ -10,42 +10,45 @@ from weakref import WeakSet
 
 import grpc
 
+from gncd.cancellation import check_cancelled, when_cancelled
 from gncd.errors import Unreachable
 from gncd.stream.contracts import Call, Contract
 from gncd.stream.credentials import Credentials
-from gncd.stream.failover import Attempts, ReplayLog, check_resumed
-from gncd.stream.remote import OPEN_TIMEOUT_S, Replicas
+from gncd.stream.failover import Attempts, ReplayLog, check_matched, check_resumed
+from gncd.stream.remote import OPEN_TIMEOUT_S
+from gncd.stream.replicas import Replicas
 from gncd.stream.transport import translate
 
 _WATCH_INTERVAL_S = 0.05
 
 
-class _Connection:
+class _Rpc:
     """One gRPC stream to one server."""
 
     def __init__(self, call: Call, replicas: Replicas) -> None:
-        self.deadline, self.index = math.inf, replicas.current
-        self.address = replicas.addresses[self.index]
+        self.deadline, self.connection = math.inf, replicas.take()
         self.requests: SimpleQueue[Any] = SimpleQueue()
-        method = replicas.channels[self.index].stream_stream(
+        method = self.connection.channel.stream_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )
-        self._responses: Any = method(iter(self.requests.get, None), metadata=replicas.metadata)
+        self._responses: Any = method(
+            iter(self.requests.get, None), metadata=replicas.credentials.metadata
+        )
 
     def receive(self, timeout_s: float) -> Any:
-        self.deadline = monotonic() + timeout_s
+        self.deadline, address = monotonic() + timeout_s, self.connection.address
         try:
             return next(self._responses)
         except StopIteration:
-            raise Unreachable(f"{self.address} ended the stream") from None
+            raise Unreachable(f"{address} ended the stream") from None
         except grpc.RpcError as error:
             if monotonic() >= self.deadline:
-                raise Unreachable(f"{self.address} gave no reply within {timeout_s:g} s") from None
-            raise translate(error, self.address) from None
+                raise Unreachable(f"{address} gave no reply within {timeout_s:g} s") from None
+            raise translate(error, address) from None
         finally:
             self.deadline = math.inf
 
-    def close(self) -> None:
+    def cancel(self) -> None:
         self.requests.put(None)
         self._responses.cancel()
 
@@ -56,65 +59,73 @@ class NetworkLink:
     def __init__(self, call: Call, replicas: Replicas) -> None:
         self._call, self._replicas = call, replicas
         self._replay_log: ReplayLog | None = None
-        self.connection = _Connection(call, replicas)
+        self.rpc: _Rpc | None = None
         self._closed = False
 
     def send(self, request: Any) -> None:
         if self._closed:
             raise RuntimeError("the stream is closed")
         self._request, self._sent = request, monotonic()
-        self.connection.requests.put(
-            self._replay_log.marked(request) if self._replay_log else request
-        )
+        if self.rpc:
+            self.rpc.requests.put(self._replay_log.marked(request) if self._replay_log else request)
 
     def receive(self, timeout_s: float) -> Any:
-        try:
-            response = self._reply(timeout_s)
-        except Unreachable as error:
-            response = self._elsewhere(error, timeout_s)
+        replicas, request = self._replicas, self._request
+        attempts = Attempts(len(replicas.addresses), replicas.retry_for_s * bool(self._replay_log))
+        while True:
+            try:
+                response = self._reply(self.rpc or self._resume(timeout_s), request, timeout_s)
+                break
+            except Unreachable as error:
+                self._hang_up(failed=not self._closed)
+                if self._closed:
+                    raise
+                sleep(attempts.pause_after(error))
         if self._replay_log:
-            self._replay_log.note(self._request, response, monotonic() - self._sent)
+            self._replay_log = self._replay_log.after(request, response, monotonic() - self._sent)
         elif response.HasField("accepted"):
-            self._replay_log = ReplayLog(self._request)
+            self._replay_log = ReplayLog.of(request)
         return response
+
+    def mark(self) -> ReplayLog | None:
+        return self._replay_log
+
+    def rewind(self, mark: ReplayLog | None) -> None:
+        self._hang_up()
+        self._replay_log = mark
 
     def close(self) -> None:
         self._closed = True
-        self.connection.close()
+        self._hang_up()
 
-    def _reply(self, timeout_s: float, caught_up: bool = True) -> Any:
-        response = self.connection.receive(timeout_s)
+    def _hang_up(self, failed: bool = False) -> None:
+        rpc, self.rpc = self.rpc, None
+        if rpc:
+            rpc.cancel()
+            self._replicas.give_back(rpc.connection, failed)
+
+    def _resume(self, timeout_s: float) -> _Rpc:
+        """On a new stream, up to and with the request that is waiting."""
+        if self._closed:
+            raise Unreachable("the stream is closed")
+        rpc = self.rpc = _Rpc(self._call, self._replicas)
+        missed = [self._replay_log.opening, *self._replay_log.since] if self._replay_log else []
+        for request in missed:
+            rpc.requests.put(request)
+        for request in missed:
+            limit_s = OPEN_TIMEOUT_S if request.HasField("open") else timeout_s
+            check_resumed(self._reply(rpc, request, limit_s))
+        self.send(self._request)
+        return rpc
+
+    def _reply(self, rpc: _Rpc, request: Any, timeout_s: float) -> Any:
+        response, address = rpc.receive(timeout_s), rpc.connection.address
         if response.WhichOneof("outcome"):
+            check_matched(request, response, address)
             return response
-        if self._replay_log and caught_up:
-            self._replay_log.restart(response.checkpoint)
-        raise Unreachable(f"{self.connection.address}: the server is stopping")
-
-    def _elsewhere(self, error: Unreachable, timeout_s: float) -> Any:
-        replay_log = self._replay_log
-        attempts = Attempts(
-            len(self._replicas.addresses), self._replicas.retry_for_s if replay_log else 0
-        )
-        while not self._closed:
-            self.connection.close()
-            self._replicas.pass_over(self.connection.index)
-            sleep(attempts.pause_after(error))
-            self.connection = _Connection(self._call, self._replicas)
-            missed = [replay_log.opening, *replay_log.since] if replay_log else []
-            try:
-                for request in missed:
-                    self.connection.requests.put(request)
-                for request in missed:
-                    check_resumed(
-                        self._reply(
-                            OPEN_TIMEOUT_S if request.HasField("open") else timeout_s, False
-                        )
-                    )
-                self.send(self._request)
-                return self._reply(timeout_s)
-            except Unreachable as later:
-                error = later
-        raise error
+        if self._replay_log and request is self._request and not request.HasField("undo"):
+            self._replay_log = ReplayLog.of(self._replay_log.opening, response.checkpoint)
+        raise Unreachable(f"{address}: the server is stopping")
 
 
 class NetworkTransport:
@@ -125,6 +136,7 @@ class NetworkTransport:
         threading.Thread(target=self._watch_deadlines, daemon=True).start()
 
     def link(self, contract: Contract) -> NetworkLink:
+        self._check_open()
         link = NetworkLink(contract.stream, self.replicas)
         with self._lock:
             self._links.add(link)
@@ -135,38 +147,47 @@ class NetworkTransport:
         replicas, answered = self.replicas, False
         attempts, deadline = Attempts(len(replicas.addresses), 0), monotonic() + timeout_s
         while True:
-            index = replicas.current
-            method = replicas.channels[index].unary_stream(
+            self._check_open()
+            connection, failed = replicas.take(), False
+            method = connection.channel.unary_stream(
                 call.path, call.request.SerializeToString, call.response.FromString
             )
-            responses = method(request, timeout=deadline - monotonic(), metadata=replicas.metadata)
+            responses = method(
+                request, timeout=deadline - monotonic(), metadata=replicas.credentials.metadata
+            )
             try:
+                when_cancelled(responses.cancel)
                 for response in responses:
                     answered = True
                     yield response
                 return
             except grpc.RpcError as failure:
-                error = translate(failure, replicas.addresses[index])
+                check_cancelled()
+                error = translate(failure, connection.address)
                 if answered or not isinstance(error, Unreachable):
                     raise error from None
-                replicas.pass_over(index)
+                failed = True
                 attempts.pause_after(error)
             finally:
                 responses.cancel()
+                replicas.give_back(connection, failed)
 
     def close(self) -> None:
         self._closed.set()
         with self._lock:
             for link in self._links:
                 link.close()
-        for channel in self.replicas.channels:
-            channel.close()
+        self.replicas.close()
+
+    def _check_open(self) -> None:
+        if self._closed.is_set():
+            raise ValueError("the client is closed")
 
     def _watch_deadlines(self) -> None:
         """gRPC has deadlines for whole calls only, and a flight is one call."""
         while not self._closed.wait(_WATCH_INTERVAL_S):
             with self._lock:
-                connections = [link.connection for link in self._links]
-            for connection in connections:
-                if connection.deadline <= monotonic():
-                    connection.close()
+                rpcs = [link.rpc for link in self._links]
+            for rpc in rpcs:
+                if rpc and rpc.deadline <= monotonic():
+                    rpc.cancel()

@@ -14,9 +14,10 @@ from zstandard import ZstdError
 
 from gncd.errors import BadInput
 from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
+from gncd.v1.stream_pb2 import Checkpoint
 
 FORMAT_VERSION = 1
-REQUESTS, RESPONSES = "/gncd/requests", "/gncd/responses"
+REQUESTS, RESPONSES, CHECKPOINTS = "/gncd/requests", "/gncd/responses", "/gncd/checkpoints"
 
 # Log times are TAI since 1970, because viewers count from there.
 _TAI_1970_TO_2000_NS = 946_684_800 * 10**9
@@ -41,6 +42,12 @@ class Recorder:
         self._writer.write_message(REQUESTS, request, time_ns, time_ns)
         self._writer.write_message(RESPONSES, response, time_ns, time_ns)
 
+    def add_checkpoint(self, checkpoint: Checkpoint) -> None:
+        """Of the flight so far. The file is whole up to here, even if the process is killed."""
+        time_ns = self._epoch_ns + _TAI_1970_TO_2000_NS
+        self._writer.write_message(CHECKPOINTS, checkpoint, time_ns, time_ns)
+        self._writer._writer.flush()  # type: ignore[no-untyped-call]
+
     def __enter__(self) -> Self:
         return self
 
@@ -57,6 +64,10 @@ class Recording:
     cut_short: bool = False
 
     def exchanges(self) -> Iterator[tuple[FlyRequest, FlyResponse]]:
+        return (entry for entry in self.entries() if isinstance(entry, tuple))
+
+    def entries(self) -> Iterator[tuple[FlyRequest, FlyResponse] | Checkpoint]:
+        """With each checkpoint after the exchange that it follows."""
         topics, request, version = {}, FlyRequest(), ""
         for record in self._records():
             if isinstance(record, Metadata) and record.name == "gncd":
@@ -76,6 +87,8 @@ class Recording:
                 request = FlyRequest.FromString(record.data)
             elif topics.get(record.channel_id) == RESPONSES:
                 yield request, FlyResponse.FromString(record.data)
+            elif topics.get(record.channel_id) == CHECKPOINTS:
+                yield Checkpoint.FromString(record.data)
 
     def _records(self) -> Iterator[Any]:
         with self.path.open("rb") as file:

@@ -1,11 +1,13 @@
 """One flight on one service."""
 
 from collections.abc import Callable
-from typing import Any, Generic, Self, TypeVar
+from time import sleep
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from gnc_client.transport import Link
-from gncd.errors import BadInput
+from gncd.errors import BadInput, Busy
 from gncd.stream.contracts import Contract
+from gncd.stream.failover import Attempts
 from gncd.stream.remote import OPEN_TIMEOUT_S
 from gncd.v1.stream_pb2 import Checkpoint, Rejection
 
@@ -24,7 +26,17 @@ class Rejected(BadInput):
         self.code = rejection.code
 
 
+class _Pending(NamedTuple):
+    """A request that is not yet answered, and what stood before it."""
+
+    request: Any
+    mark: Any
+    sequence: int
+
+
 class Stream(Generic[Step, Result]):
+    """A request that is interrupted, or fails, counts as not made."""
+
     def __init__(
         self,
         contract: Contract,
@@ -39,41 +51,58 @@ class Stream(Generic[Step, Result]):
         self._timeout_s = timeout_s
         self._observer = observer
         self._sequence = 0
-        self._sent: Any = None
+        self._pending: _Pending | None = None
+        self._awaited = False  # between `send` and `receive`
         self._open(opening["checkpoint"])
 
     def step(self, step: Step) -> Result:
-        self.send(step)
-        return self.receive()
+        self._send(1, step=step)
+        result: Result = self._receive(self._timeout_s).result
+        return result
 
     def send(self, step: Step) -> None:
         """The first half of `step`, for a caller that has work to do while the service solves."""
-        self._send(self._request(step=step, sequence=self._sequence + 1))
+        self._send(1, step=step)
+        self._awaited = True
 
     def receive(self) -> Result:
+        """If it is interrupted, it may be called again."""
+        awaited, self._awaited = self._awaited, False
+        if not (self._pending and self._pending.request.HasField("step")):
+            raise RuntimeError("no step has been sent")
+        if not awaited:
+            self._link.rewind(self._pending.mark)
+            self._link.send(self._pending.request)
         result: Result = self._receive(self._timeout_s).result
-        self._sequence += 1
         return result
+
+    def undo(self) -> None:
+        """Take back the last step, as when it was stamped wrongly. Only one can be."""
+        self._send(undo={})
+        self._receive(self._timeout_s)
 
     def repeat(self, step: Step) -> Result:
         """Send the last step again, as a link that duplicates would. It is not applied twice."""
-        result: Result = self._exchange(
-            self._request(step=step, sequence=self._sequence), self._timeout_s
-        ).result
+        self._send(0, step=step)
+        result: Result = self._receive(self._timeout_s).result
         return result
 
     def checkpoint(self) -> Checkpoint:
         """The state after the last step. A stream opened with it and the same settings goes on."""
-        checkpoint: Checkpoint = self._exchange(
-            self._request(want_checkpoint=True), self._timeout_s
-        ).checkpoint
+        self._send(want_checkpoint=True)
+        checkpoint: Checkpoint = self._receive(self._timeout_s).checkpoint
         return checkpoint
 
     def reopen(self) -> None:
         """Move the flight to a new stream, by way of a checkpoint."""
         checkpoint = self.checkpoint()
         self.close()
-        self._open(checkpoint)
+        attempts = Attempts(1, self._timeout_s)
+        while True:
+            try:
+                return self._open(checkpoint)
+            except Busy as error:
+                sleep(attempts.pause_after(error))
 
     def close(self) -> None:
         self._link.close()
@@ -85,31 +114,34 @@ class Stream(Generic[Step, Result]):
         self.close()
 
     def _open(self, checkpoint: Checkpoint | None) -> None:
-        self._link = self._new_link()
+        self._link, self._pending = self._new_link(), None
         try:
-            request = self._request(open=self._opening | {"checkpoint": checkpoint})
-            self._sequence = self._exchange(request, OPEN_TIMEOUT_S).accepted.last_sequence
+            self._send(open=self._opening | {"checkpoint": checkpoint})
+            self._receive(OPEN_TIMEOUT_S)
         except BaseException:
             self.close()
             raise
 
-    def _exchange(self, request: Any, timeout_s: float) -> Any:
-        self._send(request)
-        return self._receive(timeout_s)
-
-    def _send(self, request: Any) -> None:
-        if self._sent is not None:
+    def _send(self, ahead: int | None = None, **fields: Any) -> None:
+        """A step is numbered `ahead` of the last."""
+        if self._awaited:
             raise RuntimeError("the reply to the last step has not been received")
+        if self._pending:
+            self._link.rewind(self._pending.mark)
+            self._sequence = self._pending.sequence
+        request = self._request(**fields, sequence=0 if ahead is None else self._sequence + ahead)
+        self._pending = _Pending(request, self._link.mark(), self._sequence)
         self._link.send(request)
-        self._sent = request
 
     def _receive(self, timeout_s: float) -> Any:
-        request, self._sent = self._sent, None
-        if request is None:
-            raise RuntimeError("no step has been sent")
-        response = self._link.receive(timeout_s)
+        assert self._pending
+        request, response = self._pending.request, self._link.receive(timeout_s)
+        rejected = response.HasField("rejection")
+        if not rejected:
+            self._sequence = request.sequence or response.accepted.last_sequence
         if self._observer:
             self._observer(request, response)
-        if response.HasField("rejection"):
+        self._pending = None
+        if rejected:
             raise Rejected(response.rejection)
         return response

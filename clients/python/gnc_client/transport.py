@@ -13,6 +13,12 @@ class Link(Protocol):
 
     def receive(self, timeout_s: float) -> Any: ...
 
+    def mark(self) -> Any:
+        """Where the flight stands, between two requests."""
+
+    def rewind(self, mark: Any) -> None:
+        """Forget the one request since that mark, however far it had got."""
+
     def close(self) -> None: ...
 
 

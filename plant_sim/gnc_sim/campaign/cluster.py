@@ -1,7 +1,6 @@
 """Flies a campaign's runs on dask.distributed."""
 
 import logging
-import os
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -13,6 +12,7 @@ import dask.config
 import distributed
 
 from gnc_sim.campaign.runs import Campaign, Outcome
+from gncd.cli.container import cpu_limit
 from gncd.errors import BadInput, Unreachable
 from gncd.stream.transport import split_address
 
@@ -49,7 +49,7 @@ def flown(
     """As they end. The scheduler gives the runs of a worker that dies to the others."""
     with ExitStack() as stack:
         cluster = scheduler or stack.enter_context(
-            local_cluster(workers or min(os.cpu_count() or 1, len(numbers)))
+            local_cluster(workers or min(cpu_limit(), len(numbers)))
         )
         client, left = stack.enter_context(_connect(cluster)), iter(numbers)
         if not client.nthreads():

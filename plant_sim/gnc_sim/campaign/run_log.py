@@ -25,7 +25,8 @@ def _kept(path: Path, heading: dict[str, object]) -> dict[int, Outcome]:
     if first != heading:
         raise BadInput(
             str(path),
-            "is of another scenario, other settings or another build; choose another --out",
+            "is of another scenario, other settings or another build, or a file that the scenario "
+            "names has changed; choose another --out",
         )
     return {outcome.number: outcome for outcome in outcomes}
 

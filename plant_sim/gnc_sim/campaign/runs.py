@@ -7,7 +7,7 @@ import hashlib
 import shlex
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,7 @@ class Campaign:
     assignments: tuple[str, ...]
     first_seed: int | None  # it wins over the file's and the assignments', as in `gncsim run`
     build: str  # of the code, for runs of two builds must not be mixed
+    files: tuple[tuple[Path, str], ...] = ()  # that the scenario names, each with its digest
 
     @classmethod
     def of(cls, name: str, assignments: Sequence[str] = (), seed: int | None = None) -> "Campaign":
@@ -51,16 +52,16 @@ class Campaign:
         scenario = campaign.nominal()
         campaign.draw(0)
         check_flight(scenario, make_plant(scenario), in_process())
-        return campaign
+        return replace(campaign, files=tuple((one, _digest(one)) for one in scenario.named_files))
 
     def nominal(self) -> Scenario:
         return scenario_from(self.name, self.path, self.tables, self.assignments, self.first_seed)
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(
-            repr((self.build, self.tables, self.assignments, self.first_seed)).encode()
-        ).hexdigest()
+        contents = [digest for _, digest in self.files]
+        parts = self.build, self.tables, self.assignments, self.first_seed, contents
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def draw(self, number: int) -> tuple[int, list[str]]:
         """The seed, and the assignments."""
@@ -82,6 +83,9 @@ class Campaign:
         """A run that raises has failed, and the others go on."""
         if self.build != _build():
             raise Refused("a worker has another build of gncd installed than this machine")
+        for path, digest in self.files:
+            if _digest(path) != digest:
+                raise BadInput(str(path), "has changed since the campaign began")
         seed, assignments = self.draw(number)
         command = shlex.join(
             ["gncsim", "run", self.name, f"--seed={seed}", *(f"--set={one}" for one in assignments)]
@@ -100,6 +104,11 @@ class Campaign:
         return Outcome(
             number, command, metrics, [one.name for one in summary.requirements if not one.met]
         )
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache

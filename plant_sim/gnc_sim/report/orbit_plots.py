@@ -74,7 +74,7 @@ def step_latency(scenario: Scenario, flight: Columns) -> Figure:
     (panel,) = sheet.panels
     latency_ms = 1e3 * flight["latency_s"]
     sheet.line(panel, latency_ms, linestyle="", marker=".", markersize=2)
-    median_ms = np.median(latency_ms)
+    median_ms = np.nanmedian(latency_ms)
     panel.axhline(median_ms, color=GREY, label=f"median {median_ms:.2f} ms")
     panel.set(yscale="log", ylabel="Round trip (ms)")
     legend(panel)

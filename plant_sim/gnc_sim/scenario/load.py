@@ -72,6 +72,14 @@ class Scenario:
             self.settings.thrust_planning.HasField("mission") and len(self.vehicle.thrusters) == 1
         )
 
+    @property
+    def named_files(self) -> list[Path]:
+        setup, air = self.setup, self.setup.environment
+        names = [air.weather_file, air.ocean_tides_file]
+        names += [setup.orbit.file] * (setup.orbit.elements == "file")
+        names += setup.ranging.orbit_files if setup.ranging else []
+        return [(self.folder / name).absolute() for name in names if name]
+
     @cached_property
     def weather(self) -> SpaceWeather:
         air = self.setup.environment

@@ -88,8 +88,13 @@ def check_requirements(scenario: Scenario, start: Truth) -> None:
 
 
 def summarise(
-    scenario: Scenario, scorers: Sequence[Scorer], flight: Columns, timing: Metrics
+    scenario: Scenario,
+    scorers: Sequence[Scorer],
+    flight: Columns,
+    timing: Metrics,
+    stopped: str = "",
 ) -> Summary:
+    """`stopped` is why the flight did not reach its end, if it was stopped."""
     metrics = measure(scorers, flight) | timing
     reached = {name: value for name, value in metrics.items() if math.isfinite(value)}
     (standing,) = (scorer for scorer in scorers if isinstance(scorer, StandingScorer))
@@ -99,8 +104,11 @@ def summarise(
         reason = "" if met else standing.reason(name)
         requirements.append(Requirement(name, reached.get(name), limit, met, reason))
     (reentry,) = (scorer for scorer in scorers if isinstance(scorer, ReentryScorer))
-    if lost_s := reentry.cut_short_s:
-        reason = "the vehicle re-entered while its orbit was being controlled"
+    lost_s = (
+        scenario.setup.duration_s - float(flight["t_s"][-1]) if stopped else reentry.cut_short_s
+    )
+    if lost_s:
+        reason = stopped or "the vehicle re-entered while its orbit was being controlled"
         requirements.append(Requirement("flight_cut_short_s", lost_s, 0.0, False, reason))
     notes = _remarks(scenario, scorers, flight)
     return Summary(scenario.name, scenario.setup.seed, reached, requirements, notes)

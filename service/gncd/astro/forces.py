@@ -35,6 +35,7 @@ from gncd.astro.vectors import (
     sub,
     take,
 )
+from gncd.cancellation import NEVER, check_cancelled
 from gncd.jit.kernel import kernel
 
 # Drag, radiation pressure and thrust are each multiplied by a scale that a filter may estimate.
@@ -65,6 +66,7 @@ class Forces(NamedTuple):
     solid_tides: bool
     ocean_series: Array
     ocean_phases: Array
+    cancelled: IntArray = NEVER.flag  # another thread may set it, to end an integration
 
 
 _NO_SAMPLES, _NO_SERIES, _NO_PHASES = np.empty(0), np.empty((0,) * 5), np.empty((0, 2))
@@ -99,6 +101,7 @@ class ForceModel:
             self.solid_tides,
             self.ocean_tides.series if self.ocean_tides else _NO_SERIES,
             self.ocean_tides.phases(sky) if self.ocean_tides else _NO_PHASES,
+            check_cancelled(),
         )
 
 

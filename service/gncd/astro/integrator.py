@@ -55,10 +55,10 @@ def _is_falling(forces: Forces, t: float, h: float, y: Array) -> bool:
 
 @kernel
 def advance(forces: Forces, scales: Vec, thrust_rtn: Vec, t: float, end: float, y: Array) -> None:
-    """Move `y` in place from `t` to `end`, either way. It turns to NaN on falling to the ground."""
+    """Move `y` in place from `t` to `end`, either way. It is NaN after a fall or a cancellation."""
     while t != end:
         distance = norm(take(y, 0))
-        if not distance > EARTH_POLAR_RADIUS:
+        if forces.cancelled[0] or not distance > EARTH_POLAR_RADIUS:
             y[:] = np.nan
             return
         rate = max(math.sqrt(GM_EARTH / distance), norm(take(y, 3))) / distance

@@ -15,6 +15,7 @@ from gncd.astro.forces import NOMINAL_SCALES, PARTIALS, DensityRatio, ForceModel
 from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf, rotation_from_gcrf
 from gncd.astro.integrator import integrate, with_unit_partials
 from gncd.astro.time import SECOND, TimeScale, format_epoch
+from gncd.cancellation import check_cancelled
 from gncd.errors import BadInput
 
 REENTRY_HEIGHT_M = 100e3  # above the ellipsoid; from there a fall takes minutes
@@ -44,7 +45,9 @@ def _rows(
     forces = model.between(int(epochs_ns.min()), int(epochs_ns.max()), density)
     thrusts = np.zeros((len(epochs_ns) - 1, 3)) if thrusts_rtn is None else thrusts_rtn
     thrusts = np.array(thrusts, dtype=float, order="C").reshape(len(epochs_ns) - 1, 3)
-    return integrate(forces, NOMINAL_SCALES, thrusts, forces.sky.times(epochs_ns), start)
+    rows = integrate(forces, NOMINAL_SCALES, thrusts, forces.sky.times(epochs_ns), start)
+    check_cancelled()
+    return rows
 
 
 def _airborne(epochs_ns: IntArray, rows: Array) -> Array:

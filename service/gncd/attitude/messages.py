@@ -16,6 +16,7 @@ from gncd.attitude.schedule import ImagingSettings, Scheduler
 from gncd.attitude.service import AttitudeTracking
 from gncd.attitude.settings import Settings
 from gncd.attitude.wheel_drive import DriveSettings
+from gncd.cancellation import check_cancelled
 from gncd.codec.pointing import (
     read_camera,
     read_listed_targets,
@@ -67,7 +68,7 @@ def open_service(settings: pb.AttitudeTrackingSettings) -> AttitudeTracking | Dr
     return AttitudeTracking(name, law_for, shared)
 
 
-def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesResponse | None]:
+def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesResponse]:
     request = resolve(request)
     camera, targets = read_camera(request.camera), []
     for index, message in enumerate(request.targets):
@@ -91,6 +92,7 @@ def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesR
 
     passes = []
     for target in targets if len(states) else ():
+        check_cancelled()
         for found in find_passes(
             target.place_itrf, target.up_itrf, camera.min_elevation_rad, epochs_ns, states, track.at
         ):
@@ -105,7 +107,7 @@ def find_target_passes(request: pb.FindPassesRequest) -> Iterator[pb.FindPassesR
                     rate_limit_rad_s=camera.rate_limit(found.peak_radius_m),
                 )
             )
-            yield None
+            check_cancelled()
     passes.sort(key=lambda found: found.visible.start_tai_ns)
     for first in range(0, len(passes), _BATCH):
         yield pb.FindPassesResponse(passes=passes[first : first + _BATCH])

@@ -6,18 +6,22 @@ Any other change needs a new version, and a step in migration.py.
 """
 
 import hashlib
+from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 from google.protobuf.message import DecodeError, Message
+from google.protobuf.unknown_fields import UnknownFieldSet
 
 from gncd.arrays import IntArray, Shape
 from gncd.errors import BadInput
 from gncd.v1.stream_pb2 import Checkpoint, CheckpointContent, StoredArray, StoredValue
 
 FORMAT_VERSION = 2
+
+_NEWER = "comes from a newer build"
 
 
 def digest(settings: Message) -> bytes:
@@ -34,13 +38,17 @@ def seal(content: CheckpointContent) -> Checkpoint:
 def unseal(checkpoint: Checkpoint, service: str, settings_sha256: bytes) -> CheckpointContent:
     if not 1 <= checkpoint.format_version <= FORMAT_VERSION:
         cause = f"is {checkpoint.format_version}; this release reads up to {FORMAT_VERSION}"
-        raise BadInput("format_version", cause)
+        raise BadInput(
+            "format_version", cause + f", so it {_NEWER}" * bool(checkpoint.format_version)
+        )
     if hashlib.sha256(checkpoint.content).digest() != checkpoint.sha256:
         raise BadInput("", "is corrupt: its content does not match its digest")
     try:
         content = CheckpointContent.FromString(checkpoint.content)
     except DecodeError:
         raise BadInput("", "is corrupt: its content cannot be parsed") from None
+    if len(UnknownFieldSet(content)):
+        raise BadInput("", f"{_NEWER}: it holds more than this one knows")
     if content.service != service:
         raise BadInput("", f"was written by '{content.service}', not by '{service}'")
     if content.settings_sha256 != settings_sha256:
@@ -72,6 +80,8 @@ def load(stored: StoredValue, like: Any) -> Any:
     """A value of the same type as `like`, which also shows the types of fields declared `Any`."""
     try:
         return _load(stored, type(like), like)
+    except BadInput:
+        raise
     except (ValueError, TypeError, KeyError, DecodeError) as error:
         raise BadInput("", f"is corrupt: {error}") from None
 
@@ -95,6 +105,11 @@ def _load(stored: StoredValue, kind: Any, like: Any = None) -> Any:
         return tuple(_load(entry, arguments[0]) for entry in stored.parts.values)
     if kind is float:
         return stored.real if stored.HasField("real") else float(stored.integer)
+    if issubclass(kind, Enum):
+        value = stored.integer if issubclass(kind, int) else stored.data.decode()
+        if value not in list(kind):
+            raise BadInput("", f"{_NEWER}: this one knows no {kind.__name__} {value!r:.40}")
+        return kind(value)
     if issubclass(kind, int):
         return kind(stored.integer)
     if kind is bytes:
@@ -105,6 +120,8 @@ def _load(stored: StoredValue, kind: Any, like: Any = None) -> Any:
         return kind.FromString(stored.data)
     types = _field_types(kind)
     parts = {part.name: part for part in stored.parts.values}
+    for name in parts.keys() - types.keys():
+        raise BadInput("", f"{_NEWER}: this one knows no '{name[:40]}' in {kind.__name__}")
     return kind(**{n: _load(part, types[n], getattr(like, n, None)) for n, part in parts.items()})
 
 

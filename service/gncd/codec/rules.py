@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
+from google.protobuf.unknown_fields import UnknownFieldSet
 
 from gncd.codec.values import check_epoch
 from gncd.errors import BadInput
@@ -40,7 +41,17 @@ def resolve_with_law(settings: Settings, default: str) -> tuple[Settings, str]:
     return chosen, law
 
 
+def refuse_unknown_fields(message: Message) -> None:
+    """Of this message alone. To ignore one would be to fly something that was not asked for."""
+    if len(unknown := UnknownFieldSet(message)):
+        cause = (
+            f"has field {unknown[0].field_number} of {message.DESCRIPTOR.name}, which this build"
+        )
+        raise BadInput("", f"{cause} does not know; the client may be newer than the server")
+
+
 def _resolve(message: Message, skip: Collection[str] = ()) -> None:
+    refuse_unknown_fields(message)
     fields: Any = message.DESCRIPTOR.fields
     for field in fields:
         if field.name in skip:

@@ -5,7 +5,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from gncd.errors import BadInput
+from gncd.errors import BadInput, Unreachable
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint
 from gncd.v1.stream_pb2 import Checkpoint
@@ -58,11 +58,17 @@ class Chain:
         try:
             value = await self._endpoints[name].take(step, result)
         except BadInput as error:
-            for earlier in self._stepped:
-                await self._endpoints[earlier].handle(_request(earlier, undo={}))
+            await self.undo(self._stepped, as_rejected=True)
             raise BadInput(error.field.removeprefix("navigation."), error.cause) from None
         self._stepped.append(name)
         return value
+
+    async def undo(self, names: Sequence[str], as_rejected: bool) -> None:
+        for name in names:
+            request = _request(name, undo={"as_rejected": as_rejected})
+            if (response := await self._endpoints[name].handle(request)).HasField("rejection"):
+                # The services would no longer agree, so the client must resume from a checkpoint.
+                raise Unreachable(f"{name} cannot undo its step: {response.rejection.cause}")
 
     async def checkpoints(self) -> list[Checkpoint]:
         return [

@@ -77,6 +77,11 @@ class FlightLoop(Stepper):
     async def checkpoint_parts(self) -> list[Checkpoint]:
         return await self._chain.checkpoints()
 
+    async def undo_parts(self, result: pb.FlightCommands, as_rejected: bool) -> None:
+        await self._chain.undo(
+            [name for name in self._services if result.HasField(name)], as_rejected
+        )
+
     def close_parts(self) -> None:
         self._chain.close()
 

@@ -11,7 +11,7 @@ from gncd.model.pointing import BurnPointing, Target
 from gncd.model.segments import Segments, Span
 from gncd.model.tube import Tube
 
-_LONGEST_STEP_S = 30 * 86400.0
+LONGEST_STEP_S = 30 * 86400.0
 
 
 class NavigationStep(NamedTuple):
@@ -65,11 +65,12 @@ def check_step_epoch(
     epoch_ns: int, last_ns: int | None, field: str = "navigation.epoch_tai_ns"
 ) -> int:
     """The epoch of a step, which must come after the last step's, and not too long after."""
-    elapsed_s = _LONGEST_STEP_S if last_ns is None else (epoch_ns - last_ns) / SECOND
+    elapsed_s = LONGEST_STEP_S if last_ns is None else (epoch_ns - last_ns) / SECOND
     if elapsed_s <= 0:
         cause = f"time must run forwards, and this is {abs(elapsed_s):g} s before the last step"
+        cause += "; if that was stamped wrongly, undo it" * (elapsed_s < -60)
         raise BadInput(field, cause if elapsed_s else "is the same as the last step's")
-    if elapsed_s > _LONGEST_STEP_S:
-        cause = f"is {elapsed_s:g} s after the last step; the limit is {_LONGEST_STEP_S:g} s"
+    if elapsed_s > LONGEST_STEP_S:
+        cause = f"is {elapsed_s:g} s after the last step; the limit is {LONGEST_STEP_S:g} s"
         raise BadInput(field, cause)
     return epoch_ns

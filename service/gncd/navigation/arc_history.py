@@ -4,7 +4,7 @@ The smoother needs three matrices for each epoch. So the arc is filtered once in
 only the state at the start of each, and then each is filtered again and smoothed, last first.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -55,8 +55,7 @@ def _triangle(size: int) -> tuple[IntArray, IntArray]:
 
 def follow_arc(
     orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool
-) -> Generator[None, None, list[Stretch]]:
-    """It yields wherever it may be cancelled."""
+) -> list[Stretch]:
     recording = replace(orbit_filter, keep_history=True)
     state, blocks, stretches = FilterState(), list[tuple[FilterState, Batch]](), list[Stretch]()
     for batch in in_time_order(batches):
@@ -64,14 +63,12 @@ def follow_arc(
             blocks.append((state, batch[first : first + _BLOCK]))
             state, runs = (orbit_filter if smoothed else recording).take(*blocks[-1])
             stretches += [] if smoothed else map(Stretch.of, runs)
-            yield None
     later: Run | None = None
     for block in reversed(blocks) if smoothed else ():
         for run in reversed(recording.take(*block)[1]):
             goes_on = later is not None and not (later.starts_track or run.lost)
             later = _smoothed(run, later.history if later and goes_on else None)
             stretches.append(Stretch.of(later))
-        yield None
     return stretches[::-1] if smoothed else stretches
 
 

@@ -1,6 +1,6 @@
 """Filters or smooths a whole arc of measurements, and gives estimates where they are wanted."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from gncd.navigation.orbit_states import DRAG
 
 _LONGEST_ARC_DAYS = 366
 _MOST_EPOCHS, _MOST_STATES = 3_100_000, 10_000_000  # the first is 35 days at 1 Hz
+_BLOCK = 2000
 _SETTLING_EPOCHS = 10  # the first fixes of a track say little of the velocity
 
 
@@ -43,8 +44,7 @@ class _Point(NamedTuple):
 
 def determine_orbit(
     orbit_filter: OrbitFilter, batches: Sequence[Batch], wanted: Wanted
-) -> Generator[None, None, Determined]:
-    """It yields wherever it may be cancelled."""
+) -> Determined:
     design = orbit_filter.design
     epochs_ns = np.sort(np.concatenate([np.zeros(0, np.int64), *(b.epochs_ns for b in batches)]))
     name = batches[0].kind if batches else next(iter(design.kinds))
@@ -56,7 +56,7 @@ def determine_orbit(
     if wanted.step_ns and span_ns // wanted.step_ns > _MOST_STATES:
         raise BadInput("step_s", f"gives more than {_MOST_STATES} states")
 
-    stretches = yield from follow_arc(orbit_filter, batches, wanted.smoothed)
+    stretches = follow_arc(orbit_filter, batches, wanted.smoothed)
     if not (tracks := _tracks(stretches)):
         cause = "give no orbit: two positions less than a third of an orbit apart are needed"
         raise BadInput(name, f"{cause}, or a first guess; and the frame and the unit must be right")
@@ -101,7 +101,7 @@ def _at_measurements(
             if measured_ns[done] < last.epoch_ns:
                 passed_ns = measured_ns[done : measured_ns.searchsorted(last.epoch_ns)].tolist()
                 start = settled if settled.epoch_ns > last.epoch_ns else last
-                yield from _all_carried(orbit_filter, start, passed_ns[::-1])[::-1]
+                yield from _carried_back(orbit_filter, start, passed_ns)
                 done += len(passed_ns)
             yield last
             done += 1
@@ -125,12 +125,10 @@ def _resampled(
             yield before
             epochs_ns = epochs_ns[1:]
         forwards = _all_carried(orbit_filter, before, epochs_ns)
-        backwards = (
-            _all_carried(orbit_filter, after, epochs_ns[::-1])[::-1]
-            if wanted.smoothed
-            else forwards
-        )
-        for one, other in zip(forwards, backwards, strict=True):
+        if not wanted.smoothed:
+            yield from forwards
+            continue
+        for one, other in zip(forwards, _carried_back(orbit_filter, after, epochs_ns), strict=True):
             part = (one.epoch_ns - before.epoch_ns) / (after.epoch_ns - before.epoch_ns)
             x, covariance = (a + part * (b - a) for a, b in zip(one[1:3], other[1:3], strict=True))
             yield _Point(one.epoch_ns, x, covariance)
@@ -155,11 +153,23 @@ def _with_prediction(
 
 def _all_carried(
     orbit_filter: OrbitFilter, start: _Point, epochs_ns: Sequence[int]
-) -> list[_Point]:
-    points = list(_carried(orbit_filter, start, epochs_ns))
-    if len(points) < len(epochs_ns):
+) -> Iterator[_Point]:
+    count = 0
+    for point in _carried(orbit_filter, start, epochs_ns):
+        count += 1
+        yield point
+    if count < len(epochs_ns):
         raise BadInput("", "the measurements give an orbit that meets the ground")
-    return points
+
+
+def _carried_back(
+    orbit_filter: OrbitFilter, later: _Point, epochs_ns: Sequence[int]
+) -> Iterator[_Point]:
+    """In order of time. Only the end of each block is kept on the way back."""
+    ends = [*_all_carried(orbit_filter, later, epochs_ns[_BLOCK::_BLOCK][::-1])][::-1]
+    for first, end in zip(range(0, len(epochs_ns), _BLOCK), [*ends, later], strict=False):
+        block_ns = epochs_ns[first : first + _BLOCK]
+        yield from [*_all_carried(orbit_filter, end, block_ns[::-1])][::-1]
 
 
 def _carried(

@@ -14,9 +14,10 @@ from gncd.model.estimates import (
     OrbitEstimate,
 )
 from gncd.model.segments import Segment, Segments, clipped, timeline_of
-from gncd.model.steps import NavigationStep, check_step_epoch
+from gncd.model.steps import LONGEST_STEP_S, NavigationStep, check_step_epoch
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, Sample
 from gncd.navigation.attitude_kernels import COARSE_SUN, GYRO, SUN
+from gncd.navigation.clock_check import check_clock
 from gncd.navigation.coarse import CoarseTrack, follow
 from gncd.navigation.drag_free import (
     AccelerometerSample,
@@ -38,6 +39,13 @@ class Measurements(NamedTuple):
     accelerometer: list[AccelerometerSample]
     repeats: int  # epochs that were left out of `orbit`, as the message has them twice
 
+    @property
+    def newest_ns(self) -> int:
+        newest_ns = self.attitude[-1].epoch_ns if self.attitude else -(2**62)
+        for batch in self.orbit:
+            newest_ns = max(newest_ns, int(batch.epochs_ns[-1]))
+        return max(newest_ns, self.accelerometer[-1].epoch_ns) if self.accelerometer else newest_ns
+
 
 class Reader(Protocol):
     """Reads a step's measurements. That is part of the step, so that a large one may be slow."""
@@ -58,6 +66,7 @@ class State:
     rollback: Rollback | None = None  # None if it would be the track itself
     torque: Segments = ()  # that was commanded by the epoch, and acts after it
     coarse: CoarseTrack | None = None  # while the attitude is not trusted
+    step_ns: int | None = None  # the length of the last step
 
 
 class Navigation:
@@ -69,8 +78,9 @@ class Navigation:
         attitude: AttitudeFilter | DragFreeFilter,
         reader: Reader,
         command_delay_s: float = 0.0,
+        max_step_s: float = LONGEST_STEP_S,
     ) -> None:
-        self._delay_ns = nanoseconds(command_delay_s)
+        self._delay_ns, self._longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
         self._latency_ns = nanoseconds(design.settings.max_latency_s)
@@ -93,12 +103,16 @@ class Navigation:
         with within("measurements"):
             measured = self._reader.read(step.measurements, epoch_ns)
             batches, passed_over = self._usable(measured, state, epoch_ns)
+        step_ns = None
+        if state.epoch_ns is not None:
+            step_ns, sampled_ns = epoch_ns - state.epoch_ns, measured.newest_ns - state.epoch_ns
+            check_clock(step_ns, sampled_ns, state.step_ns, self._longest_ns)
         if batches:
             last_fix_ns = max(int(batch.epochs_ns[-1]) for batch in batches)
 
         track = drag_free = attitude = disturbance = None
         if isinstance(self._attitude, DragFreeFilter):
-            elapsed_ns = 0 if state.epoch_ns is None else epoch_ns - state.epoch_ns
+            elapsed_ns = step_ns or 0
             drag_free, attitude, disturbance = self._attitude.step(
                 state.drag_free or DragFreeState(),
                 step._replace(mass_kg=mass_kg),
@@ -128,7 +142,16 @@ class Navigation:
             report = (report or MeasurementReport())._replace(passed_over=passed_over)
         later = clipped(torque, epoch_ns, 2**62) if self._delay_ns else ()
         after = State(
-            mass_kg, epoch_ns, last_fix_ns, orbit, track, drag_free, rollback, later, coarse
+            mass_kg,
+            epoch_ns,
+            last_fix_ns,
+            orbit,
+            track,
+            drag_free,
+            rollback,
+            later,
+            coarse,
+            step_ns,
         )
         return after, NavigationState(
             epoch_ns,

@@ -62,11 +62,9 @@ def _read_case(
 
 def plan_correction(
     request: pb.PlanCorrectionRequest,
-) -> Iterator[pb.PlanCorrectionResponse | None]:
+) -> Iterator[pb.PlanCorrectionResponse]:
     law, estimate, reference, limits = _read_case(resolve(request))
     epoch_ns = estimate.epoch_ns
-    yield None
-
     situation = Situation(estimate, reference, reference.at(epoch_ns), limits, epoch_ns)
     plan, quality = replace(law, exact=True).acquire(situation, Memory())
     response = pb.PlanCorrectionResponse()

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -43,9 +44,8 @@ class Auth:
             address, grpc.ssl_server_credentials([(key, cert)], ca, bool(ca))
         )
 
-    @property
-    def interceptors(self) -> list[Any]:
-        return [_TokenCheck(self.token)] if self.token else []
+    def interceptors(self, on_refusal: Callable[[], None]) -> list[Any]:
+        return [_TokenCheck(self.token, on_refusal)] if self.token else []
 
     @property
     def as_caller(self) -> Credentials:
@@ -58,7 +58,8 @@ class Auth:
 class _TokenCheck(grpc.aio.ServerInterceptor):
     """Digests are compared, so that the time tells nothing of the token's length either."""
 
-    def __init__(self, token: str) -> None:
+    def __init__(self, token: str, on_refusal: Callable[[], None]) -> None:
+        self._on_refusal = on_refusal
         self._expected = hashlib.sha256(f"Bearer {token}".encode()).digest()
 
     async def intercept_service(self, continuation: Any, handler_call_details: Any) -> Any:
@@ -68,6 +69,7 @@ class _TokenCheck(grpc.aio.ServerInterceptor):
         )
         if known or handler_call_details.method.startswith(_OPEN_TO_ALL):
             return await continuation(handler_call_details)
+        self._on_refusal()
         return grpc.stream_stream_rpc_method_handler(_refuse)
 
 

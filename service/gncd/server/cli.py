@@ -1,13 +1,14 @@
 """The `gncd` command."""
 
-import asyncio
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import structlog
 import typer
 
+from gncd.cli.container import memory_limit_bytes
 from gncd.errors import BadInput
 from gncd.server.auth import Auth
 from gncd.server.options import Options
@@ -44,6 +45,21 @@ def gncd(
     max_ground_calls: Annotated[
         int, typer.Option(min=1, help="Ground calls running at once.")
     ] = Options.max_ground_calls,
+    max_load: Annotated[
+        float,
+        typer.Option(
+            min=0,
+            max=0.99,
+            metavar="SHARE",
+            help="Refuse new streams while the flights need more of the process; 0 never does.",
+        ),
+    ] = Options.max_load,
+    memory: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="MIB", help="That messages must fit; by default the container's limit."
+        ),
+    ] = None,
     grace: Annotated[
         float,
         typer.Option(min=0, metavar="SECONDS", help="How long calls may take to end on a stop."),
@@ -124,12 +140,15 @@ def gncd(
         idle_timeout,
         remote_timeout,
         auth,
+        max_load,
+        memory * 2**20 if memory else memory_limit_bytes(),
     )
     _log_as_json()
-    asyncio.run(serve(options, stop_with_stdin))
+    serve(options, stop_with_stdin)
 
 
 def _log_as_json() -> None:
+    warnings.showwarning = lambda message, *_: structlog.get_logger().warning(str(message))
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,

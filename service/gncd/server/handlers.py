@@ -1,49 +1,50 @@
 """The gRPC handlers: one kind for flight streams and one for ground calls."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from time import perf_counter
 from typing import Any
 
 import grpc
 import structlog
 from google.protobuf.message import DecodeError
 
-from gncd.errors import BadInput, Unreachable
-from gncd.server.host import GROUND_CALLS, Host
-from gncd.server.metrics import Metrics
+from gncd.errors import BadInput, Busy, Unreachable
+from gncd.server.admission import SMALL_BYTES, Admission
+from gncd.server.host import GROUND_CALLS
+from gncd.server.instrumented import InstrumentedHost, InstrumentedSession
+from gncd.server.loop_clock import LoopClock
 from gncd.server.options import Options
 from gncd.server.timeout import Timeout
 from gncd.stream.contracts import CONTRACTS, Call
-from gncd.stream.session import Endpoint
 
-_FINISHED = object()
 _INTERNAL = "the server failed; its log has the cause"
+_UNPARSED = "the request cannot be parsed"
 
 
 class Handlers:
-    def __init__(self, options: Options, host: Host, metrics: Metrics) -> None:
+    """Requests come as bytes, and are parsed only once they are admitted."""
+
+    def __init__(self, options: Options, host: InstrumentedHost, clock: LoopClock) -> None:
         self.ready = asyncio.Event()
-        self._options = options
-        self._host = host
-        self._metrics = metrics
-        self._streams = self._ground_calls = 0
+        self._options, self._host, self._clock = options, host, clock
+        self._admission = Admission(options, host.metrics, host.load)
         self._stopping = False
         self._idle: set[Timeout] = set()
-        self._ground_workers = ThreadPoolExecutor(options.max_ground_calls, "ground")
 
     def of_service(self, name: str) -> Any:
+        """A ground call is served as a stream, so that it can be refused before it is read."""
         contract = CONTRACTS[name]
-        methods = {
-            call.name: grpc.unary_stream_rpc_method_handler(
-                partial(self._ground_call, call), *_codec(call)
+        served = {call: partial(self._ground_call, call) for call in contract.ground_calls.values()}
+        served[contract.stream] = partial(self._stream, name)
+        methods: dict[str, Any] = {
+            call.name: grpc.stream_stream_rpc_method_handler(
+                handler, None, call.response.SerializeToString
             )
-            for call in contract.ground_calls.values()
+            for call, handler in served.items()
         }
-        methods[contract.stream.name] = grpc.stream_stream_rpc_method_handler(
-            partial(self._stream, name), *_codec(contract.stream)
-        )
         return grpc.method_handlers_generic_handler(contract.full_name, methods)
 
     def stop(self) -> None:
@@ -53,32 +54,44 @@ class Handlers:
             waiting.expire()
 
     async def _stream(self, name: str, _requests: Any, context: Any) -> None:
-        if self._streams >= self._options.max_streams:
-            limit = f"the limit of {self._options.max_streams} open streams is reached"
-            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, limit)
-        self._streams += 1
-        self._metrics.open_streams(name).inc()
-        session, timeout = self._host.session(name), Timeout(self._options.idle_timeout_s)
+        try:
+            with self._admission.stream(name):
+                await self._serve_stream(self._host.session(name), context)
+        except Busy as error:
+            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
+
+    async def _serve_stream(self, session: InstrumentedSession, context: Any) -> None:
+        timeout, lag = Timeout(self._options.idle_timeout_s), self._host.metrics.lag
         try:
             await self.ready.wait()
-            while (
-                request := await self._next_request(name, session, context, timeout)
-            ) is not grpc.aio.EOF:
-                try:
-                    response = await session.handle(request)
-                except Unreachable as error:
-                    await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
-                except Exception:
-                    await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
+            answered = listening = perf_counter()
+            while (data := await self._next_request(session, context, timeout)) is not grpc.aio.EOF:
+                session.waited_s = perf_counter() - self._clock.arrival(answered, listening)
+                lag.observe(session.waited_s)
+                if len(data) > SMALL_BYTES:
+                    with self._admission.message(len(data)):
+                        response = await self._reply(session, data, context)
+                else:
+                    response = await self._reply(session, data, context)
+                answered, data = perf_counter(), None
                 await timeout.wait_for(context.write(response))
+                listening = perf_counter()
         finally:
             timeout.close()
             session.close()
-            self._streams -= 1
-            self._metrics.open_streams(name).dec()
+
+    async def _reply(self, session: InstrumentedSession, data: bytes, context: Any) -> Any:
+        try:
+            return await session.handle(session.contract.stream.request.FromString(data))
+        except DecodeError:
+            await context.abort(grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED)
+        except Unreachable as error:
+            await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
+        except Exception:
+            await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
 
     async def _next_request(
-        self, name: str, session: Endpoint, context: Any, timeout: Timeout
+        self, session: InstrumentedSession, context: Any, timeout: Timeout
     ) -> Any:
         if not self._stopping:
             try:
@@ -86,63 +99,67 @@ class Handlers:
                 return await timeout.wait_for(context.read())
             except TimeoutError:
                 pass
-            except DecodeError:
-                await context.abort(
-                    grpc.StatusCode.INVALID_ARGUMENT, "the request cannot be parsed"
-                )
             finally:
                 self._idle.discard(timeout)
         if not self._stopping:
             idle = f"the stream was idle for the limit of {self._options.idle_timeout_s:g} s"
             await context.abort(grpc.StatusCode.DEADLINE_EXCEEDED, idle)
-        await self._hand_over(CONTRACTS[name].stream, session, context)
+        await self._hand_over(session, context)
         return await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
 
-    async def _hand_over(self, call: Call, session: Endpoint, context: Any) -> None:
+    async def _hand_over(self, session: InstrumentedSession, context: Any) -> None:
+        call = session.contract.stream
         with suppress(Unreachable):
             last = await session.handle(call.request(want_checkpoint=True))
             if last.HasField("checkpoint"):
-                await self._write(call.response(checkpoint=last.checkpoint), context)
+                await self._in_time(context.write(call.response(checkpoint=last.checkpoint)))
 
-    async def _write(self, response: Any, context: Any) -> None:
-        """A client that does not read holds up its own call only, and only for so long."""
+    async def _in_time(self, exchange: Any) -> Any:
+        """A client that does not read or write holds up its own call only, and only for so long."""
         async with asyncio.timeout(self._options.idle_timeout_s):
-            await context.write(response)
+            return await exchange
 
-    async def _ground_call(self, call: Call, request: Any, context: Any) -> None:
+    async def _ground_call(self, call: Call, _requests: Any, context: Any) -> None:
         code, detail = grpc.StatusCode.CANCELLED, ""
         try:
-            code, detail = await self._answer(call, request, context)
+            code, detail = await self._outcome(call, context)
         finally:
-            self._metrics.ground_calls(call.name, code.name).inc()
+            self._host.metrics.ground_calls(call.name, code.name).inc()
             structlog.get_logger().info("ground call ended", call=call.name, code=code.name)
+            if code is not grpc.StatusCode.RESOURCE_EXHAUSTED:
+                asyncio.get_running_loop().call_later(1, self._host.workers.give_back_memory)
         if code is not grpc.StatusCode.OK:
             await context.abort(code, detail)
 
-    async def _answer(self, call: Call, request: Any, context: Any) -> tuple[grpc.StatusCode, str]:
-        """The work goes to a thread a piece at a time, so a cancelled call ends within a piece."""
-        if self._ground_calls >= self._options.max_ground_calls:
-            limit = f"the limit of {self._options.max_ground_calls} ground calls at once is reached"
-            return grpc.StatusCode.RESOURCE_EXHAUSTED, limit
-        self._ground_calls += 1
+    async def _outcome(self, call: Call, context: Any) -> tuple[grpc.StatusCode, str]:
         try:
-            await self.ready.wait()
-            loop, pieces = asyncio.get_running_loop(), GROUND_CALLS[call.name](request)
-            work = partial(loop.run_in_executor, self._ground_workers, next, pieces, _FINISHED)
-            while (response := await work()) is not _FINISHED:
-                if response is not None:
-                    await self._write(response, context)
+            with self._admission.ground_call():
+                await self._answer(call, context)
+        except Busy as error:
+            return grpc.StatusCode.RESOURCE_EXHAUSTED, str(error)
         except TimeoutError:
-            return grpc.StatusCode.DEADLINE_EXCEEDED, "the answer was not read"
+            return grpc.StatusCode.DEADLINE_EXCEEDED, "the client neither sent nor read in time"
+        except DecodeError:
+            return grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED
         except BadInput as error:
             return grpc.StatusCode.INVALID_ARGUMENT, str(error)
+        except MemoryError:
+            return grpc.StatusCode.RESOURCE_EXHAUSTED, "the server has too little memory for this"
         except Exception:
             structlog.get_logger().exception("ground call failed", call=call.name)
             return grpc.StatusCode.INTERNAL, _INTERNAL
-        finally:
-            self._ground_calls -= 1
         return grpc.StatusCode.OK, ""
 
+    async def _answer(self, call: Call, context: Any) -> None:
+        """The next response is made only once the last is on its way, which bounds the memory."""
+        if (data := await self._in_time(context.read())) is grpc.aio.EOF:
+            raise BadInput("", "no request came, or it was too large")
+        with self._admission.message(len(data)):
+            await self.ready.wait()
+            responses = _responses(call, data)
+            while (response := await self._host.workers.ground(next, responses, None)) is not None:
+                await self._in_time(context.write(response))
 
-def _codec(call: Call) -> tuple[Any, Any]:
-    return call.request.FromString, call.response.SerializeToString
+
+def _responses(call: Call, data: bytes) -> Iterator[Any]:
+    yield from GROUND_CALLS[call.name](call.request.FromString(data))

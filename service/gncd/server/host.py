@@ -20,8 +20,7 @@ SERVICES: dict[str, Callable[[Any], Service]] = {
     "thrust": thrust.open_service,
 }
 
-# A ground call yields its responses. It yields None where it has nothing to send yet but may be
-# cancelled.
+# A ground call yields its responses.
 GroundCall = Callable[[Any], Iterator[Any]]
 GROUND_CALLS: dict[str, GroundCall] = {
     "DetermineOrbit": navigation_ground.determine_orbit,
@@ -43,7 +42,7 @@ class Host:
     def connect(self, name: str) -> Endpoint:
         return self._remotes[name]() if name in self._remotes else self.session(name)
 
-    def session(self, name: str) -> Endpoint:
+    def session(self, name: str) -> Session:
         return Session(CONTRACTS[name], lambda settings: self.build(name, settings))
 
     def build(self, name: str, settings: Any) -> Stepper:

@@ -1,28 +1,33 @@
 """The server's host: slow steps leave the event loop, and every step is measured and logged."""
 
-import asyncio
-from collections.abc import Awaitable, Callable, Mapping
-from concurrent.futures import Executor
+from collections.abc import Callable, Mapping
 from functools import partial
 from time import perf_counter
 from typing import Any
 
 import structlog
 
+from gncd.astro.time import DAY, SECOND
 from gncd.codec.services import CODECS, Codec
 from gncd.errors import BadInput
 from gncd.server.host import Host
+from gncd.server.load import Load
 from gncd.server.metrics import Metrics, Tally
+from gncd.server.workers import Workers
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 
 _LARGE_BYTES = 4000  # of a step that takes about a millisecond to read
+_LONG_STEP_NS = DAY // 2  # which takes a quarter of a second in a field of degree 120
 
 
 class InstrumentedSession(Session):
-    def __init__(self, name: str, build: Callable[[Any], Stepper], metrics: Metrics) -> None:
-        super().__init__(CONTRACTS[name], build)
-        self._metrics, self._name = metrics, name
+    """Whoever takes its requests from a socket sets `waited_s` for each."""
+
+    def __init__(self, name: str, host: "InstrumentedHost") -> None:
+        super().__init__(CONTRACTS[name], partial(host.build, name))
+        self._host, self._name, metrics = host, name, host.metrics
+        self.waited_s, self._stepped = 0.0, perf_counter()
         self._log = structlog.get_logger().bind(service=name)
         self._steps = self._rejections = 0
         self._epoch_ns, self._dates_itself = -(2**62), name in ("loop", "navigation")
@@ -56,15 +61,23 @@ class InstrumentedSession(Session):
     async def _open(self, opening: Any) -> None:
         await super()._open(opening)
         assert self.stepper is not None
-        self._latency = self._metrics.tally(self._name, self.stepper.law).latency
+        self._latency = self._host.metrics.tally(self._name, self.stepper.law).latency
         self._log = self._log.bind(flight_id=self.flight_id, law=self.stepper.law)
         self._log.info("flight opened", resumed=opening.HasField("checkpoint"))
+
+    async def _built(self, settings: Any) -> Stepper:
+        stepper: Stepper = await self._host.workers.step(self._build, settings)
+        return stepper
 
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
         started = perf_counter()
         await super()._advance(step, result, sequence)
         epoch_ns = (step if self._dates_itself else step.navigation).epoch_tai_ns
-        self._note_step(epoch_ns, perf_counter() - started)
+        if epoch_ns > self._epoch_ns:
+            period_s = (epoch_ns - self._epoch_ns) / SECOND
+            self._host.load.note_step(started - self._stepped, period_s, self.waited_s)
+        self._stepped = started
+        self._note_step(epoch_ns, self.waited_s + perf_counter() - started)
 
     def _note_step(self, epoch_ns: int, latency_s: float) -> None:
         self._latency.observe(latency_s)
@@ -81,28 +94,31 @@ class InstrumentedSession(Session):
 
 
 class InstrumentedStepper(ServiceStepper):
-    def __init__(self, service: Service, codec: Codec, tally: Tally, workers: Executor) -> None:
+    def __init__(self, service: Service, codec: Codec, tally: Tally, workers: Workers) -> None:
         super().__init__(service, codec)
         self._tally, self._workers = tally, workers
+        self._epoch_ns = 2**62
 
     async def take(self, state: Any, step: Any, result: Any) -> Any:
         read = self.codec.read_step
-        value = await self._in_thread(read, step) if step.ByteSize() > _LARGE_BYTES else read(step)
+        value = (
+            await self._workers.step(read, step) if step.ByteSize() > _LARGE_BYTES else read(step)
+        )
         return (await self.apply(state, value, result))[0]
 
     async def apply(self, state: Any, step: Any, result: Any) -> tuple[Any, Any]:
-        if self.service.is_slow(state, step):
-            state, value, solve_s = await self._in_thread(self._timed, state, step, result)
+        if step.epoch_ns - self._epoch_ns > _LONG_STEP_NS:
+            state, value, solve_s = await self._workers.long_step(self._timed, state, step, result)
+        elif self.service.is_slow(state, step):
+            state, value, solve_s = await self._workers.step(self._timed, state, step, result)
         else:
             state, value, solve_s = self._timed(state, step, result)
+        self._epoch_ns = step.epoch_ns
         status, solved = self.service.outcome(value)
         self._tally.statuses[status] += 1
         if solved:
             self._tally.solves.observe(solve_s)
         return state, value
-
-    def _in_thread(self, work: Callable[..., Any], *arguments: Any) -> Awaitable[Any]:
-        return asyncio.get_running_loop().run_in_executor(self._workers, work, *arguments)
 
     def _timed(self, state: Any, step: Any, result: Any) -> tuple[Any, Any, float]:
         started = perf_counter()
@@ -113,17 +129,14 @@ class InstrumentedStepper(ServiceStepper):
 
 
 class InstrumentedHost(Host):
-    def __init__(
-        self, remotes: Mapping[str, Callable[[], Endpoint]], metrics: Metrics, workers: Executor
-    ) -> None:
+    def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], workers: Workers) -> None:
         super().__init__(remotes)
-        self._metrics = metrics
-        self._workers = workers
+        self.workers, self.load = workers, Load()
+        self.metrics = Metrics(lambda: self.load.share)
 
-    def session(self, name: str) -> Endpoint:
-        return InstrumentedSession(name, partial(self.build, name), self._metrics)
+    def session(self, name: str) -> InstrumentedSession:
+        return InstrumentedSession(name, self)
 
     def stepper(self, name: str, service: Service) -> Stepper:
-        return InstrumentedStepper(
-            service, CODECS[name], self._metrics.tally(name, service.law), self._workers
-        )
+        tally = self.metrics.tally(name, service.law)
+        return InstrumentedStepper(service, CODECS[name], tally, self.workers)

@@ -5,8 +5,9 @@ library's form at a scrape. Its own counters would take a tenth of a step.
 """
 
 from bisect import bisect_left
+from calendar import timegm
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
@@ -15,8 +16,11 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, ProcessCollecto
 from prometheus_client.core import CounterMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from gncd.astro.leap_seconds import table_expiry
+
 _BUCKETS_S = [float(f"{base}e{power}") for power in range(-5, 1) for base in (2, 5, 10)]
 _BY_LAW = "service", "law"
+_REASONS = "credentials", "streams", "overload", "ground_calls", "memory"
 
 
 class Durations:
@@ -45,8 +49,9 @@ class Tally:
 
 
 class Metrics(Collector):
-    def __init__(self) -> None:
+    def __init__(self, load: Callable[[], float] = float) -> None:
         self._tallies: dict[tuple[str, str], Tally] = defaultdict(Tally)
+        self.lag = Durations()
         self.registry = CollectorRegistry()
         self.registry.register(self)
         ProcessCollector(registry=self.registry)
@@ -63,9 +68,22 @@ class Metrics(Collector):
         self.ground_calls = self._family(
             Counter, "ground_calls", "Ground calls ended, by gRPC status.", "call", "code"
         )
+        self.refused = self._family(Counter, "refused_calls", "Calls refused, by why.", "reason")
+        for reason in _REASONS:
+            self.refused(reason)
+        meaning = "The share of the event loop that the flights need in real time."
+        Gauge("gncd_load", meaning, registry=self.registry).set_function(load)
+        meaning = "When the table of leap seconds expires, in Unix time."
+        Gauge("gncd_leap_table_expiry_seconds", meaning, registry=self.registry).set(
+            timegm(table_expiry().timetuple())
+        )
 
     def tally(self, service: str, law: str) -> Tally:
-        return self._tallies[service, law]
+        """What is alerted on starts at zero, as Prometheus sees no increase in a new series."""
+        tally = self._tallies[service, law]
+        if service != "loop":
+            tally.statuses.setdefault("lost" if service == "navigation" else "failed", 0)
+        return tally
 
     def collect(self) -> Iterator[Metric]:
         """Runs on the scraper's thread, so it reads copies of the tables."""
@@ -87,7 +105,11 @@ class Metrics(Collector):
             tally.solves.add_to(solves, labels)
             for status, count in tally.statuses.copy().items():
                 steps.add_metric((*labels, status), count)
-        yield from (latency, solves, steps)
+        lag = HistogramMetricFamily(
+            "gncd_event_loop_lag_seconds", "How long requests waited for the event loop.", labels=()
+        )
+        self.lag.add_to(lag, ())
+        yield from (latency, solves, steps, lag)
 
     def _family(self, kind: Any, name: str, meaning: str, *labels: str) -> Any:
         """A function from label values to the series."""

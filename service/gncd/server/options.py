@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from gncd.cli.container import memory_limit_bytes
 from gncd.errors import BadInput, suggest
 from gncd.server.auth import Auth
 from gncd.stream.contracts import CONTRACTS
-from gncd.stream.transport import split_address, split_addresses
+from gncd.stream.transport import MAX_MESSAGE_BYTES, split_address, split_addresses
+
+_IDLE_BYTES, _LEAST_MESSAGE_BYTES = 2**29, 2**22
+_BYTES_PER_MESSAGE_BYTE = 48  # once it is parsed and being worked on, with room for the others
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Options:
     idle_timeout_s: float = 3600.0
     remote_timeout_s: float = 60.0
     auth: Auth = field(default_factory=Auth)
+    max_load: float = 0.8
+    memory_bytes: int | None = field(default_factory=memory_limit_bytes)
 
     def __post_init__(self) -> None:
         self.auth.check_exposure(split_address(self.listen, "--listen")[0])
@@ -38,6 +44,14 @@ class Options:
                 raise BadInput("--remote", f"'{name}' is unknown; {suggest(name, chained)}")
             for address in split_addresses(addresses):
                 split_address(address, "--remote")
+
+    @property
+    def max_message_bytes(self) -> int:
+        """Also of all the large messages that are being worked on at once."""
+        if self.memory_bytes is None:
+            return MAX_MESSAGE_BYTES
+        fitting = (self.memory_bytes - _IDLE_BYTES) // _BYTES_PER_MESSAGE_BYTE
+        return min(max(fitting, _LEAST_MESSAGE_BYTES), MAX_MESSAGE_BYTES)
 
     @property
     def computed_here(self) -> list[str]:

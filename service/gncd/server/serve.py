@@ -5,11 +5,11 @@ import gc
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import grpc
@@ -18,19 +18,39 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
 
+from gncd.astro.leap_seconds import expiry_note
+from gncd.cli.container import cpu_limit
 from gncd.errors import BadInput
+from gncd.server.admission import SMALL_BYTES
 from gncd.server.handlers import Handlers
 from gncd.server.instrumented import InstrumentedHost
+from gncd.server.loop_clock import LoopClock
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
 from gncd.server.warm_up import warm_up
+from gncd.server.workers import Workers
 from gncd.stream.contracts import CONTRACTS
-from gncd.stream.remote import RemoteEndpoint, Replicas
-from gncd.stream.transport import SERVER_OPTIONS, split_address
+from gncd.stream.remote import RemoteEndpoint
+from gncd.stream.replicas import Replicas
+from gncd.stream.transport import server_options, split_address
+
+_LAST_WORK_S = 1.0
 
 
-async def serve(options: Options, stop_with_stdin: bool = False) -> None:
-    log, metrics = structlog.get_logger(), Metrics()
+def serve(options: Options, stop_with_stdin: bool = False) -> None:
+    """Returns when the server has stopped. The process then ends, whatever still computes."""
+    # Each kernel of a step hands the interpreter lock to a waiting thread, for this long.
+    sys.setswitchinterval(2e-4)
+    clock = LoopClock()
+    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(clock)) as runner:
+        runner.run(_serve(options, clock, stop_with_stdin))
+    end = threading.Timer(_LAST_WORK_S, os._exit, [0])
+    end.daemon = True
+    end.start()
+
+
+async def _serve(options: Options, clock: LoopClock, stop_with_stdin: bool) -> None:
+    log = structlog.get_logger()
     replicas = {
         name: Replicas.at(at, options.auth.as_caller, grpc.aio)
         for name, at in options.remotes.items()
@@ -40,10 +60,13 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
     remotes = {
         name: partial(RemoteEndpoint, CONTRACTS[name], some) for name, some in replicas.items()
     }
-    workers = ThreadPoolExecutor(os.cpu_count(), "solve")
-    handlers = Handlers(options, InstrumentedHost(remotes, metrics, workers), metrics)
+    host = InstrumentedHost(remotes, Workers(cpu_limit(), options.max_ground_calls))
+    handlers, metrics = Handlers(options, host, clock), host.metrics
 
-    server = grpc.aio.server(interceptors=options.auth.interceptors, options=SERVER_OPTIONS)
+    server = grpc.aio.server(
+        interceptors=options.auth.interceptors(metrics.refused("credentials").inc),
+        options=server_options(options.max_message_bytes),
+    )
     server.add_generic_rpc_handlers([handlers.of_service(name) for name in options.services])
     names = [CONTRACTS[name].full_name for name in options.services]
     checks = health.aio.HealthServicer()
@@ -58,7 +81,7 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         "--metrics", options.metrics, partial(_expose, metrics)
     )
 
-    probes = grpc.aio.server(options=SERVER_OPTIONS)
+    probes = grpc.aio.server(options=server_options(SMALL_BYTES))
     health_pb2_grpc.add_HealthServicer_to_server(checks, probes)
     health_address = options.health and _bind(
         "--health", options.health, lambda *_: probes.add_insecure_port(str(options.health))
@@ -85,7 +108,11 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         metrics=metrics_address,
         health=health_address,
         services=options.services,
+        cpus=cpu_limit(),
+        max_message_mib=options.max_message_bytes // 2**20,
     )
+    if note := expiry_note():
+        log.warning("leap seconds expired", detail=note)
     try:
         async with asyncio.TaskGroup() as tasks:
             starting = tasks.create_task(become_ready())
@@ -97,9 +124,8 @@ async def serve(options: Options, stop_with_stdin: bool = False) -> None:
         handlers.stop()
         await server.stop(options.grace_s if handlers.ready.is_set() else 0)
         await probes.stop(0)
-        for channel in chain.from_iterable(some.channels for some in replicas.values()):
-            await channel.close()
-        workers.shutdown(wait=False, cancel_futures=True)
+        await asyncio.gather(*(closing for some in replicas.values() for closing in some.close()))
+        host.workers.close()
         log.info("stopped")
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gncd.arrays import Array
+from gncd.cancellation import check_cancelled
 from gncd.solvers.dual_simplex import INFEASIBLE, SOLVED, dual_simplex
 from gncd.solvers.qp import Solution, bounded_solution
 from gncd.solvers.status import Status
 
 _TOLERANCE = 1e-6
+_MOST_HIGHS_ITERATIONS = 5000
 _STATUS_OF_HIGHS = {0: Status.OPTIMAL, 2: Status.INFEASIBLE}
 
 
@@ -24,6 +26,7 @@ class Lp:
 
 
 def solve_lp(lp: Lp) -> Solution:
+    check_cancelled()
     size = len(lp.costs)
     if not np.isfinite(lp.rows.sum() + lp.costs.sum()) or not (lp.lower <= lp.upper).all():
         return Solution(np.zeros(size), Status.FAILED, 0)
@@ -42,17 +45,23 @@ def solve_lp(lp: Lp) -> Solution:
 
 
 def solve_with_highs(lp: Lp) -> Solution:
-    from scipy.optimize import milp  # slow to import, and seldom needed
+    """Bounded by a count, and not by time, so that every replica gives the same answer."""
+    from scipy.optimize import linprog  # slow to import, and seldom needed
 
     size = len(lp.costs)
-    result = milp(
+    sides = np.concatenate([lp.upper[size:], -lp.lower[size:]])
+    finite = np.isfinite(sides)
+    result = linprog(
         lp.costs,
-        bounds=(lp.lower[:size], lp.upper[:size]),
-        constraints=(lp.rows, lp.lower[size:], lp.upper[size:]),
+        np.vstack([lp.rows, -lp.rows])[finite],
+        sides[finite],
+        bounds=np.column_stack([lp.lower[:size], lp.upper[:size]]),
+        method="highs-ds",
+        options={"maxiter": _MOST_HIGHS_ITERATIONS},
     )
     x = np.zeros(size) if result.x is None else result.x
     return bounded_solution(
-        x, lp.lower, lp.upper, _STATUS_OF_HIGHS.get(result.status, Status.FAILED), 0
+        x, lp.lower, lp.upper, _STATUS_OF_HIGHS.get(result.status, Status.FAILED), result.nit
     )
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import suppress
-from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
@@ -11,43 +10,20 @@ import grpc
 from gncd.codec.services import CODECS
 from gncd.errors import BadInput, Unreachable
 from gncd.stream.contracts import Call, Contract
-from gncd.stream.credentials import Credentials
-from gncd.stream.failover import Attempts, ReplayLog, check_resumed
-from gncd.stream.transport import split_addresses, translate
+from gncd.stream.failover import Attempts, ReplayLog, check_matched, check_resumed
+from gncd.stream.replicas import Replicas
+from gncd.stream.transport import translate
 
 OPEN_TIMEOUT_S = 600.0  # a server's first start compiles its kernels
 
 
-@dataclass
-class Replicas:
-    """Servers that offer the same service. The one that last worked is tried first."""
-
-    addresses: list[str]
-    channels: list[Any]
-    metadata: tuple[tuple[str, str], ...]
-    step_timeout_s: float = 60.0
-    retry_for_s: float = 30.0
-    current: int = 0
-
-    @classmethod
-    def at(cls, addresses: str, credentials: Credentials, api: Any) -> "Replicas":
-        each = split_addresses(addresses)
-        replicas = cls(
-            each, [credentials.channel(address, api) for address in each], credentials.metadata
-        )
-        replicas.retry_for_s = cls.retry_for_s if len(each) > 1 else 5.0
-        return replicas
-
-    def pass_over(self, index: int) -> None:
-        self.current = (index + 1) % len(self.addresses)
-
-
 class RemoteSession:
+    """A request that is interrupted counts as not made: the flight resumes from before it."""
+
     def __init__(self, call: Call, replicas: Replicas) -> None:
         self._method, self._replicas = call, replicas
         self._replay_log: ReplayLog | None = None
         self._call: Any = None
-        self._index = 0
 
     async def handle(self, request: Any) -> Any:
         replay_log = self._replay_log
@@ -64,36 +40,35 @@ class RemoteSession:
                 )
                 break
             except Unreachable as error:
-                self.close()
-                self._replicas.pass_over(self._index)
+                self.close(failed=True)
                 await asyncio.sleep(attempts.pause_after(error))
-            except asyncio.CancelledError:
+            except BaseException:
                 self.close()  # the reply may yet come, and must not be taken for the next one
                 raise
         if replay_log:
-            replay_log.note(request, response, monotonic() - started)
+            self._replay_log = replay_log.after(request, response, monotonic() - started)
         elif request.HasField("open") and response.HasField("accepted"):
-            self._replay_log = ReplayLog(request)
+            self._replay_log = ReplayLog.of(request)
         return response
 
-    def close(self) -> None:
-        if self._call is not None:
-            self._call.cancel()
-        self._call = None
+    def close(self, failed: bool = False) -> None:
+        call, self._call = self._call, None
+        if call is not None:
+            call.cancel()
+            self._replicas.give_back(self._connection, failed)
 
     async def _connect(self) -> None:
-        call, self._index = self._method, self._replicas.current
-        method = self._replicas.channels[self._index].stream_stream(
+        call, replay_log = self._method, self._replay_log
+        self._connection = self._replicas.take()
+        method = self._connection.channel.stream_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )
-        self._call = method(metadata=self._replicas.metadata)
-        for request in (
-            [self._replay_log.opening, *self._replay_log.since] if self._replay_log else []
-        ):
+        self._call = method(metadata=self._replicas.credentials.metadata)
+        for request in [replay_log.opening, *replay_log.since] if replay_log else []:
             check_resumed(await self._exchange(request))
 
     async def _exchange(self, request: Any) -> Any:
-        address = self._replicas.addresses[self._index]
+        address = self._connection.address
         timeout_s = OPEN_TIMEOUT_S if request.HasField("open") else self._replicas.step_timeout_s
         try:
             async with asyncio.timeout(timeout_s):
@@ -111,6 +86,7 @@ class RemoteSession:
             ) from None
         if response is grpc.aio.EOF or not response.WhichOneof("outcome"):
             raise Unreachable(f"{address} ended the stream: the server is stopping")
+        check_matched(request, response, address)
         return response
 
 

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 from gncd.codec import checkpoint
 from gncd.codec.migration import migrate
+from gncd.codec.rules import refuse_unknown_fields
 from gncd.codec.services import Codec
 from gncd.errors import BadInput, within
 from gncd.stream.contracts import Contract
@@ -41,6 +42,10 @@ class Stepper(ABC):
 
     async def checkpoint_parts(self) -> list[Checkpoint]:
         return []
+
+    async def undo_parts(self, result: Any, as_rejected: bool) -> None:
+        """Have them take back the step that gave this result."""
+        return
 
     def close_parts(self) -> None:
         return
@@ -113,8 +118,12 @@ class Session:
         self.stepper: Stepper | None = None
         self._build = build
         self._settings_sha256 = b""
-        self._now = _Progress(None)
-        self._before: _Progress | None = None
+        # The present, and then what can be gone back to. It is replaced whole, and never changed.
+        self.history: tuple[_Progress, ...] = (_Progress(None),)
+
+    @property
+    def _now(self) -> _Progress:
+        return self.history[0]
 
     async def handle(self, request: Any) -> Any:
         response = self.contract.stream.response(sequence=request.sequence)
@@ -127,7 +136,9 @@ class Session:
             elif kind == "step":
                 await self._numbered_step(request, response.result)
             elif kind == "undo":
-                self._undo()
+                await self._undo(request.undo.as_rejected)
+            else:
+                refuse_unknown_fields(request)
         except BadInput as error:
             response.rejection.CopyFrom(rejection(error))
             return response
@@ -140,7 +151,7 @@ class Session:
     async def take(self, step: Any, result: Any) -> Any:
         assert isinstance(self.stepper, ServiceStepper)
         state, value = await self.stepper.apply(self._now.state, step, result)
-        self._before, self._now = self._now, _Progress(state)
+        self.history = _Progress(state), *self.history[:2]
         return value
 
     async def checkpoint(self) -> Checkpoint:
@@ -163,7 +174,7 @@ class Session:
         if self.stepper is not None:
             raise OutOfOrder("open", "the stream is open already")
         with within("open.settings"):
-            stepper = self._build(opening.settings)
+            stepper = await self._built(opening.settings)
         settings_sha256 = checkpoint.digest(opening.settings)
         now, content = _Progress(stepper.start()), CheckpointContent()
         if opening.HasField("checkpoint"):
@@ -175,8 +186,11 @@ class Session:
                 now = _Progress(checkpoint.load(content.state, now.state), content.sequence, result)
         with within("open"):
             await stepper.open_parts(opening.flight_id, content.parts)
-        self.stepper, self._settings_sha256, self._now = stepper, settings_sha256, now
+        self.stepper, self._settings_sha256, self.history = stepper, settings_sha256, (now,)
         self.flight_id = opening.flight_id[:200]
+
+    async def _built(self, settings: Any) -> Stepper:
+        return self._build(settings)
 
     async def _numbered_step(self, request: Any, result: Any) -> None:
         now, sequence = self._now, request.sequence
@@ -191,12 +205,14 @@ class Session:
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
         assert self.stepper is not None
         state = await self.stepper.take(self._now.state, step, result)
-        self._before, self._now = self._now, _Progress(state, sequence, result)
+        self.history = _Progress(state, sequence, result), *self.history[:2]
 
-    def _undo(self) -> None:
-        if self._before is None:
+    async def _undo(self, as_rejected: bool) -> None:
+        assert self.stepper is not None
+        if len(self.history) == 1:
             raise OutOfOrder("undo", "there is no step to take back")
-        self._now, self._before = self._before, None
+        await self.stepper.undo_parts(self._now.result, as_rejected)
+        self.history = self.history[1:] if as_rejected else self.history[1:2]
 
 
 def rejection(error: BadInput) -> stream_pb2.Rejection:

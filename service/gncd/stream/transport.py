@@ -4,18 +4,14 @@ from typing import Any
 
 import grpc
 
-from gncd.errors import BadInput, Refused, Unreachable
+from gncd.errors import BadInput, Busy, Refused, Unreachable
 
 MAX_MESSAGE_BYTES = 256 * 2**20
 PING_MS = 10_000
 
-_SIZES = [
+CLIENT_OPTIONS = [
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
-]
-
-CLIENT_OPTIONS = [
-    *_SIZES,
     ("grpc.keepalive_time_ms", PING_MS),
     ("grpc.keepalive_timeout_ms", PING_MS),
     ("grpc.http2.max_pings_without_data", 0),
@@ -27,17 +23,20 @@ CLIENT_OPTIONS = [
     ("grpc.use_local_subchannel_pool", 1),
 ]
 
-SERVER_OPTIONS = [
-    *_SIZES,
-    # Without this a second server shares a port that is in use, and gets half of its streams.
-    ("grpc.so_reuseport", 0),
-    # A server drops a client that pings faster than it allows.
-    ("grpc.http2.min_ping_interval_without_data_ms", PING_MS // 2),
-    ("grpc.keepalive_permit_without_calls", 1),
-    ("grpc.keepalive_time_ms", 3 * PING_MS),
-]
+_WORTH_RETRYING = "UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN"
 
-_WORTH_RETRYING = "UNAVAILABLE", "RESOURCE_EXHAUSTED", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN"
+
+def server_options(max_request_bytes: int = MAX_MESSAGE_BYTES) -> list[tuple[str, int]]:
+    return [
+        ("grpc.max_receive_message_length", max_request_bytes),
+        ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
+        # Without this a second server shares a port that is in use, and gets half of its streams.
+        ("grpc.so_reuseport", 0),
+        # A server drops a client that pings faster than it allows.
+        ("grpc.http2.min_ping_interval_without_data_ms", PING_MS // 2),
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.keepalive_time_ms", 3 * PING_MS),
+    ]
 
 
 def split_address(address: str, flag: str) -> tuple[str, int]:
@@ -60,6 +59,7 @@ def translate(error: Any, address: str) -> Exception:
         return Refused(f"the server at {address} does not offer this service")
     if "failed to connect" in details:
         return Unreachable(f"cannot connect to {address}: {details.rpartition(': ')[2]}")
-    return (Unreachable if code.name in _WORTH_RETRYING else Refused)(
-        f"{address} answered {code.name}: {details}"
-    )
+    kind = Unreachable if code.name in _WORTH_RETRYING else Refused
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" not in details:
+        kind = Busy
+    return kind(f"{address} answered {code.name}: {details}")

@@ -16,16 +16,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FlyRequest(_message.Message):
-    __slots__ = ("open", "step", "sequence", "want_checkpoint")
+    __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
     OPEN_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    UNDO_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     WANT_CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
     open: FlightLoopOpen
     step: SensorFrame
+    undo: _stream_pb2.Undo
     sequence: int
     want_checkpoint: bool
-    def __init__(self, open: _Optional[_Union[FlightLoopOpen, _Mapping]] = ..., step: _Optional[_Union[SensorFrame, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
+    def __init__(self, open: _Optional[_Union[FlightLoopOpen, _Mapping]] = ..., step: _Optional[_Union[SensorFrame, _Mapping]] = ..., undo: _Optional[_Union[_stream_pb2.Undo, _Mapping]] = ..., sequence: _Optional[int] = ..., want_checkpoint: _Optional[bool] = ...) -> None: ...
 
 class FlyResponse(_message.Message):
     __slots__ = ("accepted", "result", "rejection", "sequence", "checkpoint")

@@ -65,16 +65,18 @@ class NavigationOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class NavigationSettings(_message.Message):
-    __slots__ = ("vehicle", "orbit", "attitude", "drag_free")
+    __slots__ = ("vehicle", "orbit", "attitude", "drag_free", "max_step_s")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     ORBIT_FIELD_NUMBER: _ClassVar[int]
     ATTITUDE_FIELD_NUMBER: _ClassVar[int]
     DRAG_FREE_FIELD_NUMBER: _ClassVar[int]
+    MAX_STEP_S_FIELD_NUMBER: _ClassVar[int]
     vehicle: _vehicle_pb2.Vehicle
     orbit: OrbitFilterSettings
     attitude: AttitudeFilterSettings
     drag_free: _drag_free_pb2.DragFreeFilterSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ...) -> None: ...
+    max_step_s: float
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., orbit: _Optional[_Union[OrbitFilterSettings, _Mapping]] = ..., attitude: _Optional[_Union[AttitudeFilterSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeFilterSettings, _Mapping]] = ..., max_step_s: _Optional[float] = ...) -> None: ...
 
 class AttitudeFilterSettings(_message.Message):
     __slots__ = ("star_tracker_axis_body", "star_across_sigma_rad", "star_about_sigma_rad", "gyro_sigma_rad_s", "gyro_bias_sigma_rad_s", "gyro_bias_hourly_walk_rad_s", "acceleration_sigma_rad_s2", "torque_error", "gate_sigma", "lost_after_outliers", "coasting_after_s", "star_mounting_sigma_rad", "sun_sensor", "earth_sensor", "lost_beyond_rad", "gyro_scale_sigma")

@@ -24,29 +24,29 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14gncd/v1/stream.proto\x12\x07gncd.v1\"!\n\x08\x41\x63\x63\x65pted\x12\x15\n\rlast_sequence\x18\x01 \x01(\x04\"\x06\n\x04Undo\"O\n\tRejection\x12$\n\x04\x63ode\x18\x01 \x01(\x0e\x32\x16.gncd.v1.RejectionCode\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\"E\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\r\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x12\x0e\n\x06sha256\x18\x03 \x01(\x0c\"\xad\x01\n\x11\x43heckpointContent\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x17\n\x0fsettings_sha256\x18\x02 \x01(\x0c\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x13\n\x0blast_result\x18\x04 \x01(\x0c\x12#\n\x05state\x18\x05 \x01(\x0b\x32\x14.gncd.v1.StoredValue\x12\"\n\x05parts\x18\x06 \x03(\x0b\x32\x13.gncd.v1.Checkpoint\"\xa5\x01\n\x0bStoredValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\x07integer\x18\x02 \x01(\x12H\x00\x12\x0e\n\x04real\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04\x64\x61ta\x18\x04 \x01(\x0cH\x00\x12%\n\x05\x61rray\x18\x05 \x01(\x0b\x32\x14.gncd.v1.StoredArrayH\x00\x12&\n\x05parts\x18\x06 \x01(\x0b\x32\x15.gncd.v1.StoredValuesH\x00\x42\x06\n\x04kind\"4\n\x0cStoredValues\x12$\n\x06values\x18\x01 \x03(\x0b\x32\x14.gncd.v1.StoredValue\"*\n\x0bStoredArray\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c*|\n\rRejectionCode\x12\x1e\n\x1aREJECTION_CODE_UNSPECIFIED\x10\x00\x12#\n\x1fREJECTION_CODE_INVALID_ARGUMENT\x10\x01\x12&\n\"REJECTION_CODE_FAILED_PRECONDITION\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14gncd/v1/stream.proto\x12\x07gncd.v1\"!\n\x08\x41\x63\x63\x65pted\x12\x15\n\rlast_sequence\x18\x01 \x01(\x04\"\x1b\n\x04Undo\x12\x13\n\x0b\x61s_rejected\x18\x01 \x01(\x08\"O\n\tRejection\x12$\n\x04\x63ode\x18\x01 \x01(\x0e\x32\x16.gncd.v1.RejectionCode\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\"E\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\r\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x12\x0e\n\x06sha256\x18\x03 \x01(\x0c\"\xad\x01\n\x11\x43heckpointContent\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x17\n\x0fsettings_sha256\x18\x02 \x01(\x0c\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x13\n\x0blast_result\x18\x04 \x01(\x0c\x12#\n\x05state\x18\x05 \x01(\x0b\x32\x14.gncd.v1.StoredValue\x12\"\n\x05parts\x18\x06 \x03(\x0b\x32\x13.gncd.v1.Checkpoint\"\xa5\x01\n\x0bStoredValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\x07integer\x18\x02 \x01(\x12H\x00\x12\x0e\n\x04real\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04\x64\x61ta\x18\x04 \x01(\x0cH\x00\x12%\n\x05\x61rray\x18\x05 \x01(\x0b\x32\x14.gncd.v1.StoredArrayH\x00\x12&\n\x05parts\x18\x06 \x01(\x0b\x32\x15.gncd.v1.StoredValuesH\x00\x42\x06\n\x04kind\"4\n\x0cStoredValues\x12$\n\x06values\x18\x01 \x03(\x0b\x32\x14.gncd.v1.StoredValue\"*\n\x0bStoredArray\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c*|\n\rRejectionCode\x12\x1e\n\x1aREJECTION_CODE_UNSPECIFIED\x10\x00\x12#\n\x1fREJECTION_CODE_INVALID_ARGUMENT\x10\x01\x12&\n\"REJECTION_CODE_FAILED_PRECONDITION\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'gncd.v1.stream_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_REJECTIONCODE']._serialized_start=670
-  _globals['_REJECTIONCODE']._serialized_end=794
+  _globals['_REJECTIONCODE']._serialized_start=691
+  _globals['_REJECTIONCODE']._serialized_end=815
   _globals['_ACCEPTED']._serialized_start=33
   _globals['_ACCEPTED']._serialized_end=66
   _globals['_UNDO']._serialized_start=68
-  _globals['_UNDO']._serialized_end=74
-  _globals['_REJECTION']._serialized_start=76
-  _globals['_REJECTION']._serialized_end=155
-  _globals['_CHECKPOINT']._serialized_start=157
-  _globals['_CHECKPOINT']._serialized_end=226
-  _globals['_CHECKPOINTCONTENT']._serialized_start=229
-  _globals['_CHECKPOINTCONTENT']._serialized_end=402
-  _globals['_STOREDVALUE']._serialized_start=405
-  _globals['_STOREDVALUE']._serialized_end=570
-  _globals['_STOREDVALUES']._serialized_start=572
-  _globals['_STOREDVALUES']._serialized_end=624
-  _globals['_STOREDARRAY']._serialized_start=626
-  _globals['_STOREDARRAY']._serialized_end=668
+  _globals['_UNDO']._serialized_end=95
+  _globals['_REJECTION']._serialized_start=97
+  _globals['_REJECTION']._serialized_end=176
+  _globals['_CHECKPOINT']._serialized_start=178
+  _globals['_CHECKPOINT']._serialized_end=247
+  _globals['_CHECKPOINTCONTENT']._serialized_start=250
+  _globals['_CHECKPOINTCONTENT']._serialized_end=423
+  _globals['_STOREDVALUE']._serialized_start=426
+  _globals['_STOREDVALUE']._serialized_end=591
+  _globals['_STOREDVALUES']._serialized_start=593
+  _globals['_STOREDVALUES']._serialized_end=645
+  _globals['_STOREDARRAY']._serialized_start=647
+  _globals['_STOREDARRAY']._serialized_end=689
 # @@protoc_insertion_point(module_scope)

@@ -23,8 +23,10 @@ class Accepted(_message.Message):
     def __init__(self, last_sequence: _Optional[int] = ...) -> None: ...
 
 class Undo(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("as_rejected",)
+    AS_REJECTED_FIELD_NUMBER: _ClassVar[int]
+    as_rejected: bool
+    def __init__(self, as_rejected: _Optional[bool] = ...) -> None: ...
 
 class Rejection(_message.Message):
     __slots__ = ("code", "field", "cause")

@@ -78,7 +78,7 @@ def replay(
         ),
         None,
     )
-    steps = (pair for pair in exchanges if pair[0].HasField("step"))
+    steps = (pair for pair in exchanges if pair[0].WhichOneof("kind") in ("step", "undo"))
     if opening is None or (first := next(steps, None)) is None:
         raise BadInput(
             str(file), "holds no step of a flight" + ", for it is cut short" * recording.cut_short
@@ -103,6 +103,11 @@ def replay(
             0,
         )
         for request, recorded in chain([first], steps):
+            if request.HasField("undo"):
+                if recorded.HasField("accepted"):
+                    stream.undo()
+                    last = recorded.accepted.last_sequence
+                continue
             replayed = _answer(stream, request, 0 < request.sequence == last)
             last = request.sequence if recorded.HasField("result") else last
             recorded.ClearField("sequence")

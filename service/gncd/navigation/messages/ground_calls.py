@@ -12,7 +12,7 @@ from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, nanoseconds
 from gncd.codec.estimates import write_orbit, write_report
 from gncd.codec.forces import read_field, read_weather
-from gncd.codec.rules import resolve
+from gncd.codec.rules import refuse_unknown_fields, resolve
 from gncd.codec.values import check_epoch, read_frame, read_state, read_timeline, write_state
 from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
@@ -31,7 +31,8 @@ _OPTIONS = "predict_s", "predict_step_s", "step_s", "first_orbit"
 
 def determine_orbit(
     request: pb.DetermineOrbitRequest,
-) -> Iterator[pb.DetermineOrbitResponse | None]:
+) -> Iterator[pb.DetermineOrbitResponse]:
+    refuse_unknown_fields(request)
     given = {f: getattr(request, f) for f in _OPTIONS if request.HasField(f)}
     options = resolve(pb.DetermineOrbitRequest(settings=request.settings, **given))
     with within("settings"):
@@ -50,7 +51,7 @@ def determine_orbit(
     step_ns = nanoseconds(options.predict_step_s)
     ahead_ns = range(step_ns, nanoseconds(options.predict_s) + 1, step_ns)
     wanted = determination.Wanted(request.smooth, nanoseconds(options.step_s), ahead_ns)
-    found = yield from determination.determine_orbit(orbit_filter, batches, wanted)
+    found = determination.determine_orbit(orbit_filter, batches, wanted)
 
     response = pb.DetermineOrbitResponse()
     write_report(
@@ -82,12 +83,12 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
     check_epoch(start_ns + span_ns, "duration_s")
     if abs(span_ns) // step_ns > _MAX_STATES:
         raise BadInput("step_s", f"gives more than {_MAX_STATES} states")
-    elapsed_ns = np.append(np.arange(0, abs(span_ns), step_ns), abs(span_ns))
-    all_epochs_ns = start_ns + np.sign(span_ns) * elapsed_ns
+    origin_ns, count = start_ns, -(-abs(span_ns) // step_ns) + 1
 
     batch = max(min(_BATCH, DAY // step_ns), 1)
-    for first in range(0, len(all_epochs_ns), batch):
-        epochs_ns = all_epochs_ns[first : first + batch]
+    for first in range(0, count, batch):
+        elapsed_ns = np.minimum(np.arange(first, min(first + batch, count)) * step_ns, abs(span_ns))
+        epochs_ns = origin_ns + np.sign(span_ns) * elapsed_ns
         flown = propagate_until_reentry(model, np.append(start_ns, epochs_ns), state, weather)
         skipped = min(1, len(flown.states) - 1)  # the start, unless it is itself the re-entry
         epochs_ns, states = flown.epochs_ns[skipped:], flown.states[skipped:]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gncd.astro.frames import Frame, convert_states
+from gncd.cancellation import check_cancelled
 from gncd.codec.settings import read_optional, read_record
 from gncd.codec.values import read_epoch, read_frame, read_number, read_position, read_velocity
 from gncd.errors import BadInput, within
@@ -39,6 +40,8 @@ def _read_fixes(messages: Sequence[GnssFix], settings: OrbitFilterSettings) -> B
     frames, rows = [], []
     sigmas = settings.position_sigma_m, settings.velocity_sigma_m_s
     for index, message in enumerate(messages[:]):
+        if index and not index % 1000:
+            check_cancelled()
         try:
             if (epoch_ns := _read_next_epoch(message, epochs_ns)) is not None:
                 frames.append(read_frame(message.frame))
@@ -68,6 +71,7 @@ def _read_ranges(messages: Sequence[gnss_pb2.GnssRanges], settings: OrbitFilterS
     epochs_ns: list[int] = []
     tables, channels = [], settings.ranging.channels
     for index, message in enumerate(messages):
+        check_cancelled()
         with within(f"gnss_ranges[{index}]"):
             epoch_ns, frame = _read_next_epoch(message, epochs_ns), read_frame(message.frame)
             if len(message.ranges) > channels:

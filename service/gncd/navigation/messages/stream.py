@@ -46,6 +46,7 @@ def open_service(settings: pb.NavigationSettings) -> Navigation:
         drag_free or AttitudeFilter(attitude, star_axis, inertia),
         _Reader(settings),
         vehicle.command_delay_s,
+        settings.max_step_s,
     )
 
 
