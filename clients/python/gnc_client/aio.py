@@ -9,8 +9,8 @@ import grpc
 from google.protobuf.message import Message
 
 from gnc_client import client
+from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
-from gnc_client.ground import DeterminedOrbit
 from gnc_client.stream import Rejected, Result, Step
 from gncd.stream.contracts import CONTRACTS, Call
 from gncd.stream.credentials import Credentials
@@ -20,6 +20,7 @@ from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation
 from gncd.v1 import orbit_control_pb2 as orbit
 from gncd.v1 import thrust_planning_pb2 as thrust
+from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
@@ -123,16 +124,19 @@ class AsyncClient:
         smooth: bool = False,
         predict_s: float | None = None,
         predict_step_s: float | None = None,
+        step_s: float | None = None,
+        first_orbit: Ephemeris | OrbitState | None = None,
     ) -> DeterminedOrbit:
-        return await asyncio.to_thread(
-            self._ground.determine_orbit, measured, settings, smooth, predict_s, predict_step_s
-        )
+        options = smooth, predict_s, predict_step_s, step_s, first_orbit
+        return await asyncio.to_thread(self._ground.determine_orbit, measured, settings, *options)
 
     async def propagate(self, request: navigation.PropagateRequest) -> Ephemeris:
         return await asyncio.to_thread(self._ground.propagate, request)
 
-    async def find_passes(self, request: attitude.FindPassesRequest) -> list[attitude.Pass]:
-        return await asyncio.to_thread(self._ground.find_passes, request)
+    async def find_passes(
+        self, request: attitude.FindPassesRequest, along: Ephemeris | None = None
+    ) -> list[attitude.Pass]:
+        return await asyncio.to_thread(self._ground.find_passes, request, along)
 
     async def plan_correction(self, request: orbit.PlanCorrectionRequest) -> BurnPlan:
         return await asyncio.to_thread(self._ground.plan_correction, request)

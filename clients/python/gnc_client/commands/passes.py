@@ -48,7 +48,8 @@ def _facts(one: Pass, scale: TimeScale) -> dict[str, str | float]:
 
 def passes(
     file: Annotated[
-        Path, typer.Argument(help="An orbit. Of an ephemeris, the first state is taken.")
+        Path,
+        typer.Argument(help="Any orbit. An ephemeris or element set is followed while it lasts."),
     ],
     target: Annotated[
         list[str],
@@ -65,20 +66,18 @@ def passes(
     connect: common.Connect = None,
     in_process: common.InProcess = False,
     as_json: common.Json = False,
+    start: common.Start = None,
 ) -> None:
     """List when ground targets are in view, how high, and how fast the line of sight turns."""
     targets = [_target(text) for text in target]
     orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     camera = {"min_elevation_rad": math.radians(min_elevation)}
+    start_ns = common.epoch_option(start, "--start", orbit.time_scale)
     request = FindPassesRequest(
-        initial=orbit.state(),
-        duration_s=duration,
-        targets=targets,
-        camera=camera,
-        vehicle=orbit.vehicle,
+        start_tai_ns=start_ns, duration_s=duration, targets=targets, camera=camera
     )
     with common.open_client(connect, in_process, "attitude") as client:
-        found = client.find_passes(request)
+        found = client.find_passes(request, orbit)
     if as_json:
         common.conclude(
             True,
