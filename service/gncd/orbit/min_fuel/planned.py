@@ -27,7 +27,7 @@ _LOOK_ORBITS = 1.5
 # A scale of the estimated drag, and the time in which it may stray that far. A vehicle with no
 # brake cannot mend a burn that was too large, so it allows for more, and sooner.
 _WEAK_DRAG, _STRONG_DRAG, _ESTIMATED_DRAG = (0.7, 129600.0), (1.3, 129600.0), (1.0, 1.0)
-_WEAK_DRAG_WITH_NO_BRAKE = 0.55, 21600.0
+_WEAK_DRAG_WITH_NO_BRAKE = 0.35, 21600.0
 _UNWATCHED = 0.003  # drag times the square of the time between decisions, in radii
 _PHASES = 16
 _GUARD_NS = 5 * SECOND  # beyond ThrustPlanning's own for eclipses, so that it cuts no burn
