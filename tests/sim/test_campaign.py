@@ -1,8 +1,10 @@
 import json
 import os
 import shlex
+import shutil
 import signal
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -12,7 +14,7 @@ from gnc_sim.campaign.run_log import fly_campaign
 from gnc_sim.campaign.runs import Campaign
 from gnc_sim.campaign.summary import write_summary
 from gnc_sim.scenario.load import load_scenario
-from helpers import flight
+from helpers import CASES, flight
 
 
 @pytest.fixture
@@ -76,3 +78,17 @@ def test_a_worker_with_other_code_is_refused(campaign):
 def test_the_seed_option_wins_over_an_assignment_as_in_a_single_run():
     campaign = Campaign.of("terrasar-x", ["seed=5"], seed=9)
     assert campaign.draw(2)[0] == load_scenario("terrasar-x", ["seed=5"], 9).setup.seed + 2 == 11
+
+
+def test_a_named_file_that_changes_is_noticed(tmp_path):
+    orbit = shutil.copy(CASES / "files/leo.opm", tmp_path)
+    (tmp_path / "a.toml").write_text(
+        'duration_s = 10\nstep_s = 10\norbit.file = "leo.opm"\nvehicle.mass_kg = 9'
+    )
+    first = Campaign.of(str(tmp_path / "a.toml"))
+    fly_campaign(first, 0, tmp_path / "out")
+    Path(orbit).write_text(Path(orbit).read_text().replace("6878.", "6879."))
+    with pytest.raises(BadInput, match="has changed since the campaign began"):
+        first.fly(0)
+    with pytest.raises(BadInput, match="a file that the scenario names has changed"):
+        fly_campaign(Campaign.of(str(tmp_path / "a.toml")), 0, tmp_path / "out")

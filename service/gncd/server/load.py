@@ -1,6 +1,6 @@
 """Whether the event loop has room for another flight."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import perf_counter, thread_time
 
 _WINDOW_S, _STALE_S, _LEAST_STEPS = 0.25, 2.0, 20
@@ -9,8 +9,8 @@ _STEPS_PER_OPENING = 3  # what opening or refusing a stream costs the loop
 
 @dataclass(slots=True)
 class _Window:
-    started: float = field(default_factory=perf_counter)
-    cpu_started_s: float = field(default_factory=thread_time)
+    started: float
+    cpu_started_s: float
     steps: int = 0
     late: int = 0  # by waiting alone
     openings: int = 0
@@ -27,7 +27,7 @@ class Load:
     """
 
     def __init__(self) -> None:
-        self._window = _Window()
+        self._window = _Window(perf_counter(), thread_time())
         self._shares, self._used, self._flights, self._admitted = (0.0, 0.0), 0.0, 1.0, 0
 
     @property
@@ -53,7 +53,7 @@ class Load:
             self._close(window, elapsed_s)
 
     def _close(self, window: _Window, elapsed_s: float) -> None:
-        self._window, share = _Window(), 0.0
+        self._window, share = _Window(perf_counter(), thread_time()), 0.0
         cpu_s = self._window.cpu_started_s - window.cpu_started_s
         if window.steps >= _LEAST_STEPS:
             step_s = cpu_s / (window.steps + _STEPS_PER_OPENING * window.openings)
