@@ -29,7 +29,7 @@ campaigns: $(READY)  ## 200 runs each of two dispersed scenarios
 	$(BIN)/python -m benchmarks.campaigns; status=$$?; \
 	  $(BIN)/python scripts/update_results.py; exit $$status
 
-soak: $(READY)  ## A quarter of an hour of load on one server
+soak: $(READY)  ## Half an hour of load and faults
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python scripts/update_results.py
 

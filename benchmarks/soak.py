@@ -1,9 +1,11 @@
-"""One server under load, on loopback. Each part ends by itself."""
+"""Servers under load, on loopback: every part, or those named. Each ends by itself."""
 
 import asyncio
 import os
+import sys
 import time
 from collections import deque
+from collections.abc import Callable
 from itertools import chain, islice
 from typing import Any
 
@@ -12,8 +14,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import grpc
 import numpy as np
 
+from benchmarks import overload
 from benchmarks.flights import frames_flown
-from benchmarks.streams import gauge
+from benchmarks.mixed_faults import mixed_faults
+from benchmarks.streams import gauge, serving
 from benchmarks.timing import record
 from benchmarks.transfers import request_for
 from gnc_client import AsyncClient, connect
@@ -93,15 +97,28 @@ def careless_clients(server: ServerProcess) -> dict[str, float]:
     }
 
 
-def report(name: str, figures: dict[str, float]) -> None:
-    record(name, figures)
-    print(name, figures, flush=True)
+def _on_a_server(part: Callable[[ServerProcess], dict[str, float]]) -> dict[str, float]:
+    with serving() as server:
+        return part(server)
+
+
+PARTS: dict[str, Callable[[], dict[str, float]]] = {
+    "hundred-flights": lambda: _on_a_server(lambda server: asyncio.run(hundred_flights(server))),
+    "careless-clients": lambda: _on_a_server(careless_clients),
+    "overload-250": lambda: overload.past_capacity(250, 20),
+    "overload-1000": lambda: overload.past_capacity(1000, 5),
+    "overload-joining": overload.joining,
+    "cancelled-calls": overload.cancelled_calls,
+    "mixed-faults": mixed_faults,
+}
 
 
 def main() -> None:
-    with ServerProcess("--metrics", "127.0.0.1:0") as server:
-        report("hundred-flights", asyncio.run(hundred_flights(server)))
-        report("careless-clients", careless_clients(server))
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        raise SystemExit(f"no part is named {unknown.pop()}; there are {', '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        record(name, figures := PARTS[name]())
+        print(name, figures, flush=True)
 
 
 if __name__ == "__main__":

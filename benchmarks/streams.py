@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from queue import SimpleQueue
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
@@ -12,6 +12,7 @@ import grpc
 from prometheus_client.parser import text_string_to_metric_families
 
 from gnc_client.launch import ServerProcess
+from gncd.server.probe import is_serving
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.transport import CLIENT_OPTIONS
 from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
@@ -19,12 +20,22 @@ from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
 _METHOD = CONTRACTS["loop"].stream.path, FlyRequest.SerializeToString, FlyResponse.FromString
 
 
-def gauge(server: ServerProcess, name: str = "process_resident_memory_bytes") -> float:
+def gauge(
+    server: ServerProcess, name: str = "process_resident_memory_bytes", **labels: str
+) -> float:
     with build_opener(ProxyHandler({})).open(f"http://{server.metrics_address}/metrics") as page:
         families = text_string_to_metric_families(page.read().decode())
-    return sum(
-        sample.value for family in families for sample in family.samples if sample.name == name
-    )
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
+
+@contextmanager
+def serving(*flags: str) -> Iterator[ServerProcess]:
+    """A server with metrics, once its kernels are ready."""
+    with ServerProcess("--metrics=127.0.0.1:0", *flags) as server:
+        while server.process.poll() is None and not is_serving(server.address):
+            sleep(0.1)
+        yield server
 
 
 @contextmanager

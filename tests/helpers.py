@@ -6,10 +6,8 @@ import sys
 import time
 import warnings
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
-from prometheus_client.parser import text_string_to_metric_families
 from typer.testing import CliRunner
 
 from benchmarks import timing
@@ -123,13 +121,6 @@ def command(name, *arguments, **options):
     """Run one of the installed commands."""
     line = [Path(sys.executable).parent / name, *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, timeout=900, **options)
-
-
-def metric(server, name, **labels):
-    with build_opener(ProxyHandler({})).open(f"http://{server.metrics_address}/metrics") as page:
-        families = text_string_to_metric_families(page.read().decode())
-    samples = [sample for family in families for sample in family.samples if sample.name == name]
-    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
 
 
 def eventually(condition, timeout_s=30):

@@ -25,9 +25,12 @@ class Cancellation:
         self._listeners: list[Callable[[], Any]] = []
 
     def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        """Once it is cancelled no result is given, as a kernel may have stopped half way."""
         context = copy_context()
         context.run(_CURRENT.set, self)
-        return context.run(work, *arguments)
+        result = context.run(work, *arguments)
+        context.run(check_cancelled)
+        return result
 
     @contextmanager
     def if_interrupted(self, outcome: Any) -> Iterator[None]:

@@ -8,11 +8,12 @@ from signal import SIGKILL, SIGSTOP, SIGTERM
 import grpc
 import pytest
 
+from benchmarks.streams import gauge
 from gnc_client import AsyncClient, Unreachable, connect
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.failover import ReplayLog
 from gncd.v1 import navigation_pb2 as pb
-from helpers import at, coast, flight, measurements, metric, record
+from helpers import at, coast, flight, measurements, record
 from replicas import Replica, free_address
 
 CASES = {
@@ -40,7 +41,7 @@ class Saboteur:
         elif self.moments_s and flown_s >= self.moments_s[0]:
             del self.moments_s[0]
             self.victim = self.rng.choice(
-                [r for r in self.replicas if metric(r, "gncd_open_streams")]
+                [r for r in self.replicas if gauge(r, "gncd_open_streams")]
             )
             self.timer = threading.Timer(self.rng.uniform(0, 0.004), self.victim.signal, [self.how])
             self.gap_s, self.steps_after, self.last = 0.0, 0, time.monotonic()
@@ -155,7 +156,7 @@ def test_an_idle_stream_is_ended_and_the_sdk_resumes_it(fork_server):
         client.navigate(pb.NavigationSettings()) as stream,
     ):
         time.sleep(1)
-        assert metric(server, "gncd_open_streams") == 0
+        assert gauge(server, "gncd_open_streams") == 0
         assert stream.step(pb.NavigationStep(epoch_tai_ns=at(0))).epoch_tai_ns == at(0)
 
 

@@ -2,6 +2,8 @@
 
 import asyncio
 import threading
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from signal import SIGTERM
 
@@ -10,6 +12,7 @@ import numpy as np
 import pytest
 
 from benchmarks.long_calls import LONG_CALLS, state
+from benchmarks.streams import gauge
 from gnc_client import AsyncClient, Busy, Credentials, Refused, connect
 from gnc_client.launch import ServerProcess
 from gncd.cancellation import Cancellation, Cancelled
@@ -20,7 +23,7 @@ from gncd.server.options import Options
 from gncd.solvers import lp
 from gncd.solvers.status import Status
 from gncd.v1 import navigation_pb2 as pb
-from helpers import at, coast, eventually, measurements, metric
+from helpers import at, coast, eventually, measurements
 from replicas import Replica
 
 SETTINGS = pb.NavigationSettings()
@@ -33,12 +36,18 @@ def start(channel, name):
 
 
 def test_waiting_makes_a_step_late_and_then_new_streams_are_refused(fork_server):
-    """Each step alone is well within its 5 ms, but 200 flights of them are not."""
+    """Each step alone is well within its 20 ms, but 200 flights of them are not."""
+    times_s = np.arange(1, 6001).reshape(300, 20) / 1000
+    fixes = [measurements(own, coast(own)) for own in times_s]
+    steps = [
+        pb.NavigationStep(epoch_tai_ns=one.gnss_fixes[-1].epoch_tai_ns, measurements=one)
+        for one in fixes
+    ]
 
     async def fly(stream, stop):
-        for k in range(100_000):
-            await stream.step(pb.NavigationStep(epoch_tai_ns=at(0.005 * k)))
-            if stop.is_set():
+        for k, step in enumerate(steps):
+            await stream.step(step)
+            if stop.is_set() and k > 5:
                 return k + 1
         raise AssertionError("no stream was refused")
 
@@ -56,12 +65,12 @@ def test_waiting_makes_a_step_late_and_then_new_streams_are_refused(fork_server)
             return sum(await flights)
 
     with closing(Replica(fork_server)) as server:
-        steps = asyncio.run(crowd(server))
-        assert metric(server, "gncd_step_latency_seconds_count") == steps
-        assert metric(server, "gncd_missed_deadlines_total") > steps / 2
-        assert metric(server, "gncd_event_loop_lag_seconds_sum") > 0.005 * steps / 2
-        assert metric(server, "gncd_refused_calls_total", reason="overload") > 0
-        eventually(lambda: metric(server, "gncd_load") == 0)
+        taken = asyncio.run(crowd(server))
+        assert gauge(server, "gncd_step_latency_seconds_count") == taken
+        assert gauge(server, "gncd_missed_deadlines_total") > taken / 2
+        assert gauge(server, "gncd_event_loop_lag_seconds_sum") > 0.02 * taken / 2
+        assert gauge(server, "gncd_refused_calls_total", reason="overload") > 0
+        eventually(lambda: gauge(server, "gncd_load") == 0)
         with connect(server.address) as client:
             client.navigate(SETTINGS).close()
 
@@ -89,9 +98,12 @@ def test_the_load_is_what_flights_need_in_real_time(
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_every_long_call_heeds_its_cancellation(name):
     (call, request), cancellation = LONG_CALLS[name], Cancellation()
-    threading.Timer(0.2, cancellation.cancel).start()
-    with pytest.raises(Cancelled):
-        cancellation.run(sum, (1 for _ in GROUND_CALLS[call.name](request)))
+    responses = GROUND_CALLS[call.name](request)
+    with ThreadPoolExecutor(1) as thread:
+        work = thread.submit(cancellation.run, deque, responses, 0)
+        threading.Timer(0.2, cancellation.cancel).start()
+        assert isinstance(work.exception(60), Cancelled)
+    assert next(responses, None) is None
 
 
 def test_four_cancelled_years_block_nobody(fork_server):
@@ -103,9 +115,7 @@ def test_four_cancelled_years_block_nobody(fork_server):
             for call in calls:
                 call.cancel()
             ended = "gncd_ground_calls_total"
-            await asyncio.to_thread(
-                eventually, lambda: metric(server, ended, code="CANCELLED") == 4
-            )
+            await asyncio.to_thread(eventually, lambda: gauge(server, ended, code="CANCELLED") == 4)
 
     with closing(Replica(fork_server)) as server, connect(server.address) as client:
         asyncio.run(cancel_four(server))
@@ -135,10 +145,10 @@ def test_the_process_does_not_outlive_its_grace():
 @pytest.mark.parametrize("name", ["a long prediction", "ten million states"])
 def test_a_long_answer_is_made_as_it_is_read(fork_server, name):
     with closing(Replica(fork_server)) as server, grpc.insecure_channel(server.address) as channel:
-        before = metric(server, "process_resident_memory_bytes")
+        before = gauge(server, "process_resident_memory_bytes")
         answer = start(channel, name)
         next(answer), next(answer)
-        assert metric(server, "process_resident_memory_bytes") - before < 150e6
+        assert gauge(server, "process_resident_memory_bytes") - before < 150e6
         answer.cancel()
 
 
@@ -152,7 +162,7 @@ def test_steps_of_a_month_hold_up_no_new_flight(fork_server):
             stream.send(pb.NavigationStep(epoch_tai_ns=at(29 * 86400)))
         with client.navigate(SETTINGS) as stream:
             stream.step(first)
-        assert metric(server, "gncd_steps_total") == len(long_ones) + 1
+        assert gauge(server, "gncd_steps_total") == len(long_ones) + 1
 
 
 def test_messages_fit_the_memory(fork_server):
@@ -211,7 +221,7 @@ def test_highs_stops_at_its_count(monkeypatch):
 def test_what_is_alerted_on_is_counted_from_zero(fork_server, tmp_path):
     (tmp_path / "token").write_text("right")
     with closing(Replica(fork_server, f"--token-file={tmp_path / 'token'}")) as server:
-        assert metric(server, "gncd_refused_calls_created", reason="credentials") > 0
+        assert gauge(server, "gncd_refused_calls_created", reason="credentials") > 0
         with connect(server.address, Credentials(token="wrong")) as client, suppress(Refused):
             client.navigate(SETTINGS)
-        assert metric(server, "gncd_refused_calls_total", reason="credentials") == 1
+        assert gauge(server, "gncd_refused_calls_total", reason="credentials") == 1

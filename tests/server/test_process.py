@@ -9,11 +9,12 @@ import grpc
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from benchmarks.streams import gauge
 from gnc_client import BadInput, Rejected, Unreachable, connect
 from gnc_client.launch import ServerProcess
 from gncd.stream.contracts import CONTRACTS
 from gncd.v1 import navigation_pb2 as pb
-from helpers import at, command, estimate, eventually, leo, metric
+from helpers import at, command, estimate, eventually, leo
 
 SETTINGS = pb.NavigationSettings()
 
@@ -73,7 +74,7 @@ def test_metrics_time_the_steps_and_not_the_waits_between(small):
         "gncd_solve_seconds_count",
         "gncd_step_latency_seconds_sum",
     )
-    before = [metric(small, name, **labels) for name in names]
+    before = [gauge(small, name, **labels) for name in names]
     round_trips_s = 0.0
     with connect(small.address) as client, client.navigate(SETTINGS, "metered") as stream:
         for t in range(10):
@@ -84,13 +85,13 @@ def test_metrics_time_the_steps_and_not_the_waits_between(small):
         with pytest.raises(Rejected):
             stream.step(pb.NavigationStep())
     steps, solves, total_s = (
-        metric(small, name, **labels) - old for name, old in zip(names, before, strict=True)
+        gauge(small, name, **labels) - old for name, old in zip(names, before, strict=True)
     )
     assert (steps, solves) == (10, 10)
     assert 0 < total_s < round_trips_s
-    assert metric(small, "gncd_steps_total", status="starting") >= 10
-    assert metric(small, "gncd_rejected_steps_total") >= 1
-    assert metric(small, "gncd_step_latency_seconds_bucket", le="+Inf") >= metric(
+    assert gauge(small, "gncd_steps_total", status="starting") >= 10
+    assert gauge(small, "gncd_rejected_steps_total") >= 1
+    assert gauge(small, "gncd_step_latency_seconds_bucket", le="+Inf") >= gauge(
         small, "gncd_step_latency_seconds_bucket", le="2e-05"
     )
     eventually(
@@ -106,14 +107,14 @@ def test_metrics_time_the_steps_and_not_the_waits_between(small):
 
 
 def test_the_fifth_of_four_streams_is_refused_and_health_still_answers(small):
-    eventually(lambda: metric(small, "gncd_open_streams") == 0)
+    eventually(lambda: gauge(small, "gncd_open_streams") == 0)
     with connect(small.address) as client:
         streams = [client.navigate(SETTINGS) for _ in range(4)]
         with pytest.raises(Unreachable, match="RESOURCE_EXHAUSTED"):
             client.navigate(SETTINGS)
         assert health(small.address) == "SERVING"
-        assert metric(small, "gncd_open_streams") == len(streams)
-    eventually(lambda: metric(small, "gncd_open_streams") == 0)
+        assert gauge(small, "gncd_open_streams") == len(streams)
+    eventually(lambda: gauge(small, "gncd_open_streams") == 0)
 
 
 def test_cancelled_streams_are_let_go(server):
@@ -129,7 +130,7 @@ def test_cancelled_streams_are_let_go(server):
         for responses in [method(iter(requests)) for _ in range(100)]:
             assert next(responses).HasField("accepted")
             responses.cancel()
-        eventually(lambda: metric(server, "gncd_open_streams") == 0)
+        eventually(lambda: gauge(server, "gncd_open_streams") == 0)
 
 
 def test_a_long_ground_call_stalls_no_flight_is_bounded_and_can_be_cancelled(small):
@@ -144,7 +145,7 @@ def test_a_long_ground_call_stalls_no_flight_is_bounded_and_can_be_cancelled(sma
         with pytest.raises(Unreachable, match="RESOURCE_EXHAUSTED"):
             client.propagate(long_propagation())
         assert running.cancel()
-        eventually(lambda: metric(small, "gncd_ground_calls_total", code="CANCELLED") == 1)
+        eventually(lambda: gauge(small, "gncd_ground_calls_total", code="CANCELLED") == 1)
         with pytest.raises(BadInput, match="initial: is required"):
             client.propagate(pb.PropagateRequest())
 

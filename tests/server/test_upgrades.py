@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 from benchmarks.long_calls import state
+from benchmarks.streams import gauge
 from gnc_client import AsyncClient, BadInput, Busy, Rejected, connect
 from gncd.astro import leap_seconds
 from gncd.codec.checkpoint import seal
@@ -21,7 +22,7 @@ from gncd.server.options import Options
 from gncd.v1 import navigation_pb2 as pb
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings
 from gncd.v1.stream_pb2 import CheckpointContent
-from helpers import metric, utc
+from helpers import utc
 from replicas import Replica
 
 UNKNOWN_FIELD = b"\xf8\x3c\x01"  # number 975
@@ -90,9 +91,9 @@ def test_flights_are_spread_behind_a_balancer_of_connections(fork_server, thread
                 return await other.navigate(pb.NavigationSettings()).__aenter__()
 
             held = [await open_one() for _ in range(6)]
-            assert [metric(server, "gncd_open_streams") for server in servers] == [2, 2, 2]
+            assert [gauge(server, "gncd_open_streams") for server in servers] == [2, 2, 2]
             held += [await open_one() for _ in range(16)]
-            assert [metric(server, "gncd_open_streams") for server in servers] == [2, 10, 10]
+            assert [gauge(server, "gncd_open_streams") for server in servers] == [2, 10, 10]
             with pytest.raises(Busy, match="open streams"):
                 await open_one()
 

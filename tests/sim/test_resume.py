@@ -7,9 +7,10 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from gnc_client import BadInput, Unreachable, connect
+from gnc_client import BadInput, Unreachable, connect, read_orbit
 from gnc_client.recording import Recording
 from gnc_sim.flight import Interrupted
 from gnc_sim.out_folder import OUTPUTS
@@ -32,10 +33,8 @@ def stop_at(seconds, action=lambda: signal.raise_signal(signal.SIGINT)):
 
 
 def same_files(a, b):
-    return all(
-        (a / name).read_bytes() == (b / name).read_bytes()
-        for name in ("telemetry.csv", "flight.oem")
-    )
+    same_orbit = np.array_equal(*(read_orbit(one / "flight.oem").states for one in (a, b)))
+    return same_orbit and (a / "telemetry.csv").read_bytes() == (b / "telemetry.csv").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from gncd.server.options import Options
 from gncd.server.timeout import Timeout
 from gncd.stream.contracts import CONTRACTS, Call
 
+_FIRST_WRITE_S = 0.2
 _INTERNAL = "the server failed; its log has the cause"
 _UNPARSED = "the request cannot be parsed"
 
@@ -58,6 +59,9 @@ class Handlers:
             with self._admission.stream(name):
                 await self._serve_stream(self._host.session(name), context)
         except Busy as error:
+            # grpc.aio's client loses the status if that comes before its first write has ended.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(context.read(), _FIRST_WRITE_S)
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
 
     async def _serve_stream(self, session: InstrumentedSession, context: Any) -> None:
