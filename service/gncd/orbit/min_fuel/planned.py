@@ -143,6 +143,9 @@ class PlannedKeeping:
 
     def _about_to_leave(self, radius_m: float) -> bool:
         worst_m, level_m = self._soon_m[1:].max(), self._level * radius_m
+        # On its way back in, the burn that stays longest is an early one outwards, with no margin.
+        if self._soon_m[-1] < level_m < self._soon_m[0] and worst_m < (level_m + 3 * radius_m) / 4:
+            return False
         return bool(worst_m > max(level_m, self._soon_m[0]) or worst_m > (level_m + radius_m) / 2)
 
     def _staying(self, radius_m: float) -> Choice | None:
