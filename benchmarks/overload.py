@@ -66,7 +66,7 @@ def joining(flights: int = 400) -> dict[str, float]:
 
     with serving() as server:
         admitted = [late for late in asyncio.run(fly(server.address)) if late]
-    return {"admitted": len(admitted), "late_percent": 100 * np.concatenate(admitted).mean()}
+    return {"admitted": len(admitted), "late_percent": 100 * float(np.concatenate(admitted).mean())}
 
 
 def cancelled_calls() -> dict[str, float]:

@@ -15,7 +15,7 @@ from gncd.errors import BadInput, Busy, Unreachable
 from gncd.server.admission import SMALL_BYTES, Admission
 from gncd.server.host import GROUND_CALLS
 from gncd.server.instrumented import InstrumentedHost, InstrumentedSession
-from gncd.server.loop_clock import LoopClock
+from gncd.server.loop_lag import LoopLag
 from gncd.server.options import Options
 from gncd.server.timeout import Timeout
 from gncd.stream.contracts import CONTRACTS, Call
@@ -28,9 +28,9 @@ _UNPARSED = "the request cannot be parsed"
 class Handlers:
     """Requests come as bytes, and are parsed only once they are admitted."""
 
-    def __init__(self, options: Options, host: InstrumentedHost, clock: LoopClock) -> None:
+    def __init__(self, options: Options, host: InstrumentedHost) -> None:
         self.ready = asyncio.Event()
-        self._options, self._host, self._clock = options, host, clock
+        self._options, self._host, self._lag = options, host, LoopLag()
         self._admission = Admission(options, host.metrics, host.load)
         self._stopping = False
         self._idle: set[Timeout] = set()
@@ -65,13 +65,13 @@ class Handlers:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
 
     async def _serve_stream(self, session: InstrumentedSession, context: Any) -> None:
-        timeout, lag = Timeout(self._options.idle_timeout_s), self._host.metrics.lag
+        timeout, waits = Timeout(self._options.idle_timeout_s), self._host.metrics.lag
         try:
             await self.ready.wait()
-            answered = listening = perf_counter()
+            answered = written = perf_counter()
             while (data := await self._next_request(session, context, timeout)) is not grpc.aio.EOF:
-                session.waited_s = perf_counter() - self._clock.arrival(answered, listening)
-                lag.observe(session.waited_s)
+                session.waited_s = self._lag.waited_s(answered, written)
+                waits.observe(session.waited_s)
                 if len(data) > SMALL_BYTES:
                     with self._admission.message(len(data)):
                         response = await self._reply(session, data, context)
@@ -79,7 +79,8 @@ class Handlers:
                     response = await self._reply(session, data, context)
                 answered, data = perf_counter(), None
                 await timeout.wait_for(context.write(response))
-                listening = perf_counter()
+                written = perf_counter()
+                self._lag.note_write(written - answered)
         finally:
             timeout.close()
             session.close()

@@ -24,7 +24,6 @@ from gncd.errors import BadInput
 from gncd.server.admission import SMALL_BYTES
 from gncd.server.handlers import Handlers
 from gncd.server.instrumented import InstrumentedHost
-from gncd.server.loop_clock import LoopClock
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
 from gncd.server.warm_up import warm_up
@@ -41,15 +40,13 @@ def serve(options: Options, stop_with_stdin: bool = False) -> None:
     """Returns when the server has stopped. The process then ends, whatever still computes."""
     # Each kernel of a step hands the interpreter lock to a waiting thread, for this long.
     sys.setswitchinterval(2e-4)
-    clock = LoopClock()
-    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(clock)) as runner:
-        runner.run(_serve(options, clock, stop_with_stdin))
+    asyncio.run(_serve(options, stop_with_stdin))
     end = threading.Timer(_LAST_WORK_S, os._exit, [0])
     end.daemon = True
     end.start()
 
 
-async def _serve(options: Options, clock: LoopClock, stop_with_stdin: bool) -> None:
+async def _serve(options: Options, stop_with_stdin: bool) -> None:
     log = structlog.get_logger()
     replicas = {
         name: Replicas.at(at, options.auth.as_caller, grpc.aio)
@@ -61,7 +58,7 @@ async def _serve(options: Options, clock: LoopClock, stop_with_stdin: bool) -> N
         name: partial(RemoteEndpoint, CONTRACTS[name], some) for name, some in replicas.items()
     }
     host = InstrumentedHost(remotes, Workers(cpu_limit(), options.max_ground_calls))
-    handlers, metrics = Handlers(options, host, clock), host.metrics
+    handlers, metrics = Handlers(options, host), host.metrics
 
     server = grpc.aio.server(
         interceptors=options.auth.interceptors(metrics.refused("credentials").inc),
