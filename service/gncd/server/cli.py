@@ -51,7 +51,7 @@ def gncd(
             min=0,
             max=0.99,
             metavar="SHARE",
-            help="Refuse new streams while the flights need more of the process; 0 never does.",
+            help="Refuse new streams while the flights need more of the event loop; 0 never does.",
         ),
     ] = Options.max_load,
     memory: Annotated[

@@ -27,7 +27,7 @@ class Options:
     idle_timeout_s: float = 3600.0
     remote_timeout_s: float = 60.0
     auth: Auth = field(default_factory=Auth)
-    max_load: float = 0.8
+    max_load: float = 0.6  # gRPC's threads and the slow steps need the rest
     memory_bytes: int | None = field(default_factory=memory_limit_bytes)
 
     def __post_init__(self) -> None:
