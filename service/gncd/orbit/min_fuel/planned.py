@@ -29,6 +29,7 @@ _LOOK_ORBITS = 1.5
 _WEAK_DRAG, _STRONG_DRAG, _ESTIMATED_DRAG = (0.7, 129600.0), (1.3, 129600.0), (1.0, 1.0)
 _WEAK_DRAG_WITH_NO_BRAKE = 0.35, 21600.0
 _UNWATCHED = 0.003  # drag times the square of the time between decisions, in radii
+_MOST_BORNE = 0.99  # of the radius, while an error cannot yet be mended
 _PHASES = 16
 _GUARD_NS = 5 * SECOND  # beyond ThrustPlanning's own for eclipses, so that it cuts no burn
 _WIDENING, _MOST_WIDENINGS = 1.25, 25
@@ -144,7 +145,7 @@ class PlannedKeeping:
     def _about_to_leave(self, radius_m: float) -> bool:
         worst_m, level_m = self._soon_m[1:].max(), self._level * radius_m
         # On its way back in, the burn that stays longest is an early one outwards, with no margin.
-        if self._soon_m[-1] < level_m < self._soon_m[0] and worst_m < (level_m + 3 * radius_m) / 4:
+        if self._soon_m[-1] < level_m < self._soon_m[0] and worst_m < _MOST_BORNE * radius_m:
             return False
         return bool(worst_m > max(level_m, self._soon_m[0]) or worst_m > (level_m + radius_m) / 2)
 
@@ -153,7 +154,7 @@ class PlannedKeeping:
         seconds, level_m = self._seconds, self._level * radius_m
         sizes_m = self._sizes(self._free)
         unmended_m = sizes_m[seconds <= self._first_s + self.drift.period_s].max()
-        borne_m = min(max(level_m, 1.005 * unmended_m), 0.99 * radius_m)
+        borne_m = min(max(level_m, 1.005 * unmended_m), _MOST_BORNE * radius_m)
         bounds_m = np.interp(seconds, np.array([2, 6]) * self._look_s, [borne_m, level_m])
         bounds_m[seconds <= self._first_s] = np.inf
         coasting_s = seconds[sizes_m > bounds_m].min(initial=seconds[-1])  # a burn must beat this
