@@ -137,7 +137,7 @@ def test_the_command_starts_a_server_and_leaves_its_files(tmp_path):
         messages = list(
             make_reader(file, decoder_factories=[DecoderFactory()]).iter_decoded_messages()
         )
-    assert len(messages) == 2 * (1 + 13)
+    assert len(messages) == 2 * (1 + 13) + 1  # the open, the steps and a checkpoint
 
 
 def test_an_unreachable_server_exits_3_and_keeps_the_last_files(tmp_path):
