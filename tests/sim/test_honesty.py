@@ -199,3 +199,16 @@ def test_trouble_that_flickers_adds_up_and_trouble_that_is_over_does_not():
     assert net_stretch_s(times, np.array([1, 1, 1, 0] * 3 + [0])) == 8
     assert net_stretch_s(times, np.array([1, 0] * 6 + [0])) == 3.5
     assert net_stretch_s(times, np.array([1, 1, 0, 0, 0, 0] * 2 + [1])) == 2
+
+
+def test_a_filter_that_is_too_sure_gets_a_note_with_the_likely_cause(tmp_path):
+    changes = (
+        "leo-life",
+        "duration_s=60000",
+        "thrust_planning.mission.phases=[{keep_slot={duration_s=1e5}}]",
+    )
+    changes += ("injection={a_m=0, ex=0, i_deg=0, raan_deg=0, u_deg=0}",)
+    assert "too sure" not in str(flight(tmp_path, *changes, record=False)[0].notes)
+    quiet = "navigation.orbit.acceleration_noise_m2_s3=3e-12"
+    notes = flight(tmp_path, *changes, quiet, record=False)[0].notes
+    assert "field ends at degree 16, and the plant's at 20" in str(notes)

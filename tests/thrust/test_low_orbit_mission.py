@@ -182,6 +182,7 @@ def test_a_keeping_burn_is_flown_whole_however_short_the_steps():
     truth, planned = steps[-1][0], {}
     for _, reply in steps:
         for burn in reply.orbit.planned_burns:
-            planned.setdefault(burn.end_tai_ns, (burn.end_tai_ns - burn.start_tai_ns) / SECOND)
+            if burn.start_tai_ns < truth.epoch_ns:
+                planned.setdefault(burn.end_tai_ns, (burn.end_tai_ns - burn.start_tai_ns) / SECOND)
     assert truth.burns == len(planned) > 0
     assert truth.delta_v_m_s == pytest.approx(sum(planned.values()) * 0.98 * 0.07 / 300, rel=0.01)

@@ -23,13 +23,14 @@ from gncd.codec.estimates import covariance_of, status_label
 from gncd.codec.values import state_values
 
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
+_OVERCONFIDENT_PERCENT = 10.0  # outside 3 sigma, where a Gaussian error has 0.3
 
 
 class NavigationScorer:
     """Every estimate is scored, trusted or not. A row with none is left empty."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._setup = scenario.setup
+        self._setup, self._filter = scenario.setup, scenario.settings.navigation.orbit
 
     def columns(self, batch: Batch) -> Columns:
         estimates = [commands.navigation.orbit for commands in batch.commands]
@@ -84,6 +85,19 @@ class NavigationScorer:
             "outliers": flight["outliers"].sum(),
             "navigation_lost_steps": (flight["navigation_status"] == "lost").sum(),
         }
+
+    def notes(self, flight: Columns) -> list[str]:
+        outside = self.metrics(flight)["outside_3_sigma_percent"]
+        if not outside > _OVERCONFIDENT_PERCENT:
+            return []
+        note = f"The orbit filter was too sure: {outside:.0f} % of its errors were beyond 3 sigma."
+        forces, degree = self._filter.forces, self._setup.environment.gravity_degree
+        if forces.HasField("gravity_degree") and forces.gravity_degree < degree:
+            note += (
+                f" Its field ends at degree {forces.gravity_degree}, and the plant's at {degree};"
+                " navigation.orbit.acceleration_noise_m2_s3 should allow for the rest."
+            )
+        return [note]
 
 
 class ThrustKnowledgeScorer:

@@ -11,6 +11,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer
 from gnc_sim.scoring.mission import MissionScorer
+from gnc_sim.scoring.navigation import NavigationScorer
 from gnc_sim.scoring.reentry import ReentryScorer
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.scoring.standing import StandingScorer, requirements_of
@@ -61,8 +62,8 @@ def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
 
 
 def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
-    imaging = [scorer for scorer in scorers if isinstance(scorer, ImagingScorer)]
-    notes = scenario.notes + [note for scorer in imaging for note in scorer.notes(flight)]
+    readers = [one for one in scorers if isinstance(one, ImagingScorer | NavigationScorer)]
+    notes = scenario.notes + [note for one in readers for note in one.notes(flight)]
     notes += [
         note
         for one in scorers
