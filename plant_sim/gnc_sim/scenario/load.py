@@ -128,6 +128,14 @@ def _build(path: Path, tables: Tables) -> Scenario:
     ):
         settings.attitude_tracking.period_s = setup.step_s
     notes = tell_filters(settings.navigation, setup, _senses_attitude(vehicle, setup))
+    if setup.drag_free and setup.drag_free.linear:
+        notes.append(
+            "The plant was the paper's linear model. It handed over its exact state, and commands "
+            "acted at once, which no vehicle can offer."
+        )
+        thrust = settings.thrust_planning
+        if thrust.HasField("continuous") and not thrust.continuous.HasField("latency_s"):
+            thrust.continuous.latency_s = 0.0
     imaging, star = settings.attitude_tracking.imaging, setup.star_tracker
     blinds = star.blinded_within_deg and settings.HasField("attitude_tracking")
     if blinds and not imaging.HasField("keep_out"):

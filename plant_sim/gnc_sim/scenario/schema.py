@@ -222,6 +222,7 @@ class DragFree(Table):
     sensor_noise: NonNegative = 3.78e-11  # rising as 1/f below 5 mHz
     sensor_range: Positive = 3e-5
     angular_bias_rad_s2: float = 1e-9
+    linear: bool = False  # the paper's model, with no delay, which hands over its exact state
 
 
 class Fault(Table):

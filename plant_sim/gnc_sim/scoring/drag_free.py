@@ -95,6 +95,9 @@ class DragFreeScorer:
             if cell.split("_")[1] in ("radial", "cross", "angular")
         ]
         use = np.array([flight[f"limit_use_{axis}"] for axis in (*RTN, *"xyz")])
+        infeasible = (flight["orbit_status"] == "infeasible") | (
+            flight["pointing_status"] == "infeasible"
+        )
         return {
             "worst_of_mask": np.max(list(cells.values())),
             "worst_along_track": np.max(
@@ -102,6 +105,7 @@ class DragFreeScorer:
             ),
             "worst_other_acceleration": np.max(others),
             "thrust_change_rms_n": rms(np.diff(flight["thrust_along_n"][steady])),
+            "infeasible_steps": infeasible.sum(),
             "largest_limit_use": use.max().round(9),
             "at_limit_percent": 100 * (use > _AT_LIMIT).any(axis=0).mean(),
             **self._recovery(flight, use),

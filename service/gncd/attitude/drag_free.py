@@ -17,7 +17,7 @@ from gncd.model.drag_free import (
     AT_LIMIT,
     MICRO,
     NO_ESTIMATE,
-    PAPER_RATE_WEIGHT,
+    ORBIT_RATE,
     DragFreeMpcSettings,
     quality_of,
     saturation,
@@ -27,7 +27,9 @@ from gncd.model.steps import AttitudeTrackingStep, check_step_epoch
 from gncd.model.trend import SETTLED, Trend
 from gncd.solvers.disturbance_mpc import Channels
 
-_ORBIT_RATE = 1.17e-3  # the paper's; it sets only the coupling of roll and yaw
+# On the angle, its rate and the commanded acceleration. The paper prints none for attitude, and
+# those of its eq. 29 give a limit cycle once the command is a period late.
+_PAPER_WEIGHTS, _PAPER_COMMAND_WEIGHT = [1e-4, 1.0], 1.0
 _LEVEL = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 
 
@@ -51,7 +53,7 @@ def _models(moments: Array, paper: bool) -> list[tuple[list[int], Array]]:
     The paper's eqs. 17 to 19 hold the gravity gradient and the gyroscopic torque. The gradiometer
     measures those, so the observer design needs only the kinematics of eqs. 14 to 16.
     """
-    n, (x, y, z) = _ORBIT_RATE, moments if paper else (1.0, 1.0, 1.0)
+    n, (x, y, z) = ORBIT_RATE, moments if paper else (1.0, 1.0, 1.0)
     coupling = n * (x - y + z)
     roll_yaw = [
         [0, 1, 0, 0],
@@ -77,10 +79,8 @@ class DragFreeTorque:
     def __init__(self, own: DragFreeTorqueSettings, inertia: Array) -> None:
         moments = inertia.diagonal()
         self._span_ns, self._per_micro = nanoseconds(own.mpc.period_s), (moments / MICRO).tolist()
-        paper = bool(own.mpc.paper)
-        weights = (
-            [1.0, PAPER_RATE_WEIGHT] if paper else [own.bandwidth_rad_s**4, own.bandwidth_rad_s**2]
-        )
+        self._paper = paper = bool(own.mpc.paper)
+        weights = _PAPER_WEIGHTS if paper else [own.bandwidth_rad_s**4, own.bandwidth_rad_s**2]
         with within("drag_free"):
             most = np.divide(own.max_torque_n_m, self._per_micro)
             if most.min() <= 0:
@@ -95,7 +95,11 @@ class DragFreeTorque:
                     np.tile(weights, len(axes)),
                     own.mpc.period_s,
                 )
-                self.groups.append(own.mpc.group(axes, channels, moments[axes]))
+                self.groups.append(
+                    own.mpc.paper_group(axes, channels, _PAPER_COMMAND_WEIGHT)
+                    if paper
+                    else own.mpc.observer_group(axes, channels)
+                )
 
     def start(self) -> State:
         return State()
@@ -116,6 +120,8 @@ class DragFreeTorque:
         angular = navigation.accelerations("angular_body_rad_s2")
         if angular is None:
             return State(epoch_ns), AttitudeCommand(NO_ESTIMATE, valid, (0.0, 0.0, 0.0), goal=goal)
+        if self._paper and angular.motion:
+            goal, (angles, rates) = "orbit frame", (scaled(MICRO, v) for v in angular.motion)
         sensed, command, (roll_yaw, pitch) = sensed_from(angular), np.zeros(3), self.groups
         motions = np.array([angles[0], rates[0], angles[2], rates[2], angles[1], rates[1]])
         moves = [

@@ -32,6 +32,7 @@ from gncd.model.estimates import (
     NavigationState,
     NavigationStatus,
     OrbitEstimate,
+    RelativeMotion,
 )
 from gncd.v1 import navigation_pb2 as pb
 
@@ -146,7 +147,16 @@ def _read_coarse(navigation: pb.NavigationState) -> CoarseEstimate:
 def _read_accelerations(navigation: pb.NavigationState, field: str) -> Accelerations:
     message = getattr(navigation.disturbance, field)
     with within(f"disturbance.{field}"):
-        return Accelerations(*(read_vector(message, name, 1e4) for name in Accelerations._fields))
+        a, b, c, d = (read_vector(message, name, 1e4) for name in Accelerations._fields[:4])
+        return Accelerations(a, b, c, d, read_motion(message, "motion"))
+
+
+def read_motion(message: Any, field: str) -> RelativeMotion | None:
+    if not message.HasField(field):
+        return None
+    with within(field):
+        motion = getattr(message, field)
+        return RelativeMotion(read_vector(motion, "offset", 1e7), read_vector(motion, "rate", 1e4))
 
 
 def write_navigation(message: Any, navigation: NavigationState) -> None:
@@ -228,3 +238,6 @@ def _write_accelerations(message: Any, accelerations: Accelerations) -> None:
     write_vector(message.disturbance_change, accelerations.disturbance_change)
     write_vector(message.commanded, accelerations.commanded)
     write_vector(message.measured, accelerations.measured)
+    if motion := accelerations.motion:
+        write_vector(message.motion.offset, motion.offset)
+        write_vector(message.motion.rate, motion.rate)

@@ -41,6 +41,8 @@ def _read(message: Any, field: str, hint: Any) -> Any:
         return read_reference(value)
     if hint == Segments:
         return read_segments(value, field)
+    if hint == tuple[float, ...]:
+        return tuple(value)
     if get_origin(hint) is tuple:
         return tuple(read_record(get_args(hint)[0], entry) for entry in value)
     if isinstance(hint, type) and is_dataclass(hint):

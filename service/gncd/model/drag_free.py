@@ -14,17 +14,18 @@ from gncd.model.estimates import Accelerations
 from gncd.model.quality import Quality
 from gncd.model.trend import SETTLED, Objective, Trend
 from gncd.solvers.axis_mpc import UNCONSTRAINED, AxisGroup
-from gncd.solvers.disturbance_mpc import Channels, observer_problem, regulator_problem
-from gncd.solvers.linear_mpc import LinearMpc, Move
+from gncd.solvers.disturbance_mpc import Channels, held_input, observer_problem, regulator_problem
+from gncd.solvers.linear_mpc import LinearMpc, LinearProblem, Move
 from gncd.solvers.status import Status
 
 MICRO = 1e6
-PAPER_RATE_WEIGHT = 1e8
-
-_PAPER_COMMAND_WEIGHT = 1e-10  # per newton, or newton metre, squared
+ORBIT_RATE = 1.17e-3  # the paper's; over a horizon of seconds it hardly matters
 AT_LIMIT = 1 - 1e-6
+NO_LIMIT = 1e9
+
+_DAMPING = 0.7  # of the thrusters and of the sensor
 _LONGEST_SATURATION_S = 30.0
-_THRUSTER_LAG_S = 2 * 0.7 / (2 * np.pi * 20)
+_THRUSTER_LAG_S = 2 * _DAMPING / (2 * np.pi * 20)
 _SOLVED = Quality(solved=True)
 NO_ESTIMATE = Quality(Status.INHIBITED, "navigation has no disturbance estimate, so thrust is off")
 
@@ -42,22 +43,39 @@ class DragFreeMpcSettings:
     solver: str
     paper: PaperMpcSettings | None
 
-    def group(self, axes: list[int], channels: Channels, inertias: Array) -> AxisGroup:
-        """One of the four decoupled MPCs of Prieto and Ahmad, on some of the body's axes."""
-        if self.paper:
-            weights = _PAPER_COMMAND_WEIGHT * inertias**2
-            problem = regulator_problem(channels, weights, self.paper.terminal_equality)
-        else:
-            lag = min(_THRUSTER_LAG_S / channels.period_s, 0.5)
-            problem = observer_problem(channels, self.change_weight, lag)
+    def observer_group(self, axes: list[int], channels: Channels) -> AxisGroup:
+        """One of four decoupled MPCs, on some of the body's axes."""
+        lag = min(_THRUSTER_LAG_S / channels.period_s, 0.5)
+        problem = observer_problem(channels, self.change_weight, lag)
+        return AxisGroup(axes, channels, self._mpc(problem), no_observer=False)
+
+    def paper_group(self, axes: list[int], channels: Channels, command_weight: float) -> AxisGroup:
+        """The same as Prieto and Ahmad pose it."""
+        assert self.paper
+        weights = np.full(len(axes), command_weight)
+        problem = regulator_problem(channels, weights, self.paper.terminal_equality)
+        return AxisGroup(axes, channels, self._mpc(problem), no_observer=True)
+
+    def _mpc(self, problem: LinearProblem) -> LinearMpc:
         with within("mpc"):
-            mpc = LinearMpc(problem, self.horizon_steps, self.solver)
-        return AxisGroup(axes, channels, mpc, no_observer=bool(self.paper))
+            return LinearMpc(problem, self.horizon_steps, self.solver)
+
+
+def axis_response(thruster_hz: float, sensor_hz: float, period_s: float) -> tuple[Array, Array]:
+    """A and B over a period, for two second-order lags in a row (Prieto, sections II.D and E).
+
+    The state is the thrust and its rate, the sample and its rate, and a steady disturbance.
+    """
+    thruster, sensor = 2 * np.pi * thruster_hz, 2 * np.pi * sensor_hz
+    a, b = np.zeros((5, 5)), np.zeros((5, 1))
+    a[0, 1], a[1, :2], b[1] = thruster, (-thruster, -2 * _DAMPING * thruster), thruster
+    a[2, 3], a[3] = sensor, (sensor, 0, -sensor, -2 * _DAMPING * sensor, sensor)
+    return held_input(a, b, period_s)
 
 
 def sensed_from(accelerations: Accelerations) -> Array:
     """The four vectors in a row, in micro-units, as an AxisGroup takes them."""
-    disturbance, change, commanded, measured = accelerations
+    disturbance, change, commanded, measured, _ = accelerations
     values = np.array(disturbance + change + commanded + measured)
     values *= MICRO
     return values

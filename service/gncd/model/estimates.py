@@ -85,6 +85,11 @@ class CoarseEstimate(NamedTuple):
     sun_body: Vec | None = None
 
 
+class RelativeMotion(NamedTuple):
+    offset: Vec
+    rate: Vec
+
+
 class Accelerations(NamedTuple):
     """Linear or angular, in body axes."""
 
@@ -92,6 +97,7 @@ class Accelerations(NamedTuple):
     disturbance_change: Vec
     commanded: Vec
     measured: Vec
+    motion: RelativeMotion | None = None  # if a simulator hands it over
 
 
 class DisturbanceEstimate(NamedTuple):

@@ -13,7 +13,8 @@ from scipy.linalg import solve_discrete_are
 from gncd.arrays import Array
 from gncd.astro.vectors import take
 from gncd.jit.kernel import kernel
-from gncd.solvers.disturbance_mpc import RATE_DECAY, held_input
+from gncd.model.drag_free import axis_response
+from gncd.solvers.disturbance_mpc import RATE_DECAY
 
 SIZE = 7  # with the last sample
 SENSOR, DISTURBANCE, CHANGE, LAST_SAMPLE = 2, 4, 5, 6
@@ -24,7 +25,9 @@ GOOD, MISSING, STUCK, SATURATED, SPIKE = range(1, 6)  # as in SampleHealth
 _VARIANCE, _COUNT, _REJECTED, GATE_SIZE = range(4)
 _GATE_SIGMA, _GATE_SAMPLES = 10.0, 100
 
-_DAMPING = 0.7
+# The variances of a step of the disturbance and of its rate, over that of a sample. The linear
+# axes' MPCs weigh the science band, and do better when the estimate follows the sample closely.
+_LINEAR_RATIOS, _ANGULAR_RATIOS = (13.0, 0.01), (0.3, 5.5)
 
 Six = tuple[float, ...]  # the linear axes, then the angular
 
@@ -34,8 +37,8 @@ class DragFreeFilterSettings:
     period_s: float
     sensor_bandwidth_hz: float
     thruster_bandwidth_hz: float
-    disturbance_ratio: float
-    rate_ratio: float
+    disturbance_ratio: float | None
+    rate_ratio: float | None
     range_m_s2: float
     range_rad_s2: float
     fusion_rad_s: float
@@ -43,27 +46,26 @@ class DragFreeFilterSettings:
 
 class Observer(NamedTuple):
     transition: Array  # of the state and then the command
-    gain: Array
+    gains: Array  # a row for each axis
     ranges: Array
 
 
 def design_observer(settings: DragFreeFilterSettings) -> Observer:
-    thruster, sensor = (
-        2 * np.pi * settings.thruster_bandwidth_hz,
-        2 * np.pi * settings.sensor_bandwidth_hz,
+    transition, gains = np.zeros((6, 7)), []
+    transition[:5, :5], transition[:5, 6:] = axis_response(
+        settings.thruster_bandwidth_hz, settings.sensor_bandwidth_hz, settings.period_s
     )
-    a, b = np.zeros((5, 5)), np.zeros((5, 1))
-    a[0, 1], a[1, :2], b[1] = thruster, (-thruster, -2 * _DAMPING * thruster), thruster
-    a[2, 3], a[3] = sensor, (sensor, 0, -sensor, -2 * _DAMPING * sensor, sensor)
-    transition = np.zeros((6, 7))
-    transition[:5, :5], transition[:5, 6:] = held_input(a, b, settings.period_s)
     transition[DISTURBANCE, CHANGE], transition[CHANGE, CHANGE] = 1.0, RATE_DECAY
-    noise = np.diag(
-        [0, 0, 0, 0, settings.disturbance_ratio, settings.rate_ratio * settings.period_s**2]
-    )
-    covariance = solve_discrete_are(transition[:, :6].T, np.eye(6)[:, [SENSOR]], noise, np.eye(1))
+    for of_disturbance, of_rate in (_LINEAR_RATIOS, _ANGULAR_RATIOS):
+        noise = np.zeros((6, 6))
+        noise[DISTURBANCE, DISTURBANCE] = settings.disturbance_ratio or of_disturbance
+        noise[CHANGE, CHANGE] = (settings.rate_ratio or of_rate) * settings.period_s**2
+        covariance = solve_discrete_are(
+            transition[:, :6].T, np.eye(6)[:, [SENSOR]], noise, np.eye(1)
+        )
+        gains.append(covariance[SENSOR] / (covariance[SENSOR, SENSOR] + 1))
     ranges = np.repeat([settings.range_m_s2, settings.range_rad_s2], 3)
-    return Observer(transition, covariance[SENSOR] / (covariance[SENSOR, SENSOR] + 1), ranges)
+    return Observer(transition, np.repeat(gains, 3, axis=0), ranges)
 
 
 @kernel
@@ -110,7 +112,7 @@ def observe(
         elif sample == x[LAST_SAMPLE]:
             health, innovation = max(health, STUCK), 0.0
         measured[axis] = x[SENSOR] + innovation
-        for i, gain in enumerate(observer.gain):
+        for i, gain in enumerate(observer.gains[axis]):
             x[i] += gain * innovation
         _advance(observer.transition, x, commands[axis])
         x[LAST_SAMPLE] = x[LAST_SAMPLE] if np.isnan(sample) else sample

@@ -16,6 +16,7 @@ from gncd.model.estimates import (
     DisturbanceEstimate,
     MeasurementReport,
     NavigationStatus,
+    RelativeMotion,
 )
 from gncd.model.segments import Segment, Segments, value_at
 from gncd.model.steps import NavigationStep
@@ -30,12 +31,16 @@ _GATE_RAD = 0.005
 _MOST_MISSED = 1000
 _LINEAR, _ANGULAR = slice(3), slice(3, 6)
 _ONE_USED = MeasurementReport(used=1)
-_NO_SAMPLE: disturbance.Six = (math.nan,) * 6
 
 
 class AccelerometerSample(NamedTuple):
     epoch_ns: int
     values: disturbance.Six
+    linear_motion: RelativeMotion | None = None
+    angular_motion: RelativeMotion | None = None
+
+
+_NO_SAMPLE = AccelerometerSample(0, (math.nan,) * 6)
 
 
 @dataclass(frozen=True)
@@ -78,23 +83,23 @@ class DragFreeFilter:
     ) -> tuple[DragFreeState, AttitudeEstimate | None, DisturbanceEstimate]:
         epoch_ns, mass_kg, sample = step.epoch_ns, step.mass_kg, _NO_SAMPLE
         assert mass_kg is not None
-        for sample_ns, values in felt:
-            sample = values if epoch_ns - sample_ns < self._period_ns // 2 else sample
+        for one in felt:
+            sample = one if epoch_ns - one.epoch_ns < self._period_ns // 2 else sample
         radial, along, cross = value_at(step.thrust, epoch_ns)
         linear = lvlh_from_rtn((radial / mass_kg, along / mass_kg, cross / mass_kg))
         commands = *linear, *map(operator.truediv, value_at(step.torque, epoch_ns), self._moments)
         missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
         observer, gates = state.observer.copy(), state.gates.copy()
         measured, health = disturbance.observe(
-            self._observer, observer, gates, missed, sample, commands
+            self._observer, observer, gates, missed, sample.values, commands
         )
 
         found, change = observer[:, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T.tolist()
         each: Any = tuple(found), tuple(change), commands, measured
         estimate = DisturbanceEstimate(
             health,
-            Accelerations(*[six[_LINEAR] for six in each]),
-            Accelerations(*[six[_ANGULAR] for six in each]),
+            Accelerations._make([*[six[_LINEAR] for six in each], sample.linear_motion]),
+            Accelerations._make([*[six[_ANGULAR] for six in each], sample.angular_motion]),
         )
         fused = state.fused
         if fused:

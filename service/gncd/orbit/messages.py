@@ -17,7 +17,7 @@ from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.estimates import OrbitEstimate
 from gncd.model.limits import Limits
-from gncd.orbit.drag_free import DragFreeForce, DragFreeForceSettings
+from gncd.orbit.drag_free.service import DragFreeForce, DragFreeForceSettings
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, MinFuelSettings, min_fuel
 from gncd.orbit.min_fuel import ground

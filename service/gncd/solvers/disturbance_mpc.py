@@ -31,11 +31,6 @@ def held_input(a: Array, b: Array, period_s: float) -> tuple[Array, Array]:
     return whole[: len(a), : len(a)], whole[: len(a), len(a) :]
 
 
-def _bounds(channels: Channels, command: Array, residual: Array) -> tuple[Bounded, Bounded]:
-    most = np.full(len(command), channels.max_residual)
-    return Bounded(command, channels.lowest, channels.highest), Bounded(residual, -most, most)
-
-
 def observer_problem(channels: Channels, change_weight: float, lag: float) -> LinearProblem:
     """The state is disturbance plus last command, the disturbance's change, motion, last command.
 
@@ -61,12 +56,14 @@ def observer_problem(channels: Channels, change_weight: float, lag: float) -> Li
     terminal[:kept, :kept] = solve_discrete_are(
         dynamics[:kept, :kept], dynamics[:kept, states:], c.T @ c, d.T @ d, s=c.T @ d
     )
+    most = np.full(count, channels.max_residual)
     return LinearProblem(
         dynamics,
         cost,
         terminal,
         channels.max_change,
-        *_bounds(channels, last + change, residual),
+        Bounded(last + change, channels.lowest, channels.highest),
+        Bounded(residual, -most, most),
         np.zeros((0, states)),
     )
 
@@ -74,7 +71,10 @@ def observer_problem(channels: Channels, change_weight: float, lag: float) -> Li
 def regulator_problem(
     channels: Channels, command_weights: Array, terminal_equality: bool
 ) -> LinearProblem:
-    """The state is the motion and the last command. No disturbance is foreseen."""
+    """The state is the motion and the last command.
+
+    No disturbance is foreseen, so neither is the residual, and it has no bound.
+    """
     count, size = len(channels.lowest), len(channels.a)
     motion, last, change = np.split(np.eye(2 * count + size), [size, size + count])
     a, b = held_input(channels.a, channels.b, channels.period_s)
@@ -89,6 +89,7 @@ def regulator_problem(
         cost,
         np.zeros((states, states)),
         channels.max_change,
-        *_bounds(channels, command, command),
+        Bounded(command, channels.lowest, channels.highest),
+        Bounded(command[:0], np.zeros(0), np.zeros(0)),
         ends,
     )

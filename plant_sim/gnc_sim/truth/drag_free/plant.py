@@ -8,6 +8,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import first_motion
 from gnc_sim.truth.attitude_sensors import StarTracker
 from gnc_sim.truth.drag_free import dynamics
+from gnc_sim.truth.drag_free.linear import LinearMotion
 from gnc_sim.truth.drag_free.model import build_model
 from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.gnss import GnssReceiver
@@ -93,7 +94,7 @@ class LitThrusters:
 
 
 class DragFreePlant:
-    acts_late, reentered = True, False
+    reentered = False
 
     def __init__(self, scenario: Scenario) -> None:
         setup, body = scenario.setup, read_body(scenario.vehicle)
@@ -114,6 +115,10 @@ class DragFreePlant:
         )
         self._epoch_ns = self._air_until_ns = scenario.epoch_ns
         self._orbit, self._motion = scenario.initial_state.copy(), first_motion(scenario)
+        self._linear, self.acts_late = None, not setup.drag_free.linear
+        if setup.drag_free.linear:
+            self._linear = LinearMotion(self._model, self._orbit, setup.plant)
+            self._model = self._linear.model
         self._noise, self._lags = np.zeros(dynamics.COLOURED), np.zeros((6, 4))
         self._out: Array = np.zeros(24)
         self._mass_kg, self._delta_v_m_s = body.mass_kg * setup.plant.mass_scale, 0.0
@@ -159,7 +164,7 @@ class DragFreePlant:
         if (wanted_kg := effect[6] * model.thrust_scale * model.period_s) > left_kg:
             effect *= left_kg / wanted_kg
         surge = math.prod((t.fault.size for t in self._surges if t.lasts_at(now_ns)), start=1.0)
-        self._orbit, self._motion = self._orbit.copy(), self._motion.copy()
+        before, self._orbit, self._motion = self._motion, self._orbit.copy(), self._motion.copy()
         inputs = dynamics.Inputs(
             self._forces.sky.seconds(now_ns),
             self._mass_kg,
@@ -169,11 +174,15 @@ class DragFreePlant:
         )
         state = dynamics.State(self._orbit, self._motion, self._noise, self._lags)
         self._out = dynamics.step(model, self._forces, inputs, state)
+        if self._linear:
+            self._motion = self._linear.advance(self._orbit, before, self._out)
         flow, thrust_n = (effect[6:] * model.thrust_scale * model.period_s).tolist()
         self._epoch_ns, self._mass_kg = until_ns, self._mass_kg - flow
         self._delta_v_m_s += thrust_n / self._mass_kg
         frame = self._frame(now_ns)
         self._gradiometer.measure(until_ns, self._out[dynamics.SENSED :], frame.measurements)
+        if self._linear and frame.measurements.accelerometer:
+            self._linear.hand_over(frame.measurements.accelerometer[0])
         return frame
 
     def _frame(self, after_ns: int) -> SensorFrame:

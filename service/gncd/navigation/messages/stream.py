@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from gncd.astro.reference import Reference
-from gncd.codec.estimates import FASTEST_RAD_S
+from gncd.codec.estimates import FASTEST_RAD_S, read_motion
 from gncd.codec.forces import read_field
 from gncd.codec.pointing import read_axis
 from gncd.codec.rules import resolve
@@ -120,7 +120,11 @@ def _read_accelerometer(measurements: pb.Measurements, step_ns: int) -> list[Acc
             epoch_ns = _read_sample_epoch(message, step_ns)
             linear = read_vector(message, "linear_body_m_s2", 1e3)
             angular = read_vector(message, "angular_body_rad_s2", 1e3)
-            samples.append(AccelerometerSample(epoch_ns, linear + angular))
+            drift, turn = (
+                read_motion(message, "linear_motion_m"),
+                read_motion(message, "angular_motion_rad"),
+            )
+            samples.append(AccelerometerSample(epoch_ns, linear + angular, drift, turn))
     except BadInput as error:
         raise error.inside(f"accelerometer[{len(samples)}]") from None
     return samples
