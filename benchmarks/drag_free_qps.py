@@ -14,7 +14,6 @@ from gncd.arrays import Array
 from gncd.codec.estimates import read_navigation
 from gncd.model.drag_free import sensed_from
 from gncd.server.host import SERVICES
-from gncd.solvers.axis_mpc import NO_MOTION
 from gncd.solvers.linear_mpc import LinearMpc
 from gncd.solvers.status import Status
 
@@ -26,17 +25,20 @@ def _steps(scenario: str) -> list[Step]:
     force_settings, steps = service_steps(scenario, 60, "orbit")
     force: Any = SERVICES["orbit"](force_settings)
     torque: Any = SERVICES["attitude"](service_steps(scenario, 0.1, "attitude")[0])
-    problems = []
-    for step in steps[300:]:
+    problems, memory = [], np.zeros(force.chosen.memory_size)
+    for step in steps:
         disturbance = read_navigation(step.navigation).disturbance
         assert disturbance is not None
         linear = sensed_from(disturbance.linear_body_m_s2)
         angular = sensed_from(disturbance.angular_body_rad_s2)
+        design = force.chosen.design_for(disturbance.linear_body_m_s2)
+        groups = zip(design.groups, design.motions(linear, memory)[1], strict=True)
+        memory = force.chosen.command(disturbance.linear_body_m_s2, memory)[1]
         problems.append(
-            [(g.mpc, g.state(linear, NO_MOTION)) for g in force.groups]
+            [(g.mpc, g.state(linear, motion)) for g, motion in groups]
             + [(g.mpc, g.state(angular, np.tile([10.0, 0.01], len(g.axes)))) for g in torque.groups]
         )
-    return problems
+    return problems[300:]
 
 
 def _kept_osqp(mpc: LinearMpc, x: Array) -> Any:

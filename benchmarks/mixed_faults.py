@@ -45,6 +45,7 @@ def _status(server: ServerProcess, key: str) -> float:
 class _Mix:
     def __init__(self, stack: ExitStack, folder: Path) -> None:
         self._stack, self._folder, self.counts = stack, folder, Counter[str]()
+        self._runner = stack.enter_context(asyncio.Runner())  # gRPC complains of closed loops
         self._victim, self.survivor = _capped(stack), _capped(stack)
         self._addresses = f"{self._victim.address},{self.survivor.address}"
         self._scenarios = [load_scenario(n, [f"duration_s={s}"]) for n, s in _FLIGHTS.items()]
@@ -115,7 +116,7 @@ class _Mix:
             async with AsyncClient(self._addresses) as client, client.fly(self._settings) as stream:
                 return [await step(stream, frame) for frame in self._frames]
 
-        self.counts.update(flights=1, differing=asyncio.run(flight()) != self._replies)
+        self.counts.update(flights=1, differing=self._runner.run(flight()) != self._replies)
 
     def _ground_call(self, rng: random.Random) -> None:
         call, request = rng.choice(list(LONG_CALLS.values()))

@@ -140,16 +140,6 @@ def test_the_spare_takes_over_within_every_limit(tmp_path):
     )
 
 
-def test_the_papers_form_reports_its_terminal_equality_and_stays_safe(tmp_path):
-    paper = "orbit_control.drag_free.mpc.paper={}", "attitude_tracking.drag_free.mpc.paper={}"
-    summary, telemetry = flight(tmp_path, "goce", "duration_s=10", *paper)
-    assert "infeasible" in telemetry["orbit_status"]
-    assert (summary.metrics["thruster_violations"], summary.metrics["largest_limit_use"] <= 1) == (
-        0,
-        True,
-    )
-
-
 def test_an_unknown_backend_is_named(tmp_path):
     with pytest.raises(
         BadInput, match=r"drag_free\.mpc\.solver: 'piq' is not installed; did you mean 'piqp'"

@@ -42,7 +42,8 @@ def samples_of(name, drags, errors, gain=1.05, changes=()):
         measured, _ = disturbance.observe(observer, x, gates, 0, (samples[-1], *[0.0] * 5), given)
         found = map(tuple, x[:3, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T)
         plant = lags @ np.append(plant, [gain * command[0], -drag])
-        micro, memory, _ = law.command(Accelerations(*found, given[:3], measured[:3]), memory)
+        linear = Accelerations(*found, given[:3], measured[:3], None, filtering.sensor_bandwidth_hz)
+        micro, memory, _ = law.command(linear, memory)
         command = micro / 1e6
     return np.array(samples)
 
@@ -68,3 +69,64 @@ def test_every_law_settles_after_a_minute_of_more_drag_than_it_can_cancel(name, 
     samples = samples_of(name, drags, 0 * drags, gain)
     quiet = 0.023e-6  # as a flight's recovery is scored, and within its 20 s
     assert np.abs(samples[1400:]).max() < quiet < np.abs(samples[700:1200]).min()
+
+
+@pytest.mark.parametrize(("period_s", "sensor_hz"), [(0.02, 1), (0.1, 0.2), (0.1, 5), (2, 1)])
+def test_the_default_law_is_as_robust_at_other_rates_and_with_other_sensors(period_s, sensor_hz):
+    keys = "step_s", "navigation.drag_free.period_s", "orbit_control.drag_free.mpc.period_s"
+    changes = [f"{key}={period_s}" for key in keys]
+    changes.append(f"navigation.drag_free.sensor_bandwidth_hz={sensor_hz}")
+    changes.append(f"drag_free.sensor_bandwidth_hz={0.9 * sensor_hz}")
+    assert peak_sensitivity("goce", *changes) <= 2.8
+
+
+def test_the_band_lowers_the_residual_within_it():
+    drags = DRAG + 2e-8 * np.sin(2 * np.pi * 0.05 * 0.1 * np.arange(1500))
+    with_band, without = (
+        samples_of("goce", drags, 0 * drags, changes=changes)[1000:].std()
+        for changes in ((), ["orbit_control.drag_free.band.weight=0"])
+    )
+    assert with_band < without / 2
+
+
+def test_the_low_pass_is_chebyshevs():
+    a, b = chebyshev_low_pass(0.1)
+    rad_s = np.geomspace(0.01, 10, 30)
+    ours = [np.linalg.solve(1j * w * np.eye(4) - a, b)[0, 0] for w in rad_s]
+    theirs = freqs(*cheby1(4, 3, 0.2 * np.pi, analog=True), rad_s)[1]
+    np.testing.assert_allclose(ours, theirs * 10 ** (3 / 20), rtol=1e-9)
+
+
+def response(system, z):
+    above, below = ss2tf(system.a, system.b[:, None], system.c[None], system.d)
+    return np.polyval(above[0], z) / np.polyval(below, z)
+
+
+def test_h_infinity_reaches_the_gamma_that_it_claims_and_no_less():
+    def lag(pole, c, d):
+        return System(np.array([[pole]]), np.ones(1), np.array([c]), d)
+
+    systems = lag(0.6, 0.4, 0.0), lag(0.99, 0.1, 0.5), lag(0.2, -0.1, 0.3)
+    law, gamma = mixed_sensitivity(*systems)
+    z = np.exp(1j * np.geomspace(1e-4, np.pi, 2000))
+    plant, on_output, on_input, k = (response(one, z) for one in (*systems, law))
+    size = np.hypot(abs(on_output), abs(on_input * k)) / abs(1 - plant * k)
+    # An optimal loop is all-pass: as large at every frequency.
+    assert 0.9 * gamma < size.min() <= size.max() <= gamma
+    closed = np.block([[0.6 + 0.4 * law.d, law.c], [0.4 * law.b[:, None], law.a]])
+    assert np.abs(np.linalg.eigvals(closed)).max() < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "cause"),
+    [
+        ("goce", "band.edge_hz=2", "band.edge_hz: must be at most 1"),
+        ("goce-pid", "pid={kp=0, ki=0, kd=1, kii=0.01}", "pid: gives a law with an unstable zero"),
+        ("goce-h-infinity", "pid={kp=0, ki=0.1, kd=0}", "together with pid"),
+        ("goce-h-infinity", "h_infinity.command_weight.denominator=[1, -1]", "left half plane"),
+        ("goce-h-infinity", "h_infinity.command_weight.numerator=[1, 1, 1]", "higher degree"),
+    ],
+)
+def test_a_law_that_cannot_be_made_is_refused_by_name(name, change, cause):
+    with pytest.raises(BadInput, match=cause):
+        opened(name, f"orbit_control.drag_free.{change}")

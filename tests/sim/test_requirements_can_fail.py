@@ -56,6 +56,12 @@ FLIGHTS = [
     ),
     ("thruster_violations largest_limit_use", "goce", ["duration_s=20"], overdriven),
     (
+        "infeasible_steps",
+        "goce-paper",
+        ["duration_s=5", "drag_free.cross_wind_m_s=[480, 100]"],
+        None,
+    ),
+    (
         "worst_of_mask worst_along_track worst_other_acceleration thrust_change_rms_n "
         "longest_recovery_s",
         "goce",

@@ -16,6 +16,7 @@ from gncd.astro.constants import ASTRONOMICAL_UNIT, EARTH_RATE
 from gncd.astro.earth_orientation import EarthOrientation, bundled_earth_orientation
 from gncd.astro.time import DAY, SECOND
 from gncd.astro.vectors import Mat, Vec, about_z, compose
+from gncd.cancellation import check_cancelled
 from gncd.jit.kernel import kernel
 
 NODE_S = 10800
@@ -64,6 +65,7 @@ def _window(one: int, other: int, orientation: EarthOrientation | None) -> Sky:
 
 @lru_cache(maxsize=4096)
 def _block(index: int, orientation: EarthOrientation) -> Array:
+    check_cancelled()
     jd = _JD_OF_DAY_ZERO + index * _BLOCK_DAYS
     tai_s = np.arange(_BLOCK_NODES) * float(NODE_S)
     xp, yp, ut1_minus_tai, dx, dy = orientation.at(index * _BLOCK_DAYS * 86400.0 + tai_s).T

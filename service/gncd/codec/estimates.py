@@ -148,7 +148,9 @@ def _read_accelerations(navigation: pb.NavigationState, field: str) -> Accelerat
     message = getattr(navigation.disturbance, field)
     with within(f"disturbance.{field}"):
         a, b, c, d = (read_vector(message, name, 1e4) for name in Accelerations._fields[:4])
-        return Accelerations(a, b, c, d, read_motion(message, "motion"))
+        if not ((bandwidth_hz := message.sensor_bandwidth_hz) == 0 or bandwidth_hz >= 0.01):
+            raise BadInput("sensor_bandwidth_hz", "must be zero, or at least 0.01")
+        return Accelerations(a, b, c, d, read_motion(message, "motion"), bandwidth_hz)
 
 
 def read_motion(message: Any, field: str) -> RelativeMotion | None:
@@ -238,6 +240,7 @@ def _write_accelerations(message: Any, accelerations: Accelerations) -> None:
     write_vector(message.disturbance_change, accelerations.disturbance_change)
     write_vector(message.commanded, accelerations.commanded)
     write_vector(message.measured, accelerations.measured)
+    message.sensor_bandwidth_hz = accelerations.sensor_bandwidth_hz
     if motion := accelerations.motion:
         write_vector(message.motion.offset, motion.offset)
         write_vector(message.motion.rate, motion.rate)

@@ -75,7 +75,7 @@ def axis_response(thruster_hz: float, sensor_hz: float, period_s: float) -> tupl
 
 def sensed_from(accelerations: Accelerations) -> Array:
     """The four vectors in a row, in micro-units, as an AxisGroup takes them."""
-    disturbance, change, commanded, measured, _ = accelerations
+    disturbance, change, commanded, measured = accelerations[:4]
     values = np.array(disturbance + change + commanded + measured)
     values *= MICRO
     return values

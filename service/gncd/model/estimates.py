@@ -98,6 +98,7 @@ class Accelerations(NamedTuple):
     commanded: Vec
     measured: Vec
     motion: RelativeMotion | None = None  # if a simulator hands it over
+    sensor_bandwidth_hz: float = 0.0  # zero if it is not known
 
 
 class DisturbanceEstimate(NamedTuple):

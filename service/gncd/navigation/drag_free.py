@@ -69,7 +69,7 @@ class DragFreeFilter:
     ) -> None:
         self._observer = disturbance.design_observer(settings)
         self._period_ns, self._bandwidth = nanoseconds(settings.period_s), settings.fusion_rad_s
-        self._moments = inertia.diagonal().tolist()
+        self._moments, self._sensor_hz = inertia.diagonal().tolist(), settings.sensor_bandwidth_hz
         self._lost_after = attitude.lost_after_outliers
         self._coasting_ns = nanoseconds(attitude.coasting_after_s)
 
@@ -98,8 +98,12 @@ class DragFreeFilter:
         each: Any = tuple(found), tuple(change), commands, measured
         estimate = DisturbanceEstimate(
             health,
-            Accelerations._make([*[six[_LINEAR] for six in each], sample.linear_motion]),
-            Accelerations._make([*[six[_ANGULAR] for six in each], sample.angular_motion]),
+            Accelerations._make(
+                [*[six[_LINEAR] for six in each], sample.linear_motion, self._sensor_hz]
+            ),
+            Accelerations._make(
+                [*[six[_ANGULAR] for six in each], sample.angular_motion, self._sensor_hz]
+            ),
         )
         fused = state.fused
         if fused:

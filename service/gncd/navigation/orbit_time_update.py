@@ -164,12 +164,12 @@ def _noise_step_s(x: Array) -> float:
 def predict(process: Process, t: float, end: float, estimate: Estimate) -> Array:
     """Move the estimate in place, and return the transition matrix.
 
-    Going back is done in one piece and adds no noise.
+    Going back is done in one piece and adds no noise. It stops at a fall or a cancellation.
     """
     x, thrust = estimate.x, process.thrust
     total: Array = np.eye(len(x))
     piece, edges = 0, (thrust.edges_ns - process.forces.sky.origin_ns) / 1e9
-    while t != end:
+    while t != end and np.isfinite(x[POSITION]):
         while piece < len(edges) and edges[piece] <= t:
             piece += 1
         stop, thrust_rtn = min(end, t + _noise_step_s(x)), (0.0, 0.0, 0.0)

@@ -49,8 +49,8 @@ def _estimate(offset_m: float = 0.0) -> navigation_pb2.NavigationState:
         estimate.orbit.state, 0, state_from_elements(np.array(_STATE)) + offset_m * np.eye(6)[0]
     )
     for part in (estimate.disturbance.linear_body_m_s2, estimate.disturbance.angular_body_rad_s2):
-        for field in part.DESCRIPTOR.fields:
-            getattr(part, field.name).SetInParent()
+        for vector in (part.disturbance, part.disturbance_change, part.commanded, part.measured):
+            vector.SetInParent()
     return estimate
 
 

@@ -77,18 +77,20 @@ class DisturbanceEstimate(_message.Message):
     def __init__(self, health: _Optional[_Union[SampleHealth, str]] = ..., linear_body_m_s2: _Optional[_Union[Accelerations, _Mapping]] = ..., angular_body_rad_s2: _Optional[_Union[Accelerations, _Mapping]] = ...) -> None: ...
 
 class Accelerations(_message.Message):
-    __slots__ = ("disturbance", "disturbance_change", "commanded", "measured", "motion")
+    __slots__ = ("disturbance", "disturbance_change", "commanded", "measured", "motion", "sensor_bandwidth_hz")
     DISTURBANCE_FIELD_NUMBER: _ClassVar[int]
     DISTURBANCE_CHANGE_FIELD_NUMBER: _ClassVar[int]
     COMMANDED_FIELD_NUMBER: _ClassVar[int]
     MEASURED_FIELD_NUMBER: _ClassVar[int]
     MOTION_FIELD_NUMBER: _ClassVar[int]
+    SENSOR_BANDWIDTH_HZ_FIELD_NUMBER: _ClassVar[int]
     disturbance: _common_pb2.Vector3
     disturbance_change: _common_pb2.Vector3
     commanded: _common_pb2.Vector3
     measured: _common_pb2.Vector3
     motion: RelativeMotion
-    def __init__(self, disturbance: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., disturbance_change: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., commanded: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., measured: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., motion: _Optional[_Union[RelativeMotion, _Mapping]] = ...) -> None: ...
+    sensor_bandwidth_hz: float
+    def __init__(self, disturbance: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., disturbance_change: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., commanded: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., measured: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., motion: _Optional[_Union[RelativeMotion, _Mapping]] = ..., sensor_bandwidth_hz: _Optional[float] = ...) -> None: ...
 
 class DragFreeMpcSettings(_message.Message):
     __slots__ = ("period_s", "horizon_steps", "change_weight", "solver", "paper")

@@ -7,6 +7,7 @@ left out.
 
 import math
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -23,6 +24,8 @@ from gncd.solvers.disturbance_mpc import Channels, held_input
 
 ORDER = 4
 _RIPPLE_DB = 3.0
+_GOCE_EDGE_HZ = 0.1
+_SENSOR_OVER_EDGE = 5.0
 _USUAL_EDGE, _HIGHEST_EDGE = 0.01, 0.1  # of the rate of steps
 
 
@@ -66,6 +69,39 @@ def _clear_at_bounds(bounds: Bounds, sensed: Array, command: Array, filters: Arr
             filters[axis] = 0.0
 
 
+class Design:
+    """The low-pass and the two MPCs, for one edge of the band."""
+
+    def __init__(
+        self,
+        mpc: DragFreeMpcSettings,
+        bounds: Bounds,
+        max_residual: float,
+        weight: float,
+        edge_hz: float,
+    ) -> None:
+        a, b = chebyshev_low_pass(edge_hz)
+        self._a, held = held_input(a, b, mpc.period_s)
+        self._b, self.groups = held[:, 0].copy(), []
+        for axes in ([0, 2], [1]):
+            channels = Channels(
+                bounds.lowest[axes],
+                bounds.highest[axes],
+                bounds.max_change[axes],
+                max_residual,
+                block_diag(*[a] * len(axes)),
+                block_diag(*[b] * len(axes)),
+                np.tile(weight * np.eye(ORDER)[0], len(axes)),
+                mpc.period_s,
+            )
+            self.groups.append(mpc.observer_group(axes, channels))
+
+    def motions(self, sensed: Array, memory: Array) -> tuple[Array, list[Array]]:
+        """The low-pass of each axis, and what each group's MPC starts from."""
+        filters, ahead = _filter_residual(self._a, self._b, sensed, memory.reshape(3, ORDER))
+        return filters, [ahead[::2].ravel(), ahead[1]]
+
+
 class BandMpc:
     mode, memory_size = "drag-free", 3 * ORDER
 
@@ -76,38 +112,28 @@ class BandMpc:
         bounds: Bounds,
         max_residual_m_s2: float,
     ) -> None:
-        edge_hz = band.edge_hz or _USUAL_EDGE / mpc.period_s
-        if edge_hz > (most_hz := _HIGHEST_EDGE / mpc.period_s):
+        self._edge_hz = band.edge_hz or min(_GOCE_EDGE_HZ, _USUAL_EDGE / mpc.period_s)
+        if self._edge_hz > (most_hz := _HIGHEST_EDGE / mpc.period_s):
             raise BadInput(
                 "band.edge_hz", f"must be at most {most_hz:g}, a tenth of the rate of steps"
             )
-        a, b = chebyshev_low_pass(edge_hz)
-        self._bounds, (self._a, held) = bounds, held_input(a, b, mpc.period_s)
-        self._b, self.groups = held[:, 0].copy(), []
-        for axes in ([0, 2], [1]):
-            channels = Channels(
-                bounds.lowest[axes],
-                bounds.highest[axes],
-                bounds.max_change[axes],
-                MICRO * max_residual_m_s2,
-                block_diag(*[a] * len(axes)),
-                block_diag(*[b] * len(axes)),
-                np.tile(band.weight * np.eye(ORDER)[0], len(axes)),
-                mpc.period_s,
-            )
-            self.groups.append(mpc.observer_group(axes, channels))
+        self._bounds = bounds
+        self._designs = cache(partial(Design, mpc, bounds, MICRO * max_residual_m_s2, band.weight))
+        self._designs(self._edge_hz)
 
-    def motions(self, sensed: Array, memory: Array) -> tuple[Array, list[Array]]:
-        """The low-pass of each axis, and what each group's MPC starts from."""
-        filters, ahead = _filter_residual(self._a, self._b, sensed, memory.reshape(3, ORDER))
-        return filters, [ahead[::2].ravel(), ahead[1]]
+    def design_for(self, linear: Accelerations) -> Design:
+        """The low-pass is fed by the sensor, whose lag at the band's edge must be small."""
+        edge_hz = self._edge_hz
+        while 0 < linear.sensor_bandwidth_hz < _SENSOR_OVER_EDGE * edge_hz:
+            edge_hz /= 2
+        return self._designs(edge_hz)
 
     def command(self, linear: Accelerations, memory: Array) -> tuple[Array, Array, Quality]:
-        sensed, command = sensed_from(linear), np.zeros(3)
-        filters, motions = self.motions(sensed, memory)
+        design, sensed, command = self.design_for(linear), sensed_from(linear), np.zeros(3)
+        filters, motions = design.motions(sensed, memory)
         moves = [
             group.command(sensed, motion, command)
-            for group, motion in zip(self.groups, motions, strict=True)
+            for group, motion in zip(design.groups, motions, strict=True)
         ]
         _clear_at_bounds(self._bounds, sensed, command, filters)
         return command, filters.ravel(), quality_of(moves)

@@ -33,6 +33,7 @@ _IN_PLANE = np.array(
 _ACROSS = np.array([[0, 1], [-(ORBIT_RATE**2), 0]])
 _GROUPS = [([0, 2], _IN_PLANE, [0, 1e8, 1, 1]), ([1], _ACROSS, [1, 1e8])]  # with Q of eq. 29
 _FORCE_WEIGHT = 1e-10  # R of eq. 29, per newton squared
+_SPEED = 1  # where x' is in the state
 
 
 class PaperMpc:
@@ -61,4 +62,8 @@ class PaperMpc:
                 drift = a @ drift + b @ felt[group.axes]
             moves.append(group.command(sensed, drift, command))
             drifts.append(0 * drift if moves[-1].input is None else drift)  # or it never recovers
-        return self._bounds.clip(command, given), np.concatenate(drifts), quality_of(moves)
+        # What the engine cannot follow is taken off the speed along track, or the loop would swing
+        # against the engine's slew.
+        clipped, memory = self._bounds.clip(command, given), np.concatenate(drifts)
+        memory[_SPEED] += (clipped[0] - command[0]) / self._groups[0].mpc.free_law.gains[0, _SPEED]
+        return clipped, memory, quality_of(moves)
