@@ -60,9 +60,10 @@ def design_observer(settings: DragFreeFilterSettings) -> Observer:
         noise = np.zeros((6, 6))
         noise[DISTURBANCE, DISTURBANCE] = settings.disturbance_ratio or of_disturbance
         noise[CHANGE, CHANGE] = (settings.rate_ratio or of_rate) * settings.period_s**2
-        covariance = solve_discrete_are(
-            transition[:, :6].T, np.eye(6)[:, [SENSOR]], noise, np.eye(1)
-        )
+        with np.errstate(invalid="ignore"):  # scipy casts scale factors that it does not use
+            covariance = solve_discrete_are(
+                transition[:, :6].T, np.eye(6)[:, [SENSOR]], noise, np.eye(1)
+            )
         gains.append(covariance[SENSOR] / (covariance[SENSOR, SENSOR] + 1))
     ranges = np.repeat([settings.range_m_s2, settings.range_rad_s2], 3)
     return Observer(transition, np.repeat(gains, 3, axis=0), ranges)

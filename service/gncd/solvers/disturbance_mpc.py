@@ -53,10 +53,9 @@ def observer_problem(channels: Channels, change_weight: float, lag: float) -> Li
     kept, states = 2 * count + size, len(dynamics)
     c, d = cost[:, :kept], cost[:, states:]
     terminal = np.zeros((states, states))
-    with np.errstate(invalid="ignore"):  # scipy casts scale factors that it does not use
-        terminal[:kept, :kept] = solve_discrete_are(
-            dynamics[:kept, :kept], dynamics[:kept, states:], c.T @ c, d.T @ d, s=c.T @ d
-        )
+    terminal[:kept, :kept] = solve_discrete_are(
+        dynamics[:kept, :kept], dynamics[:kept, states:], c.T @ c, d.T @ d, s=c.T @ d
+    )
     most = np.full(count, channels.max_residual)
     return LinearProblem(
         dynamics,
