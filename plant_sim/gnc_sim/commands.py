@@ -216,6 +216,41 @@ def campaign(
         raise typer.Exit(REQUIREMENT_MISSED)
 
 
+@app.command()
+def paper(
+    name: Annotated[str, typer.Argument(metavar="leo|attitude|geo|drag-free", help="Which one.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default out/paper-NAME.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Of all noise.")] = None,
+    assignments: Assignments = None,
+    connect: common.Connect = None,
+    in_process: common.InProcess = False,
+) -> None:
+    """Fly a paper's experiments, and write a page with its claims, its method and our best law.
+
+    Exits 1 if a flight misses its own requirements. A claim that does not reproduce is no miss.
+    """
+    from gnc_sim.papers import page  # matplotlib is slow to import
+
+    chosen, out, changes = (
+        page.paper_named(name),
+        out or Path(f"out/paper-{name}"),
+        assignments or [],
+    )
+    with common.open_client(connect, in_process) as client:
+        flights = page.fly_all(chosen, client, out, changes, seed, Console(stderr=True).print)
+    page.write_page(out / "report.html", chosen, flights, changes)
+    table = Table("Claim", "Paper", "Its method", "Ours", "")
+    for claim in chosen.claims:
+        table.add_row(*map(Text, page.finding(claim, flights)[:-1]))
+    Console().print(table)
+    print(f"Report: {out / 'report.html'}")
+    if failed := [key for key, flown in flights.items() if flown.failed]:
+        print(f"These flights missed a requirement: {', '.join(failed)}.")
+        raise typer.Exit(REQUIREMENT_MISSED)
+
+
 def _print(summary: Summary) -> None:
     table = Table(
         "Requirement",

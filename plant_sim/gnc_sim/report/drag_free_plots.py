@@ -1,5 +1,7 @@
 """The plots of a drag-free flight."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,24 +11,32 @@ from gnc_sim.scoring.scorer import RTN, Columns
 from gnc_sim.scoring.spectra import BANDS, MASK, binned_density
 
 
+def draw_mask(panel: Any, row: str) -> str:
+    """One row of Table I. Gives the telemetry column that it limits."""
+    column, limits = MASK[row]
+    edges = [edge for band in list(BANDS.values())[: len(limits)] for edge in band[:2]]
+    panel.loglog(edges, np.repeat(limits, 2), color=RED, linestyle="--", label="Table I")
+    unit = "m/s²" if column.endswith("m_s2") else "rad/s²" if column.endswith("s2") else "rad"
+    panel.set_title(f"{row.replace('_', ' ').capitalize()} ({unit}/√Hz)", fontsize="medium")
+    panel.grid(alpha=0.25)
+    return column
+
+
+def draw_density(
+    panel: Any, scenario: Scenario, flight: Columns, column: str, colour: str, label: str
+) -> None:
+    steady = flight["t_s"] >= scenario.setup.scoring.steady_after_s
+    bands = binned_density(flight[column][steady], scenario.setup.step_s).values()
+    panel.loglog(*np.hstack(list(bands)), color=colour, marker=".", label=label)
+
+
 def spectra(scenario: Scenario, flight: Columns) -> Figure:
     figure = Figure((10, 8), layout="constrained")
-    steady = flight["t_s"] >= scenario.setup.scoring.steady_after_s
-    for panel, (row, (column, limits)) in zip(
-        figure.subplots(3, 3, sharex=True).flat, MASK.items(), strict=True
-    ):
-        edges = [edge for band in list(BANDS.values())[: len(limits)] for edge in band[:2]]
-        panel.loglog(edges, np.repeat(limits, 2), color=RED, linestyle="--", label="Table I")
-        curves = {
-            column.replace("residual", "uncontrolled"): (GREY, "uncontrolled"),
-            column: (BLUE, "flown"),
-        }
-        for name, (colour, label) in curves.items():
-            bands = binned_density(flight[name][steady], scenario.setup.step_s).values()
-            panel.loglog(*np.hstack(list(bands)), color=colour, marker=".", label=label)
-        unit = "m/s²" if column.endswith("m_s2") else "rad/s²" if column.endswith("s2") else "rad"
-        panel.set_title(f"{row.replace('_', ' ').capitalize()} ({unit}/√Hz)", fontsize="medium")
-        panel.grid(alpha=0.25)
+    for panel, row in zip(figure.subplots(3, 3, sharex=True).flat, MASK, strict=True):
+        column = draw_mask(panel, row)
+        if (free := column.replace("residual", "uncontrolled")) != column:
+            draw_density(panel, scenario, flight, free, GREY, "uncontrolled")
+        draw_density(panel, scenario, flight, column, BLUE, "flown")
     figure.axes[0].legend(fontsize="small")
     figure.supxlabel("Frequency (Hz)", fontsize="medium")
     return figure

@@ -38,7 +38,7 @@ class Sheet:
             panel.set_xlabel(f"Time ({unit})")
 
     def line(self, panel: Any, values: Array, colour: str = BLUE, **style: Any) -> None:
-        kept = _extremes(values)
+        kept = extremes(values)
         panel.plot(self.t[kept], values[kept], color=colour, **{"linewidth": 0.9, **style})
 
     def lines(
@@ -86,7 +86,7 @@ def logarithmic(panel: Any, values: Array) -> None:
         panel.set_yscale("log", nonpositive="mask")
 
 
-def _extremes(values: Array) -> Any:
+def extremes(values: Array) -> Any:
     """The indices of the lowest and highest value in each of a few thousand bins."""
     size = 2 * len(values) // _MOST_POINTS
     if size < 3:
