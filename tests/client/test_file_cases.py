@@ -165,6 +165,29 @@ def test_a_propagation_ends_at_reentry(run, step):
     assert utc(facts["reentry"]) == orbit.epochs_ns[-1] and facts["reentry"][:19] in notes
 
 
+def test_gost_says_where_a_fall_leaves_its_range(run):
+    span = "--duration=172800", "--step=86400"
+    by_msis, _, msis_notes = run("propagate", "low.opm", *span)
+    orbit, facts, notes = run("propagate", "low.opm", *span, "--density-model=gost")
+    assert facts["density_model"] == "gost" and "GOST" not in msis_notes
+    assert "no density outside 120 to 1500 km" in notes and "re-enters" in notes
+    lives = [one.epochs_ns[-1] - one.epochs_ns[0] for one in (orbit, by_msis)]
+    assert 0.001 < abs(lives[0] / lives[1] - 1) < 0.2  # as the two densities differ down there
+
+
+def test_gost_says_that_the_weather_lacks_the_days_that_it_averages(run):
+    flags = "--duration=600", "--step=600", "--weather", FILES / "weather-flare.csv"
+    assert "82 days before" not in run("propagate", "leo.opm", *flags)[2]
+    notes = run("propagate", "leo.opm", *flags, "--density-model=gost")[2]
+    assert "82 days before" in notes and "gives no density" not in notes
+
+
+def test_a_density_model_without_drag_is_refused(run):
+    flags = "--duration=60", "--step=60", "--forces=sun", "--density-model=gost"
+    with pytest.raises(BadInput, match="--density-model: needs drag"):
+        run("propagate", "leo.opm", *flags)
+
+
 def test_a_radio_burst_gives_way_to_the_mean(run):
     span = "--duration=172800", "--step=86400"
     orbit, _, notes = run("propagate", "leo.opm", "--weather", FILES / "weather-flare.csv", *span)

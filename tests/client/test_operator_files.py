@@ -151,6 +151,7 @@ def test_picking_from_a_catalogue(tmp_path):
 
 
 @pytest.mark.figure
+@pytest.mark.filterwarnings("ignore:.*days before the start")
 def test_the_iss_against_nasas_prediction(data, tmp_path):
     nasa, weather = (
         data / "ccsds/operator/iss_2023-04-17.oem",
@@ -175,10 +176,12 @@ def test_the_iss_against_nasas_prediction(data, tmp_path):
     errors = {
         "six_hours_m": error_m(21600, "--weather", weather),
         "day_m": error_m(86400, "--weather", weather),
+        "gost_six_hours_m": error_m(21600, "--weather", weather, "--density-model=gost"),
         "no_drag_m": error_m(21600, "--forces=sun,moon"),
     }
     record("iss-2023", **errors)
     assert errors["six_hours_m"] < 250 < errors["no_drag_m"]
+    assert errors["gost_six_hours_m"] < 250
 
 
 def test_weather_is_the_day_befores_flux_and_a_gap_is_flagged(data, tmp_path):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gnc_client.ephemeris import ORIENTATION_HELD, Ephemeris
+from gncd.astro.density_gap import DensityGap
 from gncd.astro.propagation import REENTRY_HEIGHT_M
 from gncd.astro.time import TimeScale, format_epoch
 from gncd.codec.values import read_frame, state_values
@@ -24,6 +25,9 @@ def predicted_orbit(responses: Iterable[pb.PropagateResponse]) -> Ephemeris:
         frame = read_frame(response.states[0].frame)
     order = np.concatenate(epochs_ns).argsort()
     orbit = Ephemeris(np.concatenate(epochs_ns)[order], np.vstack(states)[order], frame)
+    if response.HasField("density_gap"):
+        gap = response.density_gap
+        orbit = orbit.noting(DensityGap(gap.epoch_tai_ns, gap.height_m).note)
     if response.HasField("reentry_tai_ns"):
         orbit = replace(orbit, reentry_ns=response.reentry_tai_ns)
         orbit = orbit.noting(f"{reentry_note(response.reentry_tai_ns)}, and the states end there.")

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array, IntArray
-from gncd.astro.atmosphere import SpaceWeather, msis_density, static_density
+from gncd.astro.atmosphere import SpaceWeather, air_density, static_density
 from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.density_gap import GapSearch
 from gncd.astro.elements import elements_from_state
 from gncd.astro.forces import NOMINAL_SCALES, PARTIALS, DensityRatio, ForceModel
 from gncd.astro.frames import Frame, convert_states, geodetic_from_itrf, rotation_from_gcrf
@@ -21,7 +22,7 @@ from gncd.errors import BadInput
 REENTRY_HEIGHT_M = 100e3  # above the ellipsoid; from there a fall takes minutes
 
 _MAY_FALL_BELOW_M = EARTH_RADIUS + 250e3  # of the perigee
-_REENTRY_SAMPLE_NS = 10 * SECOND
+_HEIGHT_SAMPLE_NS = 10 * SECOND
 _DENSITY_SAMPLES = 60
 _DENSITY_SAMPLE_NS = 30 * SECOND
 DENSITY_SPAN_NS = _DENSITY_SAMPLES * _DENSITY_SAMPLE_NS
@@ -83,9 +84,9 @@ def propagate_with_transition(
 def density_ahead(
     model: ForceModel, epoch_ns: int, state: Array, weather: SpaceWeather, direction: int = 1
 ) -> DensityRatio:
-    """NRLMSISE-00 along the next DENSITY_SPAN_NS of coasting flight, over the static profile.
+    """The weather's density along the next DENSITY_SPAN_NS of coasting, over the static profile.
 
-    NRLMSISE-00 cannot be called from a kernel. The ratio varies slowly, and the static profile
+    Its model cannot be called from a kernel. The ratio varies slowly, and the static profile
     accounts for the height gained or lost against this forecast.
     """
     epochs_ns = epoch_ns + direction * np.arange(_DENSITY_SAMPLES + 1) * _DENSITY_SAMPLE_NS
@@ -96,15 +97,15 @@ def density_ahead(
     places = convert_states(epochs_ns, track, Frame.GCRF, Frame.ITRF, model.orientation)[:, :3]
     static = np.array([static_density(tuple(place)) for place in places])
     # Thousands of kilometres up, both densities are nothing and their ratio means nothing.
-    ratios = msis_density(epochs_ns, places, weather) / np.maximum(static, 1e-22)
+    ratios = air_density(epochs_ns, places, weather) / np.maximum(static, 1e-22)
     return DensityRatio(epochs_ns, ratios)
 
 
 def propagate_in_weather(
     model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather
 ) -> Array:
-    """As `propagate`, with NRLMSISE-00 for the air. The epochs run one way."""
-    return _in_legs(model, epochs_ns, state, weather, False).states
+    """As `propagate`, with the weather's density model for the air. The epochs run one way."""
+    return _in_legs(model, epochs_ns, state, weather, False, None).states
 
 
 class Flown(NamedTuple):
@@ -114,14 +115,26 @@ class Flown(NamedTuple):
 
 
 def propagate_until_reentry(
-    model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather | None = None
+    model: ForceModel,
+    epochs_ns: IntArray,
+    state: Array,
+    weather: SpaceWeather | None = None,
+    gaps: GapSearch | None = None,
 ) -> Flown:
-    """In NRLMSISE-00 if there is weather. Forwards, it ends at the epoch of a re-entry."""
-    return _in_legs(model, epochs_ns, state, weather, epochs_ns[-1] > epochs_ns[0])
+    """In the weather's density model, if there is weather; `gaps` is shown the track through it.
+
+    Forwards, it ends at the epoch of a re-entry.
+    """
+    return _in_legs(model, epochs_ns, state, weather, epochs_ns[-1] > epochs_ns[0], gaps)
 
 
 def _in_legs(
-    model: ForceModel, epochs_ns: IntArray, state: Array, weather: SpaceWeather | None, ends: bool
+    model: ForceModel,
+    epochs_ns: IntArray,
+    state: Array,
+    weather: SpaceWeather | None,
+    ends: bool,
+    gaps: GapSearch | None,
 ) -> Flown:
     weather = weather if model.drag_m2_kg else None
     if epochs_ns[0] == epochs_ns[-1] or not (weather or ends):
@@ -137,6 +150,10 @@ def _in_legs(
         reentry_ns = (
             reentry_ahead(model, int(leg[0]), start, int(leg[-1]), density) if ends else None
         )
+        if density and gaps and gaps.searching:
+            samples_ns, track = _sampled(model, int(leg[0]), start, int(leg[-1]), density)
+            airborne = ~np.isnan(track[:, 0])
+            gaps.along(samples_ns[airborne], track[airborne])
         if reentry_ns is not None:
             leg = np.append(leg[leg < reentry_ns], reentry_ns)
             states[first : first + len(leg)] = propagate(model, leg, start, density=density)
@@ -147,15 +164,23 @@ def _in_legs(
     return Flown(epochs_ns, states[np.searchsorted(stops, elapsed)], False)
 
 
+def _sampled(
+    model: ForceModel, epoch_ns: int, state: Array, end_ns: int, density: DensityRatio | None
+) -> tuple[IntArray, Array]:
+    """A leg's epochs and states, close together and in a coarse field; NaN below the ground."""
+    model = replace(model, gravity_degree=min(model.gravity_degree, 2), ocean_tides=None)
+    step_ns = _HEIGHT_SAMPLE_NS if end_ns >= epoch_ns else -_HEIGHT_SAMPLE_NS
+    epochs_ns = np.append(np.arange(epoch_ns, end_ns, step_ns), end_ns)
+    return epochs_ns, _rows(model, epochs_ns, np.array(state, dtype=float), None, density)
+
+
 def reentry_ahead(
     model: ForceModel, epoch_ns: int, state: Array, end_ns: int, density: DensityRatio | None = None
 ) -> int | None:
     """When a coasting vehicle first sinks through REENTRY_HEIGHT_M, if that is by `end_ns`."""
     if not may_reenter(state):
         return None
-    model = replace(model, gravity_degree=min(model.gravity_degree, 2), ocean_tides=None)
-    epochs_ns = np.append(np.arange(epoch_ns, end_ns, _REENTRY_SAMPLE_NS), end_ns)
-    track = _rows(model, epochs_ns, np.array(state, dtype=float), None, density)
+    epochs_ns, track = _sampled(model, epoch_ns, state, end_ns, density)
     places = np.nan_to_num(track[:, :3]) @ rotation_from_gcrf(epoch_ns, Frame.ITRF).T
     margins_m = geodetic_from_itrf(places)[2] - REENTRY_HEIGHT_M
     rising = np.einsum("ki,ki->k", track[:, :3], track[:, 3:]) > 0  # as from a launch

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gncd.astro.atmosphere import SpaceWeather
+from gncd.astro.atmosphere import DensityModel, SpaceWeather
 from gncd.astro.forces import ForceModel
 from gncd.astro.tides import OceanTides
 from gncd.errors import BadInput
@@ -38,11 +38,15 @@ def read_field(forces: ForceSettings) -> ForceModel:
     )
 
 
-def read_weather(weather: navigation_pb2.SpaceWeather) -> SpaceWeather:
+def read_density_model(code: int) -> DensityModel:
+    return DensityModel.GOST if code == navigation_pb2.DENSITY_MODEL_GOST else DensityModel.NRLMSISE
+
+
+def read_weather(weather: navigation_pb2.SpaceWeather, model: DensityModel) -> SpaceWeather:
     if not weather.days:
-        return SpaceWeather(weather.f107_sfu, weather.ap)
+        return SpaceWeather(weather.f107_sfu, weather.ap, density_model=model)
     starts_ns = np.array([day.start_tai_ns for day in weather.days])
     if (np.diff(starts_ns) <= 0).any():
         raise BadInput("weather.days", "must be in order of time")
     daily = np.array([(day.f107_sfu, day.f107_mean_sfu, day.ap) for day in weather.days])
-    return SpaceWeather(weather.f107_sfu, weather.ap, starts_ns, daily)
+    return SpaceWeather(weather.f107_sfu, weather.ap, starts_ns, daily, model)

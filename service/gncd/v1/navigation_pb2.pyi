@@ -20,11 +20,20 @@ class NavigationStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     NAVIGATION_STATUS_TRACKING: _ClassVar[NavigationStatus]
     NAVIGATION_STATUS_COASTING: _ClassVar[NavigationStatus]
     NAVIGATION_STATUS_LOST: _ClassVar[NavigationStatus]
+
+class DensityModel(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DENSITY_MODEL_UNSPECIFIED: _ClassVar[DensityModel]
+    DENSITY_MODEL_NRLMSISE: _ClassVar[DensityModel]
+    DENSITY_MODEL_GOST: _ClassVar[DensityModel]
 NAVIGATION_STATUS_UNSPECIFIED: NavigationStatus
 NAVIGATION_STATUS_STARTING: NavigationStatus
 NAVIGATION_STATUS_TRACKING: NavigationStatus
 NAVIGATION_STATUS_COASTING: NavigationStatus
 NAVIGATION_STATUS_LOST: NavigationStatus
+DENSITY_MODEL_UNSPECIFIED: DensityModel
+DENSITY_MODEL_NRLMSISE: DensityModel
+DENSITY_MODEL_GOST: DensityModel
 
 class NavigateRequest(_message.Message):
     __slots__ = ("open", "step", "undo", "sequence", "want_checkpoint")
@@ -430,8 +439,16 @@ class DailyWeather(_message.Message):
     ap: float
     def __init__(self, start_tai_ns: _Optional[int] = ..., f107_sfu: _Optional[float] = ..., f107_mean_sfu: _Optional[float] = ..., ap: _Optional[float] = ...) -> None: ...
 
+class DensityGap(_message.Message):
+    __slots__ = ("epoch_tai_ns", "height_m")
+    EPOCH_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    epoch_tai_ns: int
+    height_m: float
+    def __init__(self, epoch_tai_ns: _Optional[int] = ..., height_m: _Optional[float] = ...) -> None: ...
+
 class PropagateRequest(_message.Message):
-    __slots__ = ("initial", "duration_s", "step_s", "forces", "vehicle", "weather", "frame")
+    __slots__ = ("initial", "duration_s", "step_s", "forces", "vehicle", "weather", "frame", "density_model")
     INITIAL_FIELD_NUMBER: _ClassVar[int]
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
@@ -439,6 +456,7 @@ class PropagateRequest(_message.Message):
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     WEATHER_FIELD_NUMBER: _ClassVar[int]
     FRAME_FIELD_NUMBER: _ClassVar[int]
+    DENSITY_MODEL_FIELD_NUMBER: _ClassVar[int]
     initial: _common_pb2.OrbitState
     duration_s: float
     step_s: float
@@ -446,14 +464,17 @@ class PropagateRequest(_message.Message):
     vehicle: _vehicle_pb2.Vehicle
     weather: SpaceWeather
     frame: _common_pb2.Frame
-    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., step_s: _Optional[float] = ..., forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., weather: _Optional[_Union[SpaceWeather, _Mapping]] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ...) -> None: ...
+    density_model: DensityModel
+    def __init__(self, initial: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., duration_s: _Optional[float] = ..., step_s: _Optional[float] = ..., forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., weather: _Optional[_Union[SpaceWeather, _Mapping]] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., density_model: _Optional[_Union[DensityModel, str]] = ...) -> None: ...
 
 class PropagateResponse(_message.Message):
-    __slots__ = ("states", "earth_orientation_extrapolated", "reentry_tai_ns")
+    __slots__ = ("states", "earth_orientation_extrapolated", "reentry_tai_ns", "density_gap")
     STATES_FIELD_NUMBER: _ClassVar[int]
     EARTH_ORIENTATION_EXTRAPOLATED_FIELD_NUMBER: _ClassVar[int]
     REENTRY_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    DENSITY_GAP_FIELD_NUMBER: _ClassVar[int]
     states: _containers.RepeatedCompositeFieldContainer[_common_pb2.OrbitState]
     earth_orientation_extrapolated: bool
     reentry_tai_ns: int
-    def __init__(self, states: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., reentry_tai_ns: _Optional[int] = ...) -> None: ...
+    density_gap: DensityGap
+    def __init__(self, states: _Optional[_Iterable[_Union[_common_pb2.OrbitState, _Mapping]]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., reentry_tai_ns: _Optional[int] = ..., density_gap: _Optional[_Union[DensityGap, _Mapping]] = ...) -> None: ...

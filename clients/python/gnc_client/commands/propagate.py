@@ -9,11 +9,13 @@ import typer
 from gnc_client.commands import common
 from gnc_client.formats.environment import read_weather_days
 from gnc_client.formats.ocean_tides import read_ocean_tides
+from gncd.astro import gost
+from gncd.astro.atmosphere import DensityModel
 from gncd.astro.time import SECOND, format_epoch, nanoseconds
 from gncd.codec.rules import resolve
 from gncd.codec.values import FRAME_CODES
 from gncd.errors import BadInput, suggest
-from gncd.v1.navigation_pb2 import ForceSettings, PropagateRequest
+from gncd.v1.navigation_pb2 import DENSITY_MODEL_GOST, ForceSettings, PropagateRequest
 from gncd.v1.vehicle_pb2 import Vehicle
 
 _FORCE_FIELDS = {
@@ -82,6 +84,10 @@ def propagate(
         Path | None,
         typer.Option(metavar="FILE", help="CelesTrak's space weather, in place of those two."),
     ] = None,
+    density_model: Annotated[
+        DensityModel,
+        typer.Option(case_sensitive=False, help=f"NRLMSISE-00, or {gost.NAME}."),
+    ] = DensityModel.NRLMSISE,
     mass: common.Mass = None,
     drag_area: common.DragArea = None,
     drag_coefficient: common.DragCoefficient = None,
@@ -108,10 +114,16 @@ def propagate(
     switches: dict[str, Any] = {field: name in names for name, field in _FORCE_FIELDS.items()}
     if weather and (f107, ap) != (None, None):
         raise BadInput("--weather", "cannot be used with --f107 or --ap")
-    span_ns = sorted(
+    by_gost = density_model is DensityModel.GOST
+    if by_gost and "drag" not in names:
+        raise BadInput(
+            "--density-model", "needs drag among the forces, with --mass and --drag-area"
+        )
+    start_ns, end_ns = sorted(
         int(start.epochs_ns[0]) + nanoseconds(s)
         for s in (0, duration if abs(duration) < 1e9 else 0)
     )
+    days = read_weather_days(weather, start_ns, end_ns, density_model.memory_ns) if weather else []
     request = resolve(
         PropagateRequest(
             initial=start.state(),
@@ -126,8 +138,10 @@ def propagate(
             weather={
                 "f107_sfu": f107,
                 "ap": ap,
-                "days": read_weather_days(weather, *span_ns) if weather else [],
+                "days": days,
             },
+            # Left unset by default, since an older server refuses a field that it lacks.
+            density_model=DENSITY_MODEL_GOST if by_gost else None,
             frame=FRAME_CODES[common.frame_option(out_frame, "--out-frame") or start.frame],
         )
     )
@@ -136,7 +150,10 @@ def propagate(
     facts, wrote = common.write_out(out, replace(predicted.labelled_as(start), vehicle=vehicle))
 
     size, air = request.forces.gravity_degree, request.weather
-    indices = f" ({weather or f'F10.7 {air.f107_sfu:g}, Ap {air.ap:g}'})" * ("drag" in names)
+    activity = weather or f"F10.7 {air.f107_sfu:g}, Ap {air.ap:g}"
+    indices = f" ({f'{gost.NAME}, ' * by_gost}{activity})" * ("drag" in names)
+    if "drag" in names:
+        facts["density_model"] = density_model.value
     if predicted.reentry_ns is not None:
         duration = (predicted.reentry_ns - int(start.epochs_ns[0])) / SECOND
         facts["reentry"] = format_epoch(predicted.reentry_ns, start.time_scale)

@@ -42,8 +42,13 @@ def _weather_rows(file: TextFile) -> Iterator[tuple[int, list[str], bool]]:
             yield number, ["-".join(date.split()), *indices], monthly
 
 
-def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeather]:
-    """Those of a span. Where the file has none, the day before is held, and a warning says so."""
+def read_weather_days(
+    path: Path, start_ns: int, end_ns: int, memory_ns: int = 0
+) -> list[DailyWeather]:
+    """Those of a span, and of a density model's memory before it.
+
+    Where the file has none, the day before is held, and a warning says so.
+    """
     days: list[DailyWeather] = []
     last_flux, replaced = 0.0, dict[int, str]()
     for number, (date, flux, mean, ap), monthly in _weather_rows(TextFile(path)):
@@ -73,13 +78,16 @@ def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeath
     if not days:
         raise BadInput(str(path), "holds no day of CelesTrak's space weather")
     starts_ns = np.array([day.start_tai_ns for day in days])
-    first, last = np.maximum(starts_ns.searchsorted([start_ns, end_ns], "right") - 1, 0)
-    if (
-        start_ns < starts_ns[0]
-        or np.diff([*starts_ns[first : last + 1], end_ns]).max() > DAY + SECOND
-    ):
+    first, last = _rows_at(starts_ns, start_ns - memory_ns, end_ns)
+    if _lacks_days(starts_ns, start_ns, end_ns):
         warnings.warn(
             f"{path} lacks some of these days; each takes the last that it has, or its first.",
+            stacklevel=2,
+        )
+    if memory_ns and _lacks_days(starts_ns, start_ns - memory_ns, start_ns):
+        warnings.warn(
+            f"{path} lacks some of the {memory_ns // DAY} days before the start, over which the "
+            "density model averages the flux; the file's 81-day mean stands in for them.",
             stacklevel=2,
         )
     if used := [what for k, what in replaced.items() if first <= k <= last]:
@@ -89,6 +97,16 @@ def read_weather_days(path: Path, start_ns: int, end_ns: int) -> list[DailyWeath
             stacklevel=2,
         )
     return days[first : last + 1]
+
+
+def _rows_at(starts_ns: IntArray, *epochs_ns: int) -> list[int]:
+    return [max(int(starts_ns.searchsorted(epoch_ns, "right")) - 1, 0) for epoch_ns in epochs_ns]
+
+
+def _lacks_days(starts_ns: IntArray, start_ns: int, end_ns: int) -> bool:
+    first, last = _rows_at(starts_ns, start_ns, end_ns)
+    longest_ns = np.diff([*starts_ns[first : last + 1], end_ns]).max()
+    return bool(start_ns < starts_ns[0] or longest_ns > DAY + SECOND)
 
 
 def read_finals(path: Path, epochs_ns: IntArray) -> EarthOrientation:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gncd.astro.density_gap import GapSearch
 from gncd.astro.earth_orientation import bundled_earth_orientation
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.propagation import propagate_until_reentry
 from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, nanoseconds
 from gncd.codec.estimates import write_orbit, write_report
-from gncd.codec.forces import read_field, read_weather
+from gncd.codec.forces import read_density_model, read_field, read_weather
 from gncd.codec.rules import refuse_unknown_fields, resolve
 from gncd.codec.values import check_epoch, read_frame, read_state, read_timeline, write_state
 from gncd.codec.vehicle import read_body
@@ -77,7 +78,8 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
         raise BadInput("vehicle", "is needed for drag and radiation pressure; or switch them off")
     body = read_body(request.vehicle) if request.HasField("vehicle") else Body(1.0, 0.0, 0.0, 0.0)
     model = body.in_field(read_field(request.forces), body.mass_kg)
-    weather = read_weather(request.weather)
+    weather = read_weather(request.weather, read_density_model(request.density_model))
+    gaps = GapSearch(weather)
 
     span_ns, step_ns = nanoseconds(request.duration_s), nanoseconds(request.step_s)
     check_epoch(start_ns + span_ns, "duration_s")
@@ -89,7 +91,7 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
     for first in range(0, count, batch):
         elapsed_ns = np.minimum(np.arange(first, min(first + batch, count)) * step_ns, abs(span_ns))
         epochs_ns = origin_ns + np.sign(span_ns) * elapsed_ns
-        flown = propagate_until_reentry(model, np.append(start_ns, epochs_ns), state, weather)
+        flown = propagate_until_reentry(model, np.append(start_ns, epochs_ns), state, weather, gaps)
         skipped = min(1, len(flown.states) - 1)  # the start, unless it is itself the re-entry
         epochs_ns, states = flown.epochs_ns[skipped:], flown.states[skipped:]
         start_ns, state = int(epochs_ns[-1]), states[-1]
@@ -98,6 +100,8 @@ def predict_orbit(request: pb.PropagateRequest) -> Iterator[pb.PropagateResponse
         converted = convert_states(epochs_ns, states, Frame.GCRF, frame)
         for epoch_ns, row in zip(epochs_ns.tolist(), converted, strict=True):
             write_state(response.states.add(), epoch_ns, row, frame)
+        if gap := gaps.found:
+            response.density_gap.epoch_tai_ns, response.density_gap.height_m = gap
         if flown.reentered:
             response.reentry_tai_ns = start_ns
         yield response
