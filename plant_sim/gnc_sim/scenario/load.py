@@ -13,10 +13,11 @@ from gnc_client.formats.environment import read_weather_days
 from gnc_client.settings import fill, parse_assignment
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
 from gnc_sim.scenario.filter_settings import tell_filters
+from gnc_sim.scenario.ideal_attitude import check_error_model, ideal_attitude_notes
 from gnc_sim.scenario.schema import Setup
 from gnc_sim.scenario.start import designed, read_start
 from gncd.arrays import Array
-from gncd.astro.atmosphere import SpaceWeather
+from gncd.astro.atmosphere import DensityModel, SpaceWeather
 from gncd.astro.reference import Reference
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.codec.forces import read_weather
@@ -83,12 +84,16 @@ class Scenario:
     @cached_property
     def weather(self) -> SpaceWeather:
         air = self.setup.environment
+        model = DensityModel(air.density_model)
         days = (
-            read_weather_days(self.folder / air.weather_file, self.epoch_ns, self.end_ns)
+            read_weather_days(
+                self.folder / air.weather_file, self.epoch_ns, self.end_ns, model.memory_ns
+            )
             if air.weather_file
             else []
         )
-        return read_weather(navigation_pb2.SpaceWeather(f107_sfu=air.f107, ap=air.ap, days=days))
+        indices = navigation_pb2.SpaceWeather(f107_sfu=air.f107, ap=air.ap, days=days)
+        return read_weather(indices, model)
 
     def after(self, seconds: float) -> int:
         return self.epoch_ns + nanoseconds(seconds)
@@ -128,6 +133,8 @@ def _build(path: Path, tables: Tables) -> Scenario:
     ):
         settings.attitude_tracking.period_s = setup.step_s
     notes = tell_filters(settings.navigation, setup, _senses_attitude(vehicle, setup))
+    check_error_model(setup, settings, bool(tables.get("changes")))
+    notes += ideal_attitude_notes(setup)
     imaging, star = settings.attitude_tracking.imaging, setup.star_tracker
     blinds = star.blinded_within_deg and settings.HasField("attitude_tracking")
     if blinds and not imaging.HasField("keep_out"):

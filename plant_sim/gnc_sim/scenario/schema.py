@@ -64,6 +64,7 @@ class Environment(Table):
     moon: bool = True
     solid_tides: bool = False
     ocean_tides_file: str = ""
+    density_model: Literal["nrlmsise", "gost"] = "nrlmsise"
     weather_file: str = ""  # CelesTrak's, in place of the two below
     f107: Annotated[float, Field(ge=50, le=400)] = 150.0
     ap: Annotated[float, Field(ge=0, le=400)] = 15.0
@@ -184,6 +185,7 @@ class Plant(Table):
     thrust_angles_deg: Annotated[list[float], Field(min_length=2, max_length=2)] = [0.0, 0.0]
     stray_sigma_m_s2: NonNegative = 0.0  # a slowly changing acceleration on each orbit axis
     stray_correlation_s: Positive = 21600.0
+    attitude_dynamics: Literal["full", "error_model"] = "full"  # see truth/error_model.py
     inertia_scale: Annotated[list[Positive], Field(min_length=3, max_length=3)] = [1.0, 1.0, 1.0]
     initial_rotation_deg: Triple = [0.0, 0.0, 0.0]  # a rotation vector from the orbit frame
     initial_rate_deg_s: Triple = [0.0, 0.0, 0.0]  # against the orbit frame, in body axes

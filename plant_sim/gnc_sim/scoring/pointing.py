@@ -20,16 +20,19 @@ from gnc_sim.scoring.scorer import (
 )
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rotation import WHEELS
+from gncd.arrays import Array
 from gncd.astro.imaging import geolocation_error
-from gncd.astro.pointing import preview, tracking_errors, view_of
-from gncd.astro.rotations import relative, rotation_vector
+from gncd.astro.pointing import WANTED_RATE, preview, tracking_errors, view_of
+from gncd.astro.rotations import Quat, inward, relative, rotation_vector, take_quaternion
 from gncd.astro.sky import sky_between
+from gncd.astro.vectors import Vec, sub, take
 from gncd.codec.estimates import status_label
 from gncd.codec.pointing import read_burn_pointing, read_camera, read_programme
 from gncd.codec.quality import STATUS_LABELS
 from gncd.codec.rules import resolve
 from gncd.codec.vehicle import read_wheels
 from gncd.errors import within
+from gncd.jit.kernel import kernel
 from gncd.model.pointing import Aim, BurnPointing, burn_aim
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
@@ -52,11 +55,14 @@ class PointingScorer:
 
     def columns(self, batch: Batch) -> Columns:
         replies = [commands.attitude for commands in batch.commands]
-        rows = [
-            self._errors(truth, self._aim(truth, commands))
-            for truth, commands in zip(batch.truths, batch.commands, strict=True)
-        ]
-        pointing, rate, elevation, miss_m, ready = np.array(rows).T
+        rows = np.array(
+            [
+                self._errors(truth, self._aim(truth, commands))
+                for truth, commands in zip(batch.truths, batch.commands, strict=True)
+            ]
+        )
+        pointing, rate, elevation, miss_m, ready = rows[:, :5].T
+        quaternions, rate_errors = rows[:, 5:9], np.degrees(rows[:, 9:])
         momenta = batch.of("motion")[:, WHEELS:]
         torques = np.array([reply.wheel_torque_n_m[:] or 0 * momenta[0] for reply in replies])
         # What the wheels would hold after a step of this torque, were there no stop to them.
@@ -79,6 +85,9 @@ class PointingScorer:
                 for r in replies
             ],
             "solver_restarts": [reply.restarts for reply in replies],
+            **by_axis("error_quaternion_{}", "wxyz", quaternions),
+            **by_axis("{}_error_deg", ("roll", "pitch", "yaw"), _euler_angles_deg(quaternions)),
+            **by_axis("rate_error_{}_deg_s", "xyz", rate_errors),
         }
 
     def metrics(self, flight: Columns) -> Metrics:
@@ -122,9 +131,11 @@ class PointingScorer:
         sky, motion = sky_between(truth.epoch_ns, truth.epoch_ns), truth.motion.tolist()
         t = sky.seconds(truth.epoch_ns)
         wanted = preview(aim.goal, sky, t, truth.state, _NOW)[0]
-        errors = tracking_errors(aim.goal, wanted, tuple(motion[:4]), tuple(motion[4:WHEELS]))
+        attitude, rate = tuple(motion[:4]), tuple(motion[4:WHEELS])
+        errors = tracking_errors(aim.goal, wanted, attitude, rate)
+        by_axes = _error_state(wanted, attitude, rate)
         if aim.target is None:
-            return *errors, np.nan, np.nan, 0.0
+            return *errors, np.nan, np.nan, 0.0, *by_axes
         range_m, elevation, _ = view_of(
             aim.target.place_itrf, aim.target.up_itrf, sky, t, truth.state
         )
@@ -134,7 +145,24 @@ class PointingScorer:
             elevation,
             geolocation_error(range_m, elevation, errors[0]) if elevation > 0 else np.nan,
             ready,
+            *by_axes,
         )
+
+
+@kernel
+def _error_state(wanted: Array, attitude: Quat, rate: Vec) -> tuple[float, ...]:
+    """The error quaternion, and the rate error in body axes (Elbeltagy, eqs. 37 and 36)."""
+    error = relative(attitude, take_quaternion(wanted, 0))
+    return error + sub(rate, inward(error, take(wanted, WANTED_RATE)))
+
+
+def _euler_angles_deg(quaternions: Array) -> Array:
+    """Rows of roll, pitch and yaw, for turns about z, then y, then x."""
+    w, x, y, z = quaternions.T
+    roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
+    pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
+    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    return np.column_stack(np.degrees([roll, pitch, yaw]))
 
 
 class AttitudeKnowledgeScorer:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gnc_client.formats.text import replacing
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.density import DensityScorer
 from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer
 from gnc_sim.scoring.mission import MissionScorer
@@ -67,7 +68,7 @@ def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> 
     notes += [
         note
         for one in scorers
-        if isinstance(one, FaultScorer | MissionScorer | ReentryScorer)
+        if isinstance(one, DensityScorer | FaultScorer | MissionScorer | ReentryScorer)
         for note in one.notes()
     ]
     if not scenario.assumes_pointing:

@@ -11,6 +11,7 @@ import numpy as np
 from gnc_client.formats.table import as_text
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.density import DensityScorer
 from gnc_sim.scoring.drag_free import DragFreeScorer
 from gnc_sim.scoring.faults import FaultScorer
 from gnc_sim.scoring.imaging import ImagingScorer, listed_targets
@@ -31,7 +32,11 @@ _WORD_COLUMNS = "_mode", "_status"
 
 
 def scorers_for(scenario: Scenario) -> list[Scorer]:
-    scorers: list[Scorer] = [OrbitScorer(scenario), ReentryScorer(scenario)]
+    scorers: list[Scorer] = [
+        OrbitScorer(scenario),
+        DensityScorer(scenario),
+        ReentryScorer(scenario),
+    ]
     if scenario.setup.drag_free:
         return [
             *scorers,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.error_model import ErrorModel
 from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.magnetism import Magnetometer, field_gcrf, igrf_series
 from gnc_sim.truth.random_streams import random_stream
@@ -88,6 +89,8 @@ class TrueAttitude:
             errors.wheel_coulomb_friction_n_m,
             errors.wheel_viscous_friction_n_m,
         )
+        idealised = errors.attitude_dynamics == "error_model"
+        self._error_model = ErrorModel(scenario, self.body, self.rotors) if idealised else None
         count = len(self.wheels.names)
         momenta = errors.initial_wheel_momentum_n_m_s or [0.0] * count
         if len(momenta) != count or (np.abs(momenta) > self.wheels.max_momentum_n_m_s).any():
@@ -153,8 +156,11 @@ class TrueAttitude:
         for k, timed in self._failures:
             if timed.lasts_at(edges_ns[0]):
                 motors[:, k] = -self.state[WHEELS + k] / _RUN_DOWN_S
-        loads = Loads(torques_body, motors, dipoles, self._field_t)
-        times = (edges_ns - self._start_ns) / SECOND
-        states = turn(self.body, self.rotors, loads, times, self.state, orbit)
+        if self._error_model:
+            states = self._error_model.turn(edges_ns, motors, self.state, orbit)
+        else:
+            loads = Loads(torques_body, motors, dipoles, self._field_t)
+            times = (edges_ns - self._start_ns) / SECOND
+            states = turn(self.body, self.rotors, loads, times, self.state, orbit)
         self.state = states[-1]
         return states[:, : self._size]

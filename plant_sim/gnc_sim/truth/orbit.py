@@ -1,4 +1,4 @@
-"""The true orbit: the full field, NRLMSISE-00, Sun, Moon and radiation pressure."""
+"""The true orbit: the full field, the air, Sun, Moon and radiation pressure."""
 
 from dataclasses import replace
 

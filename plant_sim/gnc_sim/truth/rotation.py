@@ -81,7 +81,7 @@ def _derivative(body: Body, axes: Array, y: Array, torque: Vec, wheel_torques: A
 
 
 @kernel
-def _wheel_torques(rotors: Rotors, y: Array, motors: Array, h: float) -> Array:
+def wheel_torques_given(rotors: Rotors, y: Array, motors: Array, h: float) -> Array:
     """What is left after friction, which can hold a wheel still, and within its momentum."""
     given = np.empty(len(motors))
     for k, most in enumerate(rotors.max_momentum):
@@ -97,7 +97,7 @@ def _step(
     body: Body, rotors: Rotors, loads: Loads, row: int, t: float, h: float, y: Array, position: Vec
 ) -> Array:
     """By the classical Runge-Kutta method."""
-    given = _wheel_torques(rotors, y, loads.motor_torques[row], h)
+    given = wheel_torques_given(rotors, y, loads.motor_torques[row], h)
     thrusters, dipole = take(loads.torques[row], 0), take(loads.dipoles[row], 0)
     slope, after = 0 * y, y.copy()
     for part, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
