@@ -162,7 +162,7 @@ def _euler_angles_deg(quaternions: Array) -> Array:
     roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
     pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
     yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
-    return np.column_stack(np.degrees([roll, pitch, yaw]))
+    return np.asarray(np.degrees([roll, pitch, yaw]).T)
 
 
 class AttitudeKnowledgeScorer:
