@@ -135,6 +135,12 @@ FLIGHTS = [
         None,
     ),
     (
+        "navigation_lost_steps",
+        "leo-life",
+        ["duration_s=9000", "step_s=120", 'faults=[{kind="gnss_bias", size=800, start_s=3000}]'],
+        None,
+    ),
+    (
         "outside_3_sigma_percent navigation_lost_s",
         "terrasar-x-c",
         ["duration_s=1000", 'faults=[{kind="gnss_bias", size=50}]'],

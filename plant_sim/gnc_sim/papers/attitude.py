@@ -22,7 +22,7 @@ PAPER = Paper(
     "Elbeltagy and others: tracking a ground target by C/GMRES",
     "UoSAT-12 slews 50 degrees to a ground target and holds it for 800 s, with exact sensors. The "
     "paper's law is flown on its own control model, eq. 43, and on a rigid body with wheels. Its "
-    "horizon grows at 0.08 per second, since at the printed 0.8 the solver loses track in a second.",
+    "horizon grows at 0.08 per second, since at the printed 0.8 the solver keeps breaking down.",
     {
         "model": Flight("The paper's law on eq. 43", "uosat-12-paper-error-model"),
         "full": Flight("The paper's law", "uosat-12-paper"),
@@ -95,7 +95,7 @@ PAPER = Paper(
         ),
         Plot(
             "Figs. 7 and 8: the wheels",
-            "They can give 0.2 N m and hold 6 N m s. Ours uses all the torque, and so arrives sooner.",
+            "They can give 0.2 N m and hold 6 N m s. Ours uses all the torque, and arrives sooner.",
             side_by_side(
                 _LAWS,
                 [

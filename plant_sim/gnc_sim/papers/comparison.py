@@ -27,7 +27,7 @@ class Row(NamedTuple):
 def side_by_side(
     groups: dict[str, list[str]], rows: Sequence[Row], unit: str, span_s: slice = slice(None)
 ) -> Callable[[Flights], Figure]:
-    """A column of panels for each group of flights, under its title. A span may count from the end."""
+    """A column of panels for each titled group of flights. A span may count from the end."""
 
     def draw(flights: Flights) -> Figure:
         figure = Figure(

@@ -38,9 +38,9 @@ def _over_h_infinity(key: str, name: str) -> Measure:
 
 PAPER = Paper(
     "Prieto and Ahmad: A Drag free control based on Model Predictive Techniques",
-    "GOCE cancels drag on six axes with four MPCs. As printed, they are flown on the paper's linear "
+    "GOCE cancels drag on six axes with four MPCs. As printed, they fly the paper's linear "
     "plant, which hands over its exact state. On the full vehicle they have no terminal equality. "
-    "Ours, and the rivals, fly the full vehicle. The paper's drag profiles are not public; ours are "
+    "Ours, and the rivals, fly the full vehicle. We lack the paper's drag profiles, and use "
     "NRLMSIS with ripples fitted to GOCE's data.",
     {
         "printed": Flight("The paper's, as printed", "goce-paper"),
@@ -71,7 +71,7 @@ PAPER = Paper(
             metric("printed", _ALONG),
             metric("ours", _ALONG),
             "That is 48 times below the noise of the paper's own sensor, which no loop can pass. "
-            "Here the state is exact, and the limit is the rate: at 10 Hz a loop can weaken drag at "
+            "Here the state is exact, and the rate is the limit: at 10 Hz this loop weakens drag at "
             "0.1 Hz only some twenty times.",
         ),
         Claim(
@@ -80,7 +80,7 @@ PAPER = Paper(
             _over_h_infinity("realistic", _ALONG),
             _over_h_infinity("ours", _ALONG),
             "The paper's MPC holds a speed at zero, which makes it a single integrator on the "
-            "residual. An H-infinity law can put its gain where the band is, and the paper gives no "
+            "residual. An H-infinity law can put its gain where the band is. The paper gives no "
             "weights for its own. An MPC wins again once the band is in its cost.",
             allowance=1,
         ),

@@ -16,7 +16,7 @@ _ERROR_A = {"The paper's law, 4.05 N": ["printed-a"], "Ours, 4.05 N": ["ours-a-s
 PAPER = Paper(
     "Ferreira: orbit control in low orbit by MPC and LQR",
     "A TerraSAR-X is brought from three injection errors to within 500 m of its reference ground "
-    "track. The paper's nine thrusters give 1.35 N on each axis; 4.05 N is all nine on one. Its law "
+    "track. The paper's thrusters give 1.35 N on each axis; 4.05 N is all nine on one. Its law "
     "is flown with its Table 5 as printed, and hands over to the LQR at 2 km. Ours takes the least "
     "delta-v that meets a deadline. Every flight has realistic sensors and thrusters.",
     {
@@ -56,7 +56,7 @@ PAPER = Paper(
             30985,
             metric("printed-a-8-km", _CONVERGED),
             None,
-            "From 8 km the LQR asks for far more thrust than there is, and a saturated LQR diverges.",
+            "It is sooner, but most of the time is spent before the hand-over.",
         ),
         Claim(
             "Delta-v for error a at 4.05 N (m/s)",

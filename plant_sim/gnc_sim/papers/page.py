@@ -43,7 +43,7 @@ def fly_all(
     seed: int | None,
     announce: Callable[[str], None],
 ) -> Flights:
-    """Each into a folder of its own, with its own report. All are read before the first is flown."""
+    """Each into a folder of its own, with its report. All are read before the first is flown."""
     scenarios = {
         key: load_scenario(flight.scenario, [*flight.changes, *assignments], seed)
         for key, flight in paper.flights.items()
