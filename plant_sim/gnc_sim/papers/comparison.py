@@ -61,6 +61,6 @@ def _fill(panel: Any, flights: list[Flown], row: Row, unit_s: float, span_s: sli
     if row.claimed is not None:
         limit(panel, row.claimed, f"paper: {row.claimed:g}")
     if panel.get_legend_handles_labels()[0]:
-        panel.legend(loc="upper right", fontsize="x-small", framealpha=0.85, ncols=len(row.parts))
+        panel.legend(fontsize="x-small", framealpha=0.85, ncols=len(row.parts))
     panel.grid(alpha=0.25)
     panel.margins(x=0)

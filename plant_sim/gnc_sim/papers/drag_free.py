@@ -55,14 +55,14 @@ PAPER = Paper(
             1,
             metric("printed", "worst_of_mask"),
             None,
-            allowance=1,
+            is_limit=True,
         ),
         Claim(
             "The same on the full vehicle",
             1,
             metric("realistic", "worst_of_mask"),
             metric("ours", "worst_of_mask"),
-            allowance=1,
+            is_limit=True,
         ),
         Claim("Infeasible steps, as printed", 0, metric("printed", "infeasible_steps"), None),
         Claim(
@@ -71,8 +71,8 @@ PAPER = Paper(
             metric("printed", _ALONG),
             metric("ours", _ALONG),
             "That is 48 times below the noise of the paper's own sensor, which no loop can pass. "
-            "Here the state is exact, and the rate is the limit: at 10 Hz this loop weakens drag at "
-            "0.1 Hz only some twenty times.",
+            "Here the state is exact, and the limit is the rate: a loop that acts ten times a "
+            "second weakens a disturbance at 0.1 Hz only by tens.",
         ),
         Claim(
             "That density over the H-infinity law's, on the full vehicle (Fig. 5a)",
@@ -82,7 +82,7 @@ PAPER = Paper(
             "The paper's MPC holds a speed at zero, which makes it a single integrator on the "
             "residual. An H-infinity law can put its gain where the band is. The paper gives no "
             "weights for its own. An MPC wins again once the band is in its cost.",
-            allowance=1,
+            is_limit=True,
         ),
         Claim(
             "Change of thrust from step to step over the H-infinity law's (Fig. 5b)",

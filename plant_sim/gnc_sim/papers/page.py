@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gnc_client.client import Client
 from gnc_sim.flight import FlightOptions, fly
-from gnc_sim.papers.paper import Claim, Flights, Flown, Measure, Paper
+from gnc_sim.papers.paper import NOT_REPRODUCED, Claim, Flights, Flown, Measure, Paper
 from gnc_sim.report.drawing import data_address
 from gnc_sim.report.page import render
 from gnc_sim.scenario.load import load_scenario
@@ -16,7 +16,6 @@ from gnc_sim.scoring.telemetry import Telemetry
 from gncd.errors import BadInput, suggest
 
 NAMES = "leo", "attitude", "geo", "drag-free"
-_VERDICTS = {True: "reproduced", False: "not reproduced", None: ""}
 
 
 class Finding(NamedTuple):
@@ -63,14 +62,14 @@ def finding(claim: Claim, flights: Flights) -> Finding:
             return ""
         return _number(value) if math.isfinite(value := measure(flights)) else "not reached"
 
-    reproduced = claim.is_reproduced(flights)
+    verdict = claim.verdict(flights)
     return Finding(
         claim.what,
         "" if claim.claimed is None else f"{claim.claimed:g}",
         shown(claim.method),
         shown(claim.ours),
-        _VERDICTS[reproduced],
-        (claim.why_not or "We know of no cause.") if reproduced is False else "",
+        verdict,
+        (claim.why_not or "We know of no cause.") if verdict == NOT_REPRODUCED else "",
     )
 
 

@@ -10,6 +10,9 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import Columns
 from gnc_sim.scoring.summary import Summary
 
+NOT_REPRODUCED = "not reproduced"
+_NEARLY = 1.15  # two simulations that do not share their inputs differ by so much
+
 
 @dataclass(frozen=True)
 class Flight:
@@ -42,23 +45,21 @@ def metric(key: str, name: str, scale: float = 1.0) -> Measure:
 
 @dataclass(frozen=True)
 class Claim:
-    """It is reproduced if the paper's method gives at most `claimed`, or 15 % more.
-
-    That much lies between two simulations that do not share their inputs. With no `claimed`, the
-    paper gives no figure and the row only compares.
-    """
+    """The paper says that its method gives at most `claimed`. With None, the row only compares."""
 
     what: str
     claimed: float | None
     method: Measure
     ours: Measure | None
     why_not: str = ""  # shown only if it is not reproduced
-    allowance: float = 1.15
+    is_limit: bool = False  # which cannot be nearly kept
 
-    def is_reproduced(self, flights: Flights) -> bool | None:
-        return (
-            None if self.claimed is None else self.method(flights) <= self.allowance * self.claimed
-        )
+    def verdict(self, flights: Flights) -> str:
+        if self.claimed is None:
+            return ""
+        if (value := self.method(flights)) <= self.claimed:
+            return "reproduced"
+        return "nearly" if value <= _NEARLY * self.claimed and not self.is_limit else NOT_REPRODUCED
 
 
 @dataclass(frozen=True)
