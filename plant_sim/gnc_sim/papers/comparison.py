@@ -33,7 +33,13 @@ def side_by_side(
         figure = Figure(
             (10, 0.9 + (2.8 if len(rows) == 1 else 1.6) * len(rows)), layout="constrained"
         )
-        grid = figure.subplots(len(rows), len(groups), sharex="col", sharey="row", squeeze=False)
+        grid = figure.subplots(
+            len(rows),
+            len(groups),
+            sharex="col" if (span_s.start or 0) < 0 else "all",
+            sharey="row",
+            squeeze=False,
+        )
         for panels, (title, keys) in zip(grid.T, groups.items(), strict=True):
             for panel, row in zip(panels, rows, strict=True):
                 _fill(panel, [flights[key] for key in keys], row, _UNITS_S[unit], span_s)

@@ -23,9 +23,9 @@ PAPER = Paper(
         "printed-a": Flight("Error a, 4.05 N", "terrasar-x-as-printed-a"),
         "printed-b": Flight("Error b, 4.05 N", "terrasar-x-as-printed-b"),
         "printed-c": Flight("Error c, 4.05 N", "terrasar-x-as-printed"),
-        "printed-a-weak": Flight("The paper's law, 1.35 N", "terrasar-x-ladder-a", _TABLE_5),
+        "printed-a-weak": Flight("Error a, 1.35 N", "terrasar-x-ladder-a", _TABLE_5),
         "printed-a-8-km": Flight(
-            "The paper's law, 4.05 N, LQR from 8 km",
+            "Error a, 4.05 N, LQR from 8 km",
             "terrasar-x-as-printed-a",
             ("orbit_control.ladder.lqr_1_below_m=8000",),
         ),
