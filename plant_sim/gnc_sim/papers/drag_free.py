@@ -1,8 +1,8 @@
 """Prieto and Ahmad: drag-free flight by MPC."""
 
+import math
 from collections.abc import Callable
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from gnc_sim.papers.comparison import COLOURS, Row, side_by_side
@@ -31,9 +31,8 @@ def _spectra(keys: list[str], rows: list[str]) -> Callable[[Flights], Figure]:
 
 
 def _over_h_infinity(key: str, name: str) -> Measure:
-    return lambda flights: float(
-        np.divide(*(metric(k, name)(flights) for k in (key, "h-infinity")))
-    )
+    own, rival = metric(key, name), metric("h-infinity", name)
+    return lambda flights: own(flights) / (rival(flights) or math.nan)
 
 
 PAPER = Paper(
