@@ -78,7 +78,7 @@ PAPER = Paper(
             1,
             _over_h_infinity("realistic", _ALONG),
             _over_h_infinity("ours", _ALONG),
-            "The paper's MPC holds a speed at zero, which makes it a single integrator on the "
+            "The paper's MPC holds a speed at zero, so it is nearly a plain integrator on the "
             "residual. An H-infinity law can put its gain where the band is. The paper gives no "
             "weights for its own. An MPC wins again once the band is in its cost.",
             is_limit=True,

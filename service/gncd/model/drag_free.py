@@ -45,16 +45,19 @@ class DragFreeMpcSettings:
 
     def observer_group(self, axes: list[int], channels: Channels) -> AxisGroup:
         """One of four decoupled MPCs, on some of the body's axes."""
-        lag = min(_THRUSTER_LAG_S / channels.period_s, 0.5)
-        problem = observer_problem(channels, self.change_weight, lag)
+        problem = observer_problem(channels, self.change_weight, self._lag)
         return AxisGroup(axes, channels, self._mpc(problem), no_observer=False)
 
     def paper_group(self, axes: list[int], channels: Channels, command_weight: float) -> AxisGroup:
         """The same as Prieto and Ahmad pose it."""
         assert self.paper
         weights = np.full(len(axes), command_weight)
-        problem = regulator_problem(channels, weights, self.paper.terminal_equality)
+        problem = regulator_problem(channels, weights, self.paper.terminal_equality, self._lag)
         return AxisGroup(axes, channels, self._mpc(problem), no_observer=True)
+
+    @property
+    def _lag(self) -> float:
+        return min(_THRUSTER_LAG_S / self.period_s, 0.5)
 
     def _mpc(self, problem: LinearProblem) -> LinearMpc:
         with within("mpc"):

@@ -69,9 +69,9 @@ def observer_problem(channels: Channels, change_weight: float, lag: float) -> Li
 
 
 def regulator_problem(
-    channels: Channels, command_weights: Array, terminal_equality: bool
+    channels: Channels, command_weights: Array, terminal_equality: bool, lag: float = 0.0
 ) -> LinearProblem:
-    """The state is the motion and the last command.
+    """The state is the motion and the last command, which lingers for the part `lag` of a period.
 
     No disturbance is foreseen, so neither is the residual, and it has no bound.
     """
@@ -79,11 +79,11 @@ def regulator_problem(
     motion, last, change = np.split(np.eye(2 * count + size), [size, size + count])
     a, b = held_input(channels.a, channels.b, channels.period_s)
     command, states = last + change, size + count
-    dynamics = np.vstack([a @ motion + b @ command, command])
+    dynamics = np.vstack([a @ motion + b @ (command - lag * change), command])
     cost = np.sqrt(np.append(channels.motion_weights, command_weights))[:, None] * np.vstack(
         [motion, command]
     )
-    ends = np.eye(size * terminal_equality, states)
+    ends = np.eye(states * terminal_equality, states)
     return LinearProblem(
         dynamics,
         cost,
