@@ -10,15 +10,12 @@ from gncd.astro.constants import GM_EARTH
 from gncd.astro.forces import NOMINAL_SCALES, Forces
 from gncd.astro.integrator import advance
 from gncd.astro.mean_elements import without_short_period
-from gncd.astro.sky import SUN, look_up
 from gncd.astro.vectors import Mat, Vec, cross, dot, norm, put, rotate, scaled, sub, take, unit
-from gncd.astro.windows import sunlight_margin
 from gncd.jit.kernel import kernel
 from gncd.thrust.mission.averaged import primer
+from gncd.thrust.mission.shadow import FIRST_ERROR, cut_by_shadow, grown
 
 _ARC = 2 * np.pi / 48  # of the orbit, for each direction
-_SHADOW_ARC = _ARC / 8
-_SHADOW_LOOKS = 8  # in a minimum on-time
 _FLOOR_MARGIN_M = 20e3
 
 
@@ -48,6 +45,7 @@ class Engine(NamedTuple):
     windows: Array  # when it may not fire, in the seconds of the sky
     in_eclipse: bool  # nor then
     min_on_s: float
+    open_loop: bool  # the timeline will be flown with errors, and not only on the model
 
 
 @kernel
@@ -144,28 +142,18 @@ def _direction(target: Target, x: Array, costate: Array, longitude: float) -> Ve
 
 
 @kernel
-def _cut_by_windows(windows: Array, t: float, stop: float) -> tuple[float, bool]:
-    closed = False
+def _cut(
+    forces: Forces, engine: Engine, time_error_s: float, t: float, stop: float, state: Array
+) -> tuple[float, bool]:
+    """The first edge of a window or the shadow, or else `stop`; and if thrust is off until then."""
+    closed, windows = False, engine.windows
     for k in range(len(windows)):
         closed |= windows[k, 0] <= t < windows[k, 1]
         for edge in windows[k]:
             stop = min(stop, edge) if edge > t else stop
-    return stop, closed
-
-
-@kernel
-def _can_burn(forces: Forces, engine: Engine, t: float, state: Array) -> bool:
-    """Whether a burn that is lit now meets no window and no shadow in the minimum on-time."""
-    end, y = t + engine.min_on_s, state.copy()
-    clear = _cut_by_windows(engine.windows, t, end)[0] == end
-    for k in range(_SHADOW_LOOKS if engine.in_eclipse else 0):
-        first, last = (
-            t + engine.min_on_s * k / _SHADOW_LOOKS,
-            t + engine.min_on_s * (k + 1) / _SHADOW_LOOKS,
-        )
-        advance(forces, NOMINAL_SCALES, (0.0, 0.0, 0.0), first, last, y)
-        clear &= sunlight_margin(take(y, 0), look_up(forces.sky, last, SUN)) > _SHADOW_ARC / 2
-    return clear
+    if closed or not engine.in_eclipse:
+        return stop, closed
+    return cut_by_shadow(forces, time_error_s, engine.thrust_n / engine.mass_kg, t, stop, state)
 
 
 @kernel
@@ -174,8 +162,9 @@ def steer(
 ) -> tuple[Array, bool]:
     """Rows of the time at which each direction ends and that direction; and whether it arrived."""
     target, of_date, costates = guidance
-    mass_kg, thrust_n, exhaust, windows, in_eclipse, min_on_s = engine
+    mass_kg, thrust_n, exhaust, _, in_eclipse, min_on_s, open_loop = engine
     rows, spent, y, arrived = [(t, 0.0, 0.0, 0.0)], 0.0, state.copy(), False
+    error = FIRST_ERROR
     while t < end and not arrived and math.isfinite(y[0]):
         x, longitude = equinoctial(target, of_date, y)
         miss = miss_over_tolerance(target, x)
@@ -184,24 +173,25 @@ def steer(
             break
         r = take(y, 0)
         rate = norm(cross(r, take(y, 3))) / dot(r, r)
-        light = sunlight_margin(r, look_up(forces.sky, t, SUN)) if in_eclipse else np.inf
-        arc = _SHADOW_ARC if light < 1.5 * _ARC else _ARC
         # Near the target, one direction must not carry the orbit right across the tolerances.
         nudge_s = (
             miss * target.tolerances[0] / target.a_m * norm(take(y, 3)) * mass_kg / thrust_n / 4
         )
-        stop, closed = _cut_by_windows(windows, t, min(t + min(arc / rate, nudge_s), end))
+        stop = min(t + min(_ARC / rate, nudge_s), end)
+        stop, closed = _cut(forces, engine, error.time_s, t, stop, y)
         costate = costates[0] + spent * costates[1] if len(costates) else _q_law(target, x)
         direction = _direction(target, x, costate, longitude + rate * (stop - t) / 2)
-        if closed or light < 1.5 * _SHADOW_ARC:
+        if closed:
             direction = (0.0, 0.0, 0.0)
         elif norm(direction) and not norm(rows[-1][1:]) and stop < t + min_on_s:
-            if _can_burn(forces, engine, t, y):
+            if _cut(forces, engine, error.time_s, t, t + min_on_s, y)[0] == t + min_on_s:
                 stop = t + min_on_s
             else:
                 direction = (0.0, 0.0, 0.0)
         used_kg = norm(direction) * thrust_n / exhaust * (stop - t)
         acceleration = thrust_n / (mass_kg - used_kg / 2)
+        if in_eclipse and open_loop:
+            error = grown(error, forces, norm(direction) * acceleration, t, stop - t, y)
         advance(forces, NOMINAL_SCALES, scaled(acceleration, direction), t, stop, y)
         mass_kg, spent, t = (
             mass_kg - used_kg,

@@ -119,7 +119,7 @@ class Transfer:
                 min(due_ns / SECOND / to_go_s, 0.5),
             )
             notes = (costate + soon / part * change) * (1 - soon)
-        directions, arrived = self._steer(craft, of_date, costates, span_ns)
+        directions, arrived = self._steer(craft, of_date, costates, span_ns, in_flight)
         last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
         if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
             due_ns = min(due_ns, last_ns) if in_flight else last_ns
@@ -138,7 +138,7 @@ class Transfer:
         )
 
     def _steer(
-        self, craft: Craft, of_date: Mat, costates: Array, span_ns: int
+        self, craft: Craft, of_date: Mat, costates: Array, span_ns: int, in_flight: bool
     ) -> tuple[Timeline, bool]:
         forces = craft.model.between(craft.epoch_ns, craft.epoch_ns + span_ns)
         now = forces.sky.seconds(craft.epoch_ns)
@@ -153,6 +153,7 @@ class Transfer:
             windows,
             craft.no_burn.in_eclipse,
             craft.min_on_ns / SECOND + _ON_TIME_GUARD_S * bool(craft.min_on_ns),
+            in_flight,
         )
         guidance, end = Guidance(aim, of_date, costates), now + span_ns / SECOND
         rows, arrived = steer(forces, guidance, engine, now, end, craft.state)
