@@ -19,7 +19,7 @@ from gncd.astro.station import (
 )
 from gncd.astro.time import DAY, SECOND
 from gncd.codec.values import write_state
-from gncd.thrust.mission.averaged import _rates
+from gncd.thrust.mission.averaged import SPENT, TURNED, Model, _rates
 from gncd.v1.common_pb2 import SOLVER_STATUS_INFEASIBLE, SOLVER_STATUS_OPTIMAL
 from gncd.v1.thrust_planning_pb2 import PlanMissionRequest
 from helpers import EPOCH, command, flight, flown, missed, record
@@ -59,12 +59,16 @@ def flown_elements(asked, plan):
     return elements_from_states(convert_states(edges, states, Frame.GCRF, Frame.TOD))
 
 
-def test_the_averaged_rates_are_hamiltons_equations():
-    y = np.array([-0.5, 0.4, -0.3, 0.1, 0.2, 0.3, -0.2, 0.1, 0.4, -0.3])
-    slopes = (
-        np.array([_rates(y + h)[1] ** 2 - _rates(y - h)[1] ** 2 for h in 1e-6 * np.eye(10)]) / 4e-6
-    )
-    assert _rates(y)[0] == pytest.approx(np.append(slopes[5:], -slopes[:5]), abs=1e-7)
+@pytest.mark.parametrize("model", [Model(), Model(3e6, 5.0, 2e-8, 1.0, 0.15, 2.5)])
+def test_the_averaged_rates_are_hamiltons_equations(model):
+    y = np.array([-0.5, 0.4, -0.3, 0.1, 0.2, 0.3, -0.2, 0.1, 0.4, -0.3, 0.2, 1e6, 0.1])
+    nudges = 1e-6 * np.eye(10, 13)
+    slopes = np.array([_rates(y + h, model)[1] - _rates(y - h, model)[1] for h in nudges]) / 2e-6
+    rates = _rates(y, model)[0]
+    for k in (1, 3, 6, 8):  # from the axes that turn with the node
+        rates[k : k + 2] += rates[TURNED] * np.array([-y[k + 1], y[k]])
+    assert rates[:10] == pytest.approx(np.append(slopes[5:], -slopes[:5]), abs=1e-7)
+    assert (rates[SPENT] < 0.99) == bool(model.shade)
 
 
 @pytest.mark.parametrize("axis", range(3))

@@ -15,9 +15,9 @@ from gncd.astro.sky import SUN, itrf_from_gcrf, look_up
 from gncd.astro.vectors import cross, dot, norm, take
 from gncd.astro.windows import sunlight_margin
 from gncd.jit.kernel import kernel
+from gncd.thrust.mission.averaged import SUN_RATE_RAD_S
 
 _GUARD_RAD = 1e-3
-_SUN_RATE_RAD_S = 2.1e-7
 _THRUST_ERROR, _DRAG_ERROR = 0.05, 0.5  # as parts of each
 
 
@@ -50,7 +50,7 @@ def _clearance(forces: Forces, time_error_s: float, t: float, state: Array) -> t
     r, v = take(state, 0), take(state, 3)
     to_limb_m = math.sqrt(max(dot(r, r) - EARTH_RADIUS**2, 1.0))
     swelling = EARTH_RADIUS * abs(dot(r, v)) / to_limb_m
-    rate = (norm(cross(r, v)) + swelling) / dot(r, r) + _SUN_RATE_RAD_S
+    rate = (norm(cross(r, v)) + swelling) / dot(r, r) + SUN_RATE_RAD_S
     margin = sunlight_margin(r, look_up(forces.sky, t, SUN))
     return margin - _GUARD_RAD - rate * time_error_s, rate
 

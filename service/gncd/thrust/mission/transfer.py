@@ -8,16 +8,27 @@ from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import elements_from_state, mean_motion
 from gncd.astro.frames import axes_of_date
+from gncd.astro.sky import SUN, look_up, sky_between
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
-from gncd.astro.vectors import Mat
+from gncd.astro.vectors import Mat, rotate
 from gncd.errors import BadInput
 from gncd.model.mission import PerigeeLoweringPhase, TransferPhase
 from gncd.model.quality import Quality
 from gncd.model.trend import Objective
 from gncd.solvers.status import Status
-from gncd.thrust.mission.averaged import Shooter, follow, path_length, straight_costate
+from gncd.thrust.mission.averaged import (
+    OBLIQUITY_RAD,
+    SPENT,
+    TIME,
+    Model,
+    fixed_costate,
+    follow,
+    path_length,
+    straight_costate,
+)
 from gncd.thrust.mission.operation import Craft, Progress, within_time
+from gncd.thrust.mission.shooting import Extremal, Shooter, turn_rate_rad_s
 from gncd.thrust.mission.steering import (
     Engine,
     Guidance,
@@ -32,6 +43,7 @@ _AIM = 0.8  # of the tolerances: the rest is for errors over the last command
 _Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just follow the vehicle
 _AVERAGING_ORBITS = 1.5  # with less than this to go, the average over an orbit means little
 _REPLAN_PART = 0.1  # of the time to go
+_REPLAN_TURN_RAD = 0.2  # by J2, or against the shadow
 _STALLED_ORBITS, _SWINGS = 10, 4
 _ON_TIME_GUARD_S = 1e-3  # against rounding
 _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
@@ -84,41 +96,39 @@ class Transfer:
             np.sqrt(GM_EARTH / self.target.a_m),
             2 * np.pi / mean_motion(self.target.a_m),
         )
-        wanted, shooter = target_elements(self.target, x), Shooter(x)
+        wanted, model = target_elements(self.target, x), self._model(craft, of_date, unit_m_s)
         to_go_m_s = unit_m_s * path_length(x, straight_costate(x, wanted))
-        costate, quality = None, Quality(solved=True)
+        found, quality = None, Quality(solved=True)
         if self.target.perigee_only:
             above_m = miss_over_tolerance(self.target, x) * self.target.tolerances[0]
             to_go_m_s = above_m / self.target.a_m * unit_m_s / 4
         elif to_go_m_s / craft.acceleration > _AVERAGING_ORBITS * period_s:
-            costate = shooter.solve(wanted, progress.notes if len(progress.notes) == 5 else None)
+            shooter = Shooter(x, wanted, model)
+            found = shooter.solve(progress.notes if len(progress.notes) == 5 else None)
             quality = Quality(solved=True, iterations=shooter.paths)
-            if costate is None:
+            if found is None:
                 quality = replace(
                     quality,
                     status=Status.UNFINISHED,
                     detail="no averaged optimum was found, so the Q-law steers",
                 )
-            else:
-                to_go_m_s = unit_m_s * path_length(x, costate)
 
         to_go_s = (
             -np.expm1(-to_go_m_s / craft.exhaust_speed_m_s)
             * craft.exhaust_speed_m_s
             / craft.acceleration
         )
-        due_ns = nanoseconds(max(_REPLAN_PART * to_go_s, period_s / 8))
+        due_s = _REPLAN_PART * to_go_s
+        if found:
+            to_go_m_s, to_go_s = unit_m_s * found.end[SPENT], found.end[TIME]
+            turn_s = _REPLAN_TURN_RAD / max(turn_rate_rad_s(x, model), 1e-30)
+            due_s = min(_REPLAN_PART * to_go_s, turn_s)
+        due_ns = nanoseconds(max(due_s, period_s / 8))
         in_flight = span_ns > 0  # the timeline is then one command, and the next step plans again
         span_ns, due_ns = (span_ns, min(due_ns, span_ns // 4)) if in_flight else (due_ns, due_ns)
         costates, notes = _NO_COSTATES, np.zeros(0)
-        if costate is not None:
-            part = min(span_ns / SECOND / to_go_s, 0.5)
-            change = follow(x, costate, part, 2)[5:] - costate
-            costates, soon = (
-                np.array([costate, change / (part * to_go_m_s)]),
-                min(due_ns / SECOND / to_go_s, 0.5),
-            )
-            notes = (costate + soon / part * change) * (1 - soon)
+        if found:
+            costates, notes = _costates_ahead(x, found, unit_m_s, span_ns, due_ns)
         directions, arrived = self._steer(craft, of_date, costates, span_ns, in_flight)
         last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
         if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
@@ -135,6 +145,24 @@ class Transfer:
         quality = quality.noting(self.caution) if self.caution else quality
         return Progress(
             progress.start_ns, due_ns, None, directions, quality, notes, to_go_m_s, trend
+        )
+
+    def _model(self, craft: Craft, of_date: Mat, unit_m_s: float) -> Model:
+        """Two bodies alone if the vehicle coasts, which spoils the timing, or if the target has a
+        perigee, which J2 would turn.
+        """
+        target = self.target
+        model = Model(unit_m_s / craft.acceleration, craft.exhaust_speed_m_s / unit_m_s)
+        if target.coast_below or target.e > target.tolerances[1]:
+            return model
+        sky = sky_between(craft.epoch_ns, craft.epoch_ns)
+        sun = rotate(of_date, look_up(sky, sky.seconds(craft.epoch_ns), SUN))
+        j2_rad_s = 1.5 * mean_motion(target.a_m) * J2 * (GRAVITY_RADIUS / target.a_m) ** 2
+        return model._replace(
+            j2_rad_s=j2_rad_s * (craft.model.gravity_degree >= 2),
+            shade=float(craft.no_burn.in_eclipse),
+            earth_radius=EARTH_RADIUS / target.a_m,
+            sun_longitude=float(np.arctan2(sun[1] / np.cos(OBLIQUITY_RAD), sun[0])),
         )
 
     def _steer(
@@ -173,3 +201,14 @@ class Transfer:
         allowed_s = max(_STALLED_ORBITS * period_s, float(outrun_s))
         burning_s = period_s * (_LEAST_BRAKING if self.target.perigee_only else 1.0)
         return Objective(to_go_m_s, 0.0, allowed_s, min(rated_m_s2 * burning_s, to_go_m_s / 10))
+
+
+def _costates_ahead(
+    x: Array, found: Extremal, unit_m_s: float, span_ns: int, due_ns: int
+) -> tuple[Array, Array]:
+    """The costate with its change for each m/s over the span, and a guess for the next plan."""
+    part, soon = (min(ns / SECOND / found.end[TIME], 0.5) for ns in (span_ns, due_ns))
+    ahead = follow(x, found.costate, found.model, part, 2)
+    change = fixed_costate(ahead) - found.costate
+    guess = (found.costate + soon / part * change) * (1 - soon)
+    return np.array([found.costate, change / (unit_m_s * ahead[SPENT])]), guess
