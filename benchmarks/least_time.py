@@ -7,7 +7,7 @@ linear in time between a few nodes, and SLSQP minimises the time over the values
 The pull of the Sun and the Moon is left out, and the target is met exactly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import erfa
 import numpy as np
@@ -28,7 +28,8 @@ from gncd.astro.time import DAY
 _CELLS, _STEPS = 96, 60  # of an orbit, and of the transfer
 _EDGES = np.linspace(0, 2 * np.pi, _CELLS + 1)
 _MIDDLES = _EDGES[:-1] + np.pi / _CELLS
-_NUDGE = 1e-6
+_NUDGE, _ARRIVED = 1e-6, 1e-4
+_ROUNDS, _GAIN = 10, 2e-4
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ class Problem:
 
 
 def least_time_s(problem: Problem, nodes: int = 7) -> float:
-    """A steady costate is found first, and is the guess for one that varies."""
+    """The first guess is the answer with two bodies alone. The edges of the shadow are corners
+    at which SLSQP can stop early, so it is started again until it gains nothing.
+    """
     a_m, e, i, node, perigee = problem.start
     start = np.array(
         [
@@ -58,9 +61,16 @@ def least_time_s(problem: Problem, nodes: int = 7) -> float:
     unit_s = _edelbaum_m_s(a_m, problem.target_a_m, e, i) * problem.mass_kg / problem.thrust_n
     costate = -start * [1, 1, 1, 8, 8]
     unknowns = np.append(0.9, costate / np.linalg.norm(costate))
-    unknowns = _minimise(problem, start, unit_s, unknowns, must_arrive=False)
-    unknowns = np.append(unknowns[0], np.tile(unknowns[1:], nodes))
-    return float(_minimise(problem, start, unit_s, unknowns, must_arrive=True)[0] * unit_s)
+    two_body = replace(problem, eclipses=False, oblate=False)
+    unknowns = _minimise(two_body, start, unit_s, unknowns)
+    unknowns, least = np.append(unknowns[0], np.tile(unknowns[1:], nodes)), np.inf
+    for _ in range(_ROUNDS):
+        unknowns = _minimise(problem, start, unit_s, unknowns)
+        if np.abs(_fly(problem, start, unit_s, unknowns[None])).max() < _ARRIVED:
+            if unknowns[0] > (1 - _GAIN) * least:
+                return float(min(unknowns[0], least) * unit_s)
+            least = unknowns[0]
+    raise ArithmeticError("no least time was found")
 
 
 def _edelbaum_m_s(a_m: float, target_a_m: float, e: float, i: float) -> float:
@@ -70,9 +80,7 @@ def _edelbaum_m_s(a_m: float, target_a_m: float, e: float, i: float) -> float:
     return float(np.sqrt(squared + (0.65 * e * last) ** 2))
 
 
-def _minimise(
-    problem: Problem, start: Array, unit_s: float, guess: Array, must_arrive: bool
-) -> Array:
+def _minimise(problem: Problem, start: Array, unit_s: float, guess: Array) -> Array:
     """The unknowns are the time and then the costates. Only their direction counts, so a small
     cost holds their length near one.
     """
@@ -99,10 +107,8 @@ def _minimise(
         method="SLSQP",
         bounds=[(0.5, 1.6)] + [(-2, 2)] * (len(guess) - 1),
         constraints={"type": "eq", "fun": miss, "jac": slopes},
-        options={"maxiter": 150 if must_arrive else 15, "ftol": 1e-6},
+        options={"maxiter": 40, "ftol": 1e-6},
     )
-    if must_arrive and not (found.success and np.abs(miss(found.x)).max() < 1e-5):
-        raise ArithmeticError(f"no least time was found: {found.message}")
     unknowns: Array = found.x
     return unknowns
 

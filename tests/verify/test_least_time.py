@@ -39,7 +39,7 @@ def test_a_transfer_is_within_a_hundredth_of_the_least_time(tmp_path, name):
     changes += [f"requirements.transfer_days={1.01 * least_s / 86400}"]
     summary, _ = flight(tmp_path, "geo-transfer", *changes, record=False)
     ratio = summary.metrics["transfer_days"] * 86400 / least_s
-    print(name, least_s / 86400, ratio, summary.metrics)
+    print(name, least_s / 86400, ratio, summary.metrics["wall_time_s"])
     record(f"{name}-least-time", least_days=least_s / 86400, over_least_time=ratio)
     assert not missed(summary)
     assert ratio > 0.99  # or the yardstick is no optimum
