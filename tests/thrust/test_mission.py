@@ -59,10 +59,10 @@ def flown_elements(asked, plan):
     return elements_from_states(convert_states(edges, states, Frame.GCRF, Frame.TOD))
 
 
-@pytest.mark.parametrize("model", [Model(), Model(3e6, 5.0, 2e-8, 1.0, 0.15, 2.5)])
+@pytest.mark.parametrize("model", [Model(), Model(3e6, 5.0, 2e-8, 1.0, 0.15, 2.5, 7e-7)])
 def test_the_averaged_rates_are_hamiltons_equations(model):
-    y = np.array([-0.5, 0.4, -0.3, 0.1, 0.2, 0.3, -0.2, 0.1, 0.4, -0.3, 0.2, 1e6, 0.1])
-    nudges = 1e-6 * np.eye(10, 13)
+    y = np.array([-0.5, 0.4, -0.3, 0.1, 0.2, 0.3, -0.2, 0.1, 0.4, -0.3, 0.2, 1e6, 0.1, 0, 0.02])
+    nudges = 1e-6 * np.eye(10, 15)
     slopes = np.array([_rates(y + h, model)[1] - _rates(y - h, model)[1] for h in nudges]) / 2e-6
     rates = _rates(y, model)[0]
     for k in (1, 3, 6, 8):  # from the axes that turn with the node

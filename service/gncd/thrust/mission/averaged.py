@@ -3,7 +3,9 @@
 The elements are (log p, ex, ey, hx, hy), equinoctial, in units of the target's semi-major axis
 and circular speed. The clock is the delta-v that steady thrust would give, and
 
-    H = mean over an orbit of (sunlit |B' costate|) + costate . (the drift from J2) / acceleration.
+    H = mean over an orbit of (sunlit |B' costate|) + costate . (the drift from J2) / acceleration,
+
+where the drift includes that of the longitude, if the transfer is to end near a station.
 
 With two bodies alone the least-time transfer is a shortest path in the metric H. A path runs over a
 unit interval, and the costate's size says how long that is on the clock: see `path_length`.
@@ -20,8 +22,9 @@ from gncd.jit.kernel import kernel
 
 SUN_RATE_RAD_S, OBLIQUITY_RAD = 1.991e-7, 0.4091
 # After the elements and their costates, which are in axes that turn with the node, a path has
-# the angle of those axes, the time in seconds, and the delta-v that was spent.
-TURNED, TIME, SPENT = 10, 11, 12
+# the angle of those axes, the time in seconds, the delta-v that was spent, how far east it has
+# drifted of a vehicle in the target orbit, and the costate of that.
+TURNED, TIME, SPENT, EAST, _BY_EAST = 10, 11, 12, 13, 14
 
 _CELL = 2 * np.pi / 48
 _ANGLES = (np.arange(48) + 0.5) * _CELL
@@ -37,9 +40,15 @@ class Model(NamedTuple):
     shade: float = 0.0  # the part of the thrust that is lost in the shadow
     earth_radius: float = 0.0
     sun_longitude: float = 0.0  # in the ecliptic, now
+    mean_motion_rad_s: float = 0.0  # of the target
+    east_price: float = 0.0  # the delta-v that is given for ending a radian further east
 
     def weakened(self, part: float) -> "Model":
-        return self._replace(j2_rad_s=part * self.j2_rad_s, shade=part * self.shade)
+        return self._replace(
+            j2_rad_s=part * self.j2_rad_s,
+            shade=part * self.shade,
+            east_price=part * self.east_price,
+        )
 
 
 @kernel
@@ -163,6 +172,12 @@ def _rates(y: Array, model: Model) -> tuple[Array, float]:
         by[6], by[7] = by[6] + by_e * y[1] + perigee * y[7], by[7] + by_e * y[2] - perigee * y[6]
         by[8], by[9] = by[8] + by_tilt * y[3], by[9] + by_tilt * y[4]
         hamiltonian, rates[TURNED] = hamiltonian + drift, node
+    roundness = 1 - y[1] ** 2 - y[2] ** 2
+    motion = unit_s * model.mean_motion_rad_s * (roundness * math.exp(-y[0])) ** 1.5
+    rates[EAST], by_log_a = motion - unit_s * model.mean_motion_rad_s, -1.5 * motion * y[_BY_EAST]
+    hamiltonian, by[5] = hamiltonian + y[_BY_EAST] * rates[EAST], by[5] + by_log_a
+    for i in (1, 2):
+        by[5 + i] += by_log_a * 2 * y[i] / roundness
     for i in range(5):
         rates[i], rates[5 + i] = by[i], -by[5 + i]
     rates[TIME], rates[SPENT] = unit_s, sunlit
@@ -172,14 +187,15 @@ def _rates(y: Array, model: Model) -> tuple[Array, float]:
 @kernel
 def path_length(x: Array, costate: Array) -> float:
     """The mean of |B' costate| at the start. With two bodies alone it is the whole delta-v."""
-    two_body = Model(1.0, np.inf, 0.0, 0.0, 0.0, 0.0)
-    return _thrust_term(np.concatenate((x, costate, np.zeros(3))), two_body)[0]
+    two_body = Model(1.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return _thrust_term(np.concatenate((x, costate, np.zeros(5))), two_body)[0]
 
 
 @kernel
 def follow(x: Array, costate: Array, model: Model, part: float, steps: int) -> Array:
     """A part of the way along, by RK4."""
-    y, h = np.concatenate((x, costate, np.zeros(3))), part * path_length(x, costate) / steps
+    y, length = np.concatenate((x, costate, np.zeros(5))), path_length(x, costate)
+    h, y[_BY_EAST] = part * length / steps, model.east_price * length
     for _ in range(steps):
         k1 = _rates(y, model)[0]
         k2 = _rates(y + h / 2 * k1, model)[0]

@@ -21,7 +21,7 @@ from gncd.model.quality import Quality
 from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
 from gncd.solvers.status import Status
 from gncd.thrust.mission.approach import is_inside
-from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
+from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Schedule, Search
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.programme import LONGEST_NS
 from gncd.thrust.mission.settings import CombinedForm, CombinedSettings
@@ -123,7 +123,9 @@ class CombinedApproach:
     def _programme(self, progress: Progress, craft: Craft) -> Progress:
         box = replace(self.box, half_widths=np.minimum(self.box.half_widths, _FREE))
         asked_ns = span_ns = max(progress.start_ns + self.duration_ns - craft.epoch_ns, SECOND)
-        while not (schedule := Search(craft, box, self.settings, span_ns).best()).feasible:
+        while not self._arrives(
+            craft, schedule := Search(craft, box, self.settings, span_ns).best()
+        ):
             span_ns = max(span_ns * 3 // 2, DAY)
             if span_ns > min(LONGEST_NS, 30 * max(asked_ns, DAY)):
                 detail = (
@@ -148,6 +150,14 @@ class CombinedApproach:
             notes=(schedule.middles_ns - progress.start_ns) / SECOND,
             quality=quality,
         )
+
+    def _arrives(self, craft: Craft, schedule: Schedule) -> bool:
+        """The search's model is linear, and a long drift can need more than its burns may give."""
+        if not schedule.feasible:
+            return False
+        burns = self._iterate(craft, schedule.middles_ns, schedule.end_ns)
+        plan = craft.burns(schedule.middles_ns, burns)
+        return is_inside(self.box, craft, plan, schedule.end_ns, 1.0)
 
     def _iterate(self, craft: Craft, middles_ns: IntArray, end_ns: int) -> Array:
         """A stage ends between one burn and the next, and the last at the phase's end."""

@@ -134,7 +134,7 @@ class Mission:
                 phase, planned = self.phases[done], True
                 if phase.reach_slot and reference:
                     reference = reference.advanced(craft.epoch_ns)
-                progress = self._plan(phase, progress, craft, span_ns, reference)
+                progress = self._plan(done, progress, craft, span_ns, reference)
         return MissionState(done, progress, reference), planned
 
     def _mid_burn(self, done: int, progress: Progress, craft: Craft) -> bool:
@@ -146,19 +146,22 @@ class Mission:
 
     def _plan(
         self,
-        phase: Phase,
+        index: int,
         progress: Progress,
         craft: Craft,
         span_ns: int,
         reference: Reference | None,
     ) -> Progress:
+        phase, following = self.phases[index], (*self.phases, Phase())[index + 1]
         a, ex, ey, i, _, _ = elements_from_state(craft.state)
         try:
             if phase.is_near_geo and not (
                 abs(a / GEO_RADIUS_M - 1) < 0.05 and np.hypot(ex, ey) < 0.05 and i < 0.3
             ):
                 raise BadInput("", "this orbit is too far from GEO for anything but a transfer")
-            return self._operation(phase, craft, reference).plan(progress, craft, span_ns)
+            return self._operation(phase, following, craft, reference).plan(
+                progress, craft, span_ns
+            )
         except (BadInput, np.linalg.LinAlgError) as error:
             status = (
                 Status.FAILED
@@ -171,9 +174,11 @@ class Mission:
                 quality=Quality(status, f"{error}, so thrust is off", True),
             )
 
-    def _operation(self, phase: Phase, craft: Craft, reference: Reference | None) -> Operation:
+    def _operation(
+        self, phase: Phase, following: Phase, craft: Craft, reference: Reference | None
+    ) -> Operation:
         if phase.transfer:
-            return Transfer.of(phase.transfer, craft)
+            return Transfer.of(phase.transfer, craft, following.acquire)
         if phase.reach_slot and reference:
             return SlotApproach(phase.reach_slot, reference)
         if phase.keep_slot:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.thrust.mission.averaged import (
+    EAST,
     SUN_RATE_RAD_S,
     Model,
     drift_rad_s,
@@ -21,6 +22,7 @@ _NUDGE = 1e-6
 _MOST_PATHS, _MOST_EXTRA_PATHS = 1500, 600
 _WIDE_TURN_RAD = 0.5  # of the plane; a path of circular orbits stops being the shortest near 0.6
 _DETOUR_E = 0.3
+_PRICE_NUDGE = 0.02  # of the most
 
 
 class _Goal(NamedTuple):
@@ -49,7 +51,7 @@ class Shooter:
         rough_s = model.unit_s * path_length(x, straight_costate(x, target))
         steps = math.ceil(turn_rate_rad_s(x, model) * rough_s / _STEP_RAD)
         self._full = _Goal(target, model, max(steps, _LEAST_STEPS))
-        if not 0 < steps <= _MOST_STEPS:  # over very many turns, their effects average out
+        if steps > _MOST_STEPS or model == self._plain.model:  # very many turns average out
             self._full = self._plain
 
     def solve(self, guess: Array | None) -> Extremal | None:
@@ -68,6 +70,25 @@ class Shooter:
             if found is not None:
                 return self._extremal(found, full)
         return self._extremal(plain, self._plain)
+
+    def phased(self, found: Extremal, east_rad: float, most_price: float) -> Extremal:
+        """One secant step on the price of longitude, towards a path that drifts by `east_rad`
+        and any whole turns. Each plan takes another. The price is held within `most_price`.
+        """
+
+        def priced(price: float, guess: Array) -> Extremal | None:
+            goal = self._full._replace(model=found.model._replace(east_price=price))
+            costate = self._newton(guess, goal, 1e-6)
+            return None if costate is None else self._extremal(costate, goal)
+
+        price, nudge = found.model.east_price, _PRICE_NUDGE * most_price
+        here, nudged = priced(price, found.costate), priced(price + nudge, found.costate)
+        if not (here and nudged and (gain_rad := nudged.end[EAST] - here.end[EAST]) > 0):
+            return found
+        short_rad = math.remainder(east_rad - here.end[EAST], 2 * math.pi)
+        wanted = min(max(price + nudge * short_rad / gain_rad, -most_price), most_price)
+        guess = here.costate + (wanted - price) / nudge * (nudged.costate - here.costate)
+        return priced(wanted, guess) or here
 
     def _extremal(self, costate: Array, goal: _Goal) -> Extremal:
         return Extremal(costate, goal.model, follow(self._x, costate, goal.model, 1.0, goal.steps))

@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gncd.arrays import Array
-from gncd.astro.constants import EARTH_RADIUS, GM_EARTH, GRAVITY_RADIUS, J2
+from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, GRAVITY_RADIUS, J2
 from gncd.astro.elements import elements_from_state, mean_motion
-from gncd.astro.frames import axes_of_date
+from gncd.astro.frames import axes_of_date, sidereal_angle
 from gncd.astro.sky import SUN, look_up, sky_between
+from gncd.astro.station import GEO_RADIUS_M
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.vectors import Mat, rotate
 from gncd.errors import BadInput
-from gncd.model.mission import PerigeeLoweringPhase, TransferPhase
+from gncd.model.mission import AcquisitionPhase, PerigeeLoweringPhase, TransferPhase
 from gncd.model.quality import Quality
 from gncd.model.trend import Objective
 from gncd.solvers.status import Status
@@ -44,6 +45,7 @@ _Q_LAW_COAST = 0.25  # always thrusting, it can stall: the apsides then just fol
 _AVERAGING_ORBITS = 1.5  # with less than this to go, the average over an orbit means little
 _REPLAN_PART = 0.1  # of the time to go
 _REPLAN_TURN_RAD = 0.2  # by J2, or against the shadow
+_PHASING_ORBITS = 100  # of the target; the drift over more cannot be foreseen to half a turn
 _STALLED_ORBITS, _SWINGS = 10, 4
 _ON_TIME_GUARD_S = 1e-3  # against rounding
 _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
@@ -58,9 +60,10 @@ class Transfer:
     target: Target
     max_duration_s: float | None = None
     caution: str = ""
+    station: AcquisitionPhase | None = None  # that follows, and near which it should end
 
     @classmethod
-    def of(cls, phase: TransferPhase, craft: Craft) -> "Transfer":
+    def of(cls, phase: TransferPhase, craft: Craft, station: AcquisitionPhase | None) -> "Transfer":
         a_tolerance_m, oblate = phase.a_tolerance_m, craft.model.gravity_degree >= 2
         if phase.mean_elements:
             least_burn_m = 2 * craft.least_delta_v_m_s / mean_motion(phase.a_m)
@@ -75,7 +78,9 @@ class Transfer:
             EARTH_RADIUS + phase.min_perigee_height_m,
             phase.mean_elements and oblate,
         )
-        return cls(target, phase.max_duration_s, phase.caution if oblate else "")
+        synchronous = abs(phase.a_m - GEO_RADIUS_M) < phase.a_tolerance_m and not phase.coast_below
+        caution = phase.caution if oblate else ""
+        return cls(target, phase.max_duration_s, caution, station if synchronous else None)
 
     @classmethod
     def lowering(cls, phase: PerigeeLoweringPhase) -> "Transfer":
@@ -103,8 +108,11 @@ class Transfer:
             above_m = miss_over_tolerance(self.target, x) * self.target.tolerances[0]
             to_go_m_s = above_m / self.target.a_m * unit_m_s / 4
         elif to_go_m_s / craft.acceleration > _AVERAGING_ORBITS * period_s:
-            shooter = Shooter(x, wanted, model)
-            found = shooter.solve(progress.notes if len(progress.notes) == 5 else None)
+            guess, price = progress.notes[:5], float(progress.notes[5:6].sum())
+            shooter = Shooter(x, wanted, model._replace(east_price=price))
+            found = shooter.solve(guess if len(guess) == 5 else None)
+            if found and self.station and found.end[TIME] < _PHASING_ORBITS * period_s:
+                found = shooter.phased(found, *_phasing(self.station, craft, of_date))
             quality = Quality(solved=True, iterations=shooter.paths)
             if found is None:
                 quality = replace(
@@ -152,7 +160,11 @@ class Transfer:
         perigee, which J2 would turn.
         """
         target = self.target
-        model = Model(unit_m_s / craft.acceleration, craft.exhaust_speed_m_s / unit_m_s)
+        model = Model(
+            unit_m_s / craft.acceleration,
+            craft.exhaust_speed_m_s / unit_m_s,
+            mean_motion_rad_s=mean_motion(target.a_m),
+        )
         if target.coast_below or target.e > target.tolerances[1]:
             return model
         sky = sky_between(craft.epoch_ns, craft.epoch_ns)
@@ -203,12 +215,26 @@ class Transfer:
         return Objective(to_go_m_s, 0.0, allowed_s, min(rated_m_s2 * burning_s, to_go_m_s / 10))
 
 
+def _phasing(station: AcquisitionPhase, craft: Craft, of_date: Mat) -> tuple[float, float]:
+    """How far east the station is of the mean longitude, and what the acquisition would pay for
+    each radian of that: 2 / (3 n T) of the speed, to start a drift and to stop it.
+    """
+    state = (craft.state.reshape(2, 3) @ np.transpose(of_date)).ravel()
+    _, _, _, _, node, latitude_argument = elements_from_state(state)
+    east_rad = station.longitude_rad + sidereal_angle(craft.epoch_ns) - node - latitude_argument
+    return float(east_rad), 2 / (3 * EARTH_RATE * station.duration_s)
+
+
 def _costates_ahead(
     x: Array, found: Extremal, unit_m_s: float, span_ns: int, due_ns: int
 ) -> tuple[Array, Array]:
-    """The costate with its change for each m/s over the span, and a guess for the next plan."""
+    """The costate with its change for each m/s over the span; and the notes for the next plan,
+    which are a guess of its costate, and the price of longitude.
+    """
     part, soon = (min(ns / SECOND / found.end[TIME], 0.5) for ns in (span_ns, due_ns))
     ahead = follow(x, found.costate, found.model, part, 2)
     change = fixed_costate(ahead) - found.costate
     guess = (found.costate + soon / part * change) * (1 - soon)
-    return np.array([found.costate, change / (unit_m_s * ahead[SPENT])]), guess
+    return np.array([found.costate, change / (unit_m_s * ahead[SPENT])]), np.append(
+        guess, found.model.east_price
+    )
