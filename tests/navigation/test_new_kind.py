@@ -20,7 +20,7 @@ from gncd.navigation.measurements.kind import (
     take_observation,
 )
 from gncd.navigation.messages import measurements as table
-from gncd.navigation.messages.stream import read_orbit_design
+from gncd.navigation.messages.stream import read_orbit_filters
 from gncd.navigation.orbit_filter import OrbitFilter
 from gncd.navigation.orbit_states import POSITION, Parameter
 from gncd.solvers.kalman import OUTLIER
@@ -73,7 +73,7 @@ def test_it_is_filtered_and_smoothed_beside_the_fixes(monkeypatch):
     heights = Batch("altimeter", np.array([at(t) for t in times]), radii.reshape(-1, 1, 1))
     batches = [*table.read_batches(fixes, settings.orbit), heights]
     monkeypatch.setattr(table, "KINDS", [*table.KINDS, table.Entry(Altimeter, bool, None)])
-    design = read_orbit_design(settings)
+    design = read_orbit_filters(settings)[0]
 
     orbit_filter = OrbitFilter(design, 500.0, Timeline(), keep_history=True)
     found = determine_orbit(orbit_filter, batches, Wanted(True, 0, range(0)))

@@ -106,10 +106,13 @@ class OrbitFilterDesign:
         """The areas are far less well known than a part in a thousand of the mass."""
         return self._model(float(f"{mass_kg:.4g}"))
 
-    def working_copy(self, x: Array, covariance: Array, channels: IntArray) -> Estimate:
-        """For the kernels to change."""
+    def check(self, x: Array, channels: IntArray) -> None:
         if len(x) != self.size or len(channels) != self.channel_count:
             raise BadInput("", "the checkpoint was not made for this filter")
+
+    def working_copy(self, x: Array, covariance: Array, channels: IntArray) -> Estimate:
+        """For the kernels to change."""
+        self.check(x, channels)
         if not self.channel_count:
             return Estimate(x.copy(), covariance.copy(), self.sigmas, channels)
         estimate = Estimate(x.copy(), covariance.copy(), self.sigmas.copy(), channels.copy())

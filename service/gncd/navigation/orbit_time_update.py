@@ -25,7 +25,7 @@ from gncd.navigation.orbit_states import (
 from gncd.solvers.kalman import product, transform_covariance
 
 _DRAG_CORRELATION_S = 1000.0  # the day-night swing of density, seen from a low orbit
-_MISALIGNMENT_S = 1000.0  # a steady error is like noise that lasts as long as the filter remembers
+STEADY_ERROR_S = 1000.0  # a steady error is like noise that lasts as long as the filter remembers
 
 
 class ProcessNoise(NamedTuple):
@@ -80,7 +80,7 @@ def _add_orbit_noise(
         density = unmodelled + (noise.thrust * thrust_rtn[k]) ** 2
         _add_white_acceleration(estimate.covariance, scaled(np.sqrt(density), axes[k]), h)
     if noise.thrust_direction_rad and dot(thrust_rtn, thrust_rtn):
-        root_time = noise.thrust_direction_rad * np.sqrt(_MISALIGNMENT_S)
+        root_time = noise.thrust_direction_rad * np.sqrt(STEADY_ERROR_S)
         for sideways in sideways_of(thrust_rtn):
             root_density = scaled(root_time, rotate_back(axes, sideways))
             _add_white_acceleration(estimate.covariance, root_density, h)

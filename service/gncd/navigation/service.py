@@ -17,6 +17,7 @@ from gncd.model.segments import Segment, Segments, clipped, timeline_of
 from gncd.model.steps import LONGEST_STEP_S, NavigationStep, check_step_epoch
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, Sample
 from gncd.navigation.attitude_kernels import COARSE_SUN, GYRO, SUN
+from gncd.navigation.cascade import ThrustFilter
 from gncd.navigation.clock_check import check_clock
 from gncd.navigation.coarse import CoarseTrack, follow
 from gncd.navigation.drag_free import (
@@ -67,6 +68,7 @@ class State:
     torque: Segments = ()  # that was commanded by the epoch, and acts after it
     coarse: CoarseTrack | None = None  # while the attitude is not trusted
     step_ns: int | None = None  # the length of the last step
+    cascade: FilterState | None = None  # of the second filter, if there are two
 
 
 class Navigation:
@@ -79,7 +81,9 @@ class Navigation:
         reader: Reader,
         command_delay_s: float = 0.0,
         max_step_s: float = LONGEST_STEP_S,
+        thrust_filter: ThrustFilter | None = None,
     ) -> None:
+        self._thrust_filter = thrust_filter
         self._delay_ns, self._longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
@@ -124,12 +128,20 @@ class Navigation:
         else:
             thrust = step.thrust
 
-        orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, thrust, epoch_ns)
+        second, cascade, acting = self._thrust_filter, state.cascade, thrust
+        if second and cascade:
+            acting = second.corrected(cascade, thrust)
+        orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, acting, epoch_ns)
         estimate = None
         if orbit.track:
             x, covariance = orbit.track.x, orbit.track.covariance
             estimate = self._design.published(epoch_ns, x, covariance, mass_kg)
         status = self._status(orbit, estimate, epoch_ns)
+        if second:
+            measured_now = status in TRUSTED and any(run.report.used for run in runs)
+            first = orbit.track if measured_now else None
+            cascade = second.step(cascade or FilterState(), first, mass_kg, thrust, epoch_ns)
+            estimate = second.published(cascade, estimate) if estimate else None
         torque, coarse = self._acting_torque(state, step), None
         if isinstance(self._attitude, AttitudeFilter):
             trusted = estimate.state if estimate and status in TRUSTED else None
@@ -152,6 +164,7 @@ class Navigation:
             later,
             coarse,
             step_ns,
+            cascade,
         )
         return after, NavigationState(
             epoch_ns,

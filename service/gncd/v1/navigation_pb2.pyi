@@ -155,7 +155,7 @@ class OceanTide(_message.Message):
     def __init__(self, doodson: _Optional[int] = ..., c_plus: _Optional[_Iterable[float]] = ..., s_plus: _Optional[_Iterable[float]] = ..., c_minus: _Optional[_Iterable[float]] = ..., s_minus: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class OrbitFilterSettings(_message.Message):
-    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging", "lost_beyond_m", "max_latency_s", "thrust_direction_error_rad")
+    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging", "lost_beyond_m", "max_latency_s", "thrust_direction_error_rad", "cascade")
     FORCES_FIELD_NUMBER: _ClassVar[int]
     POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
@@ -177,6 +177,7 @@ class OrbitFilterSettings(_message.Message):
     LOST_BEYOND_M_FIELD_NUMBER: _ClassVar[int]
     MAX_LATENCY_S_FIELD_NUMBER: _ClassVar[int]
     THRUST_DIRECTION_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
+    CASCADE_FIELD_NUMBER: _ClassVar[int]
     forces: ForceSettings
     position_sigma_m: float
     velocity_sigma_m_s: float
@@ -198,7 +199,8 @@ class OrbitFilterSettings(_message.Message):
     lost_beyond_m: float
     max_latency_s: float
     thrust_direction_error_rad: float
-    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ..., lost_beyond_m: _Optional[float] = ..., max_latency_s: _Optional[float] = ..., thrust_direction_error_rad: _Optional[float] = ...) -> None: ...
+    cascade: bool
+    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ..., lost_beyond_m: _Optional[float] = ..., max_latency_s: _Optional[float] = ..., thrust_direction_error_rad: _Optional[float] = ..., cascade: _Optional[bool] = ...) -> None: ...
 
 class ScaleSettings(_message.Message):
     __slots__ = ("sigma", "daily_walk")

@@ -19,7 +19,7 @@ from gncd.errors import BadInput, within
 from gncd.model.vehicle import Body
 from gncd.navigation import determination
 from gncd.navigation.messages.measurements import count_repeats, read_batches
-from gncd.navigation.messages.stream import read_orbit_design
+from gncd.navigation.messages.stream import read_orbit_filters
 from gncd.navigation.orbit_filter import OrbitFilter
 from gncd.v1 import navigation_pb2 as pb
 
@@ -36,7 +36,9 @@ def determine_orbit(
     given = {f: getattr(request, f) for f in _OPTIONS if request.HasField(f)}
     options = resolve(pb.DetermineOrbitRequest(settings=request.settings, **given))
     with within("settings"):
-        design = read_orbit_design(options.settings)
+        design, second = read_orbit_filters(options.settings)
+        if second:
+            raise BadInput("orbit.cascade", "is for streams only: it works step by step")
     if options.HasField("first_orbit"):
         with within("first_orbit"):
             guess = Reference(*read_state(options.first_orbit), _GUESS_DEGREE)

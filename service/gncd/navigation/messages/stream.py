@@ -18,6 +18,7 @@ from gncd.model.estimates import unit_quaternion
 from gncd.model.vehicle import Body
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeFilterSettings, Sample
 from gncd.navigation.attitude_kernels import COARSE_SUN, EARTH, GYRO, STAR, SUN
+from gncd.navigation.cascade import ThrustFilter, without_thrust_states
 from gncd.navigation.disturbance import DragFreeFilterSettings
 from gncd.navigation.drag_free import AccelerometerSample, DragFreeFilter
 from gncd.navigation.messages.measurements import count_repeats, kinds_for, read_batches
@@ -41,16 +42,20 @@ def open_service(settings: pb.NavigationSettings) -> Navigation:
         settings.orbit.forces.drag = settings.orbit.forces.radiation = False
         settings.orbit.thrust_direction_error_rad = 0.0  # the force is measured
     inertia = read_inertia(vehicle) if vehicle.HasField("inertia_kg_m2") else None
+    design, thrust_filter = read_orbit_filters(settings)
     return Navigation(
-        read_orbit_design(settings),
+        design,
         drag_free or AttitudeFilter(attitude, star_axis, inertia),
         _Reader(settings),
         vehicle.command_delay_s,
         settings.max_step_s,
+        thrust_filter,
     )
 
 
-def read_orbit_design(settings: pb.NavigationSettings) -> OrbitFilterDesign:
+def read_orbit_filters(
+    settings: pb.NavigationSettings,
+) -> tuple[OrbitFilterDesign, ThrustFilter | None]:
     orbit, known, start = settings.orbit, settings.HasField("vehicle"), Start()
     own = read_record(OrbitFilterSettings, orbit)
     if not orbit.HasField("radiation_scale_sigma"):
@@ -64,7 +69,9 @@ def read_orbit_design(settings: pb.NavigationSettings) -> OrbitFilterDesign:
             with within("orbit.ranging.first_orbit"):
                 given = Reference(*read_state(ranging.first_orbit), 8)
         start = Start(given, ranging.first_orbit_sigma_m, ranging.trusted_below_m)
-    return OrbitFilterDesign(own, body, field, kinds_for(orbit), start)
+    first = without_thrust_states(own) if orbit.cascade else own
+    second = ThrustFilter(own, body, field) if orbit.cascade else None
+    return OrbitFilterDesign(first, body, field, kinds_for(orbit), start), second
 
 
 _ATTITUDE_SENSORS: list[tuple[str, float, Callable[[Any], tuple[float, ...]]]] = [
