@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from gnc_client import BadInput
+from gnc_client import BadInput, Ephemeris
 from gnc_sim.scoring.navigation import THRUST_PARTS
+from gncd.astro.frames import Frame
 from gncd.v1.navigation_pb2 import NavigationSettings
-from helpers import coast, flight, measurements
+from helpers import at, coast, flight
 
 CASCADE = "navigation.orbit.cascade=true"
 
@@ -39,8 +40,7 @@ def test_taking_the_first_filters_errors_as_white_makes_the_second_too_sure(tmp_
 def test_it_needs_the_angles_and_a_stream(tmp_path, client):
     with pytest.raises(BadInput, match="cascade: needs thrust_angle_sigma_rad"):
         flight(tmp_path, "geo-navigation", CASCADE)
+    fixes = Ephemeris(np.array([at(0), at(60)]), coast([0, 60]), Frame.GCRF)
     orbit = {"cascade": True, "thrust_angle_sigma_rad": 0.02}
     with pytest.raises(BadInput, match="cascade: is for streams only"):
-        client.determine_orbit(
-            measurements([0, 60], coast([0, 60])).gnss_fixes, NavigationSettings(orbit=orbit)
-        )
+        client.determine_orbit(fixes, NavigationSettings(orbit=orbit))

@@ -157,6 +157,12 @@ FLIGHTS = [
         None,
     ),
     (
+        "position_error_rms_m thrust_size_known_s thrust_direction_known_s navigation_lost_steps",
+        "geo-integrated",
+        ["duration_s=345600", 'faults=[{kind="gnss_outage", start_s=23000, end_s=150000}]'],
+        None,
+    ),
+    (
         "max_longitude_error_deg max_latitude_error_deg unfinished_phases",
         "geo-keeping",
         ["duration_s=86400", "orbit.longitude_deg=60.1", "orbit.ix_deg=0.1"],

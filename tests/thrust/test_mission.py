@@ -204,6 +204,16 @@ def test_the_papers_four_tasks(client):
     assert plans[1].delta_v_m_s < plans[2].delta_v_m_s
 
 
+def test_the_papers_method_does_not_promise_a_drift_that_its_burns_cannot_stop(client):
+    start = state_at_station(
+        EPOCH, EAST + np.radians(90), np.array([0, 1e-8, 6e-4, -5e-4, 0, 6e-4])
+    )
+    asked = request(start, {"acquire": {"longitude_rad": EAST, "duration_s": 5184000}}, combined={})
+    plan = client.plan_mission(asked)
+    end = station_elements(plan.arrival_tai_ns, flown(asked, plan, NATURAL)[1][-1], EAST)
+    assert (np.abs(end) < [1.75e-4, 4.04e-10, 5e-5, 5e-5, 1.75e-4, 1.75e-4]).all()
+
+
 def test_only_a_transfer_starts_far_from_geo(client):
     asked = transfer((7000e3, 0, 0, 0, 0, 0))
     asked.mission.phases[0].dispose.SetInParent()

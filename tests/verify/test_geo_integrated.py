@@ -14,15 +14,16 @@ def test_other_seeds(tmp_path, seed):
     assert not missed(summary)
 
 
-def test_without_the_thrust_estimate_it_misses(tmp_path):
-    summary, _ = flight(tmp_path, case("geo-integrated-no-estimate"), record=False)
-    record("geo-integrated-no-estimate", **summary.metrics)
-    assert {"position_error_rms_m"} <= {one.name for one in missed(summary)}
+def test_a_filter_that_is_not_told_of_the_errors_of_thrust_loses_the_orbit(tmp_path):
+    changes = "navigation.orbit={thrust_noise=0.122, thrust_direction_error_deg=0}"
+    summary, _ = flight(tmp_path, "geo-integrated-no-estimate", changes, record=False)
+    record("geo-integrated-unaware", **summary.metrics)
+    assert summary.metrics["navigation_lost_steps"] > 0
 
 
-def test_the_papers_filters_and_its_method_from_end_to_end(tmp_path):
-    changes = "navigation.orbit.cascade=true", 'thrust_planning.mission.combined.form="stochastic"'
-    summary, columns = flight(tmp_path, "geo-integrated", *changes[1:], record=False)
+def test_the_papers_method_takes_over_from_the_transfer(tmp_path):
+    changes = 'thrust_planning.mission.combined.form="stochastic"'
+    summary, columns = flight(tmp_path, "geo-integrated", changes, record=False)
     record("geo-integrated-stochastic", **summary.metrics)
     assert not missed(summary)
     assert "infeasible" not in columns["thrust_status"]
