@@ -166,7 +166,6 @@ class CombinedApproach:
         nodes_ns = np.concatenate(
             [[craft.epoch_ns], middles_ns[:-1] + np.diff(middles_ns) // 2, [end_ns]]
         )
-        closed_ns = craft.closed(Timeline(), end_ns)
         for _ in range(12):
             plan = craft.burns(middles_ns, burns)
             flown = (
@@ -205,7 +204,7 @@ class CombinedApproach:
                     craft,
                     middles_ns,
                     _synthesise(self.settings, stages, np.eye(6), xs[0]),
-                    closed_ns,
+                    craft.closed(plan, end_ns),
                 ),
             )
             if np.abs(burns - before).max() < 3e-4:

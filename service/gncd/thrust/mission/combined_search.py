@@ -52,6 +52,7 @@ class Search:
         self._ascension = sky_places(epochs_ns[:1], states[:1])[2][0] - self._natural[0, 0]
         self._natural -= box.centre
         self._closed_s = (craft.closed(Timeline(), int(epochs_ns[-1])) - craft.epoch_ns) / SECOND
+        self._is_eclipse = np.arange(len(self._closed_s)) >= len(craft.no_burn.windows_ns)
 
     def best(self) -> Schedule:
         counts = range(self._settings.max_corrections, 1, -2)
@@ -124,7 +125,7 @@ class Search:
                 np.linalg.norm(burns, axis=2) / self._craft.acceleration,
             )
         delta_v = lengths.sum(axis=1) * self._craft.acceleration
-        broken = self._breach(times, lengths, end) + np.maximum(
+        broken = self._breach(times, lengths, end, lead) + np.maximum(
             INPUT_WEIGHT * np.abs(pull[:, :, 0]) - 0.2, 0
         ).sum(axis=1)
         broken += np.maximum(delta_v / (_USABLE * own.max_delta_v_m_s) - 1, 0) * 10
@@ -134,14 +135,18 @@ class Search:
         aim = {1: 0 * end, 2: delta_v, 3: end / 86400, 4: delta_v}[own.task]
         return aim + _PENALTY_M_S * broken, delta_v, end, broken
 
-    def _breach(self, times: Array, lengths: Array, end: Array) -> Array:
-        """In hours: burns too long, too close together, or in a window. Each has room to grow."""
+    def _breach(self, times: Array, lengths: Array, end: Array, lead: Array) -> Array:
+        """In hours: burns too long, too close together, or in a window. Each has room to grow.
+
+        A vehicle that leads the coasting one meets each eclipse so much sooner.
+        """
         starts, stops = times - 0.55 * lengths - 600, times + 0.55 * lengths + 600
         seconds = np.maximum(1.1 * lengths - self._settings.max_burn_s, 0).sum(axis=1)
         seconds += np.maximum(stops[:, :-1] + _LEAST_COAST_S - starts[:, 1:], 0).sum(axis=1)
         seconds += np.maximum(-starts[:, 0], 0) + np.maximum(stops[:, -1] - end, 0)
-        overlaps = np.minimum(stops[:, :, None], self._closed_s[:, 1]) - np.maximum(
-            starts[:, :, None], self._closed_s[:, 0]
+        sooner = lead[:, :, None] / EARTH_RATE * self._is_eclipse
+        overlaps = np.minimum(stops[:, :, None], self._closed_s[:, 1] - sooner) - np.maximum(
+            starts[:, :, None], self._closed_s[:, 0] - sooner
         )
         hours: Array = (seconds + np.maximum(overlaps, 0).sum(axis=(1, 2))) / 3600
         return hours
