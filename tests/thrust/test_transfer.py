@@ -43,7 +43,7 @@ def test_a_wide_turn_of_the_plane_goes_by_way_of_an_eccentric_orbit(client):
     ("a_m", "e", "to_m"), [(7e6, 0, 7.1e6), (24.5e6, 0.72, 42e6), (38e6, 0, 42e6)]
 )
 def test_thrust_stops_just_short_of_the_shadow_and_starts_just_after(client, a_m, e, to_m):
-    goal = {"transfer": {"a_m": to_m, "i_rad": 0.05}}
+    goal = {"transfer": {"a_m": to_m, "i_rad": 0.05, "mean_elements": a_m < 1e7}}
     asked = request((a_m, e, 0.05, 0, 0), 1.0 + 4 * e, goal, no_burn={"in_eclipse": True})
     plan = client.plan_mission(asked)
     edges_ns, states = flown(asked, plan, NATURAL)

@@ -17,7 +17,6 @@ from gncd.model.segments import Segment, Segments, clipped, timeline_of
 from gncd.model.steps import LONGEST_STEP_S, NavigationStep, check_step_epoch
 from gncd.navigation.attitude_filter import AttitudeFilter, AttitudeTrack, Sample
 from gncd.navigation.attitude_kernels import COARSE_SUN, GYRO, SUN
-from gncd.navigation.cascade import ThrustFilter
 from gncd.navigation.clock_check import check_clock
 from gncd.navigation.coarse import CoarseTrack, follow
 from gncd.navigation.drag_free import (
@@ -29,7 +28,7 @@ from gncd.navigation.drag_free import (
 from gncd.navigation.late_fixes import Rollback
 from gncd.navigation.measurements.kind import Batch, in_time_order
 from gncd.navigation.orbit_design import OrbitFilterDesign
-from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, report_of
+from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track, report_of
 
 _LABELS = {status: status.name.lower() for status in NavigationStatus}
 
@@ -54,6 +53,18 @@ class Reader(Protocol):
     def is_large(self, message: Any) -> bool: ...
 
     def read(self, message: Any, epoch_ns: int) -> Measurements: ...
+
+
+class SecondFilter(Protocol):
+    """Estimates the thrust from what the orbit filter gives, as in cascade.py."""
+
+    def corrected(self, state: FilterState, thrust: Segments) -> Segments: ...
+
+    def step(
+        self, state: FilterState, first: Track | None, mass_kg: float, thrust: Segments, now_ns: int
+    ) -> FilterState: ...
+
+    def published(self, state: FilterState, first: OrbitEstimate) -> OrbitEstimate: ...
 
 
 @dataclass(frozen=True)
@@ -81,9 +92,9 @@ class Navigation:
         reader: Reader,
         command_delay_s: float = 0.0,
         max_step_s: float = LONGEST_STEP_S,
-        thrust_filter: ThrustFilter | None = None,
+        second: SecondFilter | None = None,
     ) -> None:
-        self._thrust_filter = thrust_filter
+        self._second = second
         self._delay_ns, self._longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
@@ -128,7 +139,7 @@ class Navigation:
         else:
             thrust = step.thrust
 
-        second, cascade, acting = self._thrust_filter, state.cascade, thrust
+        second, cascade, acting = self._second, state.cascade, thrust
         if second and cascade:
             acting = second.corrected(cascade, thrust)
         orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, acting, epoch_ns)

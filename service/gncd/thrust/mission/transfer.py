@@ -52,7 +52,7 @@ _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
 _FINEST_A_M = 300.0
 _PERIGEE_TOLERANCE_M = 5e3
 _LEAST_BRAKING = 0.1  # of an orbit, in ten; an eclipse at the apogee leaves only short arcs
-_NO_COSTATES = np.zeros((0, 5))
+_FOR_Q_LAW: tuple[Array, Array] = np.zeros((0, 5)), np.zeros(0)  # no costates, and no notes
 
 
 @dataclass(frozen=True)
@@ -134,9 +134,9 @@ class Transfer:
         due_ns = nanoseconds(max(due_s, period_s / 8))
         in_flight = span_ns > 0  # the timeline is then one command, and the next step plans again
         span_ns, due_ns = (span_ns, min(due_ns, span_ns // 4)) if in_flight else (due_ns, due_ns)
-        costates, notes = _NO_COSTATES, np.zeros(0)
-        if found:
-            costates, notes = _costates_ahead(x, found, unit_m_s, span_ns, due_ns)
+        costates, notes = (
+            _costates_ahead(x, found, unit_m_s, span_ns, due_ns) if found else _FOR_Q_LAW
+        )
         directions, arrived = self._steer(craft, of_date, costates, span_ns, in_flight)
         last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
         if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
@@ -156,8 +156,8 @@ class Transfer:
         )
 
     def _model(self, craft: Craft, of_date: Mat, unit_m_s: float) -> Model:
-        """Two bodies alone if the vehicle coasts, which spoils the timing, or if the target has a
-        perigee, which J2 would turn.
+        """Two bodies alone if the vehicle coasts, which spoils the timing; if the target has a
+        perigee, which J2 would turn; or if it is low and osculating, so that J2's swings rule.
         """
         target = self.target
         model = Model(
@@ -165,7 +165,7 @@ class Transfer:
             craft.exhaust_speed_m_s / unit_m_s,
             mean_motion_rad_s=mean_motion(target.a_m),
         )
-        if target.coast_below or target.e > target.tolerances[1]:
+        if target.coast_below or target.e > target.tolerances[1] or self.caution:
             return model
         sky = sky_between(craft.epoch_ns, craft.epoch_ns)
         sun = rotate(of_date, look_up(sky, sky.seconds(craft.epoch_ns), SUN))
