@@ -152,10 +152,14 @@ class CombinedApproach:
         )
 
     def _arrives(self, craft: Craft, schedule: Schedule) -> bool:
-        """The search's model is linear, and a long drift can need more than its burns may give."""
+        """The search's model is linear, and a long drift can need more than its burns may give.
+
+        Like the search it leaves errors out: a form that hedges falls short, and mends that later.
+        """
         if not schedule.feasible:
             return False
-        burns = self._iterate(craft, schedule.middles_ns, schedule.end_ns)
+        exact = replace(self, settings=replace(self.settings, form=CombinedForm.DETERMINISTIC))
+        burns = exact._iterate(craft, schedule.middles_ns, schedule.end_ns)
         plan = craft.burns(schedule.middles_ns, burns)
         return is_inside(self.box, craft, plan, schedule.end_ns, 1.0)
 
