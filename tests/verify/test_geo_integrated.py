@@ -29,3 +29,9 @@ def test_the_papers_method_takes_over_from_the_transfer(tmp_path):
     assert "infeasible" not in columns["thrust_status"]
     burns = columns["burns"][columns["phase_mode"] == "acquire"]
     assert burns[-1] - burns[0] <= 10
+
+
+def test_the_papers_two_filters_find_the_thrust_and_keep_it(tmp_path):
+    summary, _ = flight(tmp_path, "geo-integrated", "navigation.orbit.cascade=true", record=False)
+    record("geo-integrated-cascade", **summary.metrics)
+    assert {one.name for one in missed(summary)} <= {"position_error_rms_m"}

@@ -52,11 +52,17 @@ def without_thrust_states(settings: OrbitFilterSettings) -> OrbitFilterSettings:
 
 
 class ThrustFilter:
-    """The second filter. It takes the scales of drag and sunlight from the first."""
+    """The second filter. It takes the scales of drag and sunlight from the first, and a stray
+    acceleration as white noise of the density 2 sigma^2 tau.
+    """
 
     def __init__(self, settings: OrbitFilterSettings, body: Body, field: ForceModel) -> None:
+        noise = settings.acceleration_noise_m2_s3
+        if stray := 2 * settings.stray_sigma_m_s2**2 * settings.stray_correlation_s:
+            noise = (noise or 0.0) + stray
         own = replace(
             settings,
+            acceleration_noise_m2_s3=noise,
             drag_scale=ScaleSettings(0.0, 0.0),
             radiation_scale_sigma=0.0,
             stray_sigma_m_s2=0.0,
