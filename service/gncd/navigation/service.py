@@ -28,7 +28,7 @@ from gncd.navigation.drag_free import (
 from gncd.navigation.late_fixes import Rollback
 from gncd.navigation.measurements.kind import Batch, in_time_order
 from gncd.navigation.orbit_design import OrbitFilterDesign
-from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, report_of
+from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run, Track, report_of
 
 _LABELS = {status: status.name.lower() for status in NavigationStatus}
 
@@ -55,6 +55,18 @@ class Reader(Protocol):
     def read(self, message: Any, epoch_ns: int) -> Measurements: ...
 
 
+class SecondFilter(Protocol):
+    """Estimates the thrust from what the orbit filter gives, as in cascade.py."""
+
+    def corrected(self, state: FilterState, thrust: Segments) -> Segments: ...
+
+    def step(
+        self, state: FilterState, first: Track | None, mass_kg: float, thrust: Segments, now_ns: int
+    ) -> FilterState: ...
+
+    def published(self, state: FilterState, first: OrbitEstimate) -> OrbitEstimate: ...
+
+
 @dataclass(frozen=True)
 class State:
     mass_kg: float
@@ -67,6 +79,7 @@ class State:
     torque: Segments = ()  # that was commanded by the epoch, and acts after it
     coarse: CoarseTrack | None = None  # while the attitude is not trusted
     step_ns: int | None = None  # the length of the last step
+    cascade: FilterState | None = None  # of the second filter, if there are two
 
 
 class Navigation:
@@ -79,7 +92,9 @@ class Navigation:
         reader: Reader,
         command_delay_s: float = 0.0,
         max_step_s: float = LONGEST_STEP_S,
+        second: SecondFilter | None = None,
     ) -> None:
+        self._second = second
         self._delay_ns, self._longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
         self._design, self._attitude, self._reader = design, attitude, reader
         self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
@@ -124,12 +139,20 @@ class Navigation:
         else:
             thrust = step.thrust
 
-        orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, thrust, epoch_ns)
+        second, cascade, acting = self._second, state.cascade, thrust
+        if second and cascade:
+            acting = second.corrected(cascade, thrust)
+        orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, acting, epoch_ns)
         estimate = None
         if orbit.track:
             x, covariance = orbit.track.x, orbit.track.covariance
             estimate = self._design.published(epoch_ns, x, covariance, mass_kg)
         status = self._status(orbit, estimate, epoch_ns)
+        if second:
+            measured_now = status in TRUSTED and any(run.report.used for run in runs)
+            first = orbit.track if measured_now else None
+            cascade = second.step(cascade or FilterState(), first, mass_kg, thrust, epoch_ns)
+            estimate = second.published(cascade, estimate) if estimate else None
         torque, coarse = self._acting_torque(state, step), None
         if isinstance(self._attitude, AttitudeFilter):
             trusted = estimate.state if estimate and status in TRUSTED else None
@@ -152,6 +175,7 @@ class Navigation:
             later,
             coarse,
             step_ns,
+            cascade,
         )
         return after, NavigationState(
             epoch_ns,

@@ -21,7 +21,7 @@ from gncd.model.quality import Quality
 from gncd.solvers.bellman import Stage, min_max, recursion, steady_loss
 from gncd.solvers.status import Status
 from gncd.thrust.mission.approach import is_inside
-from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Search
+from gncd.thrust.mission.combined_search import INPUT_WEIGHT, Schedule, Search
 from gncd.thrust.mission.operation import Craft, Progress
 from gncd.thrust.mission.programme import LONGEST_NS
 from gncd.thrust.mission.settings import CombinedForm, CombinedSettings
@@ -123,7 +123,9 @@ class CombinedApproach:
     def _programme(self, progress: Progress, craft: Craft) -> Progress:
         box = replace(self.box, half_widths=np.minimum(self.box.half_widths, _FREE))
         asked_ns = span_ns = max(progress.start_ns + self.duration_ns - craft.epoch_ns, SECOND)
-        while not (schedule := Search(craft, box, self.settings, span_ns).best()).feasible:
+        while not self._arrives(
+            craft, schedule := Search(craft, box, self.settings, span_ns).best()
+        ):
             span_ns = max(span_ns * 3 // 2, DAY)
             if span_ns > min(LONGEST_NS, 30 * max(asked_ns, DAY)):
                 detail = (
@@ -149,6 +151,18 @@ class CombinedApproach:
             quality=quality,
         )
 
+    def _arrives(self, craft: Craft, schedule: Schedule) -> bool:
+        """The search's model is linear, and a long drift can need more than its burns may give.
+
+        Like the search it leaves errors out: a form that hedges falls short, and mends that later.
+        """
+        if not schedule.feasible:
+            return False
+        exact = replace(self, settings=replace(self.settings, form=CombinedForm.DETERMINISTIC))
+        burns = exact._iterate(craft, schedule.middles_ns, schedule.end_ns)
+        plan = craft.burns(schedule.middles_ns, burns)
+        return is_inside(self.box, craft, plan, schedule.end_ns, 1.0)
+
     def _iterate(self, craft: Craft, middles_ns: IntArray, end_ns: int) -> Array:
         """A stage ends between one burn and the next, and the last at the phase's end."""
         scales = np.minimum(self.box.half_widths, _FREE)
@@ -156,7 +170,6 @@ class CombinedApproach:
         nodes_ns = np.concatenate(
             [[craft.epoch_ns], middles_ns[:-1] + np.diff(middles_ns) // 2, [end_ns]]
         )
-        closed_ns = craft.closed(Timeline(), end_ns)
         for _ in range(12):
             plan = craft.burns(middles_ns, burns)
             flown = (
@@ -195,7 +208,7 @@ class CombinedApproach:
                     craft,
                     middles_ns,
                     _synthesise(self.settings, stages, np.eye(6), xs[0]),
-                    closed_ns,
+                    craft.closed(plan, end_ns),
                 ),
             )
             if np.abs(burns - before).max() < 3e-4:
