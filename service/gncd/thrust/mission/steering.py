@@ -10,7 +10,9 @@ from gncd.astro.constants import GM_EARTH
 from gncd.astro.forces import NOMINAL_SCALES, Forces
 from gncd.astro.integrator import advance
 from gncd.astro.mean_elements import without_short_period
+from gncd.astro.sky import SUN, look_up
 from gncd.astro.vectors import Mat, Vec, cross, dot, norm, put, rotate, scaled, sub, take, unit
+from gncd.astro.windows import sunlight_margin
 from gncd.jit.kernel import kernel
 from gncd.thrust.mission.averaged import primer
 from gncd.thrust.mission.shadow import FIRST_ERROR, cut_by_shadow, grown
@@ -46,6 +48,7 @@ class Engine(NamedTuple):
     in_eclipse: bool  # nor then
     min_on_s: float
     open_loop: bool  # the timeline will be flown with errors, and not only on the model
+    wide_guard: bool  # see `_by_whole_arcs`
 
 
 @kernel
@@ -157,12 +160,21 @@ def _cut(
 
 
 @kernel
+def _by_whole_arcs(
+    forces: Forces, t: float, stop: float, r: Vec, rate: float
+) -> tuple[float, bool]:
+    """The guard of format 1: short arcs near the shadow, and no thrust within one and a half."""
+    light, arc = sunlight_margin(r, look_up(forces.sky, t, SUN)), _ARC / 8
+    return min(stop, t + arc / rate) if light < 1.5 * _ARC else stop, light < 1.5 * arc
+
+
+@kernel
 def steer(
     forces: Forces, guidance: Guidance, engine: Engine, t: float, end: float, state: Array
 ) -> tuple[Array, bool]:
     """Rows of the time at which each direction ends and that direction; and whether it arrived."""
     target, of_date, costates = guidance
-    mass_kg, thrust_n, exhaust, _, in_eclipse, min_on_s, open_loop = engine
+    mass_kg, thrust_n, exhaust, _, in_eclipse, min_on_s, open_loop, wide_guard = engine
     rows, spent, y, arrived = [(t, 0.0, 0.0, 0.0)], 0.0, state.copy(), False
     error = FIRST_ERROR
     while t < end and not arrived and math.isfinite(y[0]):
@@ -178,10 +190,11 @@ def steer(
             miss * target.tolerances[0] / target.a_m * norm(take(y, 3)) * mass_kg / thrust_n / 4
         )
         stop = min(t + min(_ARC / rate, nudge_s), end)
+        stop, near = _by_whole_arcs(forces, t, stop, r, rate) if wide_guard else (stop, False)
         stop, closed = _cut(forces, engine, error.time_s, t, stop, y)
         costate = costates[0] + spent * costates[1] if len(costates) else _q_law(target, x)
         direction = _direction(target, x, costate, longitude + rate * (stop - t) / 2)
-        if closed:
+        if closed or near:
             direction = (0.0, 0.0, 0.0)
         elif norm(direction) and not norm(rows[-1][1:]) and stop < t + min_on_s:
             if _cut(forces, engine, error.time_s, t, t + min_on_s, y)[0] == t + min_on_s:

@@ -52,6 +52,9 @@ _MIDDLE = 0.05  # of the tolerance, for the mean semi-major axis
 _FINEST_A_M = 300.0
 _PERIGEE_TOLERANCE_M = 5e3
 _LEAST_BRAKING = 0.1  # of an orbit, in ten; an eclipse at the apogee leaves only short arcs
+# A transfer from a checkpoint of format 1, whose notes have no price, goes on as it was planned:
+# with two bodies, and a wide guard around eclipses. So an upgrade does not move its burns.
+_FORMAT_1_NOTES = 5
 _FOR_Q_LAW: tuple[Array, Array] = np.zeros((0, 5)), np.zeros(0)  # no costates, and no notes
 
 
@@ -102,6 +105,8 @@ class Transfer:
             2 * np.pi / mean_motion(self.target.a_m),
         )
         wanted, model = target_elements(self.target, x), self._model(craft, of_date, unit_m_s)
+        inherited = len(progress.notes) == _FORMAT_1_NOTES
+        model, station = (model.weakened(0.0), None) if inherited else (model, self.station)
         to_go_m_s = unit_m_s * path_length(x, straight_costate(x, wanted))
         found, quality = None, Quality(solved=True)
         if self.target.perigee_only:
@@ -111,8 +116,8 @@ class Transfer:
             guess, price = progress.notes[:5], float(progress.notes[5:6].sum())
             shooter = Shooter(x, wanted, model._replace(east_price=price))
             found = shooter.solve(guess if len(guess) == 5 else None)
-            if found and self.station and found.end[TIME] < _PHASING_ORBITS * period_s:
-                found = shooter.phased(found, *_phasing(self.station, craft, of_date))
+            if found and station and found.end[TIME] < _PHASING_ORBITS * period_s:
+                found = shooter.phased(found, *_phasing(station, craft, of_date))
             quality = Quality(solved=True, iterations=shooter.paths)
             if found is None:
                 quality = replace(
@@ -137,7 +142,8 @@ class Transfer:
         costates, notes = (
             _costates_ahead(x, found, unit_m_s, span_ns, due_ns) if found else _FOR_Q_LAW
         )
-        directions, arrived = self._steer(craft, of_date, costates, span_ns, in_flight)
+        notes = notes[:_FORMAT_1_NOTES] if inherited else notes
+        directions, arrived = self._steer(craft, of_date, costates, span_ns, in_flight, inherited)
         last_ns, due_ns = int(directions.edges_ns[-1]), craft.epoch_ns + due_ns
         if arrived or not in_flight:  # on the ground a last burn may run on, to its minimum
             due_ns = min(due_ns, last_ns) if in_flight else last_ns
@@ -178,7 +184,13 @@ class Transfer:
         )
 
     def _steer(
-        self, craft: Craft, of_date: Mat, costates: Array, span_ns: int, in_flight: bool
+        self,
+        craft: Craft,
+        of_date: Mat,
+        costates: Array,
+        span_ns: int,
+        in_flight: bool,
+        inherited: bool,
     ) -> tuple[Timeline, bool]:
         forces = craft.model.between(craft.epoch_ns, craft.epoch_ns + span_ns)
         now = forces.sky.seconds(craft.epoch_ns)
@@ -194,6 +206,7 @@ class Transfer:
             craft.no_burn.in_eclipse,
             craft.min_on_ns / SECOND + _ON_TIME_GUARD_S * bool(craft.min_on_ns),
             in_flight,
+            inherited and craft.no_burn.in_eclipse,
         )
         guidance, end = Guidance(aim, of_date, costates), now + span_ns / SECOND
         rows, arrived = steer(forces, guidance, engine, now, end, craft.state)
