@@ -12,6 +12,7 @@ from gncd.astro.frames import Frame, convert_state
 from gncd.astro.signals import signal_path
 from gncd.astro.time import TimeScale, parse_epoch
 from gncd.codec.values import state_values
+from gncd.errors import BadInput
 from helpers import flight, utc
 
 
@@ -169,3 +170,16 @@ def test_a_flight_on_real_orbits(data, tmp_path):
         "duration_s=15000",
     )
     assert flight(tmp_path, "geo-navigation", *changes)[1]["position_error_m"][-1] < 30
+
+
+def test_a_receiver_can_be_held_to_one_system(tmp_path):
+    changes = "geo-integrated", "duration_s=3600", "step_s=600", "ranging.channels=64"
+    both, gps, glonass = (
+        flight(tmp_path, *changes, f"ranging.systems={systems}", record=False)[1][
+            "satellites_in_view"
+        ]
+        for systems in ([], ["G"], ["R"])
+    )
+    assert gps.any() and glonass.any() and (gps + glonass == both).all()
+    with pytest.raises(BadInput, match="leaves none of the satellites"):
+        flight(tmp_path, *changes, 'ranging.systems=["E"]')

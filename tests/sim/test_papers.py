@@ -5,7 +5,7 @@ import math
 import pytest
 
 from gnc_sim.papers.page import NAMES, finding, paper_named
-from gnc_sim.papers.paper import Claim
+from gnc_sim.papers.paper import NEVER, Claim
 from gnc_sim.scenario.load import load_scenario
 from helpers import command
 
@@ -23,6 +23,11 @@ from helpers import command
 def test_a_verdict_follows_from_the_flight(value, is_limit, shown, verdict, why):
     claim = Claim("error", 10, lambda flights: value, None, "because", is_limit)
     assert finding(claim, {}) == ("error", "10", shown, "", verdict, why)
+
+
+def test_a_claim_of_failure_is_reproduced_only_by_a_failure():
+    verdicts = [Claim("", NEVER, lambda _, v=value: v, None).verdict({}) for value in (math.nan, 1)]
+    assert verdicts == ["reproduced", "not reproduced"]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,4 +1,4 @@
-"""Each paper's page. Its longest flights are cut short: test_shipped.py flies those whole."""
+"""Each paper's page. The drag-free flights are cut short: test_shipped.py flies them whole."""
 
 import pytest
 
@@ -12,6 +12,7 @@ SHORTER = {"drag-free": ["duration_s=2000", "scoring.steady_after_s=300"]}
 VERDICTS = {
     "leo": [NOT, NOT, NOT, YES, YES, YES],
     "attitude": [YES, NOT, "nearly", YES, NOT],
+    "geo": [YES, NOT, *[YES] * 7, NOT, NOT, NOT],
     "drag-free": [YES, YES, YES, NOT, NOT, NOT],
 }
 

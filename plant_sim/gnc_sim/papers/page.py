@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gnc_client.client import Client
 from gnc_sim.flight import FlightOptions, fly
-from gnc_sim.papers.paper import NOT_REPRODUCED, Claim, Flights, Flown, Measure, Paper
+from gnc_sim.papers.paper import NEVER, NOT_REPRODUCED, Claim, Flights, Flown, Measure, Paper
 from gnc_sim.report.drawing import data_address
 from gnc_sim.report.page import render
 from gnc_sim.scenario.load import load_scenario
@@ -65,7 +65,11 @@ def finding(claim: Claim, flights: Flights) -> Finding:
     verdict = claim.verdict(flights)
     return Finding(
         claim.what,
-        "" if claim.claimed is None else f"{claim.claimed:g}",
+        ""
+        if claim.claimed is None
+        else "never"
+        if claim.claimed == NEVER
+        else f"{claim.claimed:g}",
         shown(claim.method),
         shown(claim.ours),
         verdict,

@@ -10,6 +10,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import Columns
 from gnc_sim.scoring.summary import Summary
 
+NEVER = math.inf
 NOT_REPRODUCED = "not reproduced"
 _NEARLY = 1.15  # two simulations that do not share their inputs differ by so much
 
@@ -45,19 +46,25 @@ def metric(key: str, name: str, scale: float = 1.0) -> Measure:
 
 @dataclass(frozen=True)
 class Claim:
-    """The paper says that its method gives at most `claimed`. With None, the row only compares."""
+    """The paper says that its method gives at most `claimed`, or NEVER gets there.
+
+    With None, the row only compares.
+    """
 
     what: str
     claimed: float | None
-    method: Measure
+    method: Measure | None
     ours: Measure | None
     why_not: str = ""  # shown only if it is not reproduced
     is_limit: bool = False  # which cannot be nearly kept
 
     def verdict(self, flights: Flights) -> str:
-        if self.claimed is None:
+        if self.claimed is None or self.method is None:
             return ""
-        if (value := self.method(flights)) <= self.claimed:
+        value = self.method(flights)
+        if self.claimed == NEVER:
+            return "reproduced" if math.isnan(value) else NOT_REPRODUCED
+        if value <= self.claimed:
             return "reproduced"
         return "nearly" if value <= _NEARLY * self.claimed and not self.is_limit else NOT_REPRODUCED
 

@@ -86,6 +86,7 @@ class Ranging(Table):
 
     period_s: Period = 10.0
     orbit_files: list[str] = []  # SP3 files or one almanac; none: nominal GPS and GLONASS
+    systems: list[Literal["G", "R", "E", "C", "J"]] = []  # by their letters; none: all
     threshold_db_hz: float = 25.0
     channels: Annotated[int, Field(ge=1, le=64)] = 12
     antenna: Literal["nadir", "zenith"] = "nadir"

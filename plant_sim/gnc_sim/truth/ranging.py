@@ -85,6 +85,13 @@ class RangingReceiver(Sensor):
             .any()
         ):
             raise BadInput("ranging.orbit_files", "do not cover the whole flight")
+        self._ignored = [
+            k
+            for k, name in enumerate(self._sky.names)
+            if model.systems and name[0] not in model.systems
+        ]
+        if len(self._ignored) == len(self._sky.names):
+            raise BadInput("ranging.systems", "leaves none of the satellites")
         glonass = np.array([name.startswith("R") for name in self._sky.names])
         sigmas = np.where(glonass, model.glonass_bias_sigma_m, model.bias_sigma_m)
         self._biases = GaussMarkov(self._noise, sigmas, model.bias_correlation_s, scenario.epoch_ns)
@@ -122,6 +129,7 @@ class RangingReceiver(Sensor):
         self, epoch_ns: int, heard: Array, sky: Array, offsets_m: Array, into: Measurements
     ) -> None:
         model = self._model
+        heard[self._ignored, 2] = -np.inf
         strongest = np.argsort(-heard[:, 2], kind="stable")[: model.channels]
         tracked = strongest[heard[strongest, 2] >= model.threshold_db_hz].tolist()
         noise = self._noise.standard_normal((len(tracked), 2)) * [
