@@ -143,7 +143,7 @@ PAPER = Paper(
     [
         Plot(
             "Figs. 3 and 6: satellites in view",
-            "The first twelve days. The paper has up to ten of GLONASS near the perigee and none at "
+            "The first 12 days. The paper has up to ten of GLONASS near the perigee and none at "
             "the apogee. Our receiver has 12 channels, and hears side lobes down to 25 dB-Hz.",
             side_by_side(
                 {"GLONASS alone": ["glonass"], "GPS and GLONASS": ["first-days"]}, _IN_VIEW, "d"
