@@ -74,6 +74,7 @@ def test_metrics_time_the_steps_and_not_the_waits_between(small):
         "gncd_solve_seconds_count",
         "gncd_step_latency_seconds_sum",
     )
+    lag_before_s = gauge(small, "gncd_event_loop_lag_seconds_sum")
     before = [gauge(small, name, **labels) for name in names]
     round_trips_s = 0.0
     with connect(small.address) as client, client.navigate(SETTINGS, "metered") as stream:
@@ -81,14 +82,17 @@ def test_metrics_time_the_steps_and_not_the_waits_between(small):
             sent = time.perf_counter()
             stream.step(pb.NavigationStep(epoch_tai_ns=at(t)))
             round_trips_s += time.perf_counter() - sent
-            time.sleep(0.02)
+            time.sleep(0.2)
         with pytest.raises(Rejected):
             stream.step(pb.NavigationStep())
     steps, solves, total_s = (
         gauge(small, name, **labels) - old for name, old in zip(names, before, strict=True)
     )
     assert (steps, solves) == (10, 10)
-    assert 0 < total_s < round_trips_s
+    # A request's wait is an estimate, and on a busy machine may be more than the client saw.
+    waited_s = gauge(small, "gncd_event_loop_lag_seconds_sum") - lag_before_s
+    assert 0 < total_s < round_trips_s + waited_s
+    assert waited_s < 10 * 0.2 / 2
     assert gauge(small, "gncd_steps_total", status="starting") >= 10
     assert gauge(small, "gncd_rejected_steps_total") >= 1
     assert gauge(small, "gncd_step_latency_seconds_bucket", le="+Inf") >= gauge(
