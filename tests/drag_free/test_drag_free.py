@@ -145,3 +145,10 @@ def test_an_unknown_backend_is_named(tmp_path):
         BadInput, match=r"drag_free\.mpc\.solver: 'piq' is not installed; did you mean 'piqp'"
     ):
         flight(tmp_path, "goce", 'orbit_control.drag_free.mpc.solver="piq"')
+
+
+@pytest.mark.parametrize("name", ["goce-pid", "goce-h-infinity"])
+def test_a_baseline_keeps_no_offset_once_the_spare_is_lit(tmp_path, name):
+    fault = 'faults=[{kind="thruster_failure", name="ion", start_s=5}]'
+    _, telemetry = flight(tmp_path, name, "duration_s=90", fault, record=False)
+    assert abs(telemetry["residual_along_m_s2"][600:].mean()) < 5e-9

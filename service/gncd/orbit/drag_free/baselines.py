@@ -37,26 +37,26 @@ class HInfinitySettings:
 
 
 class Baseline:
-    """The same law on each axis, in velocity form: it gives the change of the command really given.
+    """The same law on each axis. It gives the command, or in velocity form its change.
 
     Against wind-up, its states are fed the sample that would have given the clipped command
     (Hanus's conditioning). They then follow the law's zeros, so those must be stable.
     """
 
-    def __init__(self, mode: str, change: System, bounds: Bounds) -> None:
-        self.mode, self.memory_size = mode, 3 * len(change.a)
-        self._change, self._bounds = change, bounds
-        self._per_change = 1 / change.d if change.d else 0.0
-        zeros = np.linalg.eigvals(change.a - self._per_change * np.outer(change.b, change.c))
+    def __init__(self, mode: str, law: System, bounds: Bounds, velocity_form: bool) -> None:
+        self.mode, self.memory_size = mode, 3 * len(law.a)
+        self._law, self._bounds, self._velocity_form = law, bounds, velocity_form
+        self._per_command = 1 / law.d if law.d else 0.0
+        zeros = np.linalg.eigvals(law.a - self._per_command * np.outer(law.b, law.c))
         if np.abs(zeros).max() > 1 + 1e-6:
             raise BadInput("", "gives a law with an unstable zero, which would wind up at a bound")
 
     def command(self, linear: Accelerations, memory: Array) -> tuple[Array, Array, Quality]:
-        (a, b, c, d), sensed, states = self._change, sensed_from(linear), memory.reshape(-1, 3)
+        (a, b, c, d), sensed, states = self._law, sensed_from(linear), memory.reshape(-1, 3)
         given, measured = sensed[COMMANDED:MEASURED], sensed[MEASURED:]
-        wanted = given + c @ states + d * measured
+        wanted = self._velocity_form * given + c @ states + d * measured
         command = self._bounds.clip(wanted, given)
-        states = a @ states + np.outer(b, measured + self._per_change * (command - wanted))
+        states = a @ states + np.outer(b, measured + self._per_command * (command - wanted))
         return command, states.ravel(), Quality(solved=True)
 
 
@@ -65,7 +65,7 @@ def pid(gains: PidSettings, bounds: Bounds) -> Baseline:
     a, b = np.array([[0.0, 0, 0], [1, 0, 0], [0, 0, 1]]), np.array([1.0, 0, 1])
     c = np.array([gains.kp + 2 * gains.kd, -gains.kd, -gains.kii])
     change = System(a, b, c, -(gains.kii + gains.ki + gains.kp + gains.kd))
-    return Baseline("pid", change, bounds)
+    return Baseline("pid", change, bounds, velocity_form=True)
 
 
 def h_infinity(own: HInfinitySettings, period_s: float, bounds: Bounds) -> Baseline:
@@ -78,10 +78,7 @@ def h_infinity(own: HInfinitySettings, period_s: float, bounds: Bounds) -> Basel
             weights.append(_sampled(getattr(own, name), period_s))
     if (design := mixed_sensitivity(plant, *weights)) is None:
         raise BadInput("", "has no stabilising law for these weights")
-    (a, b, c, d), _ = design
-    # One more state, the last output, is taken from the new one.
-    a = np.column_stack([np.vstack([a, c]), np.zeros(len(a) + 1)])
-    return Baseline("h-infinity", System(a, np.append(b, d), np.append(c, -1.0), d), bounds)
+    return Baseline("h-infinity", design[0], bounds, velocity_form=False)
 
 
 def _sampled(weight: TransferFunction, period_s: float) -> System:
