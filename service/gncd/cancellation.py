@@ -25,12 +25,13 @@ class Cancellation:
         self._listeners: list[Callable[[], Any]] = []
 
     def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
-        """Once it is cancelled no result is given, as a kernel may have stopped half way."""
+        """Once it is cancelled it gives no result or error, as a kernel may have stopped short."""
         context = copy_context()
         context.run(_CURRENT.set, self)
-        result = context.run(work, *arguments)
-        context.run(check_cancelled)
-        return result
+        try:
+            return context.run(work, *arguments)
+        finally:
+            context.run(check_cancelled)
 
     @contextmanager
     def if_interrupted(self, outcome: Any) -> Iterator[None]:

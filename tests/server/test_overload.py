@@ -17,6 +17,7 @@ from gnc_client import AsyncClient, Busy, Credentials, Refused, connect
 from gnc_client.launch import ServerProcess
 from gncd.cancellation import Cancellation, Cancelled
 from gncd.cli import container
+from gncd.errors import BadInput
 from gncd.server import load
 from gncd.server.host import GROUND_CALLS
 from gncd.server.options import Options
@@ -225,3 +226,14 @@ def test_what_is_alerted_on_is_counted_from_zero(fork_server, tmp_path):
         with connect(server.address, Credentials(token="wrong")) as client, suppress(Refused):
             client.navigate(SETTINGS)
         assert gauge(server, "gncd_refused_calls_total", reason="credentials") == 1
+
+
+def test_an_error_that_follows_a_cancellation_is_not_blamed_on_the_input():
+    cancellation = Cancellation()
+
+    def stopped_half_way():
+        cancellation.cancel()
+        raise BadInput("", "the orbit meets the ground")
+
+    with pytest.raises(Cancelled):
+        cancellation.run(stopped_half_way)
