@@ -1,14 +1,14 @@
 """The SDK under asyncio. Streams take no thread; each ground call takes one while it runs."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Generic, Self
 
 import grpc
 from google.protobuf.message import Message
 
 from gnc_client import client
-from gnc_client.determination import DeterminedOrbit
+from gnc_client.determination import DeterminedOrbit, Measured
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.stream import Rejected, Result, Step
 from gncd.cancellation import Cancellation
@@ -22,7 +22,6 @@ from gncd.v1 import navigation_pb2 as navigation
 from gncd.v1 import orbit_control_pb2 as orbit
 from gncd.v1 import thrust_planning_pb2 as thrust
 from gncd.v1.common_pb2 import OrbitState
-from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.plan_pb2 import BurnPlan
 from gncd.v1.stream_pb2 import Checkpoint
 
@@ -125,15 +124,16 @@ class AsyncClient:
 
     async def determine_orbit(
         self,
-        measured: Ephemeris | Sequence[GnssRanges],
+        measured: Measured,
         settings: navigation.NavigationSettings | None = None,
         smooth: bool = False,
         predict_s: float | None = None,
         predict_step_s: float | None = None,
         step_s: float | None = None,
         first_orbit: Ephemeris | OrbitState | None = None,
+        want_residuals: bool = False,
     ) -> DeterminedOrbit:
-        options = smooth, predict_s, predict_step_s, step_s, first_orbit
+        options = smooth, predict_s, predict_step_s, step_s, first_orbit, want_residuals
         return await _in_thread(self._ground.determine_orbit, measured, settings, *options)
 
     async def propagate(self, request: navigation.PropagateRequest) -> Ephemeris:

@@ -1,6 +1,6 @@
 """The entry to the services: their flight streams and ground calls."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, Self
@@ -8,7 +8,7 @@ from typing import Any, Self
 from google.protobuf.message import Message
 
 from gnc_client import ground
-from gnc_client.determination import DeterminedOrbit, determine_orbit
+from gnc_client.determination import DeterminedOrbit, Measured, determine_orbit
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
@@ -27,7 +27,6 @@ from gncd.v1.attitude_tracking_pb2 import (
 )
 from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
-from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (
     DetermineOrbitRequest,
     NavigationSettings,
@@ -109,13 +108,14 @@ class Client:
 
     def determine_orbit(
         self,
-        measured: Ephemeris | Sequence[GnssRanges],
+        measured: Measured,
         settings: NavigationSettings | None = None,
         smooth: bool = False,
         predict_s: float | None = None,
         predict_step_s: float | None = None,
         step_s: float | None = None,
         first_orbit: Ephemeris | OrbitState | None = None,
+        want_residuals: bool = False,
     ) -> DeterminedOrbit:
         """A state for each epoch, or every `step_s`; and for `predict_s` beyond."""
         shared = DetermineOrbitRequest(
@@ -124,6 +124,7 @@ class Client:
             predict_s=predict_s,
             predict_step_s=predict_step_s,
             step_s=step_s,
+            want_residuals=want_residuals,
         )
         call = partial(self._call, "navigation", "DetermineOrbit")
         return determine_orbit(call, measured, shared, first_orbit)

@@ -16,7 +16,9 @@ from gncd.errors import BadInput
 from gncd.v1 import navigation_pb2 as pb
 from gncd.v1.common_pb2 import OrbitState
 from gncd.v1.gnss_pb2 import GnssRanges
+from gncd.v1.tracking_pb2 import StationEpoch
 
+Measured = Ephemeris | Sequence[GnssRanges] | Sequence[StationEpoch]
 Call = Callable[[pb.DetermineOrbitRequest], Iterable[pb.DetermineOrbitResponse]]
 
 
@@ -24,6 +26,8 @@ Call = Callable[[pb.DetermineOrbitRequest], Iterable[pb.DetermineOrbitResponse]]
 class DeterminedOrbit:
     ephemeris: Ephemeris
     report: pb.MeasurementReport
+    biases: Sequence[pb.Bias] = ()  # as they are estimated at the last measurement
+    residuals: Sequence[pb.Residuals] = ()  # if asked for: a series for each quantity and source
 
     @property
     def residual_ratio(self) -> float:
@@ -33,19 +37,24 @@ class DeterminedOrbit:
 
 def determine_orbit(
     call: Call,
-    measured: Ephemeris | Sequence[GnssRanges],
+    measured: Measured,
     shared: pb.DetermineOrbitRequest,
     guess: Ephemeris | OrbitState | None,
 ) -> DeterminedOrbit:
-    """With the name, time scale and frame of the fixes; from ranges, in the GCRF.
+    """With the name, time scale and frame of the fixes; from any other kind, in the GCRF.
 
     Each segment of fixes is a call of its own, since a burn may lie between. `shared` has the rest.
     """
     if not isinstance(measured, Ephemeris):
         request = _started(shared, guess, measured[0].epoch_tai_ns if measured else None)
-        request.gnss_ranges.extend(measured)
-        ranging = request.settings.orbit.ranging
-        ranging.channels = ranging.channels or max([16, *(len(one.ranges) for one in measured)])
+        request.gnss_ranges.extend(one for one in measured if isinstance(one, GnssRanges))
+        request.station_tracking.extend(one for one in measured if isinstance(one, StationEpoch))
+        if request.gnss_ranges or not measured:
+            ranging, counts = (
+                request.settings.orbit.ranging,
+                (len(one.ranges) for one in request.gnss_ranges),
+            )
+            ranging.channels = ranging.channels or max([16, *counts])
         return _gathered([call(request)], TimeScale.UTC)
     fixes = measured.useable()
 
@@ -81,10 +90,17 @@ def _gathered(
 ) -> DeterminedOrbit:
     epochs_ns, states, covariances = array("q"), array("d"), array("d")
     report, notes, starts = pb.MeasurementReport(), list[str](), list[int]()
+    biases: Sequence[pb.Bias] = ()
+    residuals: dict[tuple[str, str], pb.Residuals] = {}
     for responses in arcs:
         starts.append(len(epochs_ns))
         for response in responses:
             _add(report, response.report)
+            biases = list(response.biases) or biases
+            for series in response.residuals:
+                residuals.setdefault((series.quantity, series.source), pb.Residuals()).MergeFrom(
+                    series
+                )
             for estimate in response.estimates:
                 epochs_ns.append(estimate.state.epoch_tai_ns)
                 states.frombytes(state_values(estimate.state).tobytes())
@@ -102,7 +118,7 @@ def _gathered(
         segment_starts=tuple(starts[1:]),
         notes=tuple(notes),
     )
-    return DeterminedOrbit(ephemeris, report)
+    return DeterminedOrbit(ephemeris, report, biases, list(residuals.values()))
 
 
 def _add(total: pb.MeasurementReport, part: pb.MeasurementReport) -> None:

@@ -28,3 +28,13 @@ def signal_path(receiver: Array, clock_m: float, satellite: Array) -> tuple[floa
     towards = scaled(1 / distance, sub(here, there))
     rate = dot(towards, sub(moving, sending)) / (1 - dot(towards, sending) / SPEED_OF_LIGHT)
     return distance, rate, towards
+
+
+@kernel
+def ionosphere_mapping(receiver: Vec, towards: Vec) -> float:
+    """Slant over vertical delay in a low orbit: 2.037 / (sin E + sqrt(sin^2 E + 0.076)).
+
+    It is Lear's (1987). Below the horizon it is held.
+    """
+    sine = max(-dot(towards, receiver) / norm(receiver), 0.0)
+    return float(2.037 / (sine + (sine * sine + 0.076) ** 0.5))

@@ -205,11 +205,15 @@ def write_orbit(message: pb.OrbitEstimate, orbit: OrbitEstimate) -> None:
     for part, values in orbit.sensor_states.items():
         for field, value in values.items():
             setattr(getattr(message, part), field, value)
+    for bias in orbit.biases:
+        message.biases.add(**bias._asdict())
 
 
 def write_report(message: pb.MeasurementReport, report: MeasurementReport) -> None:
     message.used, message.degrees_of_freedom = report.used, report.degrees_of_freedom
     message.innovation_squared = report.innovation_squared
+    if report.cycle_slips:
+        message.cycle_slips = report.cycle_slips
     if report.outliers_ns or report.restarts or report.clock_jumps or report.passed_over:
         message.outliers_tai_ns.extend(report.outliers_ns)
         message.outlier_satellites.extend(report.outlier_satellites)

@@ -37,9 +37,17 @@ class MeasurementReport(NamedTuple):
     restarts: int = 0
     clock_jumps: int = 0
     passed_over: int = 0
+    cycle_slips: int = 0
 
     def followed_by(self, later: "MeasurementReport") -> "MeasurementReport":
         return MeasurementReport(*map(operator.add, self, later))
+
+
+class Bias(NamedTuple):
+    quantity: str  # ending in its unit
+    source: str
+    value: float
+    sigma: float
 
 
 class OrbitEstimate(NamedTuple):
@@ -55,6 +63,7 @@ class OrbitEstimate(NamedTuple):
     # What the kinds of measurement estimate for themselves, by the fields of the reply.
     sensor_states: Mapping[str, Mapping[str, float]] = MappingProxyType({})
     gravity_degree: int | None = None  # of the filter's model
+    biases: tuple[Bias, ...] = ()
 
     @property
     def position_sigma_m(self) -> float:

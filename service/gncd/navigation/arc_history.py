@@ -4,7 +4,7 @@ The smoother needs three matrices for each epoch. So the arc is filtered once in
 only the state at the start of each, and then each is filtered again and smoothed, last first.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -14,11 +14,13 @@ import numpy as np
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.model.estimates import MeasurementReport
 from gncd.navigation.measurements.kind import Batch, History, in_time_order
+from gncd.navigation.measurements.residuals import Residuals
 from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Run
 from gncd.navigation.orbit_states import OWN_STATES
 from gncd.solvers.kalman import OUTLIER, smooth
 
 _BLOCK = 1000
+_BLOCK_NUMBERS = 1_000_000  # in one of its three arrays of matrices
 
 
 class Stretch(NamedTuple):
@@ -31,13 +33,16 @@ class Stretch(NamedTuple):
     report: MeasurementReport
     starts_track: bool
     lost: bool
+    residuals: tuple[Residuals, ...]
 
     @classmethod
-    def of(cls, run: Run) -> "Stretch":
+    def of(cls, run: Run, residuals: Iterable[Residuals]) -> "Stretch":
         states, covariances = run.history[:2]
         rows, columns = _triangle(states.shape[1])
         kept = run.innovations != OUTLIER, states.copy(), covariances[:, rows, columns]
-        return cls(run.batch.epochs_ns, *kept, run.report, run.starts_track, run.lost)
+        return cls(
+            run.batch.epochs_ns, *kept, run.report, run.starts_track, run.lost, (*residuals,)
+        )
 
     def covariance(self, k: int) -> Array:
         size = self.states.shape[1]
@@ -54,21 +59,30 @@ def _triangle(size: int) -> tuple[IntArray, IntArray]:
 
 
 def follow_arc(
-    orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool
+    orbit_filter: OrbitFilter, batches: Sequence[Batch], smoothed: bool, with_residuals: bool
 ) -> list[Stretch]:
+    design, orbit_filter = orbit_filter.design, replace(orbit_filter, whole_arc=batches)
     recording = replace(orbit_filter, keep_history=True)
+    length = max(min(_BLOCK, _BLOCK_NUMBERS // design.size**2), 10)
+
+    def kept(run: Run) -> Stretch:
+        found = run.batch, run.history.states, run.innovations, run.verdicts
+        return Stretch.of(
+            run, design.kinds[run.batch.kind].residuals(*found) if with_residuals else ()
+        )
+
     state, blocks, stretches = FilterState(), list[tuple[FilterState, Batch]](), list[Stretch]()
     for batch in in_time_order(batches):
-        for first in range(0, len(batch), _BLOCK):
-            blocks.append((state, batch[first : first + _BLOCK]))
+        for first in range(0, len(batch), length):
+            blocks.append((state, batch[first : first + length]))
             state, runs = (orbit_filter if smoothed else recording).take(*blocks[-1])
-            stretches += [] if smoothed else map(Stretch.of, runs)
+            stretches += [] if smoothed else map(kept, runs)
     later: Run | None = None
     for block in reversed(blocks) if smoothed else ():
         for run in reversed(recording.take(*block)[1]):
             goes_on = later is not None and not (later.starts_track or run.lost)
             later = _smoothed(run, later.history if later and goes_on else None)
-            stretches.append(Stretch.of(later))
+            stretches.append(kept(later))
     return stretches[::-1] if smoothed else stretches
 
 

@@ -11,11 +11,13 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.propagation import reentry_ahead
 from gncd.astro.time import DAY
 from gncd.errors import BadInput
-from gncd.model.estimates import MeasurementReport, OrbitEstimate
+from gncd.model.estimates import Bias, MeasurementReport, OrbitEstimate
 from gncd.navigation.arc_history import Stretch, follow_arc
-from gncd.navigation.measurements.kind import Batch
+from gncd.navigation.measurements.kind import Batch, NamedState
+from gncd.navigation.measurements.residuals import Residuals
+from gncd.navigation.orbit_design import biases_of
 from gncd.navigation.orbit_filter import FilterState, OrbitFilter, Track
-from gncd.navigation.orbit_states import DRAG
+from gncd.navigation.orbit_states import DRAG, EMPIRICAL_ACCELERATION, ORBIT_AXES
 
 _LONGEST_ARC_DAYS = 366
 _MOST_EPOCHS, _MOST_STATES = 3_100_000, 10_000_000  # the first is 35 days at 1 Hz
@@ -27,12 +29,15 @@ class Wanted(NamedTuple):
     smoothed: bool
     step_ns: int  # zero for an estimate at each epoch
     ahead_ns: range  # from the last measurement
+    residuals: bool = False
 
 
 class Determined(NamedTuple):
     report: MeasurementReport
     estimates: Iterator[tuple[OrbitEstimate, bool]]  # each with whether its epoch was used
     last_measured_ns: int
+    biases: tuple[Bias, ...]
+    residuals: Iterator[Residuals]
 
 
 class _Point(NamedTuple):
@@ -56,9 +61,11 @@ def determine_orbit(
     if wanted.step_ns and span_ns // wanted.step_ns > _MOST_STATES:
         raise BadInput("step_s", f"gives more than {_MOST_STATES} states")
 
-    stretches = follow_arc(orbit_filter, batches, wanted.smoothed)
+    stretches = follow_arc(orbit_filter, batches, wanted.smoothed, wanted.residuals)
     if not (tracks := _tracks(stretches)):
         cause = "give no orbit: two positions less than a third of an orbit apart are needed"
+        if design.starts_by_fit:
+            cause = "give no orbit that fits them: two pairs of angles in one pass are needed"
         raise BadInput(name, f"{cause}, or a first guess; and the frame and the unit must be right")
     points = _at_measurements(orbit_filter, epochs_ns, tracks)
     if wanted.step_ns:
@@ -68,7 +75,13 @@ def determine_orbit(
         for point in _with_prediction(orbit_filter, points, wanted.ahead_ns)
     )
     report = reduce(MeasurementReport.followed_by, [one.report for one in stretches])
-    return Determined(report, estimates, int(epochs_ns[-1]))
+    last, named = tracks[-1][-1], design.named_states
+    if design.settings.stray_sigma_m_s2:
+        axes = enumerate(ORBIT_AXES, EMPIRICAL_ACCELERATION)
+        named = [*named, *(NamedState("acceleration_m_s2", axis, k) for k, axis in axes)]
+    biases = biases_of(named, last.states[-1], last.covariance(-1))
+    residuals = (one for track in tracks for stretch in track for one in stretch.residuals)
+    return Determined(report, estimates, int(epochs_ns[-1]), biases, residuals)
 
 
 def _tracks(stretches: list[Stretch]) -> list[list[Stretch]]:

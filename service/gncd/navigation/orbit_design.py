@@ -11,9 +11,9 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.forces import ForceModel
 from gncd.astro.reference import Reference
 from gncd.errors import BadInput
-from gncd.model.estimates import OrbitEstimate
+from gncd.model.estimates import Bias, OrbitEstimate
 from gncd.model.vehicle import Body
-from gncd.navigation.measurements.kind import Kind, Placement
+from gncd.navigation.measurements.kind import FirstGuess, Kind, NamedState, Placement, SparseKind
 from gncd.navigation.orbit_states import (
     DRAG,
     EMPIRICAL_ACCELERATION,
@@ -21,6 +21,7 @@ from gncd.navigation.orbit_states import (
     RADIATION,
     THRUST,
     THRUST_ANGLES,
+    VELOCITY,
     Estimate,
     Parameter,
     ParameterDynamics,
@@ -51,6 +52,7 @@ class OrbitFilterSettings:
     lost_beyond_m: float
     max_latency_s: float
     thrust_direction_error_rad: float
+    omitted_gravity_noise: bool
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ class OrbitFilterDesign:
             settings.drag_variation,
             settings.thrust_noise,
             0.0 if settings.thrust_angle_sigma_rad else settings.thrust_direction_error_rad,
+            settings.omitted_gravity_noise,
+            field.gravity_degree,
         )
         self._model = lru_cache(maxsize=1)(lambda mass_kg: body.in_field(field, mass_kg))
 
@@ -96,11 +100,22 @@ class OrbitFilterDesign:
         self.channel_count = placement.first_channel
         self.parameters = every = [parameter for group in groups for parameter in group]
         self.size, self.sigmas = len(every), np.array([p.sigma for p in every], dtype=float)
+        self.named_states = [named for kind in self.kinds.values() for named in kind.biases]
+        self.starts_by_fit = any(isinstance(kind, SparseKind) for kind in self.kinds.values())
         self.dynamics = ParameterDynamics(
             np.array([p.correlation_s for p in every]),
             np.array([p.walk_density for p in every]),
             np.array([p.has_rate for p in every]),
         )
+
+    def first_state(self, guess: FirstGuess) -> tuple[Array, Array]:
+        """The whole state that a track starts with, and its sigmas."""
+        x, sigmas = np.array([p.first_value for p in self.parameters]), self.sigmas.copy()
+        x[:DRAG] = guess.orbit
+        for index, value in guess.own_states.items():
+            x[index] = value
+        sigmas[:VELOCITY], sigmas[VELOCITY:DRAG] = guess.position_sigma_m, guess.velocity_sigma_m_s
+        return x, sigmas
 
     def force_model(self, mass_kg: float) -> ForceModel:
         """The areas are far less well known than a part in a thousand of the mass."""
@@ -139,7 +154,15 @@ class OrbitFilterDesign:
             tuple(sigmas),
             {name: v for kind in self.kinds.values() for name, v in kind.published(x).items()},
             self.force_model(mass_kg).gravity_degree,
+            biases_of(self.named_states, x, covariance) if self.named_states else (),
         )
+
+
+def biases_of(states: Iterable[NamedState], x: Array, covariance: Array) -> tuple[Bias, ...]:
+    return tuple(
+        Bias(quantity, source, x.item(k), abs(covariance.item(k, k)) ** 0.5)
+        for quantity, source, k in states
+    )
 
 
 def _own_parameters(settings: OrbitFilterSettings) -> list[list[Parameter]]:

@@ -9,9 +9,10 @@ may ask that one that is lost be tried again from where it was, with a wide cova
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from itertools import chain
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -21,7 +22,16 @@ from gncd.astro.time import DAY
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.model.estimates import MeasurementReport
-from gncd.navigation.measurements.kind import Batch, FirstGuess, Gate, History, Kind, Sweep
+from gncd.navigation.arc_fit import MOST_EPOCHS, ArcFit, rough_guesses, thinned
+from gncd.navigation.measurements.kind import (
+    Batch,
+    FirstGuess,
+    Gate,
+    History,
+    Kind,
+    SparseKind,
+    Sweep,
+)
 from gncd.navigation.orbit_design import OrbitFilterDesign
 from gncd.navigation.orbit_states import DRAG, POSITION, VELOCITY
 from gncd.navigation.orbit_time_update import Process, Thrust, predict
@@ -54,7 +64,7 @@ class Track:
 @dataclass(frozen=True)
 class FilterState:
     track: Track | None = None
-    waiting: Batch | None = None  # an epoch that needs a second to start from
+    waiting: Batch | None = None  # epochs that need more to start from
     was_lost: bool = False
 
 
@@ -63,6 +73,7 @@ class Run(NamedTuple):
 
     batch: Batch
     innovations: Array
+    verdicts: Array
     report: MeasurementReport
     history: History
     starts_track: bool
@@ -89,6 +100,7 @@ class OrbitFilter:
     mass_kg: float
     thrust_n: Timeline
     keep_history: bool = False
+    whole_arc: Sequence[Batch] = ()  # on the ground, where a start may look ahead
 
     def take(self, state: FilterState, batch: Batch) -> tuple[FilterState, list[Run]]:
         if not (kind := self.design.kinds.get(batch.kind)):
@@ -142,12 +154,28 @@ class OrbitFilter:
 
     def _start(self, kind: Kind, batch: Batch, was_lost: bool) -> tuple[Track | None, Batch]:
         """A track at the first epoch that gives an orbit, and the batch from that one on."""
+        if isinstance(kind, SparseKind):
+            if guess := self._fitted_start(kind, batch, was_lost):
+                return self._new_track(guess), batch
+            return None, batch[-MOST_EPOCHS:]
         if guess := self._given_start(batch, was_lost):
             return self._new_track(kind.refined(guess, batch[:2])), batch
         for first in range(len(batch)):
             if guess := kind.first_guess(batch[first : first + 2]):
                 return self._new_track(guess), batch[first:]
         return None, batch[-1:]
+
+    def _fitted_start(self, kind: SparseKind, batch: Batch, was_lost: bool) -> FirstGuess | None:
+        """On a stream it waits for more data until the fit is good enough to linearise about."""
+        first_ns = int(batch.epochs_ns[0])
+        for whole in self.whole_arc:
+            if whole.kind == batch.kind:
+                batch = whole[int(whole.epochs_ns.searchsorted(first_ns)) :]
+        batch, given = thinned(batch), self._given_start(batch, was_lost)
+        guesses = chain([(given, min(len(batch), 8))] if given else [], rough_guesses(kind, batch))
+        process = self._process(first_ns, int(batch.epochs_ns[-1]))
+        found = ArcFit(self.design, kind, process, batch).best(guesses)
+        return found.start if found and (self.whole_arc or found.is_linear) else None
 
     def _after_loss(self, kind: Kind, track: Track, trusted: bool, was_lost: bool) -> FilterState:
         was_lost = was_lost or trusted or self.design.start.orbit is not None
@@ -158,14 +186,10 @@ class OrbitFilter:
         return FilterState(self._new_track(guess), None, was_lost)
 
     def _new_track(self, guess: FirstGuess) -> Track:
-        design = self.design
-        x, sigmas = np.array([p.first_value for p in design.parameters]), design.sigmas.copy()
-        x[:DRAG] = guess.orbit
-        for index, value in guess.own_states.items():
-            x[index] = value
-        sigmas[:VELOCITY], sigmas[VELOCITY:DRAG] = guess.position_sigma_m, guess.velocity_sigma_m_s
-        channels = np.zeros(design.channel_count, dtype=np.int64)
-        return Track(guess.epoch_ns, x, np.diag(sigmas**2), guess.epoch_ns, channels=channels)
+        x, sigmas = self.design.first_state(guess)
+        covariance = np.diag(sigmas**2) if guess.covariance is None else guess.covariance
+        channels = np.zeros(self.design.channel_count, dtype=np.int64)
+        return Track(guess.epoch_ns, x, covariance, guess.epoch_ns, channels=channels)
 
     def _follow(
         self, kind: Kind, track: Track, batch: Batch, starts_track: bool
@@ -202,7 +226,7 @@ class OrbitFilter:
         )
         report, lost = kind.report(batch, innovations, verdicts), in_a_row >= limit
         report = report._replace(restarts=1) if lost else report
-        return track, Run(batch, innovations, report, history, starts_track, lost)
+        return track, Run(batch, innovations, verdicts, report, history, starts_track, lost)
 
     def _process(self, start_ns: int, end_ns: int) -> Process:
         design = self.design

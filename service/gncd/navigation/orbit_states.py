@@ -14,6 +14,8 @@ DRAG, RADIATION, THRUST = 6, 7, 8  # the scales of these forces
 THRUST_ANGLES = 9  # two
 EMPIRICAL_ACCELERATION = 11  # radial, along-track and cross-track
 OWN_STATES = 14
+ORBIT_AXES = "radial", "along", "cross"
+ABSENT = -1  # in place of the index of a state that these settings do not call for
 
 
 class Parameter(NamedTuple):

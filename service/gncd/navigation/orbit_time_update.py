@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array, IntArray
+from gncd.astro.constants import GM_EARTH, GRAVITY_RADIUS
 from gncd.astro.forces import PARTIALS, Forces, drag
 from gncd.astro.frames import lvlh_from_rtn, rtn_from_lvlh
 from gncd.astro.integrator import advance, with_unit_partials
 from gncd.astro.rotations import sideways_of
 from gncd.astro.sky import itrf_from_gcrf
-from gncd.astro.vectors import AXES, Vec, add, dot, orbit_axes, rotate_back, scaled, take
+from gncd.astro.vectors import AXES, Vec, add, dot, norm, orbit_axes, rotate_back, scaled, take
 from gncd.jit.kernel import kernel
 from gncd.navigation.orbit_states import (
     DRAG,
@@ -34,6 +35,8 @@ class ProcessNoise(NamedTuple):
     drag_variation: float
     thrust: float
     thrust_direction_rad: float
+    omitted_gravity: bool
+    gravity_degree: int
 
 
 class Thrust(NamedTuple):
@@ -66,6 +69,21 @@ def _add_white_acceleration(covariance: Array, root_density: Vec, h: float) -> N
 
 
 @kernel
+def omitted_gravity_noise(radius_m: float, degree: int) -> float:
+    """The field beyond a degree, as the density of a white acceleration on each axis.
+
+    By Kaula's rule a coefficient of degree n is 1e-5 / n^2, so that degree pulls with a variance of
+    g^2 (R / r)^2n 4e-10 / n. It lasts 2 / (n w), where w is the rate of a circular orbit.
+    """
+    g, shrinking = GM_EARTH / radius_m**2, (GRAVITY_RADIUS / radius_m) ** 2
+    first = max(degree, 2) + 1
+    weight, total = shrinking**first, 0.0
+    for n in range(first, first + 100):
+        weight, total = weight * shrinking, total + weight * 4e-10 / n**2
+    return float(g * g * total / 3 * 2 / np.sqrt(g / radius_m))
+
+
+@kernel
 def _add_orbit_noise(
     process: Process, thrust_rtn: Vec, t: float, h: float, estimate: Estimate
 ) -> None:
@@ -76,6 +94,8 @@ def _add_orbit_noise(
     unmodelled = noise.acceleration_m2_s3
     if noise.by_distance:
         unmodelled = min(max(3e-12 * (7e6**2 / dot(r, r)) ** 2, 1e-14), 3e-12)
+    if noise.omitted_gravity:
+        unmodelled += omitted_gravity_noise(norm(r), noise.gravity_degree)
     for k in range(3):
         density = unmodelled + (noise.thrust * thrust_rtn[k]) ** 2
         _add_white_acceleration(estimate.covariance, scaled(np.sqrt(density), axes[k]), h)

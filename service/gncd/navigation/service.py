@@ -106,6 +106,8 @@ class Navigation:
     def is_slow(self, state: State, step: NavigationStep) -> bool:
         if state.epoch_ns is None or self._reader.is_large(step.measurements):
             return True
+        if self._design.starts_by_fit and not (state.orbit.track and state.orbit.track.trusted):
+            return True
         return step.epoch_ns - state.epoch_ns > 300 * SECOND
 
     def outcome(self, result: NavigationState) -> tuple[str, bool]:

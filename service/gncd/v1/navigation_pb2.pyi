@@ -3,6 +3,7 @@ from gncd.v1 import drag_free_pb2 as _drag_free_pb2
 from gncd.v1 import gnss_pb2 as _gnss_pb2
 from gncd.v1 import rules_pb2 as _rules_pb2
 from gncd.v1 import stream_pb2 as _stream_pb2
+from gncd.v1 import tracking_pb2 as _tracking_pb2
 from gncd.v1 import vehicle_pb2 as _vehicle_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -164,7 +165,7 @@ class OceanTide(_message.Message):
     def __init__(self, doodson: _Optional[int] = ..., c_plus: _Optional[_Iterable[float]] = ..., s_plus: _Optional[_Iterable[float]] = ..., c_minus: _Optional[_Iterable[float]] = ..., s_minus: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class OrbitFilterSettings(_message.Message):
-    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging", "lost_beyond_m", "max_latency_s", "thrust_direction_error_rad", "cascade")
+    __slots__ = ("forces", "position_sigma_m", "velocity_sigma_m_s", "acceleration_noise_m2_s3", "drag_variation", "thrust_noise", "drag_scale", "radiation_scale_sigma", "thrust_scale_sigma", "gate_sigma", "lost_after_outliers", "coasting_after_s", "thrust_angle_sigma_rad", "stray_sigma_m_s2", "stray_correlation_s", "correlated_fraction", "fix_correlation_s", "ranging", "lost_beyond_m", "max_latency_s", "thrust_direction_error_rad", "cascade", "tracking", "omitted_gravity_noise")
     FORCES_FIELD_NUMBER: _ClassVar[int]
     POSITION_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     VELOCITY_SIGMA_M_S_FIELD_NUMBER: _ClassVar[int]
@@ -187,6 +188,8 @@ class OrbitFilterSettings(_message.Message):
     MAX_LATENCY_S_FIELD_NUMBER: _ClassVar[int]
     THRUST_DIRECTION_ERROR_RAD_FIELD_NUMBER: _ClassVar[int]
     CASCADE_FIELD_NUMBER: _ClassVar[int]
+    TRACKING_FIELD_NUMBER: _ClassVar[int]
+    OMITTED_GRAVITY_NOISE_FIELD_NUMBER: _ClassVar[int]
     forces: ForceSettings
     position_sigma_m: float
     velocity_sigma_m_s: float
@@ -209,7 +212,9 @@ class OrbitFilterSettings(_message.Message):
     max_latency_s: float
     thrust_direction_error_rad: float
     cascade: bool
-    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ..., lost_beyond_m: _Optional[float] = ..., max_latency_s: _Optional[float] = ..., thrust_direction_error_rad: _Optional[float] = ..., cascade: _Optional[bool] = ...) -> None: ...
+    tracking: _tracking_pb2.StationSettings
+    omitted_gravity_noise: bool
+    def __init__(self, forces: _Optional[_Union[ForceSettings, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ..., acceleration_noise_m2_s3: _Optional[float] = ..., drag_variation: _Optional[float] = ..., thrust_noise: _Optional[float] = ..., drag_scale: _Optional[_Union[ScaleSettings, _Mapping]] = ..., radiation_scale_sigma: _Optional[float] = ..., thrust_scale_sigma: _Optional[float] = ..., gate_sigma: _Optional[float] = ..., lost_after_outliers: _Optional[int] = ..., coasting_after_s: _Optional[float] = ..., thrust_angle_sigma_rad: _Optional[float] = ..., stray_sigma_m_s2: _Optional[float] = ..., stray_correlation_s: _Optional[float] = ..., correlated_fraction: _Optional[float] = ..., fix_correlation_s: _Optional[float] = ..., ranging: _Optional[_Union[_gnss_pb2.RangingSettings, _Mapping]] = ..., lost_beyond_m: _Optional[float] = ..., max_latency_s: _Optional[float] = ..., thrust_direction_error_rad: _Optional[float] = ..., cascade: _Optional[bool] = ..., tracking: _Optional[_Union[_tracking_pb2.StationSettings, _Mapping]] = ..., omitted_gravity_noise: _Optional[bool] = ...) -> None: ...
 
 class ScaleSettings(_message.Message):
     __slots__ = ("sigma", "daily_walk")
@@ -236,7 +241,7 @@ class GnssFix(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., frame: _Optional[_Union[_common_pb2.Frame, str]] = ..., position_m: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., velocity_m_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., position_sigma_m: _Optional[float] = ..., velocity_sigma_m_s: _Optional[float] = ...) -> None: ...
 
 class Measurements(_message.Message):
-    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer", "gnss_ranges", "sun_sensor", "earth_sensor", "coarse_sun_sensor")
+    __slots__ = ("gnss_fixes", "star_tracker", "gyro", "accelerometer", "gnss_ranges", "sun_sensor", "earth_sensor", "coarse_sun_sensor", "station_tracking")
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     STAR_TRACKER_FIELD_NUMBER: _ClassVar[int]
     GYRO_FIELD_NUMBER: _ClassVar[int]
@@ -245,6 +250,7 @@ class Measurements(_message.Message):
     SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
     EARTH_SENSOR_FIELD_NUMBER: _ClassVar[int]
     COARSE_SUN_SENSOR_FIELD_NUMBER: _ClassVar[int]
+    STATION_TRACKING_FIELD_NUMBER: _ClassVar[int]
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     star_tracker: _containers.RepeatedCompositeFieldContainer[StarTrackerSample]
     gyro: _containers.RepeatedCompositeFieldContainer[GyroSample]
@@ -253,7 +259,8 @@ class Measurements(_message.Message):
     sun_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
     earth_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
     coarse_sun_sensor: _containers.RepeatedCompositeFieldContainer[DirectionSample]
-    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., earth_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., coarse_sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ...) -> None: ...
+    station_tracking: _containers.RepeatedCompositeFieldContainer[_tracking_pb2.StationEpoch]
+    def __init__(self, gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., star_tracker: _Optional[_Iterable[_Union[StarTrackerSample, _Mapping]]] = ..., gyro: _Optional[_Iterable[_Union[GyroSample, _Mapping]]] = ..., accelerometer: _Optional[_Iterable[_Union[_drag_free_pb2.AccelerometerSample, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., earth_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., coarse_sun_sensor: _Optional[_Iterable[_Union[DirectionSample, _Mapping]]] = ..., station_tracking: _Optional[_Iterable[_Union[_tracking_pb2.StationEpoch, _Mapping]]] = ...) -> None: ...
 
 class DirectionSample(_message.Message):
     __slots__ = ("epoch_tai_ns", "direction_body")
@@ -338,7 +345,7 @@ class AttitudeEstimate(_message.Message):
     def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., attitude: _Optional[_Union[_common_pb2.Quaternion, _Mapping]] = ..., rate_body_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_bias_rad_s: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., sigma_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., sun_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., earth_mounting_body_rad: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., gyro_scale_error: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ...) -> None: ...
 
 class OrbitEstimate(_message.Message):
-    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated", "thrust_angles_rad", "thrust_sigmas", "clock", "gravity_degree")
+    __slots__ = ("status", "state", "covariance_gcrf", "mass_kg", "drag_scale", "radiation_scale", "thrust_scale", "report", "earth_orientation_extrapolated", "thrust_angles_rad", "thrust_sigmas", "clock", "gravity_degree", "biases")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     COVARIANCE_GCRF_FIELD_NUMBER: _ClassVar[int]
@@ -352,6 +359,7 @@ class OrbitEstimate(_message.Message):
     THRUST_SIGMAS_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
     GRAVITY_DEGREE_FIELD_NUMBER: _ClassVar[int]
+    BIASES_FIELD_NUMBER: _ClassVar[int]
     status: NavigationStatus
     state: _common_pb2.OrbitState
     covariance_gcrf: _containers.RepeatedScalarFieldContainer[float]
@@ -365,10 +373,39 @@ class OrbitEstimate(_message.Message):
     thrust_sigmas: _containers.RepeatedScalarFieldContainer[float]
     clock: _gnss_pb2.ClockEstimate
     gravity_degree: int
-    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ..., gravity_degree: _Optional[int] = ...) -> None: ...
+    biases: _containers.RepeatedCompositeFieldContainer[Bias]
+    def __init__(self, status: _Optional[_Union[NavigationStatus, str]] = ..., state: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., covariance_gcrf: _Optional[_Iterable[float]] = ..., mass_kg: _Optional[float] = ..., drag_scale: _Optional[float] = ..., radiation_scale: _Optional[float] = ..., thrust_scale: _Optional[float] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., earth_orientation_extrapolated: _Optional[bool] = ..., thrust_angles_rad: _Optional[_Iterable[float]] = ..., thrust_sigmas: _Optional[_Iterable[float]] = ..., clock: _Optional[_Union[_gnss_pb2.ClockEstimate, _Mapping]] = ..., gravity_degree: _Optional[int] = ..., biases: _Optional[_Iterable[_Union[Bias, _Mapping]]] = ...) -> None: ...
+
+class Bias(_message.Message):
+    __slots__ = ("quantity", "source", "value", "sigma")
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    quantity: str
+    source: str
+    value: float
+    sigma: float
+    def __init__(self, quantity: _Optional[str] = ..., source: _Optional[str] = ..., value: _Optional[float] = ..., sigma: _Optional[float] = ...) -> None: ...
+
+class Residuals(_message.Message):
+    __slots__ = ("quantity", "source", "epochs_tai_ns", "values", "sigmas", "used")
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    EPOCHS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    SIGMAS_FIELD_NUMBER: _ClassVar[int]
+    USED_FIELD_NUMBER: _ClassVar[int]
+    quantity: str
+    source: str
+    epochs_tai_ns: _containers.RepeatedScalarFieldContainer[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    sigmas: _containers.RepeatedScalarFieldContainer[float]
+    used: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, quantity: _Optional[str] = ..., source: _Optional[str] = ..., epochs_tai_ns: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., sigmas: _Optional[_Iterable[float]] = ..., used: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class MeasurementReport(_message.Message):
-    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over")
+    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over", "cycle_slips")
     USED_FIELD_NUMBER: _ClassVar[int]
     OUTLIERS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     INNOVATION_SQUARED_FIELD_NUMBER: _ClassVar[int]
@@ -377,6 +414,7 @@ class MeasurementReport(_message.Message):
     OUTLIER_SATELLITES_FIELD_NUMBER: _ClassVar[int]
     CLOCK_JUMPS_FIELD_NUMBER: _ClassVar[int]
     PASSED_OVER_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_SLIPS_FIELD_NUMBER: _ClassVar[int]
     used: int
     outliers_tai_ns: _containers.RepeatedScalarFieldContainer[int]
     innovation_squared: float
@@ -385,10 +423,11 @@ class MeasurementReport(_message.Message):
     outlier_satellites: _containers.RepeatedScalarFieldContainer[str]
     clock_jumps: int
     passed_over: int
-    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ...) -> None: ...
+    cycle_slips: int
+    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ..., cycle_slips: _Optional[int] = ...) -> None: ...
 
 class DetermineOrbitRequest(_message.Message):
-    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s", "step_s", "first_orbit")
+    __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s", "step_s", "first_orbit", "station_tracking", "want_residuals")
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     GNSS_FIXES_FIELD_NUMBER: _ClassVar[int]
     SMOOTH_FIELD_NUMBER: _ClassVar[int]
@@ -398,6 +437,8 @@ class DetermineOrbitRequest(_message.Message):
     PREDICT_STEP_S_FIELD_NUMBER: _ClassVar[int]
     STEP_S_FIELD_NUMBER: _ClassVar[int]
     FIRST_ORBIT_FIELD_NUMBER: _ClassVar[int]
+    STATION_TRACKING_FIELD_NUMBER: _ClassVar[int]
+    WANT_RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     settings: NavigationSettings
     gnss_fixes: _containers.RepeatedCompositeFieldContainer[GnssFix]
     smooth: bool
@@ -407,17 +448,23 @@ class DetermineOrbitRequest(_message.Message):
     predict_step_s: float
     step_s: float
     first_orbit: _common_pb2.OrbitState
-    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., predict_s: _Optional[float] = ..., predict_step_s: _Optional[float] = ..., step_s: _Optional[float] = ..., first_orbit: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ...) -> None: ...
+    station_tracking: _containers.RepeatedCompositeFieldContainer[_tracking_pb2.StationEpoch]
+    want_residuals: bool
+    def __init__(self, settings: _Optional[_Union[NavigationSettings, _Mapping]] = ..., gnss_fixes: _Optional[_Iterable[_Union[GnssFix, _Mapping]]] = ..., smooth: _Optional[bool] = ..., thrust: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., gnss_ranges: _Optional[_Iterable[_Union[_gnss_pb2.GnssRanges, _Mapping]]] = ..., predict_s: _Optional[float] = ..., predict_step_s: _Optional[float] = ..., step_s: _Optional[float] = ..., first_orbit: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., station_tracking: _Optional[_Iterable[_Union[_tracking_pb2.StationEpoch, _Mapping]]] = ..., want_residuals: _Optional[bool] = ...) -> None: ...
 
 class DetermineOrbitResponse(_message.Message):
-    __slots__ = ("estimates", "report", "reentry_after_tai_ns")
+    __slots__ = ("estimates", "report", "reentry_after_tai_ns", "residuals", "biases")
     ESTIMATES_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
     REENTRY_AFTER_TAI_NS_FIELD_NUMBER: _ClassVar[int]
+    RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    BIASES_FIELD_NUMBER: _ClassVar[int]
     estimates: _containers.RepeatedCompositeFieldContainer[OrbitEstimate]
     report: MeasurementReport
     reentry_after_tai_ns: int
-    def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., reentry_after_tai_ns: _Optional[int] = ...) -> None: ...
+    residuals: _containers.RepeatedCompositeFieldContainer[Residuals]
+    biases: _containers.RepeatedCompositeFieldContainer[Bias]
+    def __init__(self, estimates: _Optional[_Iterable[_Union[OrbitEstimate, _Mapping]]] = ..., report: _Optional[_Union[MeasurementReport, _Mapping]] = ..., reentry_after_tai_ns: _Optional[int] = ..., residuals: _Optional[_Iterable[_Union[Residuals, _Mapping]]] = ..., biases: _Optional[_Iterable[_Union[Bias, _Mapping]]] = ...) -> None: ...
 
 class SpaceWeather(_message.Message):
     __slots__ = ("f107_sfu", "ap", "days")

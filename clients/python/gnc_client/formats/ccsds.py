@@ -89,6 +89,7 @@ def _from_xml(file: TextFile) -> Iterator[Entry]:
             reader.entries.clear()
         reader.parser.Parse("", True)
     except expat.ExpatError as error:
+        yield from reader.entries
         cause = f"is not well-formed XML, and may be cut short: {expat.ErrorString(error.code)}"
         raise file.error(error.lineno, cause) from None
     yield from reader.entries

@@ -18,6 +18,7 @@ MAX_BYTES = 2**30
 MAX_WHOLE_BYTES = 2**27  # of a format that is read in one piece
 
 _CHUNK = 2**20
+_DAMAGED = "is a damaged or truncated gzip file"
 _HEAD_CHARACTERS, _TAIL_CHARACTERS = 2**16, 2**12
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,10 +33,12 @@ class TextFile:
     """Unzipped, decoded, and with plain newlines and spaces; read a piece at a time.
 
     Opening it reads it through once, so that a file that is too large, or is no text, is refused
-    before any of it is kept. `notes` gathers what its readers have to tell the user.
+    before any of it is kept. `notes` gathers what its readers have to tell the user. With
+    `salvage`, a gzip file that is cut short gives what it has, and sets `truncated`.
     """
 
-    def __init__(self, path: Path, max_bytes: int = MAX_BYTES) -> None:
+    def __init__(self, path: Path, max_bytes: int = MAX_BYTES, salvage: bool = False) -> None:
+        self._source, self._salvage, self.truncated = path, salvage, False
         self.path, self.notes, self._max_bytes = path, list[str](), max_bytes
         self._spool: IO[bytes] | None = None  # of a pipe, which can be read only once
         self._encoding, self.size = "utf-8", 0
@@ -48,6 +51,15 @@ class TextFile:
 
     def error(self, line: int | None, cause: str) -> BadInput:
         return BadInput(place(self.path, line) if line else str(self.path), cause)
+
+    def standing_for(self, original: "TextFile") -> "TextFile":
+        """Makes an unpacked copy speak under the name of the file that the user gave."""
+        self.path, self.notes = original.path, original.notes
+        return self
+
+    def require_whole(self) -> None:
+        if self.truncated:
+            raise self.error(None, _DAMAGED)
 
     def chunks(self) -> Iterator[str]:
         errors = "replace" if self._encoding == "cp1252" else "strict"
@@ -89,6 +101,10 @@ class TextFile:
         *above, last = (len(end[1] or "") if end else 0 for end in ends)
         unfinished = self._tail[-1:] in tuple("0123456789.")
         return unfinished and len(above) == 3 and len(set(above)) == 1 and last < above[0]
+
+    @property
+    def ends_inside_a_line(self) -> bool:
+        return not self._tail.rstrip(" ").endswith("\n")
 
     def _survey(self) -> None:
         for data in self._bytes():
@@ -134,22 +150,26 @@ class TextFile:
             with self._opened() as file:
                 zipped = file.read(2) == b"\x1f\x8b"
                 file.seek(0)
-                source = gzip.GzipFile(fileobj=file) if zipped else file
-                while data := source.read(_CHUNK):
+                read = gzip.GzipFile(fileobj=file).read1 if zipped else file.read
+                while data := read(_CHUNK):
                     yield data
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise self.error(None, "is a damaged or truncated gzip file") from None
+        except EOFError:
+            if not (self._salvage and self.size):
+                raise self.error(None, _DAMAGED) from None
+            self.truncated = True
+        except (gzip.BadGzipFile, zlib.error):
+            raise self.error(None, _DAMAGED) from None
         except OSError as error:
             raise self.error(None, f"cannot be read: {error.strerror}") from None
 
     def _opened(self) -> IO[bytes]:
         if self._spool is None:
-            if self.path.stat().st_size > self._max_bytes:
+            if self._source.stat().st_size > self._max_bytes:
                 raise self._too_large(self._max_bytes)
-            if self.path.is_file():
-                return self.path.open("rb")
+            if self._source.is_file():
+                return self._source.open("rb")
             self._spool = tempfile.NamedTemporaryFile()  # noqa: SIM115
-            with self.path.open("rb") as pipe:
+            with self._source.open("rb") as pipe:
                 while self._spool.tell() <= self._max_bytes and (data := pipe.read(_CHUNK)):
                     self._spool.write(data)
             self._spool.flush()

@@ -3,6 +3,7 @@
 b is the part of the error that is correlated in time: Gauss-Markov, and Earth-fixed.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from gncd.navigation.measurements.kind import (
     no_preparation,
     take_observation,
 )
+from gncd.navigation.measurements.residuals import Residuals
 from gncd.navigation.orbit_states import POSITION, VELOCITY, Estimate, Parameter
 from gncd.navigation.orbit_time_update import Process
 from gncd.solvers.kalman import OUTLIER, copy_into
@@ -109,6 +111,22 @@ class GnssFixes(Kind):
                 used, total = used + 1, total + innovation
                 freedom += 6 if with_velocity[k] else 3
         return MeasurementReport(used, freedom, total, tuple(outliers_ns))
+
+    def residuals(
+        self, batch: Batch, states: Array, innovations: Array, verdicts: Array
+    ) -> Iterator[Residuals]:
+        """The correlated part of a position's error is left in, as its sigma includes that."""
+        fixes, used = batch.tables[:, 0], innovations != OUTLIER
+        for quantity, first, sigmas in (
+            ("position_m", POSITION, fixes[:, POSITION_SIGMA]),
+            ("velocity_m_s", VELOCITY, fixes[:, VELOCITY_SIGMA]),
+        ):
+            given = sigmas > 0
+            for k, axis in enumerate("xyz" if given.any() else "", first):
+                values = fixes[given, k] - states[given, k]
+                yield Residuals(
+                    quantity, axis, batch.epochs_ns[given], values, sigmas[given], used[given]
+                )
 
     def first_guess(self, batch: Batch) -> FirstGuess | None:
         found = first_orbit(_fixes_of(batch))

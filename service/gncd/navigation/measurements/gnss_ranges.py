@@ -1,103 +1,62 @@
-"""GNSS pseudoranges and range rates.
+"""GNSS pseudoranges, range rates and carrier phases. gnss_observables.py has the equations.
 
-    range = |r - r_satellite| + clock + GLONASS offset + the satellite's bias
-    rate  = d|r - r_satellite| / dt + drift
-
-The distance allows for the light time. The clock is a random walk in phase and in frequency. Each
-bias is Gauss-Markov, and belongs to a channel, which passes from one satellite to another.
+The receiver's clock is a random walk in phase and in frequency. Each satellite's bias is
+Gauss-Markov, and belongs to a channel; see gnss_channels.py.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 
 from gncd.arrays import Array, IntArray
-from gncd.astro.signals import signal_path
-from gncd.astro.vectors import put
 from gncd.jit.kernel import kernel
 from gncd.model.estimates import MeasurementReport
 from gncd.navigation.first_orbit import first_orbit
+from gncd.navigation.measurements.gnss_channels import (
+    KEPT_WITH_PHASE,
+    assign_channels,
+    channel_of,
+    drop_lock,
+    is_locked,
+    keep_lock,
+    propagate_clock_errors,
+    set_bias_sigmas,
+)
+from gncd.navigation.measurements.gnss_observables import (
+    GLONASS,
+    HAS_RATE,
+    RANGE,
+    RATE,
+    SATELLITE,
+    Receiver,
+    carrier_phase,
+    pseudorange,
+    range_rate,
+    satellite_name,
+)
+from gncd.navigation.measurements.gnss_states import RangingSettings, named_states, receiver_states
 from gncd.navigation.measurements.kind import (
     Batch,
     Epoch,
     FirstGuess,
     Kind,
-    Observation,
     Placement,
     Sweep,
     expected_variance,
     filter_measurements,
+    take_gated,
     take_observation,
 )
-from gncd.navigation.orbit_states import POSITION, VELOCITY, Estimate, Parameter
+from gncd.navigation.measurements.residuals import Residuals, by_source
+from gncd.navigation.orbit_states import ABSENT, POSITION, Estimate
 from gncd.navigation.orbit_time_update import Process
 from gncd.navigation.point_solution import Ranges, point_solution
 from gncd.solvers.kalman import OUTLIER
 
-# A table has a row for each channel: the satellite's GCRF state, then these. An empty row has
-# satellite 0.
-SATELLITE, RANGE, RATE, HAS_RATE = 6, 7, 8, 9
-COLUMNS = 10
-
-_RANGE_INNOVATION, _RATE_INNOVATION, _CLOCK_JUMPED = range(3)  # the verdicts
-_GLONASS = ord("R")
+# The verdicts: the squared innovations, the row's channel, and two counts in the first row.
+_RANGE, _RATE, _PHASE, _CHANNEL, _CLOCK_JUMPS, _SLIPS = range(6)
 _PRIOR_WIDENING, _ROUGH_M = 10.0, 30.0
-
-
-@dataclass(frozen=True)
-class RangingSettings:
-    range_sigma_m: float
-    rate_sigma_m_s: float
-    bias_sigma_m: float
-    glonass_bias_sigma_m: float
-    bias_correlation_s: float
-    clock_noise_m2_s: float
-    drift_noise_m2_s3: float
-    channels: int
-
-
-class _Receiver(NamedTuple):
-    # Indices in the filter's state.
-    clock: int
-    drift: int
-    glonass_offset: int
-    first_bias: int
-    # Its part of the filter's channels.
-    first_channel: int
-    channel_count: int
-    range_sigma_m: float
-    rate_sigma_m_s: float
-    bias_sigma_m: float
-    glonass_bias_sigma_m: float
-
-
-def satellite_number(name: str) -> int:
-    return 100 * ord(name[0]) + int(name[1:])
-
-
-def _satellite_name(number: float) -> str:
-    return f"{chr(int(number) // 100)}{int(number) % 100:02d}"
-
-
-@kernel
-def _bias_sigma(receiver: _Receiver, satellite: float) -> float:
-    return receiver.glonass_bias_sigma_m if satellite // 100 == _GLONASS else receiver.bias_sigma_m
-
-
-@kernel
-def _own_channels(receiver: _Receiver, estimate: Estimate) -> IntArray:
-    return estimate.channels[receiver.first_channel :][: receiver.channel_count]
-
-
-@kernel
-def _channel_of(channels: IntArray, satellite: float) -> int:
-    for k in range(len(channels)):
-        if channels[k] == satellite:
-            return k
-    return -1
 
 
 @kernel
@@ -106,88 +65,54 @@ def _tracked(table: Array) -> Array:
 
 
 @kernel
-def _range(receiver: _Receiver, measured: Array, estimate: Estimate) -> Observation:
-    x, clock, satellite = estimate.x, receiver.clock, measured[SATELLITE]
-    distance, _, towards = signal_path(x, x[clock], measured)
-    partials = np.zeros(len(x))
-    put(partials, POSITION, towards)
-    bias = receiver.first_bias + _channel_of(_own_channels(receiver, estimate), satellite)
-    partials[clock] = partials[bias] = 1.0
-    partials[receiver.glonass_offset] = satellite // 100 == _GLONASS
-    residual = measured[RANGE] - distance - (partials[clock:] * x[clock:]).sum()
-    return Observation(residual, partials, receiver.range_sigma_m**2)
-
-
-@kernel
-def _rate(receiver: _Receiver, measured: Array, estimate: Estimate) -> Observation:
-    x = estimate.x
-    distance, rate, towards = signal_path(x, x[receiver.clock], measured)
-    partials = np.zeros(len(x))
-    put(partials, VELOCITY, towards)
-    for i in range(3):
-        closing = x[VELOCITY + i] - measured[VELOCITY + i]
-        partials[POSITION + i] = (closing - rate * towards[i]) / distance
-    partials[receiver.drift] = 1.0
-    residual = measured[RATE] - rate - x[receiver.drift]
-    return Observation(residual, partials, receiver.rate_sigma_m_s**2)
-
-
-@kernel
-def _assign_channels(
-    receiver: _Receiver, rows: Array, estimate: Estimate, transition: Array
-) -> None:
-    """A new satellite takes the idle channel of which least is known, with a fresh bias."""
-    channels, covariance = _own_channels(receiver, estimate), estimate.covariance
-    for satellite in rows[:, SATELLITE]:
-        if _channel_of(channels, satellite) >= 0:
-            continue
-        chosen, widest = 0, -1.0
-        for k, held in enumerate(channels):
-            bias = receiver.first_bias + k
-            width = covariance[bias, bias] if held else np.inf
-            if width > widest and not (rows[:, SATELLITE] == held).any():
-                chosen, widest = k, width
-        channels[chosen], bias = satellite, receiver.first_bias + chosen
-        for i in range(len(covariance)):
-            covariance[i, bias] = covariance[bias, i] = transition[bias, i] = 0.0
-        estimate.steady_sigmas[bias] = sigma_m = _bias_sigma(receiver, satellite)
-        estimate.x[bias], covariance[bias, bias] = 0.0, sigma_m**2
-
-
-@kernel
-def _prepare(receiver: _Receiver, epoch: Epoch, estimate: Estimate, transition: Array) -> None:
-    """Assign the channels, and let the clock go if most ranges have jumped together."""
-    rows, clock = _tracked(epoch.table), receiver.clock
-    _assign_channels(receiver, rows, estimate, transition)
+def _follow_clock(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float:
+    """Lets the clock go if most ranges have jumped together. Gives the median residual then."""
+    rows, clock = _tracked(epoch.table), receiver.at.clock
     residuals, gates = np.empty(len(rows)), np.empty(len(rows))
     for k, measured in enumerate(rows):
-        observation = _range(receiver, measured, estimate)
+        observation = pseudorange(receiver, measured, int(epoch.verdicts[k, _CHANNEL]), estimate.x)
         residuals[k] = observation.residual
         gates[k] = epoch.gate_sigma * np.sqrt(expected_variance(estimate.covariance, observation))
-    if len(rows) > 1 and (np.abs(residuals) > gates).all():
-        jump = np.sort(residuals)[len(rows) // 2]
-        # A jump of a millisecond also shifts the satellites, by parts in 1e5 of it.
-        if 2 * (np.abs(residuals - jump) < gates + 1e-4 * abs(jump)).sum() > len(rows):
-            estimate.x[clock] += jump
-            estimate.covariance[clock, clock] += min(jump * jump, 1e6)
-            epoch.verdicts[0, _CLOCK_JUMPED] = 1.0
+    jump = float(np.sort(residuals)[len(rows) // 2])
+    # A jump of a millisecond also shifts the satellites, by parts in 1e5 of it.
+    together = 2 * (np.abs(residuals - jump) < gates + 1e-4 * abs(jump)).sum() > len(rows)
+    if not (len(rows) > 1 and (np.abs(residuals) > gates).all() and together):
+        return jump
+    estimate.x[clock] += jump
+    estimate.covariance[clock, clock] += min(jump * jump, 1e6)
+    epoch.verdicts[0, _CLOCK_JUMPS] = 1.0
+    return 0.0
 
 
 @kernel
-def _take_gated(observation: Observation, gate_sigma: float, estimate: Estimate) -> float:
-    expected = expected_variance(estimate.covariance, observation)
-    if not observation.residual**2 <= gate_sigma**2 * expected:
-        return OUTLIER
-    return take_observation(estimate.x, estimate.covariance, observation)
+def _prepare(receiver: Receiver, epoch: Epoch, estimate: Estimate, transition: Array) -> None:
+    rows = _tracked(epoch.table)
+    assign_channels(receiver, rows, estimate, transition)
+    for k, measured in enumerate(rows):
+        epoch.verdicts[k, _CHANNEL] = channel_of(receiver, estimate, measured[SATELLITE])
+    clock_m = _follow_clock(receiver, epoch, estimate)
+    if receiver.at.ambiguities != ABSENT:
+        now_ms = (epoch.sky.origin_ns // 10**6) + round(1000 * epoch.t)
+        propagate_clock_errors(receiver, rows, now_ms, estimate, transition)
+        if estimate.covariance[POSITION, POSITION] > _ROUGH_M**2:
+            drop_lock(receiver, estimate)
+        else:
+            epoch.verdicts[0, _SLIPS] = keep_lock(receiver, rows, clock_m, estimate, transition)
 
 
 @kernel
-def _likeliest_first(receiver: _Receiver, rows: Array, estimate: Estimate) -> IntArray:
+def _likeliest_first(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> IntArray:
     """While the estimate is too rough to gate by, a wrong range that came first is believed."""
+    rows, clock = _tracked(epoch.table), receiver.at.clock
     order, residuals = np.arange(len(rows)), np.zeros(len(rows))
-    if estimate.covariance[POSITION, POSITION] > _ROUGH_M**2:
+    position_m2, clock_m2 = (
+        estimate.covariance[POSITION, POSITION],
+        estimate.covariance[clock, clock],
+    )
+    if max(position_m2, clock_m2) > _ROUGH_M**2:
         for k, measured in enumerate(rows):
-            residuals[k] = _range(receiver, measured, estimate).residual
+            channel = int(epoch.verdicts[k, _CHANNEL])
+            residuals[k] = pseudorange(receiver, measured, channel, estimate.x).residual
         distances = np.abs(residuals - np.sort(residuals)[len(rows) // 2])
         for k in range(len(rows)):
             order[k] = distances.argmin()
@@ -196,90 +121,109 @@ def _likeliest_first(receiver: _Receiver, rows: Array, estimate: Estimate) -> In
 
 
 @kernel
-def _update(receiver: _Receiver, epoch: Epoch, estimate: Estimate) -> float:
-    """Each measurement is gated alone. The epoch is an outlier if a third of its ranges are."""
-    rows, total, rejected = _tracked(epoch.table), 0.0, 0
-    for k in _likeliest_first(receiver, rows, estimate):
-        innovation = _take_gated(_range(receiver, rows[k], estimate), epoch.gate_sigma, estimate)
-        epoch.verdicts[k, _RANGE_INNOVATION] = innovation
-        total, rejected = total + max(innovation, 0.0), rejected + (innovation == OUTLIER)
+def _update(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float:
+    """Each range is gated alone. The epoch is an outlier if a third of them are.
+
+    The phases have been tested already. They go first, as they tell the clock to gate ranges by.
+    """
+    rows, verdicts, gate, x = _tracked(epoch.table), epoch.verdicts, epoch.gate_sigma, estimate.x
+    for k, measured in enumerate(rows):
+        channel = int(verdicts[k, _CHANNEL])
+        if is_locked(receiver, estimate, channel):
+            phase = carrier_phase(receiver, measured, channel, x)
+            verdicts[k, _PHASE] = max(take_observation(x, estimate.covariance, phase), 1e-300)
+    for k in _likeliest_first(receiver, epoch, estimate):
+        code = pseudorange(receiver, rows[k], int(verdicts[k, _CHANNEL]), x)
+        verdicts[k, _RANGE] = take_gated(code, gate, estimate)
+    total, rejected = 0.0, 0
     for k, measured in enumerate(rows):
         if measured[HAS_RATE]:
-            innovation = _take_gated(
-                _rate(receiver, measured, estimate), epoch.gate_sigma, estimate
-            )
-            epoch.verdicts[k, _RATE_INNOVATION] = innovation
-            total += max(innovation, 0.0)
+            verdicts[k, _RATE] = take_gated(range_rate(receiver, measured, x), gate, estimate)
+        total += max(verdicts[k, _RANGE], 0.0) + max(verdicts[k, _RATE], 0.0) + verdicts[k, _PHASE]
+        rejected += verdicts[k, _RANGE] == OUTLIER
     return OUTLIER if 3 * rejected > len(rows) else total
 
 
 @kernel
-def _filter(receiver: _Receiver, process: Process, batch: Sweep, estimate: Estimate) -> Array:
+def _filter(receiver: Receiver, process: Process, batch: Sweep, estimate: Estimate) -> Array:
     return filter_measurements(_prepare, _update, receiver, process, batch, estimate)
 
 
 @kernel
-def _set_bias_sigmas(receiver: _Receiver, estimate: Estimate) -> None:
-    for k, satellite in enumerate(_own_channels(receiver, estimate)):
-        estimate.steady_sigmas[receiver.first_bias + k] = _bias_sigma(receiver, float(satellite))
+def _residuals(receiver: Receiver, tables: Array, states: Array, verdicts: Array) -> Array:
+    """By epoch, row and observable: the residual and its variance."""
+    found = np.zeros((len(tables), tables.shape[1], 3, 2))
+    for j, x in enumerate(states):
+        for k, measured in enumerate(_tracked(tables[j])):
+            channel, own = int(verdicts[j, k, _CHANNEL]), found[j, k]
+            own[_RANGE, 0], _, own[_RANGE, 1] = pseudorange(receiver, measured, channel, x)
+            if verdicts[j, k, _RATE]:
+                own[_RATE, 0], _, own[_RATE, 1] = range_rate(receiver, measured, x)
+            if verdicts[j, k, _PHASE]:
+                own[_PHASE, 0], _, own[_PHASE, 1] = carrier_phase(receiver, measured, channel, x)
+    return found
 
 
 class GnssRanges(Kind):
     name = "gnss_ranges"
-    verdict_columns = 3
+    verdict_columns = 6
     can_start = resumes_lost_track = True
 
     def __init__(self, settings: RangingSettings, placement: Placement) -> None:
-        # The first errors are a millisecond, a part per million, and what receivers show.
-        self.parameters = [
-            Parameter(
-                3e5, walk_density=settings.clock_noise_m2_s, has_rate=True, survives_restart=True
-            ),
-            Parameter(300.0, walk_density=settings.drift_noise_m2_s3),
-            Parameter(100.0),
-            *[Parameter(settings.bias_sigma_m, settings.bias_correlation_s)] * settings.channels,
-        ]
-        self.channel_count, first = settings.channels, placement.first_state
-        self._receiver = _Receiver(
-            clock=first,
-            drift=first + 1,
-            glonass_offset=first + 2,
-            first_bias=first + 3,
-            first_channel=placement.first_channel,
-            channel_count=settings.channels,
-            range_sigma_m=settings.range_sigma_m,
-            rate_sigma_m_s=settings.rate_sigma_m_s,
-            bias_sigma_m=settings.bias_sigma_m,
-            glonass_bias_sigma_m=settings.glonass_bias_sigma_m,
+        self.parameters, at = receiver_states(settings, placement.first_state)
+        self.biases, carrier = named_states(at), settings.carrier
+        self.channel_count = settings.channels * (KEPT_WITH_PHASE if carrier else 1)
+        self._receiver = Receiver(
+            at,
+            placement.first_channel,
+            settings.channels,
+            settings.range_sigma_m,
+            settings.rate_sigma_m_s,
+            settings.bias_sigma_m,
+            settings.glonass_bias_sigma_m,
+            carrier.phase_sigma_m if carrier else 0.0,
+            carrier.slip_gate_sigma if carrier else 0.0,
         )
 
     def filter(self, process: Process, batch: Sweep, estimate: Estimate) -> Array:
         return _filter(self._receiver, process, batch, estimate)
 
     def report(self, batch: Batch, innovations: Array, verdicts: Array) -> MeasurementReport:
-        each = verdicts[:, :, :_CLOCK_JUMPED]
+        each = verdicts[:, :, :_CHANNEL]
         epochs, rows = np.nonzero((each == OUTLIER).any(axis=2))
         return MeasurementReport(
-            int((each[:, :, _RANGE_INNOVATION] > 0).sum()),
+            int((each[:, :, _RANGE] > 0).sum()),
             int((each > 0).sum()),
             float(each[each > 0].sum()),
             tuple(batch.epochs_ns[epochs].tolist()),
-            tuple(map(_satellite_name, batch.tables[epochs, rows, SATELLITE])),
-            clock_jumps=int(verdicts[:, 0, _CLOCK_JUMPED].sum()),
+            tuple(map(satellite_name, batch.tables[epochs, rows, SATELLITE])),
+            clock_jumps=int(verdicts[:, 0, _CLOCK_JUMPS].sum()),
+            cycle_slips=int(verdicts[:, 0, _SLIPS].sum()),
         )
+
+    def residuals(
+        self, batch: Batch, states: Array, innovations: Array, verdicts: Array
+    ) -> Iterator[Residuals]:
+        found = _residuals(self._receiver, batch.tables, states, verdicts)
+        phase = "carrier_phase_m" if self._receiver.at.ionosphere == ABSENT else "graphic_m"
+        for k, quantity in enumerate(("pseudorange_m", "range_rate_m_s", phase)):
+            epochs, rows = np.nonzero(verdicts[:, :, k])
+            (values, variances), used = found[epochs, rows, k].T, verdicts[epochs, rows, k] > 0
+            every = Residuals(quantity, "", batch.epochs_ns[epochs], values, variances**0.5, used)
+            yield from by_source(every, batch.tables[epochs, rows, SATELLITE], satellite_name)
 
     def first_guess(self, batch: Batch) -> FirstGuess | None:
         solutions = map(point_solution, map(_ranges_of, batch.epochs_ns.tolist(), batch.tables))
         points = [point for point in takewhile(bool, solutions) if point]
         if not (points and (found := first_orbit([fix for fix, _ in points]))):
             return None
-        return FirstGuess.about(found, _PRIOR_WIDENING, {self._receiver.clock: points[0][1]})
+        return FirstGuess.about(found, _PRIOR_WIDENING, {self._receiver.at.clock: points[0][1]})
 
     def set_steady_sigmas(self, estimate: Estimate) -> None:
-        _set_bias_sigmas(self._receiver, estimate)
+        set_bias_sigmas(self._receiver, estimate)
 
     def published(self, x: Array) -> Mapping[str, Mapping[str, float]]:
-        values = x[self._receiver.clock : self._receiver.first_bias].tolist()
+        values = x[self._receiver.at.clock : self._receiver.at.biases].tolist()
         return {
             "clock": dict(zip(("bias_m", "drift_m_s", "glonass_offset_m"), values, strict=True))
         }
@@ -288,5 +232,5 @@ class GnssRanges(Kind):
 def _ranges_of(epoch_ns: int, table: Array) -> Ranges:
     rows = table[table[:, SATELLITE] > 0]
     rates = rows[:, RATE] if rows[:, HAS_RATE].all() else None
-    glonass = rows[:, SATELLITE] // 100 == _GLONASS
+    glonass = rows[:, SATELLITE] // 100 == GLONASS
     return Ranges(epoch_ns, rows[:, :6].copy(), rows[:, RANGE], rates, glonass)

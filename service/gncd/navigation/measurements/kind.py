@@ -9,18 +9,19 @@ A kind is one file. It holds:
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, Integers, Shape
+from gncd.arrays import Array, IntArray, Integers, Shape
 from gncd.astro.sky import Sky
 from gncd.errors import BadInput
 from gncd.jit.kernel import generic_kernel, kernel
 from gncd.model.estimates import MeasurementReport
 from gncd.navigation.first_orbit import Fix
+from gncd.navigation.measurements.residuals import Residuals
 from gncd.navigation.orbit_states import Estimate, Parameter
 from gncd.navigation.orbit_time_update import Process, predict
 from gncd.solvers.kalman import OUTLIER, copy_into, innovation_variance, scalar_update
@@ -45,14 +46,14 @@ class Batch:
         return Batch(self.kind, self.epochs_ns[part], self.tables[part])
 
     def after(self, earlier: "Batch | None") -> "Batch":
-        """With the earlier one in front, if that is of the same kind and shape."""
-        if not earlier or (earlier.kind, earlier.tables[0].shape) != (
-            self.kind,
-            self.tables[0].shape,
-        ):
+        """With the earlier one in front, if that is of the same kind. Tables grow by zeros."""
+        if not earlier or earlier.kind != self.kind:
             return self
-        epochs_ns = np.append(earlier.epochs_ns, self.epochs_ns)
-        return Batch(self.kind, epochs_ns, np.concatenate([earlier.tables, self.tables]))
+        shape = np.maximum(earlier.tables.shape[1:], self.tables.shape[1:])
+        tables = np.zeros((len(earlier) + len(self), *shape))
+        for first, part in (0, earlier.tables), (len(earlier), self.tables):
+            tables[first : first + len(part), : part.shape[1], : part.shape[2]] = part
+        return Batch(self.kind, np.append(earlier.epochs_ns, self.epochs_ns), tables)
 
 
 def in_time_order(batches: Sequence[Batch]) -> Iterator[Batch]:
@@ -75,6 +76,15 @@ class Observation(NamedTuple):
     residual: float  # z - h(x)
     partials: Array  # dh/dx
     variance: float
+
+
+class Linearised(NamedTuple):
+    """The Observations of a whole batch about given states, with an entry for each."""
+
+    epochs: IntArray  # its place in the batch
+    residuals: Array
+    partials: Array
+    variances: Array
 
 
 class Epoch(NamedTuple):
@@ -125,6 +135,15 @@ def take_observation(x: Array, covariance: Array, observation: Observation) -> f
 def expected_variance(covariance: Array, observation: Observation) -> float:
     """Of the residual: H P H' + R."""
     return innovation_variance(covariance, observation.partials, observation.variance)
+
+
+@kernel
+def take_gated(observation: Observation, gate_sigma: float, estimate: Estimate) -> float:
+    """As `take_observation`, or OUTLIER and no change."""
+    expected = expected_variance(estimate.covariance, observation)
+    if not observation.residual**2 <= gate_sigma**2 * expected:
+        return OUTLIER
+    return take_observation(estimate.x, estimate.covariance, observation)
 
 
 @kernel
@@ -181,11 +200,20 @@ class FirstGuess(NamedTuple):
     position_sigma_m: float
     velocity_sigma_m_s: float
     own_states: Mapping[int, float]  # by their index in the filter's state
+    covariance: Array | None = None  # of the whole state, in place of the sigmas
 
     @classmethod
     def about(cls, fix: Fix, widening: float, own_states: Mapping[int, float]) -> "FirstGuess":
         sigmas = widening * fix.position_sigma_m, widening * fix.velocity_sigma_m_s
         return cls(fix.epoch_ns, fix.state, *sigmas, own_states)
+
+
+class NamedState(NamedTuple):
+    """One that replies list as a Bias."""
+
+    quantity: str
+    source: str
+    place: int  # in the filter's state
 
 
 class Kind(ABC):
@@ -201,6 +229,7 @@ class Kind(ABC):
     verdict_columns = 0
     can_start = False
     resumes_lost_track = False  # its measurements may be too few to start from
+    biases: Sequence[NamedState] = ()
 
     @abstractmethod
     def filter(self, process: Process, batch: Sweep, estimate: Estimate) -> Array:
@@ -221,6 +250,25 @@ class Kind(ABC):
         """Of the states whose size depends on the source that their channel holds."""
         return
 
+    def residuals(
+        self, batch: Batch, states: Array, innovations: Array, verdicts: Array
+    ) -> Iterable[Residuals]:
+        """From the state at each epoch, and what the filter made of the batch."""
+        return ()
+
     def published(self, x: Array) -> Mapping[str, Mapping[str, float]]:
         """Its states for the reply, by the names of the fields of OrbitEstimate."""
         return {}
+
+
+class SparseKind(Kind):
+    """One whose epochs each say too little for a filter to start from. See arc_fit.py."""
+
+    can_start = resumes_lost_track = True
+
+    @abstractmethod
+    def linearised(self, batch: Batch, states: Array) -> Linearised: ...
+
+    @abstractmethod
+    def rough_orbits(self, batch: Batch) -> Iterator[tuple[Fix, int]]:
+        """Guesses, the likeliest first, each with how many of the epochs it rests on."""

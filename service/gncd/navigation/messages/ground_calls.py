@@ -26,7 +26,7 @@ from gncd.v1 import navigation_pb2 as pb
 
 _GUESS_DEGREE, _GUESS_SIGMA_M = 8, 1e4
 _MAX_STATES = 10_000_000
-_BATCH = 2000
+_BATCH, _RESIDUALS_IN_BATCH = 2000, 20_000
 _OPTIONS = "predict_s", "predict_step_s", "step_s", "first_orbit"
 
 
@@ -53,16 +53,29 @@ def determine_orbit(
     orbit_filter = OrbitFilter(design, design.body.mass_kg, thrust)
     step_ns = nanoseconds(options.predict_step_s)
     ahead_ns = range(step_ns, nanoseconds(options.predict_s) + 1, step_ns)
-    wanted = determination.Wanted(request.smooth, nanoseconds(options.step_s), ahead_ns)
+    wanted = determination.Wanted(
+        request.smooth, nanoseconds(options.step_s), ahead_ns, request.want_residuals
+    )
     found = determination.determine_orbit(orbit_filter, batches, wanted)
 
     response = pb.DetermineOrbitResponse()
     write_report(
         response.report, found.report._replace(passed_over=count_repeats(request, batches))
     )
+    for bias in found.biases:
+        response.biases.add(**bias._asdict())
+    count = 0
+    for quantity, source, epochs_ns, values, sigmas, passed in found.residuals:
+        series = response.residuals.add(quantity=quantity, source=source, used=passed.tolist())
+        series.epochs_tai_ns.extend(epochs_ns.tolist())
+        series.values.extend(values.tolist())
+        series.sigmas.extend(sigmas.tolist())
+        if (count := count + len(values)) > _RESIDUALS_IN_BATCH:
+            yield response
+            response, count = pb.DetermineOrbitResponse(), 0
     for estimate, used in found.estimates:
         status = pb.NAVIGATION_STATUS_TRACKING if used else pb.NAVIGATION_STATUS_COASTING
-        write_orbit(response.estimates.add(status=status), estimate)
+        write_orbit(response.estimates.add(status=status), estimate._replace(biases=()))
         if len(response.estimates) == _BATCH:
             yield response
             response = pb.DetermineOrbitResponse()

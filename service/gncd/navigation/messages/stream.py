@@ -63,12 +63,12 @@ def read_orbit_filters(
     body = read_body(settings.vehicle) if known else _TYPICAL_BODY
     with within("orbit"):
         field = read_field(orbit.forces)
-    if orbit.HasField("ranging"):
-        ranging, given = orbit.ranging, None
-        if ranging.HasField("first_orbit"):
-            with within("orbit.ranging.first_orbit"):
-                given = Reference(*read_state(ranging.first_orbit), 8)
-        start = Start(given, ranging.first_orbit_sigma_m, ranging.trusted_below_m)
+    for name in filter(orbit.HasField, ("tracking", "ranging")):
+        sensor, given = getattr(orbit, name), start.orbit
+        if sensor.HasField("first_orbit"):
+            with within(f"orbit.{name}.first_orbit"):
+                given = Reference(*read_state(sensor.first_orbit), 8)
+        start = Start(given, sensor.first_orbit_sigma_m, sensor.trusted_below_m)
     first = without_thrust_states(own) if orbit.cascade else own
     second = ThrustFilter(own, body, field) if orbit.cascade else None
     return OrbitFilterDesign(first, body, field, kinds_for(orbit), start), second
