@@ -60,7 +60,7 @@ def relativistic_clock_m(states: Array) -> Array:
 
 
 class PreciseOrbits:
-    """Any number of SP3 files, joined. Clock files take the place of their clocks while they last."""
+    """Any number of SP3 files, joined. While clock files last, their clocks are used."""
 
     def __init__(
         self, files: Sequence[Sp3], clocks: Sequence[Mapping[str, ClockSeries]] = ()

@@ -11,8 +11,9 @@ from gnc_client.constellation import Transmitter, Transmitters
 from gnc_client.formats.antex import Antennas
 from gnc_client.gnss_signals import Signal
 from gncd.arrays import Array
+from gncd.astro.signals import yaw_steering_axes
 from gncd.astro.sky import SUN, Sky, look_up, sky_between
-from gncd.astro.vectors import add, cross, put, rotate_back, scaled, sub, take, unit
+from gncd.astro.vectors import add, put, rotate_back, take
 from gncd.codec.values import write_vector
 from gncd.jit.kernel import kernel
 from gncd.v1.common_pb2 import FRAME_GCRF
@@ -54,12 +55,11 @@ def gnss_epochs(
 
 @kernel
 def _move_to_antenna(sky: Sky, times: Array, offsets_m: Array, states: Array) -> None:
-    """In place. In nominal yaw steering z points to the Earth, and x to the Sun's side."""
+    """In place, by offsets in the satellite's body."""
     for k, t in enumerate(times):
         r = take(states[k], 0)
-        z = unit(scaled(-1.0, r))
-        y = unit(cross(z, sub(look_up(sky, t, SUN), r)))
-        put(states[k], 0, add(r, rotate_back((cross(y, z), y, z), take(offsets_m[k], 0))))
+        body = yaw_steering_axes(r, look_up(sky, t, SUN))
+        put(states[k], 0, add(r, rotate_back(body, take(offsets_m[k], 0))))
 
 
 def _add_ranges(

@@ -11,8 +11,8 @@ from gnc_client.formats.rinex_observations import Observations, Series
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.constants import SPEED_OF_LIGHT
 
-# In MHz, by the system and the band's number in RINEX. First is the band of a receiver that has one,
-# and second the one to which the precise clocks also refer. GLONASS has these ratios on every channel.
+# In MHz, by the system and the band's number in RINEX. Precise clocks refer to the first two bands
+# of each. GLONASS has these ratios on every channel.
 FREQUENCIES = {
     "G": {1: 1575.42, 2: 1227.6, 5: 1176.45},
     "J": {1: 1575.42, 2: 1227.6, 5: 1176.45, 6: 1278.75},

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gncd.v1.gnss_pb2 import GnssRanges
 
-_MOST_CHANNELS = 64
+_KEPT_SATELLITES = 32
 
 
 class Receiver(NamedTuple):
@@ -24,14 +24,23 @@ def ranging_settings(epochs: Sequence[GnssRanges], receiver: Receiver) -> dict[s
         "clock_noise_m2_s": 100.0,
         "drift_noise_m2_s3": 1.0,
         "system_offset_sigma_m": 100.0 if {name[0] for name in names} - set("GR") else None,
-        # With code alone a satellite keeps its channel, and so its bias, from pass to pass.
-        "channels": min(at_once if receiver.has_phase else len(names), _MOST_CHANNELS),
         "antenna": {"sigma_m": {"radial": 1.0, "cross": 0.5}},
+        "channels": at_once,
     }
+    if not (receiver.has_phase or receiver.broadcast):
+        # The biases are the hardware's, so a satellite keeps its channel from pass to pass.
+        ranging["channels"] = max(min(len(names), _KEPT_SATELLITES), at_once)
+        ranging["bias_correlation_s"] = 1e6 if receiver.single_frequency else 2e5
     if receiver.single_frequency:
-        # The bias is mostly the group delay between the bands.
-        ranging |= {"ionosphere": {}, "bias_sigma_m": 2.0, "bias_correlation_s": 50_000.0}
+        # Precise clocks leave in the group delay between the bands.
+        ranging |= {"ionosphere": {}, "bias_sigma_m": 1.0 if receiver.broadcast else 2.0}
     if receiver.has_phase:
-        walk = 1e-4 if receiver.broadcast else None if receiver.has_antennas else 3e-6
-        ranging["carrier"] = {"ambiguity_walk_m2_s": walk}
+        ranging["carrier"] = {
+            "ambiguity_walk_m2_s": 1e-4
+            if receiver.broadcast
+            else None
+            if receiver.has_antennas
+            else 1e-6,
+            "wind_up_m": 0.190 if receiver.single_frequency else 0.107,
+        }
     return {"ranging": ranging}

@@ -1,8 +1,10 @@
 """What a GNSS receiver measures of a satellite, to first order in the speed of light."""
 
+import math
+
 from gncd.arrays import Array
 from gncd.astro.constants import GM_EARTH, SPEED_OF_LIGHT
-from gncd.astro.vectors import Vec, dot, norm, scaled, sub, take
+from gncd.astro.vectors import Mat, Vec, add, cross, dot, norm, orbit_axes, scaled, sub, take, unit
 from gncd.jit.kernel import kernel
 
 
@@ -38,3 +40,25 @@ def ionosphere_mapping(receiver: Vec, towards: Vec) -> float:
     """
     sine = max(-dot(towards, receiver) / norm(receiver), 0.0)
     return float(2.037 / (sine + (sine * sine + 0.076) ** 0.5))
+
+
+@kernel
+def yaw_steering_axes(satellite: Vec, sun: Vec) -> Mat:
+    """Of a GNSS satellite in its nominal attitude: z to the Earth, and x on the Sun's side."""
+    z = unit(scaled(-1.0, satellite))
+    y = unit(cross(z, sub(sun, satellite)))
+    return cross(y, z), y, z
+
+
+@kernel
+def wind_up_turns(receiver: Array, satellite: Vec, sun: Vec) -> float:
+    """The angle between two antennas' effective dipoles (Wu et al. 1993), within half a turn.
+
+    The receiver's holds the orbit frame, and faces the zenith.
+    """
+    k = unit(sub(take(receiver, 0), satellite))
+    x, y, _ = yaw_steering_axes(satellite, sun)
+    _, along, across = orbit_axes(take(receiver, 0), take(receiver, 3))
+    sending = sub(sub(x, scaled(dot(k, x), k)), cross(k, y))
+    receiving = add(sub(along, scaled(dot(k, along), k)), cross(k, across))
+    return math.atan2(dot(k, cross(sending, receiving)), dot(sending, receiving)) / (2 * math.pi)

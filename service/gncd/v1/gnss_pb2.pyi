@@ -43,22 +43,28 @@ class RangingSettings(_message.Message):
     def __init__(self, range_sigma_m: _Optional[float] = ..., rate_sigma_m_s: _Optional[float] = ..., bias_sigma_m: _Optional[float] = ..., glonass_bias_sigma_m: _Optional[float] = ..., bias_correlation_s: _Optional[float] = ..., clock_noise_m2_s: _Optional[float] = ..., drift_noise_m2_s3: _Optional[float] = ..., channels: _Optional[int] = ..., first_orbit: _Optional[_Union[_common_pb2.OrbitState, _Mapping]] = ..., first_orbit_sigma_m: _Optional[float] = ..., trusted_below_m: _Optional[float] = ..., carrier: _Optional[_Union[CarrierSettings, _Mapping]] = ..., ionosphere: _Optional[_Union[IonosphereSettings, _Mapping]] = ..., antenna: _Optional[_Union[AntennaSettings, _Mapping]] = ..., system_offset_sigma_m: _Optional[float] = ...) -> None: ...
 
 class CarrierSettings(_message.Message):
-    __slots__ = ("phase_sigma_m", "ambiguity_walk_m2_s", "slip_gate_sigma")
+    __slots__ = ("phase_sigma_m", "ambiguity_walk_m2_s", "slip_gate_sigma", "wind_up_m")
     PHASE_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     AMBIGUITY_WALK_M2_S_FIELD_NUMBER: _ClassVar[int]
     SLIP_GATE_SIGMA_FIELD_NUMBER: _ClassVar[int]
+    WIND_UP_M_FIELD_NUMBER: _ClassVar[int]
     phase_sigma_m: float
     ambiguity_walk_m2_s: float
     slip_gate_sigma: float
-    def __init__(self, phase_sigma_m: _Optional[float] = ..., ambiguity_walk_m2_s: _Optional[float] = ..., slip_gate_sigma: _Optional[float] = ...) -> None: ...
+    wind_up_m: float
+    def __init__(self, phase_sigma_m: _Optional[float] = ..., ambiguity_walk_m2_s: _Optional[float] = ..., slip_gate_sigma: _Optional[float] = ..., wind_up_m: _Optional[float] = ...) -> None: ...
 
 class IonosphereSettings(_message.Message):
-    __slots__ = ("vertical_sigma_m", "correlation_s")
+    __slots__ = ("vertical_sigma_m", "correlation_s", "unevenness", "uneven_correlation_s")
     VERTICAL_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
+    UNEVENNESS_FIELD_NUMBER: _ClassVar[int]
+    UNEVEN_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
     vertical_sigma_m: float
     correlation_s: float
-    def __init__(self, vertical_sigma_m: _Optional[float] = ..., correlation_s: _Optional[float] = ...) -> None: ...
+    unevenness: float
+    uneven_correlation_s: float
+    def __init__(self, vertical_sigma_m: _Optional[float] = ..., correlation_s: _Optional[float] = ..., unevenness: _Optional[float] = ..., uneven_correlation_s: _Optional[float] = ...) -> None: ...
 
 class AntennaSettings(_message.Message):
     __slots__ = ("offset_m", "sigma_m")

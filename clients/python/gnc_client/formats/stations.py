@@ -22,7 +22,7 @@ def read_stations(file: TextFile) -> dict[str, GroundStation]:
         file, lambda keys: any(k in _NAME for k in keys) and any(k in _LATITUDE for k in keys)
     )
     if not table.keys:
-        cause = "is not a table of stations: it needs the header name,latitude_deg,longitude_deg,height_m"
+        cause = "needs a header such as name,latitude_deg,longitude_deg,height_m"
         raise file.error(None, cause)
     name, *place = (_required(table, titles) for titles in (_NAME, _LATITUDE, _LONGITUDE, _HEIGHT))
     stations: dict[str, GroundStation] = {}

@@ -1,13 +1,15 @@
 """A receiver's channels: the states that stand for one satellite, and then for another.
 
-Each holds a pseudorange bias. With carrier phase it also holds an ambiguity, and the error of the
-satellite's interpolated clock. These functions act between the time update and the measurement
-update, so they amend the transition matrix too.
+Each holds a pseudorange bias, and on one frequency its own part of the ionosphere's delay. With
+carrier phase it also holds an ambiguity, and the error of the satellite's interpolated clock. These
+functions act between the time update and the measurements, so they amend the transition matrix too.
 """
 
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, IntArray
+from gncd.astro.signals import wind_up_turns
+from gncd.astro.vectors import Vec, take
 from gncd.jit.kernel import kernel
 from gncd.navigation.measurements.gnss_observables import (
     CLOCK_NOISE,
@@ -25,8 +27,8 @@ from gncd.solvers.data_snooping import find_outliers
 from gncd.solvers.kalman import product
 
 # What the filter keeps of each channel. Without carrier phase it is the first alone.
-_SATELLITES, _LAST_SEEN_MS, _LOCKED = range(3)
-KEPT_WITH_PHASE = 3
+_SATELLITES, _LAST_SEEN_MS, _LOCKED, _MICROTURNS = range(4)
+KEPT_WITH_PHASE = 4
 
 AMBIGUITY_SIGMA_M = 100.0
 
@@ -65,9 +67,19 @@ def _decay(
 
 
 @kernel
-def set_bias_sigmas(receiver: Receiver, estimate: Estimate) -> None:
+def _uneven_sigma(receiver: Receiver, estimate: Estimate) -> float:
+    """In proportion to the vertical delay, as far as that is known."""
+    k = receiver.at.ionosphere
+    return receiver.unevenness * float(estimate.x[k] ** 2 + abs(estimate.covariance[k, k])) ** 0.5
+
+
+@kernel
+def set_steady_sigmas(receiver: Receiver, estimate: Estimate) -> None:
+    at, sigmas = receiver.at, estimate.steady_sigmas
     for k, satellite in enumerate(_kept(receiver, estimate, _SATELLITES)):
-        estimate.steady_sigmas[receiver.at.biases + k] = _bias_sigma(receiver, float(satellite))
+        sigmas[at.biases + k] = _bias_sigma(receiver, float(satellite))
+        if at.ionosphere != ABSENT:
+            sigmas[at.uneven_delays + k] = _uneven_sigma(receiver, estimate)
 
 
 @kernel
@@ -83,8 +95,10 @@ def assign_channels(receiver: Receiver, rows: Array, estimate: Estimate, transit
             if width > widest and not (rows[:, SATELLITE] == held).any():
                 chosen, widest = k, width
         channels[chosen] = satellite
-        estimate.steady_sigmas[biases + chosen] = sigma_m = _bias_sigma(receiver, satellite)
-        _decay(biases + chosen, 0.0, sigma_m**2, estimate, transition)
+        _decay(biases + chosen, 0.0, _bias_sigma(receiver, satellite) ** 2, estimate, transition)
+        if receiver.at.ionosphere != ABSENT:
+            variance = _uneven_sigma(receiver, estimate) ** 2
+            _decay(receiver.at.uneven_delays + chosen, 0.0, variance, estimate, transition)
         if receiver.at.ambiguities != ABSENT:
             _kept(receiver, estimate, _LAST_SEEN_MS)[chosen] = -(2**53)
             _kept(receiver, estimate, _LOCKED)[chosen] = False
@@ -108,6 +122,22 @@ def propagate_clock_errors(
         variance = measured[CLOCK_NOISE] * h * share
         _decay(receiver.at.clock_errors + channel, factor, variance, estimate, transition)
         last_seen_ms[channel] = now_ms
+
+
+@kernel
+def wind_up(receiver: Receiver, rows: Array, sun: Vec, estimate: Estimate) -> None:
+    """Adds to each ambiguity what the antennas have turned against each other since last time."""
+    last = _kept(receiver, estimate, _MICROTURNS)
+    for measured in rows:
+        turns = wind_up_turns(estimate.x, take(measured, 0), sun)
+        if np.isfinite(turns):
+            channel, microturns = (
+                channel_of(receiver, estimate, measured[SATELLITE]),
+                round(1e6 * turns),
+            )
+            change = ((microturns - last[channel]) / 1e6 + 0.5) % 1 - 0.5
+            estimate.x[receiver.at.ambiguities + channel] += receiver.wind_up_m * change
+            last[channel] = microturns
 
 
 @kernel

@@ -1,8 +1,8 @@
 """What a GNSS receiver measures, as a function of the filter's state.
 
     path        = |r + antenna - r_satellite| + clock + the satellite clock's error
-    pseudorange = path + its system's offset + its satellite's bias + m(E) I
-    phase       = path + ambiguity
+    pseudorange = path + its system's offset + its satellite's bias + m(E) (I + its own dI)
+    phase       = path + ambiguity, into which the antennas' wind-up goes
     rate        = d|r - r_satellite| / dt + drift
 
 The distance allows for the light time, and for the receiver's clock in the time tag. I is the
@@ -39,6 +39,7 @@ class Places(NamedTuple):
     biases: int  # the first of one for each channel
     system_offsets: int  # Galileo's, BeiDou's, and that of the rest
     ionosphere: int
+    uneven_delays: int  # one for each channel
     antenna: int  # radial, along-track and cross-track
     clock_errors: int  # one for each channel
     ambiguities: int  # likewise
@@ -54,6 +55,8 @@ class Receiver(NamedTuple):
     glonass_bias_sigma_m: float
     phase_sigma_m: float
     slip_gate_sigma: float
+    wind_up_m: float  # for each turn, in the phase as it is used
+    unevenness: float
 
 
 def satellite_number(name: str) -> int:
@@ -99,7 +102,9 @@ def pseudorange(receiver: Receiver, measured: Array, channel: int, x: Array) -> 
     elif system != _GPS and at.system_offsets != ABSENT:
         partials[at.system_offsets + (0 if system == _GALILEO else 1 + (system != _BEIDOU))] = 1.0
     if at.ionosphere != ABSENT:
-        partials[at.ionosphere] = ionosphere_mapping(take(x, POSITION), take(partials, POSITION))
+        partials[at.ionosphere] = partials[at.uneven_delays + channel] = ionosphere_mapping(
+            take(x, POSITION), take(partials, POSITION)
+        )
     residual = measured[RANGE] - distance - _own_part(at, partials, x)
     return Observation(residual, partials, _range_variance(receiver, measured))
 

@@ -10,6 +10,7 @@ from itertools import takewhile
 import numpy as np
 
 from gncd.arrays import Array, IntArray
+from gncd.astro.sky import SUN, look_up
 from gncd.jit.kernel import kernel
 from gncd.model.estimates import MeasurementReport
 from gncd.navigation.first_orbit import first_orbit
@@ -21,7 +22,8 @@ from gncd.navigation.measurements.gnss_channels import (
     is_locked,
     keep_lock,
     propagate_clock_errors,
-    set_bias_sigmas,
+    set_steady_sigmas,
+    wind_up,
 )
 from gncd.navigation.measurements.gnss_observables import (
     GLONASS,
@@ -88,12 +90,14 @@ def _follow_clock(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float
 def _prepare(receiver: Receiver, epoch: Epoch, estimate: Estimate, transition: Array) -> None:
     rows = _tracked(epoch.table)
     assign_channels(receiver, rows, estimate, transition)
+    set_steady_sigmas(receiver, estimate)
     for k, measured in enumerate(rows):
         epoch.verdicts[k, _CHANNEL] = channel_of(receiver, estimate, measured[SATELLITE])
     clock_m = _follow_clock(receiver, epoch, estimate)
     if receiver.at.ambiguities != ABSENT:
         now_ms = (epoch.sky.origin_ns // 10**6) + round(1000 * epoch.t)
         propagate_clock_errors(receiver, rows, now_ms, estimate, transition)
+        wind_up(receiver, rows, look_up(epoch.sky, epoch.t, SUN), estimate)
         if estimate.covariance[POSITION, POSITION] > _ROUGH_M**2:
             drop_lock(receiver, estimate)
         else:
@@ -183,6 +187,8 @@ class GnssRanges(Kind):
             settings.glonass_bias_sigma_m,
             carrier.phase_sigma_m if carrier else 0.0,
             carrier.slip_gate_sigma if carrier else 0.0,
+            carrier.wind_up_m / (2 if settings.ionosphere else 1) if carrier else 0.0,
+            settings.ionosphere.unevenness if settings.ionosphere else 0.0,
         )
 
     def filter(self, process: Process, batch: Sweep, estimate: Estimate) -> Array:
@@ -220,7 +226,7 @@ class GnssRanges(Kind):
         return FirstGuess.about(found, _PRIOR_WIDENING, {self._receiver.at.clock: points[0][1]})
 
     def set_steady_sigmas(self, estimate: Estimate) -> None:
-        set_bias_sigmas(self._receiver, estimate)
+        set_steady_sigmas(self._receiver, estimate)
 
     def published(self, x: Array) -> Mapping[str, Mapping[str, float]]:
         values = x[self._receiver.at.clock : self._receiver.at.biases].tolist()
