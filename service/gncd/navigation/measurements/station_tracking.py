@@ -85,7 +85,8 @@ def _observation(network: _Network, row: Array, sky: Sky, t: float, x: Array) ->
     put(partials, POSITION, by_position)
     put(partials, VELOCITY, by_velocity)
     residual = row[VALUE] - computed - network.known_biases[station, quantity]
-    if (bias := network.biases[station, quantity]) != ABSENT:
+    bias = network.biases[station, quantity]
+    if bias != ABSENT:
         residual, partials[bias] = residual - x[bias], 1.0
     if quantity in (AZIMUTH, RIGHT_ASCENSION):
         residual = (residual + math.pi) % (2 * math.pi) - math.pi
