@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from gnc_client.arrays import estimated_state, frame_of_fixes, mean_force_rtn
     from gnc_client.client import Client, connect, in_process, local_server
     from gnc_client.ephemeris import Ephemeris
+    from gnc_client.formats.catalogue import read_catalogue
+    from gnc_client.formats.cdm import read_cdms
     from gnc_client.formats.orbit import read_orbit, write_orbit
     from gnc_client.stream import Rejected, Stream
     from gncd.astro.frames import Frame
@@ -40,6 +42,8 @@ __all__ = [
     "local_server",
     "mean_force_rtn",
     "parse_epoch",
+    "read_catalogue",
+    "read_cdms",
     "read_orbit",
     "write_orbit",
 ]
@@ -55,6 +59,8 @@ _HOMES = (
     "gnc_client.client",
     "gnc_client.aio",
     "gnc_client.formats.orbit",
+    "gnc_client.formats.catalogue",
+    "gnc_client.formats.cdm",
 )
 
 

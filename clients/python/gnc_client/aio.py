@@ -17,6 +17,8 @@ from gncd.stream.credentials import Credentials
 from gncd.stream.remote import RemoteSession
 from gncd.stream.replicas import Replicas
 from gncd.v1 import attitude_tracking_pb2 as attitude
+from gnc_client.screening import Screening
+from gncd.v1 import conjunction_pb2 as conjunction
 from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation
 from gncd.v1 import orbit_control_pb2 as orbit
@@ -154,6 +156,26 @@ class AsyncClient:
         self, request: orbit.DesignReferenceRequest
     ) -> orbit.DesignReferenceResponse:
         return await _in_thread(self._ground.design_reference, request)
+
+    async def assess_conjunction(
+        self, request: conjunction.AssessConjunctionRequest
+    ) -> conjunction.Assessment:
+        return await _in_thread(self._ground.assess_conjunction, request)
+
+    async def plan_avoidance(
+        self, request: conjunction.PlanAvoidanceRequest
+    ) -> conjunction.PlanAvoidanceResponse:
+        return await _in_thread(self._ground.plan_avoidance, request)
+
+    async def screen(
+        self,
+        ours: Ephemeris,
+        catalogue: Sequence[Ephemeris],
+        distance_m: float | None = None,
+        start_ns: int | None = None,
+        end_ns: int | None = None,
+    ) -> Screening:
+        return await _in_thread(self._ground.screen, ours, catalogue, distance_m, start_ns, end_ns)
 
     async def plan_mission(
         self, request: thrust.PlanMissionRequest, on_progress: Callable[[float], None] | None = None

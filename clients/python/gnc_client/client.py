@@ -1,6 +1,6 @@
 """The entry to the services: their flight streams and ground calls."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, Self
@@ -13,6 +13,7 @@ from gnc_client.ephemeris import Ephemeris
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
 from gnc_client.pass_search import searches_along
+from gnc_client.screening import Screening, screen
 from gnc_client.stream import Observer, Stream
 from gnc_client.transport import Transport
 from gncd.stream.contracts import CONTRACTS
@@ -26,6 +27,7 @@ from gncd.v1.attitude_tracking_pb2 import (
     Pass,
 )
 from gncd.v1.common_pb2 import OrbitState
+from gncd.v1.conjunction_pb2 import AssessConjunctionRequest, Assessment, PlanAvoidanceRequest, PlanAvoidanceResponse
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (
@@ -159,6 +161,27 @@ class Client:
             *self._call("orbit", "DesignReference", request)
         ]
         return responses[0]
+
+    def assess_conjunction(self, request: AssessConjunctionRequest) -> Assessment:
+        *_, response = self._call("orbit", "AssessConjunction", request)
+        assessment: Assessment = response.assessment
+        return assessment
+
+    def plan_avoidance(self, request: PlanAvoidanceRequest) -> PlanAvoidanceResponse:
+        responses: list[PlanAvoidanceResponse] = [*self._call("orbit", "PlanAvoidance", request)]
+        return responses[0]
+
+    def screen(
+        self,
+        ours: Ephemeris,
+        catalogue: Iterable[Ephemeris],
+        distance_m: float | None = None,
+        start_ns: int | None = None,
+        end_ns: int | None = None,
+    ) -> Screening:
+        """By default within 5 km, over all of an ephemeris or a week of an element set."""
+        call = partial(self._call, "orbit", "ScreenCatalogue")
+        return screen(call, ours, catalogue, distance_m, start_ns, end_ns)
 
     def close(self) -> None:
         self._resources.close()

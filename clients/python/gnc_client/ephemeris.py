@@ -16,7 +16,7 @@ from gnc_client.arcs import (
     smooth_runs,
     without_overlaps,
 )
-from gnc_client.element_sets import ElementSets
+from gncd.astro.element_sets import ElementSets
 from gnc_client.interpolation import interpolate
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.earth_orientation import EarthOrientation, bundled_earth_orientation

@@ -7,6 +7,7 @@ import numpy as np
 
 from gnc_client.arcs import Arc, describe_breaks
 from gnc_client.ephemeris import Ephemeris
+from gnc_client.tracks import as_one, runs_of, sampled
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import SECOND, format_epoch, nanoseconds
 from gncd.codec.rules import resolve
@@ -14,7 +15,6 @@ from gncd.codec.values import check_epoch, write_state
 from gncd.v1.attitude_tracking_pb2 import FindPassesRequest
 
 _STEP_NS = 60 * SECOND
-_LONGEST_BURN_NS = 540 * SECOND  # a pass is not cut in two for one that is shorter
 
 
 def searches_along(orbit: Ephemeris, request: FindPassesRequest) -> list[FindPassesRequest]:
@@ -36,13 +36,13 @@ def searches_along(orbit: Ephemeris, request: FindPassesRequest) -> list[FindPas
     coasts = not orbit.theory and end_ns > last_ns
     if coasts and not arcs:
         arcs = orbit.arcs(last_ns, last_ns)
-    runs, searches = list(_runs(arcs)), []
+    runs, searches = list(runs_of(arcs)), []
     for run in runs:
         stop_ns = end_ns if coasts and run is runs[-1] else run[-1].stop_ns
         if stop_ns - max(run[0].start_ns, start_ns) >= SECOND:
             searches.append(_search(shared, max(run[0].start_ns, start_ns), stop_ns))
             _put_track(searches[-1], run, orbit.frame)
-    whole = [run[0]._replace(stop_ns=run[-1].stop_ns, burn_m_s=0.0) for run in runs]
+    whole = [as_one(run) for run in runs]
     notes = describe_breaks(whole, scale) + orbit.cautions(start_ns, end_ns)
     if coasts:
         when = format_epoch(last_ns, scale)[:19]
@@ -58,17 +58,6 @@ def searches_along(orbit: Ephemeris, request: FindPassesRequest) -> list[FindPas
     return searches
 
 
-def _runs(arcs: list[Arc]) -> Iterator[list[Arc]]:
-    run: list[Arc] = []
-    for arc in arcs:
-        if run and arc.start_ns - run[-1].stop_ns > _LONGEST_BURN_NS * bool(arc.burn_m_s):
-            yield run
-            run = []
-        run.append(arc)
-    if run:
-        yield run
-
-
 def _search(shared: FindPassesRequest, start_ns: int, end_ns: int) -> FindPassesRequest:
     search = FindPassesRequest()
     search.CopyFrom(shared)
@@ -77,13 +66,6 @@ def _search(shared: FindPassesRequest, start_ns: int, end_ns: int) -> FindPasses
 
 
 def _put_track(search: FindPassesRequest, run: list[Arc], frame: Frame) -> None:
-    """Where two arcs meet, the cubic over the last step of the first takes up their difference."""
-    count = 0
-    for arc, later in zip(run, [*run[1:], None], strict=True):
-        epochs_ns = np.arange(arc.start_ns, arc.stop_ns, _STEP_NS)
-        if later is None or later.start_ns > arc.stop_ns:
-            epochs_ns = np.append(epochs_ns, arc.stop_ns)
-        states = convert_states(epochs_ns, arc.follow(epochs_ns)[0], frame, Frame.GCRF)
-        for epoch_ns, state in zip(epochs_ns.tolist(), states, strict=True):
-            write_state(search.track.add() if count else search.initial, epoch_ns, state)
-            count += 1
+    epochs_ns, states = sampled(run, frame, _STEP_NS)
+    for count, (epoch_ns, state) in enumerate(zip(epochs_ns.tolist(), states, strict=True)):
+        write_state(search.track.add() if count else search.initial, epoch_ns, state)

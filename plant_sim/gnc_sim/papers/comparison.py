@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gnc_sim.papers.paper import Flights, Flown
-from gnc_sim.report.drawing import BLUE, GREEN, GREY, ORANGE, extremes, limit, logarithmic
+from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE
+from gnc_sim.report.drawing import extremes, limit, logarithmic
 
 COLOURS = BLUE, ORANGE, GREEN, GREY, "#8e44ad"
 _UNITS_S = {"s": 1, "min": 60, "h": 3600, "d": 86400}

@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import GREEN, Sheet, legend, limit, logarithmic
+from gnc_client.pages.style import GREEN
+from gnc_sim.report.drawing import Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import Columns
 from gncd.codec.rules import resolve

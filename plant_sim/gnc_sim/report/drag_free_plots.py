@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import BLUE, GREY, RED, Sheet
+from gnc_client.pages.style import BLUE, GREY, RED
+from gnc_sim.report.drawing import Sheet
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import RTN, Columns
 from gnc_sim.scoring.spectra import BANDS, MASK, binned_density

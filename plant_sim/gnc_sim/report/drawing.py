@@ -1,4 +1,4 @@
-"""What every plot shares: a time axis, thinning that keeps the peaks, and embedding."""
+"""What every plot shares: a time axis, and thinning that keeps the peaks."""
 
 import base64
 import io
@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE, RED, plain
 from gnc_sim.scoring.scorer import Columns
 from gncd.arrays import Array
 
-BLUE, ORANGE, GREEN, RED, GREY = "#1f6fb4", "#e08214", "#2a9d5c", "#c0392b", "#777777"
 AXIS_COLOURS = BLUE, ORANGE, GREEN
 _MOST_POINTS = 4000
 
@@ -68,11 +68,6 @@ class Sheet:
         panel.set_ylabel(label)
 
 
-def plain(name: str) -> str:
-    """Kept from being typeset as mathematics."""
-    return name.replace("$", r"\$")
-
-
 def legend(panel: Any) -> None:
     panel.legend(loc="upper right", ncols=4, fontsize="small", framealpha=0.85)
 
@@ -96,9 +91,3 @@ def extremes(values: Array) -> Any:
     return np.unique(
         np.concatenate([starts + bins.argmin(1), starts + bins.argmax(1), [len(values) - 1]])
     )
-
-
-def data_address(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=120)
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

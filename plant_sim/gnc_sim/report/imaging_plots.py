@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Sheet, logarithmic, plain
+from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE, RED, plain
+from gnc_sim.report.drawing import Sheet, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.imaging import DARK, EXPOSED, LIT, listed_targets
 from gnc_sim.scoring.scorer import Columns, burning, runs_of

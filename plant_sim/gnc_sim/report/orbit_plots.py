@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.report.drawing import BLUE, GREY, ORANGE, Sheet, legend, limit, logarithmic
+from gnc_client.pages.style import BLUE, GREY, ORANGE
+from gnc_sim.report.drawing import Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.navigation import THRUST_PARTS
 from gnc_sim.scoring.scorer import RTN, Columns

@@ -6,7 +6,7 @@ import jinja2
 
 from gnc_client.formats.text import replacing
 from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
-from gnc_sim.report.drawing import data_address
+from gnc_client.pages.style import data_address, write_page
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import Columns
 from gnc_sim.scoring.summary import Summary
@@ -116,9 +116,7 @@ _PLOTS = [
 
 
 def render(template: str, path: Path, **values: object) -> None:
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("gnc_sim", "report"), autoescape=True)
-    with replacing(path) as file:
-        file.write(pages.get_template(template).render(**values))
+    write_page("gnc_sim.report", template, path, **values)
 
 
 def write_report(path: Path, scenario: Scenario, summary: Summary, flight: Columns) -> None:

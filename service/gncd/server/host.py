@@ -9,6 +9,7 @@ from gncd.loop.service import FlightLoop
 from gncd.navigation.messages import ground_calls as navigation_ground
 from gncd.navigation.messages import stream as navigation
 from gncd.orbit import messages as orbit
+from gncd.orbit.avoidance import messages as avoidance
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 from gncd.thrust import messages as thrust
@@ -30,6 +31,9 @@ GROUND_CALLS: dict[str, GroundCall] = {
     "PlanCorrection": orbit.plan_correction,
     "PlanKeeping": orbit.plan_keeping,
     "DesignReference": orbit.design_reference,
+    "AssessConjunction": avoidance.assess_conjunction,
+    "PlanAvoidance": avoidance.plan_avoidance,
+    "ScreenCatalogue": avoidance.screen_catalogue,
 }
 
 

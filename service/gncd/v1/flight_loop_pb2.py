@@ -24,6 +24,7 @@ _sym_db = _symbol_database.Default()
 
 from gncd.v1 import attitude_tracking_pb2 as gncd_dot_v1_dot_attitude__tracking__pb2
 from gncd.v1 import common_pb2 as gncd_dot_v1_dot_common__pb2
+from gncd.v1 import conjunction_pb2 as gncd_dot_v1_dot_conjunction__pb2
 from gncd.v1 import navigation_pb2 as gncd_dot_v1_dot_navigation__pb2
 from gncd.v1 import orbit_control_pb2 as gncd_dot_v1_dot_orbit__control__pb2
 from gncd.v1 import pointing_pb2 as gncd_dot_v1_dot_pointing__pb2
@@ -33,7 +34,7 @@ from gncd.v1 import thrust_planning_pb2 as gncd_dot_v1_dot_thrust__planning__pb2
 from gncd.v1 import vehicle_pb2 as gncd_dot_v1_dot_vehicle__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gncd/v1/flight_loop.proto\x12\x07gncd.v1\x1a\x1fgncd/v1/attitude_tracking.proto\x1a\x14gncd/v1/common.proto\x1a\x18gncd/v1/navigation.proto\x1a\x1bgncd/v1/orbit_control.proto\x1a\x16gncd/v1/pointing.proto\x1a\x13gncd/v1/rules.proto\x1a\x14gncd/v1/stream.proto\x1a\x1dgncd/v1/thrust_planning.proto\x1a\x15gncd/v1/vehicle.proto\"\xad\x01\n\nFlyRequest\x12\'\n\x04open\x18\x01 \x01(\x0b\x32\x17.gncd.v1.FlightLoopOpenH\x00\x12$\n\x04step\x18\x02 \x01(\x0b\x32\x14.gncd.v1.SensorFrameH\x00\x12\x1d\n\x04undo\x18\x05 \x01(\x0b\x32\r.gncd.v1.UndoH\x00\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x17\n\x0fwant_checkpoint\x18\x04 \x01(\x08\x42\x06\n\x04kind\"\xce\x01\n\x0b\x46lyResponse\x12%\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x0b\x32\x11.gncd.v1.AcceptedH\x00\x12)\n\x06result\x18\x02 \x01(\x0b\x32\x17.gncd.v1.FlightCommandsH\x00\x12\'\n\trejection\x18\x03 \x01(\x0b\x32\x12.gncd.v1.RejectionH\x00\x12\x10\n\x08sequence\x18\x04 \x01(\x04\x12\'\n\ncheckpoint\x18\x05 \x01(\x0b\x32\x13.gncd.v1.CheckpointB\t\n\x07outcome\"{\n\x0e\x46lightLoopOpen\x12\x11\n\tflight_id\x18\x01 \x01(\t\x12-\n\x08settings\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.FlightLoopSettings\x12\'\n\ncheckpoint\x18\x03 \x01(\x0b\x32\x13.gncd.v1.Checkpoint\"\xef\x02\n\x12\x46lightLoopSettings\x12!\n\x07vehicle\x18\x01 \x01(\x0b\x32\x10.gncd.v1.Vehicle\x12\x37\n\nnavigation\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.NavigationSettingsB\x06\x8a\xb2\x19\x02\x30\x01\x12\x34\n\rorbit_control\x18\x03 \x01(\x0b\x32\x1d.gncd.v1.OrbitControlSettings\x12\x38\n\x0fthrust_planning\x18\x04 \x01(\x0b\x32\x1f.gncd.v1.ThrustPlanningSettings\x12<\n\x0eorbit_period_s\x18\x05 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00\x00\x00\x11\x00\x00\x00\x00\x00\x00\x00\x00!\x00\x00\x00\x00\x00\x18\xf5@H\x00\x88\x01\x01\x12<\n\x11\x61ttitude_tracking\x18\x06 \x01(\x0b\x32!.gncd.v1.AttitudeTrackingSettingsB\x11\n\x0f_orbit_period_s\"\x88\x02\n\x0bSensorFrame\x12\x19\n\x0c\x65poch_tai_ns\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12+\n\x0cmeasurements\x18\x02 \x01(\x0b\x32\x15.gncd.v1.Measurements\x12\x18\n\x10\x66\x61iled_thrusters\x18\x03 \x03(\t\x12\x1c\n\x14wheel_momentum_n_m_s\x18\x04 \x03(\x01\x12\x15\n\rfailed_wheels\x18\x05 \x03(\t\x12/\n\x15magnetic_field_body_t\x18\x06 \x01(\x0b\x32\x10.gncd.v1.Vector3\x12 \n\x07\x63hanges\x18\x07 \x03(\x0b\x32\x0f.gncd.v1.ChangeB\x0f\n\r_epoch_tai_ns\"\xc0\x01\n\x06\x43hange\x12+\n\nadd_target\x18\x01 \x01(\x0b\x32\x15.gncd.v1.GroundTargetH\x00\x12\x15\n\x0b\x64rop_target\x18\x02 \x01(\tH\x00\x12!\n\x08set_tube\x18\x03 \x01(\x0b\x32\r.gncd.v1.TubeH\x00\x12\x17\n\rfail_thruster\x18\x04 \x01(\tH\x00\x12\x14\n\nfail_wheel\x18\x05 \x01(\tH\x00\x12\x18\n\x0einhibit_thrust\x18\x06 \x01(\x08H\x00\x42\x06\n\x04kind\"\xb8\x01\n\x0e\x46lightCommands\x12,\n\nnavigation\x18\x01 \x01(\x0b\x32\x18.gncd.v1.NavigationState\x12$\n\x05orbit\x18\x02 \x01(\x0b\x32\x15.gncd.v1.OrbitCommand\x12&\n\x06thrust\x18\x03 \x01(\x0b\x32\x16.gncd.v1.ThrustCommand\x12*\n\x08\x61ttitude\x18\x04 \x01(\x0b\x32\x18.gncd.v1.AttitudeCommand2I\n\x11\x46lightLoopService\x12\x34\n\x03\x46ly\x12\x13.gncd.v1.FlyRequest\x1a\x14.gncd.v1.FlyResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gncd/v1/flight_loop.proto\x12\x07gncd.v1\x1a\x1fgncd/v1/attitude_tracking.proto\x1a\x14gncd/v1/common.proto\x1a\x19gncd/v1/conjunction.proto\x1a\x18gncd/v1/navigation.proto\x1a\x1bgncd/v1/orbit_control.proto\x1a\x16gncd/v1/pointing.proto\x1a\x13gncd/v1/rules.proto\x1a\x14gncd/v1/stream.proto\x1a\x1dgncd/v1/thrust_planning.proto\x1a\x15gncd/v1/vehicle.proto\"\xad\x01\n\nFlyRequest\x12\'\n\x04open\x18\x01 \x01(\x0b\x32\x17.gncd.v1.FlightLoopOpenH\x00\x12$\n\x04step\x18\x02 \x01(\x0b\x32\x14.gncd.v1.SensorFrameH\x00\x12\x1d\n\x04undo\x18\x05 \x01(\x0b\x32\r.gncd.v1.UndoH\x00\x12\x10\n\x08sequence\x18\x03 \x01(\x04\x12\x17\n\x0fwant_checkpoint\x18\x04 \x01(\x08\x42\x06\n\x04kind\"\xce\x01\n\x0b\x46lyResponse\x12%\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x0b\x32\x11.gncd.v1.AcceptedH\x00\x12)\n\x06result\x18\x02 \x01(\x0b\x32\x17.gncd.v1.FlightCommandsH\x00\x12\'\n\trejection\x18\x03 \x01(\x0b\x32\x12.gncd.v1.RejectionH\x00\x12\x10\n\x08sequence\x18\x04 \x01(\x04\x12\'\n\ncheckpoint\x18\x05 \x01(\x0b\x32\x13.gncd.v1.CheckpointB\t\n\x07outcome\"{\n\x0e\x46lightLoopOpen\x12\x11\n\tflight_id\x18\x01 \x01(\t\x12-\n\x08settings\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.FlightLoopSettings\x12\'\n\ncheckpoint\x18\x03 \x01(\x0b\x32\x13.gncd.v1.Checkpoint\"\xef\x02\n\x12\x46lightLoopSettings\x12!\n\x07vehicle\x18\x01 \x01(\x0b\x32\x10.gncd.v1.Vehicle\x12\x37\n\nnavigation\x18\x02 \x01(\x0b\x32\x1b.gncd.v1.NavigationSettingsB\x06\x8a\xb2\x19\x02\x30\x01\x12\x34\n\rorbit_control\x18\x03 \x01(\x0b\x32\x1d.gncd.v1.OrbitControlSettings\x12\x38\n\x0fthrust_planning\x18\x04 \x01(\x0b\x32\x1f.gncd.v1.ThrustPlanningSettings\x12<\n\x0eorbit_period_s\x18\x05 \x01(\x01\x42\x1f\x8a\xb2\x19\x1b\t\x00\x00\x00\x00\x00\x00\x00\x00\x11\x00\x00\x00\x00\x00\x00\x00\x00!\x00\x00\x00\x00\x00\x18\xf5@H\x00\x88\x01\x01\x12<\n\x11\x61ttitude_tracking\x18\x06 \x01(\x0b\x32!.gncd.v1.AttitudeTrackingSettingsB\x11\n\x0f_orbit_period_s\"\x88\x02\n\x0bSensorFrame\x12\x19\n\x0c\x65poch_tai_ns\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12+\n\x0cmeasurements\x18\x02 \x01(\x0b\x32\x15.gncd.v1.Measurements\x12\x18\n\x10\x66\x61iled_thrusters\x18\x03 \x03(\t\x12\x1c\n\x14wheel_momentum_n_m_s\x18\x04 \x03(\x01\x12\x15\n\rfailed_wheels\x18\x05 \x03(\t\x12/\n\x15magnetic_field_body_t\x18\x06 \x01(\x0b\x32\x10.gncd.v1.Vector3\x12 \n\x07\x63hanges\x18\x07 \x03(\x0b\x32\x0f.gncd.v1.ChangeB\x0f\n\r_epoch_tai_ns\"\xed\x01\n\x06\x43hange\x12+\n\nadd_target\x18\x01 \x01(\x0b\x32\x15.gncd.v1.GroundTargetH\x00\x12\x15\n\x0b\x64rop_target\x18\x02 \x01(\tH\x00\x12!\n\x08set_tube\x18\x03 \x01(\x0b\x32\r.gncd.v1.TubeH\x00\x12\x17\n\rfail_thruster\x18\x04 \x01(\tH\x00\x12\x14\n\nfail_wheel\x18\x05 \x01(\tH\x00\x12\x18\n\x0einhibit_thrust\x18\x06 \x01(\x08H\x00\x12+\n\x0b\x63onjunction\x18( \x01(\x0b\x32\x14.gncd.v1.ConjunctionH\x00\x42\x06\n\x04kind\"\xb8\x01\n\x0e\x46lightCommands\x12,\n\nnavigation\x18\x01 \x01(\x0b\x32\x18.gncd.v1.NavigationState\x12$\n\x05orbit\x18\x02 \x01(\x0b\x32\x15.gncd.v1.OrbitCommand\x12&\n\x06thrust\x18\x03 \x01(\x0b\x32\x16.gncd.v1.ThrustCommand\x12*\n\x08\x61ttitude\x18\x04 \x01(\x0b\x32\x18.gncd.v1.AttitudeCommand2I\n\x11\x46lightLoopService\x12\x34\n\x03\x46ly\x12\x13.gncd.v1.FlyRequest\x1a\x14.gncd.v1.FlyResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,20 +45,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FLIGHTLOOPSETTINGS'].fields_by_name['navigation']._serialized_options = b'\212\262\031\0020\001'
   _globals['_FLIGHTLOOPSETTINGS'].fields_by_name['orbit_period_s']._loaded_options = None
   _globals['_FLIGHTLOOPSETTINGS'].fields_by_name['orbit_period_s']._serialized_options = b'\212\262\031\033\t\000\000\000\000\000\000\000\000\021\000\000\000\000\000\000\000\000!\000\000\000\000\000\030\365@'
-  _globals['_FLYREQUEST']._serialized_start=270
-  _globals['_FLYREQUEST']._serialized_end=443
-  _globals['_FLYRESPONSE']._serialized_start=446
-  _globals['_FLYRESPONSE']._serialized_end=652
-  _globals['_FLIGHTLOOPOPEN']._serialized_start=654
-  _globals['_FLIGHTLOOPOPEN']._serialized_end=777
-  _globals['_FLIGHTLOOPSETTINGS']._serialized_start=780
-  _globals['_FLIGHTLOOPSETTINGS']._serialized_end=1147
-  _globals['_SENSORFRAME']._serialized_start=1150
-  _globals['_SENSORFRAME']._serialized_end=1414
-  _globals['_CHANGE']._serialized_start=1417
-  _globals['_CHANGE']._serialized_end=1609
-  _globals['_FLIGHTCOMMANDS']._serialized_start=1612
-  _globals['_FLIGHTCOMMANDS']._serialized_end=1796
-  _globals['_FLIGHTLOOPSERVICE']._serialized_start=1798
-  _globals['_FLIGHTLOOPSERVICE']._serialized_end=1871
+  _globals['_FLYREQUEST']._serialized_start=297
+  _globals['_FLYREQUEST']._serialized_end=470
+  _globals['_FLYRESPONSE']._serialized_start=473
+  _globals['_FLYRESPONSE']._serialized_end=679
+  _globals['_FLIGHTLOOPOPEN']._serialized_start=681
+  _globals['_FLIGHTLOOPOPEN']._serialized_end=804
+  _globals['_FLIGHTLOOPSETTINGS']._serialized_start=807
+  _globals['_FLIGHTLOOPSETTINGS']._serialized_end=1174
+  _globals['_SENSORFRAME']._serialized_start=1177
+  _globals['_SENSORFRAME']._serialized_end=1441
+  _globals['_CHANGE']._serialized_start=1444
+  _globals['_CHANGE']._serialized_end=1681
+  _globals['_FLIGHTCOMMANDS']._serialized_start=1684
+  _globals['_FLIGHTCOMMANDS']._serialized_end=1868
+  _globals['_FLIGHTLOOPSERVICE']._serialized_start=1870
+  _globals['_FLIGHTLOOPSERVICE']._serialized_end=1943
 # @@protoc_insertion_point(module_scope)

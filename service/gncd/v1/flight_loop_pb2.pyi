@@ -1,5 +1,6 @@
 from gncd.v1 import attitude_tracking_pb2 as _attitude_tracking_pb2
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import conjunction_pb2 as _conjunction_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import orbit_control_pb2 as _orbit_control_pb2
 from gncd.v1 import pointing_pb2 as _pointing_pb2
@@ -88,20 +89,22 @@ class SensorFrame(_message.Message):
     def __init__(self, epoch_tai_ns: _Optional[int] = ..., measurements: _Optional[_Union[_navigation_pb2.Measurements, _Mapping]] = ..., failed_thrusters: _Optional[_Iterable[str]] = ..., wheel_momentum_n_m_s: _Optional[_Iterable[float]] = ..., failed_wheels: _Optional[_Iterable[str]] = ..., magnetic_field_body_t: _Optional[_Union[_common_pb2.Vector3, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
 
 class Change(_message.Message):
-    __slots__ = ("add_target", "drop_target", "set_tube", "fail_thruster", "fail_wheel", "inhibit_thrust")
+    __slots__ = ("add_target", "drop_target", "set_tube", "fail_thruster", "fail_wheel", "inhibit_thrust", "conjunction")
     ADD_TARGET_FIELD_NUMBER: _ClassVar[int]
     DROP_TARGET_FIELD_NUMBER: _ClassVar[int]
     SET_TUBE_FIELD_NUMBER: _ClassVar[int]
     FAIL_THRUSTER_FIELD_NUMBER: _ClassVar[int]
     FAIL_WHEEL_FIELD_NUMBER: _ClassVar[int]
     INHIBIT_THRUST_FIELD_NUMBER: _ClassVar[int]
+    CONJUNCTION_FIELD_NUMBER: _ClassVar[int]
     add_target: _pointing_pb2.GroundTarget
     drop_target: str
     set_tube: _orbit_control_pb2.Tube
     fail_thruster: str
     fail_wheel: str
     inhibit_thrust: bool
-    def __init__(self, add_target: _Optional[_Union[_pointing_pb2.GroundTarget, _Mapping]] = ..., drop_target: _Optional[str] = ..., set_tube: _Optional[_Union[_orbit_control_pb2.Tube, _Mapping]] = ..., fail_thruster: _Optional[str] = ..., fail_wheel: _Optional[str] = ..., inhibit_thrust: _Optional[bool] = ...) -> None: ...
+    conjunction: _conjunction_pb2.Conjunction
+    def __init__(self, add_target: _Optional[_Union[_pointing_pb2.GroundTarget, _Mapping]] = ..., drop_target: _Optional[str] = ..., set_tube: _Optional[_Union[_orbit_control_pb2.Tube, _Mapping]] = ..., fail_thruster: _Optional[str] = ..., fail_wheel: _Optional[str] = ..., inhibit_thrust: _Optional[bool] = ..., conjunction: _Optional[_Union[_conjunction_pb2.Conjunction, _Mapping]] = ...) -> None: ...
 
 class FlightCommands(_message.Message):
     __slots__ = ("navigation", "orbit", "thrust", "attitude")

@@ -1,4 +1,5 @@
 from gncd.v1 import common_pb2 as _common_pb2
+from gncd.v1 import conjunction_pb2 as _conjunction_pb2
 from gncd.v1 import drag_free_pb2 as _drag_free_pb2
 from gncd.v1 import navigation_pb2 as _navigation_pb2
 from gncd.v1 import plan_pb2 as _plan_pb2
@@ -52,11 +53,12 @@ class OrbitControlOpen(_message.Message):
     def __init__(self, flight_id: _Optional[str] = ..., settings: _Optional[_Union[OrbitControlSettings, _Mapping]] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
 class OrbitControlSettings(_message.Message):
-    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "min_fuel", "ladder", "drag_free")
+    __slots__ = ("vehicle", "reference", "command_span_s", "limits", "avoidance", "min_fuel", "ladder", "drag_free")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_FIELD_NUMBER: _ClassVar[int]
     COMMAND_SPAN_S_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
+    AVOIDANCE_FIELD_NUMBER: _ClassVar[int]
     MIN_FUEL_FIELD_NUMBER: _ClassVar[int]
     LADDER_FIELD_NUMBER: _ClassVar[int]
     DRAG_FREE_FIELD_NUMBER: _ClassVar[int]
@@ -64,10 +66,11 @@ class OrbitControlSettings(_message.Message):
     reference: ReferenceOrbit
     command_span_s: float
     limits: _vehicle_pb2.ThrustLimits
+    avoidance: _conjunction_pb2.AvoidanceSettings
     min_fuel: MinFuelSettings
     ladder: LadderSettings
     drag_free: _drag_free_pb2.DragFreeForceSettings
-    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeForceSettings, _Mapping]] = ...) -> None: ...
+    def __init__(self, vehicle: _Optional[_Union[_vehicle_pb2.Vehicle, _Mapping]] = ..., reference: _Optional[_Union[ReferenceOrbit, _Mapping]] = ..., command_span_s: _Optional[float] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., avoidance: _Optional[_Union[_conjunction_pb2.AvoidanceSettings, _Mapping]] = ..., min_fuel: _Optional[_Union[MinFuelSettings, _Mapping]] = ..., ladder: _Optional[_Union[LadderSettings, _Mapping]] = ..., drag_free: _Optional[_Union[_drag_free_pb2.DragFreeForceSettings, _Mapping]] = ...) -> None: ...
 
 class ReferenceOrbit(_message.Message):
     __slots__ = ("state", "gravity_degree", "cycle_s")
@@ -158,30 +161,34 @@ class LadderLqrSettings(_message.Message):
     def __init__(self, position_weight_per_m2: _Optional[float] = ..., velocity_weight_s2_m2: _Optional[float] = ..., control_weight_s4_m2: _Optional[float] = ...) -> None: ...
 
 class OrbitControlStep(_message.Message):
-    __slots__ = ("navigation", "limits", "tube")
+    __slots__ = ("navigation", "limits", "tube", "conjunctions")
     NAVIGATION_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     TUBE_FIELD_NUMBER: _ClassVar[int]
+    CONJUNCTIONS_FIELD_NUMBER: _ClassVar[int]
     navigation: _navigation_pb2.NavigationState
     limits: _vehicle_pb2.ThrustLimits
     tube: Tube
-    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ...) -> None: ...
+    conjunctions: _containers.RepeatedCompositeFieldContainer[_conjunction_pb2.Conjunction]
+    def __init__(self, navigation: _Optional[_Union[_navigation_pb2.NavigationState, _Mapping]] = ..., limits: _Optional[_Union[_vehicle_pb2.ThrustLimits, _Mapping]] = ..., tube: _Optional[_Union[Tube, _Mapping]] = ..., conjunctions: _Optional[_Iterable[_Union[_conjunction_pb2.Conjunction, _Mapping]]] = ...) -> None: ...
 
 class OrbitCommand(_message.Message):
-    __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns", "planned_burns")
+    __slots__ = ("force", "quality", "mode", "offset_rtn_m", "arrival_tai_ns", "planned_burns", "conjunctions")
     FORCE_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OFFSET_RTN_M_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     PLANNED_BURNS_FIELD_NUMBER: _ClassVar[int]
+    CONJUNCTIONS_FIELD_NUMBER: _ClassVar[int]
     force: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
     quality: _common_pb2.CommandQuality
     mode: str
     offset_rtn_m: _common_pb2.Rtn
     arrival_tai_ns: int
     planned_burns: _containers.RepeatedCompositeFieldContainer[_common_pb2.ForceSegment]
-    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ..., planned_burns: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ...) -> None: ...
+    conjunctions: _containers.RepeatedCompositeFieldContainer[_conjunction_pb2.ConjunctionStatus]
+    def __init__(self, force: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., quality: _Optional[_Union[_common_pb2.CommandQuality, _Mapping]] = ..., mode: _Optional[str] = ..., offset_rtn_m: _Optional[_Union[_common_pb2.Rtn, _Mapping]] = ..., arrival_tai_ns: _Optional[int] = ..., planned_burns: _Optional[_Iterable[_Union[_common_pb2.ForceSegment, _Mapping]]] = ..., conjunctions: _Optional[_Iterable[_Union[_conjunction_pb2.ConjunctionStatus, _Mapping]]] = ...) -> None: ...
 
 class PlanCorrectionRequest(_message.Message):
     __slots__ = ("initial", "reference", "vehicle", "limits", "min_fuel")

@@ -1,5 +1,6 @@
 """Shows a plan as a table of burns, and writes it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,13 @@ def check_burns_out(out: Path | None, *sources: Path) -> None:
 
 
 def show_plan(
-    plan: BurnPlan, orbit: Ephemeris, vehicle: Vehicle, out: Path | None, as_json: bool
+    plan: BurnPlan,
+    orbit: Ephemeris,
+    vehicle: Vehicle,
+    out: Path | None,
+    as_json: bool,
+    more_facts: dict[str, Any] | None = None,
+    end: str = "Arrival",
 ) -> None:
     """The plan starts at the orbit's last state. Exits with 1 if the goal is not met as asked."""
     scale, status, arrives = (
@@ -85,29 +92,31 @@ def show_plan(
                 "time_scale": scale,
                 **totals,
                 "burns": burns,
+                **(more_facts or {}),
             },
         )
     elif arrival and span_s is not None:
-        _print_burns(rows, scale)
+        common.print_table(*burn_table(plan, scale))
         print(
             f"{len(rows)} burns: {plan.delta_v_m_s:.3f} m/s and "
             f"{plan.propellant_kg:.3f} kg of propellant."
         )
-        print(f"Arrival {arrival[:19]} {scale}, after {span_s:.0f} s ({span_s / 86400:.2f} d).")
+        print(f"{end} {arrival[:19]} {scale}, after {span_s:.0f} s ({span_s / 86400:.2f} d).")
     if plan.quality.detail:
         common.warn(f"{plan.quality.detail}.")
     if status not in ("optimal", "unfinished"):
         raise typer.Exit(REQUIREMENT_MISSED)
 
 
-def _print_burns(rows: list[list[Any]], scale: TimeScale) -> None:
+def burn_table(plan: BurnPlan, scale: TimeScale) -> tuple[Sequence[str], list[list[str]]]:
+    """Its titles and its cells."""
     titles = f"Start ({scale})", "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
     cells = [
         [start[:19], f"{length_s:.0f}", *(f"{value:.4f}" for value in rest)]
-        for start, length_s, *rest in rows
+        for start, length_s, *rest in _rows(plan, scale)
     ]
     if len(cells) > _MOST_ROWS:
         cells[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [
             ["... (--out has all)", *[""] * (len(titles) - 1)]
         ]
-    common.print_table(titles, cells)
+    return titles, cells

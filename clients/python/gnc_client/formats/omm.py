@@ -1,12 +1,12 @@
 """CCSDS orbit mean-elements messages: in KVN or XML, or with their keywords as JSON or a table."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from gnc_client.element_sets import ElementSet, ElementSets, MeanElements
+from gncd.astro.element_sets import ElementSet, ElementSets, MeanElements
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.keywords import Entry, Keywords
 from gnc_client.formats.objects import Choice
@@ -65,15 +65,27 @@ def _record(file: TextFile, line: int, pairs: Iterable[tuple[str, str]]) -> Keyw
     return record
 
 
+def identity_of(message: Keywords) -> Hashable:
+    number, designator = message.text("NORAD_CAT_ID", ""), message.text("OBJECT_ID", "")
+    return number.lstrip("0") or (message.text("OBJECT_NAME", designator or "UNKNOWN"), designator)
+
+
 def read_omms(file: TextFile, messages: Iterable[Keywords], satellite: str | None) -> Ephemeris:
     choice, found = Choice(file, satellite), list[tuple[object, Keywords]]()
     for message in messages:
         number, designator = message.text("NORAD_CAT_ID", ""), message.text("OBJECT_ID", "")
         name = message.text("OBJECT_NAME", number or designator or "UNKNOWN")
-        if choice.wants(number.lstrip("0") or (name, designator), name, number, designator):
+        if choice.wants(identity_of(message), name, number, designator):
             found.append((choice.identity, message))
     others = choice.settle()
-    own = [(_element_set(one), one) for identity, one in found if identity == choice.identity]
+    return ephemeris_of_omms(file, [one for key, one in found if key == choice.identity], others)
+
+
+def ephemeris_of_omms(
+    file: TextFile, messages: Sequence[Keywords], others: tuple[str, ...] = ()
+) -> Ephemeris:
+    """Of one object."""
+    own = [(_element_set(one), one) for one in messages]
     latest = max(own, key=lambda pair: pair[0].epoch_ns)[1]
     latest.note_blanks()
     if "CX_X" in latest:

@@ -1,6 +1,6 @@
 """Reads an orbit from any supported file, whose format is told from its content; and writes one."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -12,6 +12,7 @@ from gnc_client.ephemeris import Ephemeris, blocks_of
 from gnc_client.formats import sp3_writer
 from gnc_client.formats.almanac import parse_almanac
 from gnc_client.formats.ccsds import kind_of, messages_of
+from gnc_client.formats.keywords import Keywords
 from gnc_client.formats.meme import is_meme, read_meme
 from gnc_client.formats.oem import read_oem
 from gnc_client.formats.oem_writer import write_oem, write_oem_xml
@@ -82,9 +83,20 @@ def read_orbit_in(
     return orbit.noting(*file.notes)
 
 
-def _read_self_described(file: TextFile, satellite: str | None) -> Ephemeris | None:
+def omms_in(file: TextFile) -> Iterator[Keywords] | None:
+    """In any of their forms. None for a file of another kind."""
     if file.head.startswith(("[", "{")) and file.head[1:].lstrip()[:1] in '{"]}':
-        return read_omms(file, records_in_json(file), satellite)
+        return records_in_json(file)
+    if is_sp3(file) or is_stk(file):
+        return None
+    if kind := kind_of(file):
+        return messages_of(file, "OMM") if kind == "OMM" else None
+    return records_in_table(table) if (table := Table(file, has_mean_elements)).keys else None
+
+
+def _read_self_described(file: TextFile, satellite: str | None) -> Ephemeris | None:
+    if (messages := omms_in(file)) is not None:
+        return read_omms(file, messages, satellite)
     if is_sp3(file):
         return read_sp3_orbit(file, satellite)
     if is_stk(file):
@@ -94,14 +106,10 @@ def _read_self_described(file: TextFile, satellite: str | None) -> Ephemeris | N
             return read_oem(file, satellite)
         case "OPM":
             return read_opm(file, satellite)
-        case "OMM":
-            return read_omms(file, messages_of(file, "OMM"), satellite)
         case "AEM":
             raise file.error(None, "is an AEM, which holds attitudes and no orbit")
         case str(kind):
             raise file.error(None, f"is a CCSDS {kind}, which is not read as an orbit")
-    if (table := Table(file, has_mean_elements)).keys:
-        return read_omms(file, records_in_table(table), satellite)
     if is_tle(file):
         return read_tle(file, satellite)
     return read_meme(file) if is_meme(file) else None

@@ -1,12 +1,14 @@
 """Two-line element sets, with or without a line for the name."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from sgp4.io import compute_checksum
 
-from gnc_client.element_sets import ElementSet, MeanElements
+from gncd.astro.element_sets import ElementSet, MeanElements
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.objects import Choice
 from gnc_client.formats.omm import check_ephemeris_type, ephemeris_of_sets
@@ -49,7 +51,19 @@ def read_tle(file: TextFile, satellite: str | None) -> Ephemeris:
         if choice.wants(one.number, one.name or one.number, *labels):
             found.append(one)
     others = choice.settle(must_match=True)
-    own = [(_element_set(file, one.lines), one) for one in found if one.number == choice.identity]
+    return _ephemeris(file, [one for one in found if one.number == choice.identity], others)
+
+
+def each_satellite(file: TextFile) -> list[Callable[[], Ephemeris]]:
+    """A reader for each, so that one that cannot be used need not stop the rest."""
+    satellites = defaultdict(list)
+    for one in _sets(file):
+        satellites[one.number].append(one)
+    return [partial(_ephemeris, file, own) for own in satellites.values()]
+
+
+def _ephemeris(file: TextFile, sets: list[_Set], others: tuple[str, ...] = ()) -> Ephemeris:
+    own = [(_element_set(file, one.lines), one) for one in sets]
     latest = max(own, key=lambda pair: pair[0].epoch_ns)[1]
     name = latest.name or next((one.name for _, one in own if one.name), latest.number)
     labels_ = {"name": name, "object_id": _designator(latest.lines[0][1]), "other_objects": others}

@@ -14,12 +14,13 @@ from gncd.astro.time import SECOND, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.astro.windows import eclipses_along
 from gncd.model.held_attitude import HELD_WITHIN_RAD
+from gncd.model.limits import Limits
 from gncd.model.vehicle import Body
 from gncd.orbit.gauss import ElementFrame
 from gncd.orbit.law import Situation
 
 _STEP_ANGLE = 0.125
-_ECLIPSE_GUARD = 4e-3  # radians: wider than ThrustPlanning's own, so that it cuts no planned burn
+ECLIPSE_GUARD = 4e-3  # radians: wider than ThrustPlanning's own, so that it cuts no planned burn
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,25 @@ class Horizon:
     @cached_property
     def durations_s(self) -> Array:
         return np.diff(self.edges_ns) / SECOND
+
+
+def horizon_within(limits: Limits, edges_ns: IntArray, closed_ns: IntArray) -> Horizon:
+    """These intervals, split at the edges of the windows that are closed to burns."""
+    edges_ns = np.union1d(edges_ns, closed_ns[(closed_ns > edges_ns[0]) & (closed_ns < edges_ns[-1])])
+    open_to_burns = np.ones((len(edges_ns) - 1, 1))
+    for first, last in edges_ns[:-1].searchsorted(closed_ns):
+        open_to_burns[first:last] = 0.0
+    if not (body := limits.body):
+        return Horizon(
+            edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n
+        )
+    # A force that is steady in the orbit frame must fit all through the body's turn, by up to
+    # half an interval's angle either way, and the forecast of the attitude may be a little off.
+    lengths_ns = np.diff(edges_ns)
+    angles = abs(body.attitude.pitch_rate_rad_s) * lengths_ns / SECOND / 2 + HELD_WITHIN_RAD
+    share = open_to_burns / (1 + np.sqrt(2) * angles[:, None])
+    turns = body.attitude.rtn_from_body(edges_ns[:-1] + lengths_ns // 2)
+    return Horizon(edges_ns, share * body.lowest_n, share * body.highest_n, turns)
 
 
 @dataclass(frozen=True)
@@ -134,23 +154,9 @@ class Forecaster:
             )
             plan = guess.averaged(self.now_ns + fine_ns.astype(np.int64))
             closed_ns = np.vstack(
-                [closed_ns, eclipses_along(plan.edges_ns, self.vehicle(plan), _ECLIPSE_GUARD)]
+                [closed_ns, eclipses_along(plan.edges_ns, self.vehicle(plan), ECLIPSE_GUARD)]
             )
-        edges_ns = np.union1d(edges_ns, closed_ns[(closed_ns > self.now_ns) & (closed_ns < end_ns)])
-        open_to_burns = np.ones((len(edges_ns) - 1, 1))
-        for first, last in edges_ns[:-1].searchsorted(closed_ns):
-            open_to_burns[first:last] = 0.0
-        if not (body := limits.body):
-            return Horizon(
-                edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n
-            )
-        # A force that is steady in the orbit frame must fit all through the body's turn, by up to
-        # half an interval's angle either way, and the forecast of the attitude may be a little off.
-        lengths_ns = np.diff(edges_ns)
-        angles = abs(body.attitude.pitch_rate_rad_s) * lengths_ns / SECOND / 2 + HELD_WITHIN_RAD
-        share = open_to_burns / (1 + np.sqrt(2) * angles[:, None])
-        turns = body.attitude.rtn_from_body(edges_ns[:-1] + lengths_ns // 2)
-        return Horizon(edges_ns, share * body.lowest_n, share * body.highest_n, turns)
+        return horizon_within(limits, edges_ns, closed_ns)
 
     @property
     def _gravity(self) -> ForceModel:

@@ -37,7 +37,7 @@ class ElementSet:
 
     def __init__(self, epoch_ns: int, elements: MeanElements, where: str) -> None:
         self.epoch_ns, self.where, self._model = epoch_ns, where, Satrec()
-        revolutions, e, i, node, perigee, anomaly, bstar = elements
+        revolutions, e, i, node, perigee, anomaly, bstar = self.elements = elements
         if not (0.01 < revolutions < 20 and 0 <= e < 1 and 0 <= i <= 180 and abs(bstar) < 1e3):
             raise BadInput(
                 where, "its mean motion, eccentricity, inclination or BSTAR is no orbit's"

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages. matplotlib is slow to import, so import these only when needed."""

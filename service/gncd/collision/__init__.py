@@ -1,0 +1,1 @@
+"""Conjunctions: finding them, and the probability of a collision."""
