@@ -134,12 +134,12 @@ def _span_ns(series: Mapping[str, Series]) -> tuple[int, int]:
 
 def _joined(files: Sequence[Mapping[str, Series]]) -> dict[str, Series]:
     """Where they overlap, the earlier in the list holds."""
-    joined = {}
+    joined: dict[str, Series] = {}
     for name in {name for file in files for name in file}:
         parts = [file[name] for file in files if name in file]
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
         kept = np.unique(columns[0], return_index=True)[1]
-        joined[name] = parts[0]._make(column[kept] for column in columns)
+        joined[name] = type(parts[0])(*(column[kept] for column in columns))
     return joined
 
 

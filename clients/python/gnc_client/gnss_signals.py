@@ -124,5 +124,6 @@ def _code_noise_m(epochs_ns: IntArray, code_less_phase_m: Array) -> Array | None
         return None
     squares = np.minimum(squares[usable], 200 * np.median(squares[usable]))
     nearby = np.abs(uniform_filter1d(squares, _NOISE_EPOCHS)) ** 0.5
-    sigmas_m: Array = np.interp(epochs_ns, epochs_ns[1:-1][usable], nearby)
-    return np.maximum(_MULTIPATH * sigmas_m, _QUIETEST_M)
+    sigmas_m = np.maximum(_MULTIPATH * nearby, _QUIETEST_M)
+    at_each: Array = np.interp(epochs_ns, epochs_ns[1:-1][usable], sigmas_m)
+    return at_each

@@ -67,9 +67,22 @@ def station_epochs(
             except _NotTaken as reason:
                 found.left_out[f"{key}, {reason}"] += len(segment.series[key])
     found.vehicle, found.epochs = str(choice.identity), [epochs[ns] for ns in sorted(epochs)]
+    found.stations = {name: _as_used(one, found.epochs) for name, one in found.stations.items()}
     if not found.epochs:
         raise file.error(None, f"has nothing that can be used: {'; '.join(found.left_out)}")
     return found
+
+
+def _as_used(station: GroundStation, epochs: Sequence[StationEpoch]) -> GroundStation:
+    """With no bias to estimate of what it does not measure."""
+    own = (one for epoch in epochs for one in epoch.measurements if one.station == station.name)
+    fields, used = {one.WhichOneof("value") for one in own}, GroundStation()
+    used.CopyFrom(station)
+    if "range_m" not in fields:
+        used.range_bias_sigma_m = 0.0
+    if not fields & {"azimuth_rad", "elevation_rad"}:
+        used.angle_bias_sigma_rad = 0.0
+    return used
 
 
 def _participants(metadata: Keywords, stations: Mapping[str, GroundStation]) -> list[str]:

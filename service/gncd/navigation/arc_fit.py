@@ -95,8 +95,9 @@ class ArcFit:
         found: list[tuple[Fit, FirstGuess]] = []
         for guess, count in guesses:
             if fit := self._grown(guess, count):
+                again = any(_same_end(fit, earlier) for earlier, _ in found)
                 found.append((fit, guess))
-                if fit.epochs == len(self._batch) and fit.ratio < _GOOD_RATIO:
+                if again or (fit.epochs == len(self._batch) and fit.ratio < _GOOD_RATIO):
                     break
         if not found:
             return None
@@ -172,6 +173,11 @@ class ArcFit:
         seen = self._kind.linearised(batch, states)
         partials = np.einsum("ki,kij->kj", seen.partials, transitions[seen.epochs])
         return seen.residuals / seen.variances**0.5, partials / seen.variances[:, None] ** 0.5
+
+
+def _same_end(one: Fit, other: Fit) -> bool:
+    """Where two guesses end at one fit, the others are taken to end there too."""
+    return one.epochs == other.epochs and abs(one.ratio - other.ratio) < 0.02 * one.ratio
 
 
 def _cost(residuals: Array, offset: Array, width: float, ratio: float) -> float:

@@ -38,6 +38,7 @@ Start = Annotated[
 OutBurns = Annotated[
     Path | None, typer.Option(metavar="OUT.opm", help="Also write the burns, as an .opm or a .csv.")
 ]
+Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a page.")]
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, and no table or sentences.")
 ]
@@ -183,6 +184,11 @@ def check_out(out: Path, frame: str | None, *sources: Path | None) -> None:
         refuse_overwriting(source, out)
     if suffix_of(out) == ".sp3" and frame_option(frame, "--out-frame") not in (None, Frame.ITRF):
         raise BadInput("--out-frame", "SP3 is always in the ITRF")
+
+
+def check_report(report: Path | None, *others: Path) -> None:
+    if report and any(report.resolve() == other.resolve() for other in others):
+        raise BadInput("--report", "is another file of this command, which would be lost")
 
 
 def warn(*notes: str) -> None:

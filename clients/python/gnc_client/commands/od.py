@@ -1,6 +1,6 @@
 """`gncctl od`."""
 
-from collections import Counter
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,24 +8,32 @@ from typing import Annotated, Any
 import typer
 
 from gnc_client.commands import common
-from gnc_client.constellation import PreciseOrbits
+from gnc_client.commands.od_account import account_of
+from gnc_client.commands.od_arc import Arc
+from gnc_client.commands.od_gnss import GnssOptions
+from gnc_client.commands.od_inputs import TableOptions, read_arc
 from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
+from gnc_client.error_estimation import estimate_code_noise, estimate_station_errors
 from gnc_client.formats.ocean_tides import read_ocean_tides
-from gnc_client.formats.range_table import Ranges, has_ranges, read_range_table
-from gnc_client.formats.sp3 import read_sp3
-from gnc_client.formats.table import Table
-from gnc_client.formats.text import TextFile
-from gncd.astro.frames import Frame
-from gncd.errors import BadInput
-from gncd.v1.gnss_pb2 import GnssRanges
-from gncd.v1.navigation_pb2 import NavigationSettings
+from gncd.cli.entry_point import REQUIREMENT_MISSED
+from gncd.v1.gnss_pb2 import RangingSettings
+from gncd.v1.navigation_pb2 import NavigationSettings, OrbitFilterSettings
+from gncd.v1.tracking_pb2 import GroundStation
+
+
+def _gnss(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, rich_help_panel="GNSS measurements")
+
+
+def _stations(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, rich_help_panel="Ground tracking")
 
 
 def od(
     file: Annotated[
         Path,
-        typer.Argument(help="Fixes (time,x_m,y_m,z_m) or any orbit; with --sp3, pseudoranges."),
+        typer.Argument(help="Fixes (time,x_m,y_m,z_m), any orbit, RINEX, pseudoranges or a TDM."),
     ],
     out: common.OutOrbit,
     time_scale: common.InTimeScale = None,
@@ -37,13 +45,19 @@ def od(
     ] = False,
     sigma: Annotated[
         float | None,
-        typer.Option(metavar="M", help="Of a position per axis (2 by default), or of a range (1)."),
+        typer.Option(
+            metavar="M",
+            help="Of a position per axis (2 by default), or of a range (found from the data).",
+        ),
     ] = None,
     velocity_sigma: Annotated[
-        float | None, typer.Option(metavar="M/S", help="Velocity error per axis; 0.05 by default.")
+        float | None,
+        typer.Option(
+            metavar="M/S", help="Of a velocity per axis (0.05 by default), or of a range rate."
+        ),
     ] = None,
     sp3: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="GNSS orbits and clocks. Repeatable.")
+        list[Path] | None, _gnss("FILE", "Precise orbits and clocks. Repeatable.")
     ] = None,
     predict: Annotated[
         float | None,
@@ -81,113 +95,123 @@ def od(
     ] = 150,
     initial: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A first guess, for measurements that are far apart."),
+        typer.Option(metavar="FILE", help="A first guess, for measurements that give none."),
     ] = None,
+    nav: Annotated[
+        list[Path] | None, _gnss("FILE", "Broadcast orbits, in place of --sp3. Repeatable.")
+    ] = None,
+    clk: Annotated[
+        list[Path] | None, _gnss("FILE", "RINEX clocks, to go with --sp3. Repeatable.")
+    ] = None,
+    antex: Annotated[Path | None, _gnss("FILE", "The offsets of the satellites' antennas.")] = None,
+    antenna: Annotated[
+        str | None,
+        _gnss("R,T,N", "The receiver's, from the centre of mass, in m. Else it is estimated."),
+    ] = None,
+    single_frequency: Annotated[
+        bool,
+        typer.Option(
+            "--single-frequency",
+            help="Use the first band alone.",
+            rich_help_panel="GNSS measurements",
+        ),
+    ] = False,
+    stations: Annotated[
+        Path | None, _stations("FILE", "name,latitude_deg,longitude_deg,height_m.")
+    ] = None,
+    angle_sigma: Annotated[
+        float | None, _stations("DEG", "Of an angle; else found from the data.")
+    ] = None,
+    acceleration: Annotated[
+        float | None,
+        _stations("M/S2", "The size of the unmodelled acceleration; else found likewise."),
+    ] = None,
+    report: common.Report = None,
 ) -> None:
-    """Determine an orbit from GNSS fixes or pseudoranges, and write a state for each epoch."""
-    common.check_out(out, out_frame, file, initial, *sp3 or ())
+    """Determine an orbit from GNSS or ground tracking, and write a state for each epoch."""
+    gnss = GnssOptions(sp3 or (), nav or (), clk or (), antex, single_frequency, antenna)
+    sources = file, initial, stations, antex, *gnss.sp3, *gnss.nav, *gnss.clk
+    common.check_out(out, out_frame, *sources)
+    common.check_report(report, out, *filter(None, sources))
     target = common.frame_option(out_frame, "--out-frame")
-    ranges = _read_ranges(file, sp3, time_scale, date_order) if sp3 else None
-    fixes = None if ranges else _read_fixes(file, time_scale, frame, satellite, date_order)
-    forces = {
-        "gravity_degree": degree,
-        "solid_tides": True,
-        "ocean_tides": read_ocean_tides(ocean_tides) if ocean_tides else None,
-    }
-    errors: dict[str, Any] = {
-        "position_sigma_m": sigma,
-        "velocity_sigma_m_s": velocity_sigma,
-        "correlated_fraction": correlated,
-        "fix_correlation_s": correlation_time,
-    }
-    if ranges:
-        errors = {"ranging": {"range_sigma_m": sigma, "rate_sigma_m_s": velocity_sigma}}
+    given = TableOptions(time_scale, frame, satellite, date_order)
+    arc = read_arc(file, gnss, stations, given)
+    common.warn(
+        *arc.notes, *(f"{n} {arc.noun} are left out, {why}." for why, n in arc.left_out.items())
+    )
+
     areas = {"mass_kg": mass, "drag_area_m2": drag_area, "radiation_area_m2": radiation_area}
+    stated = arc.measured.vehicle if isinstance(arc.measured, Ephemeris) else None
     settings = NavigationSettings(
-        vehicle=common.vehicle_with(fixes.vehicle if fixes else None, **areas),
-        orbit={"forces": forces, **errors},
+        vehicle=common.vehicle_with(stated, **areas), orbit=arc.filter_settings
     )
-    guess = (
-        common.read_input(initial, time_scale, frame, satellite, date_order, False)
-        if initial
-        else None
-    )
-    measured: Ephemeris | list[GnssRanges] = (
-        fixes.useable() if fixes else ranges.epochs if ranges else []
-    )
-    ahead_s, within_s = (step, None) if predict else (None, step)
-    with common.open_client(connect, in_process, "navigation") as client:
-        found = client.determine_orbit(
-            measured, settings, smooth, predict, ahead_s, within_s, guess
+    tides = read_ocean_tides(ocean_tides) if ocean_tides else None
+    forces = {"gravity_degree": degree, "solid_tides": True, "ocean_tides": tides}
+    orbit = settings.orbit
+    orbit.MergeFrom(
+        OrbitFilterSettings(
+            forces=forces, omitted_gravity_noise=True, stray_sigma_m_s2=acceleration
         )
-    ephemeris = found.ephemeris.in_frame(target or (fixes.frame if fixes else Frame.ITRF))
-    ephemeris = replace(
-        ephemeris, vehicle=settings.vehicle if settings.HasField("vehicle") else None
     )
-    ephemeris = replace(ephemeris, time_scale=ranges.time_scale) if ranges else ephemeris
+    if isinstance(arc.measured, Ephemeris):
+        orbit.correlated_fraction, orbit.fix_correlation_s = correlated, correlation_time
+    _state_sigmas(orbit, arc, sigma, velocity_sigma, angle_sigma)
+    guess = common.read_input(initial, *given, strict=False) if initial else None
+    ahead_s, within_s = (step, None) if predict else (None, step)
+    smooth |= orbit.HasField("tracking")
+    with common.open_client(connect, in_process, "navigation") as client:
+
+        def fit(tried: OrbitFilterSettings) -> DeterminedOrbit:
+            trial = NavigationSettings(vehicle=common.vehicle_with(stated, **areas), orbit=tried)
+            return client.determine_orbit(
+                arc.measured, trial, True, first_orbit=guess, want_residuals=True
+            )
+
+        if orbit.HasField("tracking"):
+            estimate_station_errors(fit, orbit)
+        elif orbit.HasField("ranging") and not orbit.ranging.HasField("carrier"):
+            estimate_code_noise(fit, orbit)
+        detailed = bool(report) or not isinstance(arc.measured, Ephemeris)
+        found = client.determine_orbit(
+            arc.measured, settings, smooth, predict, ahead_s, within_s, guess, detailed
+        )
+
+    vehicle = settings.vehicle if settings.HasField("vehicle") else None
+    ephemeris = replace(found.ephemeris, vehicle=vehicle, time_scale=arc.time_scale)
+    ephemeris = replace(ephemeris, name=arc.name or ephemeris.name).in_frame(target or arc.frame)
     facts, wrote = common.write_out(
         out, ephemeris if covariance else replace(ephemeris, covariances_gcrf=None)
     )
-    given = (
-        len(measured.states)
-        if isinstance(measured, Ephemeris)
-        else sum(len(epoch.ranges) for epoch in measured)
-    )
-    counts, sentence = _account(found, given, ranges)
-    common.conclude(
-        as_json, facts | counts, f"{'Smoothed' if smooth else 'Filtered'} {sentence}", wrote
-    )
+    account = account_of(found, arc, smooth)
+    common.warn(*account.notes)
+    if report:
+        from gnc_client.pages.determination import write_determination_page
+
+        notes, found = [*arc.notes, *account.notes], replace(found, ephemeris=ephemeris)
+        write_determination_page(report, found, account.sentences, account.left_out, notes)
+    common.conclude(as_json, facts | account.facts, *account.sentences, wrote)
+    if not account.good:
+        common.warn(*account.sentences[-1:] * as_json)
+        raise typer.Exit(REQUIREMENT_MISSED)
 
 
-def _account(
-    found: DeterminedOrbit, given: int, ranges: Ranges | None
-) -> tuple[dict[str, Any], str]:
-    """Of every measurement, as facts and as a sentence. What is amiss goes into notes."""
-    report, kind = found.report, "ranges" if ranges else "fixes"
-    zeros = ranges.zeros if ranges else ()
-    rejected = Counter([*report.outlier_satellites, *zeros])
-    outliers, total = len(report.outliers_tai_ns) + len(zeros), given + len(zeros)
-    if rejected:
-        named = ", ".join(f"{name} ({count})" for name, count in rejected.most_common(8))
-        common.warn(
-            f"Ranges were rejected of {named}" + f"; {len(zeros)} were zero" * bool(zeros) + "."
+def _state_sigmas(
+    orbit: OrbitFilterSettings,
+    arc: Arc,
+    metres: float | None,
+    speed: float | None,
+    degrees: float | None,
+) -> None:
+    """Those that the user gave hold for every measurement."""
+    angle = None if degrees is None else math.radians(degrees)
+    for station in orbit.tracking.stations:
+        station.MergeFrom(
+            GroundStation(range_sigma_m=metres, rate_sigma_m_s=speed, angle_sigma_rad=angle)
         )
-    if (unused := total - report.used - outliers) > 0:
-        common.warn(f"{unused} {kind} came before any orbit could be found, and were not used.")
-    if report.restarts or (len(report.outliers_tai_ns) > report.used / 10 and len(rejected) != 1):
-        common.warn(
-            f"The filter was lost {report.restarts} times and rejected {outliers} {kind}. Unless "
-            f"the vehicle manoeuvred, check {'--time-scale' if ranges else '--frame'} and --sigma."
-        )
-    facts = {"used": report.used, "outliers": outliers, "residual_ratio": found.residual_ratio}
-    residuals = f"residuals {found.residual_ratio:.2f} times those expected"
-    sentence = f"{total} {kind}: {outliers} outliers, {residuals}."
-    return facts | ({"rejected": dict(rejected)} if ranges else {}), sentence
-
-
-def _read_ranges(
-    file: Path, sp3: list[Path], time_scale: str | None, date_order: common.InDateOrder
-) -> Ranges:
-    files, scale = [TextFile(path) for path in sp3], common.scale_option(time_scale, "--time-scale")
-    orbits = PreciseOrbits([read_sp3(one) for one in files])
-    ranges = read_range_table(TextFile(file), scale, orbits, date_order)
-    common.warn(*(note for one in files for note in one.notes), *ranges.notes)
-    return ranges
-
-
-def _read_fixes(
-    file: Path,
-    time_scale: str | None,
-    frame: str | None,
-    satellite: str | None,
-    date_order: common.InDateOrder,
-) -> Ephemeris:
-    opened = TextFile(file)
-    try:
-        return common.read_input(opened, time_scale, frame, satellite, date_order)
-    except BadInput:
-        if Table(opened, has_ranges).keys:
-            raise BadInput(
-                str(file), "holds pseudoranges, which need GNSS orbits: give --sp3"
-            ) from None
-        raise
+    if isinstance(arc.measured, Ephemeris):
+        orbit.MergeFrom(OrbitFilterSettings(position_sigma_m=metres, velocity_sigma_m_s=speed))
+    elif orbit.HasField("ranging"):
+        orbit.ranging.MergeFrom(RangingSettings(range_sigma_m=metres, rate_sigma_m_s=speed))
+        for epoch in arc.measured if metres else ():
+            for measured in getattr(epoch, "ranges", ()):
+                measured.ClearField("range_sigma_m")

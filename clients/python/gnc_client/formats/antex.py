@@ -10,7 +10,7 @@ from gnc_client.formats.text import TextFile
 from gncd.arrays import Array, IntArray
 from gncd.astro.time import EARLIEST, LATEST
 
-_LARGEST_MM = 1e4
+_LARGEST_M = 10.0
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Antennas:
 
 
 def _offset_m(fields: list[str]) -> Array:
-    offset_mm = np.array(fields, dtype=float)
-    if offset_mm.shape != (3,) or not np.abs(offset_mm).max() < _LARGEST_MM:
+    offset_m: Array = np.array(fields, dtype=float) / 1000
+    if offset_m.shape != (3,) or not np.abs(offset_m).max() < _LARGEST_M:
         raise ValueError
-    return offset_mm / 1000
+    return offset_m

@@ -5,6 +5,8 @@ carrier phase it also holds an ambiguity, and the error of the satellite's inter
 functions act between the time update and the measurements, so they amend the transition matrix too.
 """
 
+import math
+
 import numpy as np
 
 from gncd.arrays import Array, BoolArray, IntArray
@@ -70,7 +72,7 @@ def _decay(
 def _uneven_sigma(receiver: Receiver, estimate: Estimate) -> float:
     """In proportion to the vertical delay, as far as that is known."""
     k = receiver.at.ionosphere
-    return receiver.unevenness * float(estimate.x[k] ** 2 + abs(estimate.covariance[k, k])) ** 0.5
+    return receiver.unevenness * math.sqrt(estimate.x[k] ** 2 + abs(estimate.covariance[k, k]))
 
 
 @kernel
