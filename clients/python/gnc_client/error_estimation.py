@@ -7,8 +7,9 @@ wrong model cannot hide in it.
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from gnc_client.determination import DeterminedOrbit
-from gnc_client.residuals import statistics_of
 from gncd.astro.time import SECOND
 from gncd.codec.rules import rule_of
 from gncd.errors import BadInput
@@ -17,8 +18,8 @@ from gncd.v1.navigation_pb2 import OrbitFilterSettings, Residuals
 Fit = Callable[[OrbitFilterSettings], DeterminedOrbit]  # smoothed, and with its residuals
 
 _FEWEST = 20
-_LEAST_PART, _MOST_PART = 0.1, 2.0  # of the default sigma
-_CODE_MULTIPATH = 2.0  # errors that last count for more than their size
+_LEAST_PART, _MOST_PART = 0.1, 3.0  # of the default sigma
+_MOST_CORRELATION = 0.9
 _STATION_SIGMAS = {
     "range_sigma_m": ("range_m",),
     "rate_sigma_m_s": ("range_rate_m_s",),
@@ -32,7 +33,7 @@ def estimate_code_noise(fit: Fit, settings: OrbitFilterSettings) -> None:
     """In place, for pseudoranges that come with no phase."""
     if not settings.ranging.HasField("range_sigma_m"):
         codes = [one for one in fit(settings).residuals if one.quantity == "pseudorange_m"]
-        _set_sigma(settings.ranging, "range_sigma_m", codes, _CODE_MULTIPATH)
+        _set_sigma(settings.ranging, "range_sigma_m", codes)
 
 
 def estimate_station_errors(fit: Fit, settings: OrbitFilterSettings) -> None:
@@ -55,13 +56,19 @@ def estimate_station_errors(fit: Fit, settings: OrbitFilterSettings) -> None:
         _shrink_acceleration(fit, settings, sizes)
 
 
-def _set_sigma(message: Any, field: str, series: Sequence[Residuals], factor: float = 1.0) -> bool:
-    """If there are enough residuals to tell."""
-    if sum(sum(one.used) for one in series) < _FEWEST:
+def _set_sigma(message: Any, field: str, series: Sequence[Residuals]) -> bool:
+    """If there are enough residuals to tell.
+
+    Errors with a correlation c from one to the next average out as white ones would that are
+    sqrt((1 + c) / (1 - c)) times as large.
+    """
+    runs = [np.array(one.values)[np.array(one.used)] for one in series]
+    if (count := sum(map(len, runs))) < _FEWEST or not (squares := sum(run @ run for run in runs)):
         return False
+    correlation = min(max(sum(run[1:] @ run[:-1] for run in runs) / squares, 0), _MOST_CORRELATION)
+    sigma = (squares / count * (1 + correlation) / (1 - correlation)) ** 0.5
     default = rule_of(message.DESCRIPTOR.fields_by_name[field]).default
-    rms = min(max(statistics_of(series).rms, _LEAST_PART * default), _MOST_PART * default)
-    setattr(message, field, factor * rms)
+    setattr(message, field, min(max(sigma, _LEAST_PART * default), _MOST_PART * default))
     return True
 
 

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gnc_sim.scenario.schema import Setup
+from gnc_sim.scenario.schema import Ranging, Setup, Tracking
 from gncd.astro.earth_orientation import ARCSECOND
 from gncd.codec.rules import rule_of
-from gncd.codec.values import vector_values, write_vector
+from gncd.codec.values import vector_values, write_rtn, write_vector
+from gncd.v1.gnss_pb2 import RangingSettings
 from gncd.v1.navigation_pb2 import NavigationSettings
+from gncd.v1.tracking_pb2 import GroundStation
 
 _DISAGREE_BEYOND = 1.25  # the ratio of two values
 _COASTING_PERIODS = 3
@@ -26,13 +28,17 @@ class _Told(NamedTuple):
 
 def tell_filters(navigation: NavigationSettings, setup: Setup, senses_attitude: bool) -> list[str]:
     """In place. Gives a note for each setting that disagrees with its sensor."""
+    told = [] if setup.ranging or setup.tracking else [*_fixes(setup)]
     if setup.ranging:
         navigation.orbit.ranging.SetInParent()
-    told = [*(_ranging(setup) if setup.ranging else _fixes(setup))]
+        told += _ranging(setup.ranging)
+        _allow_for_antenna(navigation.orbit.ranging, setup.ranging)
+    if setup.tracking and not navigation.orbit.tracking.stations:
+        navigation.orbit.tracking.stations.extend(_stations(setup.tracking))
     told += _attitude(setup) if senses_attitude else ()
     notes = [note for one in told if (note := _tell(navigation, one))]
-    period_s = setup.ranging.period_s if setup.ranging else setup.gnss.period_s
-    latency_s = 0.0 if setup.ranging else setup.gnss.latency_s
+    period_s = (setup.ranging or setup.tracking or setup.gnss).period_s
+    latency_s = 0.0 if setup.ranging or setup.tracking else setup.gnss.latency_s
     _at_least(navigation.orbit, "coasting_after_s", _COASTING_PERIODS * period_s + latency_s)
     _at_least(navigation.orbit, "max_latency_s", latency_s)
     _at_least(navigation.orbit, "thrust_direction_error_rad", _THRUSTER_ALIGNMENT_RAD)
@@ -61,12 +67,40 @@ def _fixes(setup: Setup) -> Iterator[_Told]:
         yield _Told("orbit.fix_correlation_s", gnss.correlation_s, "gnss.correlation_s")
 
 
-def _ranging(setup: Setup) -> Iterator[_Told]:
+def _ranging(model: Ranging) -> Iterator[_Told]:
     least = {"range_sigma_m": 0.01, "rate_sigma_m_s": 1e-4}
     others = "bias_sigma_m", "glonass_bias_sigma_m", "bias_correlation_s"
     for key in (*least, *others, "clock_noise_m2_s", "drift_noise_m2_s3"):
-        value = getattr(setup.ranging, key)
+        value = getattr(model, key)
         yield _Told(f"orbit.ranging.{key}", value, f"ranging.{key}", least.get(key, 0.0))
+    if (sigma := model.phase_sigma_m) is not None:
+        yield _Told("orbit.ranging.carrier.phase_sigma_m", sigma, "ranging.phase_sigma_m", 1e-3)
+    if delay := model.vertical_delay_m:
+        yield _Told("orbit.ranging.ionosphere.vertical_sigma_m", delay, "ranging.vertical_delay_m")
+
+
+def _allow_for_antenna(settings: RangingSettings, model: Ranging) -> None:
+    """An offset that the filter is not told is estimated."""
+    if any(model.antenna_offset_m) and not settings.HasField("antenna"):
+        write_rtn(settings.antenna.sigma_m, [math.hypot(*model.antenna_offset_m)] * 3)
+
+
+def _stations(model: Tracking) -> Iterator[GroundStation]:
+    for station in model.stations:
+        latitude, longitude = map(math.radians, (station.latitude_deg, station.longitude_deg))
+        yield GroundStation(
+            name=station.name,
+            place={
+                "latitude_rad": latitude,
+                "longitude_rad": longitude,
+                "height_m": station.height_m,
+            },
+            range_sigma_m=max(model.range_sigma_m, 0.1),
+            rate_sigma_m_s=max(model.rate_sigma_m_s, 1e-4),
+            angle_sigma_rad=max(math.radians(model.angle_sigma_deg), 1e-6),
+            range_bias_sigma_m=model.range_bias_sigma_m,
+            angle_bias_sigma_rad=math.radians(model.angle_bias_sigma_deg),
+        )
 
 
 def _attitude(setup: Setup) -> Iterator[_Told]:

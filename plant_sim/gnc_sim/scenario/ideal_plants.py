@@ -47,6 +47,7 @@ def ideal_plant_notes(setup: Setup) -> list[str]:
     gnss, star, gyro = setup.gnss, setup.star_tracker, setup.gyro
     sensor_errors = (
         setup.ranging,
+        setup.tracking,
         gnss.position_sigma_m,
         gnss.velocity_sigma_m_s != 0,
         star.across_sigma_arcsec,

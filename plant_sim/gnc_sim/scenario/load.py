@@ -143,8 +143,10 @@ def _build(path: Path, tables: Tables) -> Scenario:
     if blinds and not imaging.HasField("keep_out"):
         imaging.keep_out.angle_rad = min(math.radians(star.blinded_within_deg), math.pi)
         write_vector(imaging.keep_out.axis_body, star.axis_body)
-    if setup.ranging and not settings.navigation.orbit.ranging.HasField("first_orbit"):
-        write_state(settings.navigation.orbit.ranging.first_orbit, epoch_ns, nominal)
+    for name in "ranging", "tracking":
+        sensor = getattr(settings.navigation.orbit, name)
+        if getattr(setup, name) and not sensor.HasField("first_orbit"):
+            write_state(sensor.first_orbit, epoch_ns, nominal)
     for own in (settings.thrust_planning.allocation, settings.thrust_planning.mission):
         if own.ByteSize() and not own.HasField("command_span_s"):
             own.command_span_s = 2 * max(setup.step_s, settings.orbit_period_s)

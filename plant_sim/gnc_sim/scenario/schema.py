@@ -97,6 +97,32 @@ class Ranging(Table):
     bias_correlation_s: Positive = 7200.0
     clock_noise_m2_s: NonNegative = 1e-3
     drift_noise_m2_s3: NonNegative = 1e-7
+    phase_sigma_m: NonNegative | None = None  # none: it gives no carrier phase
+    vertical_delay_m: NonNegative = 0.0  # of the ionosphere; above zero it has one frequency
+    antenna_offset_m: Triple = [0.0, 0.0, 0.0]  # radial, along-track and cross-track
+
+
+class Station(Table):
+    name: Annotated[str, Field(min_length=1)]
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)]
+    longitude_deg: Annotated[float, Field(ge=-360, le=360)]
+    height_m: Annotated[float, Field(ge=-1e3, le=1e4)] = 0.0
+
+
+class Tracking(Table):
+    """Ground stations, in place of the receiver's fixes. Each draws constant biases."""
+
+    stations: Annotated[list[Station], Field(min_length=1, max_length=64)]
+    measures: Annotated[list[Literal["range", "range_rate", "angles"]], Field(min_length=1)] = [
+        "range", "range_rate", "angles",
+    ]  # fmt: skip
+    period_s: Period = 10.0
+    min_elevation_deg: Annotated[float, Field(ge=0, le=90)] = 5.0
+    range_sigma_m: NonNegative = 2.0
+    rate_sigma_m_s: NonNegative = 0.005
+    angle_sigma_deg: NonNegative = 0.02
+    range_bias_sigma_m: NonNegative = 10.0
+    angle_bias_sigma_deg: NonNegative = 0.02
 
 
 class StarTracker(Table):
@@ -230,7 +256,7 @@ class DragFree(Table):
 
 class Fault(Table):
     kind: Literal[
-        "gnss_outage", "gnss_bias", "gnss_outliers",
+        "gnss_outage", "gnss_bias", "gnss_outliers", "cycle_slips", "tracking_outage",
         "star_tracker_outage", "star_tracker_bias", "star_tracker_outliers",
         "gyro_outage", "gyro_bias", "gyro_outliers",
         "accelerometer_outage", "accelerometer_bias", "accelerometer_outliers",
@@ -239,7 +265,7 @@ class Fault(Table):
     ]  # fmt: skip
     start_s: Seconds = 0.0
     end_s: Seconds = 1e9
-    name: str = ""  # of the actuator, or of the one GNSS satellite that is struck
+    name: str = ""  # of the actuator, or of the one GNSS satellite or station that is struck
     size: NonNegative = 0.0  # of a bias or an outlier, in the sensor's own SI unit
     probability: Annotated[float, Field(ge=0, le=1)] = 1.0
     announced: bool = True  # whether frames name a failed actuator; no other fault ever is
@@ -271,6 +297,7 @@ class Setup(Table):
     environment: Environment = Environment()
     gnss: Gnss = Gnss()
     ranging: Ranging | None = None
+    tracking: Tracking | None = None
     star_tracker: StarTracker = StarTracker()
     gyro: Gyro = Gyro()
     sun_sensor: DirectionSensor | None = None

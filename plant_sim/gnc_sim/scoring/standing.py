@@ -27,6 +27,7 @@ NAVIGATION, COMMANDS = "navigation_lost_s", "commands_failing_s"
 _LONG_S = 1800.0
 _LONG_PART = 0.25  # of a shorter flight
 _START_SAMPLES, _START_STEPS = 10, 4  # what the filters and the first plans take
+_FIRST_PASSES_S = 6 * 3600.0  # one pass over a station does not tell the period
 _FUSION_SAMPLES = 210  # and what the attitude of a drag-free flight does
 _WRONG_SIGMAS = 10.0
 _LEAST_WRONG_M, _LEAST_WRONG_RAD = (
@@ -43,6 +44,8 @@ def requirements_of(scenario: Scenario) -> dict[str, float]:
     long_s = min(_LONG_S, _LONG_PART * setup.duration_s)
     long_s = max(long_s, _START_STEPS * max(setup.step_s, scenario.settings.orbit_period_s))
     start_s = _START_SAMPLES * (setup.ranging or setup.gnss).period_s + setup.gnss.latency_s
+    if setup.tracking and not setup.ranging:
+        long_s = start_s = max(long_s, min(_FIRST_PASSES_S, _LONG_PART * setup.duration_s))
     if scenario.senses_attitude:
         samples = _FUSION_SAMPLES if setup.drag_free else _START_SAMPLES
         start_s = max(start_s, samples * setup.star_tracker.period_s)

@@ -1,5 +1,6 @@
 """The whole vehicle: commands in, sensor frames out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
 from gnc_sim.truth.ranging import RangingReceiver
+from gnc_sim.truth.stations import StationNetwork
 from gncd.arrays import Array, IntArray
 from gncd.astro.forces import ForceModel
 from gncd.astro.frames import RTN_FROM_LVLH, rtn_from_inertial
@@ -51,9 +53,7 @@ class Plant:
         self._orbit = TrueOrbit(scenario)
         self._propulsion = Propulsion(scenario)
         setup = scenario.setup
-        self._gnss = (
-            RangingReceiver(scenario, setup.ranging) if setup.ranging else GnssReceiver(scenario)
-        )
+        self._orbit_sensors = _orbit_sensors(scenario)
         self._attitude = (
             TrueAttitude(scenario) if scenario.vehicle.HasField("inertia_kg_m2") else None
         )
@@ -88,7 +88,7 @@ class Plant:
             propulsion.violations,
             self._forbidden_burn_s,
             self._motion(),
-            getattr(self._gnss, "in_view", 0),
+            getattr(self._orbit_sensors[0], "in_view", 0),
             tuple(self._track),
             propulsion.burns,
             reentered=orbit.reentered,
@@ -97,7 +97,8 @@ class Plant:
     def first_frame(self) -> SensorFrame:
         now_ns = self._orbit.epoch_ns
         frame, now = SensorFrame(epoch_tai_ns=now_ns), range(now_ns, now_ns + 1)
-        self._gnss.measure(now, self._orbit.state, frame.measurements)
+        for own in self._orbit_sensors:
+            own.measure(now, self._orbit.state, frame.measurements)
         for sensor in self._attitude_sensors:
             sensor.measure(
                 now, np.append(self._orbit.state, self._motion())[None], frame.measurements
@@ -129,7 +130,7 @@ class Plant:
 
     def _finished(self, frame: SensorFrame) -> SensorFrame:
         frame.failed_thrusters.extend(self._propulsion.failed(frame.epoch_tai_ns))
-        self._gnss.deliver(frame.epoch_tai_ns, frame.measurements)
+        self._orbit_sensors[0].deliver(frame.epoch_tai_ns, frame.measurements)
         self._star_tracker.deliver(frame.epoch_tai_ns, frame.measurements)
         if self._attitude:
             self._attitude.sense(frame, self._orbit.state)
@@ -138,7 +139,7 @@ class Plant:
     def _fly_leg(self, end_ns: int, frame: SensorFrame) -> Array:
         """Cut the leg wherever a sensor samples or an actuator changes. Gives the impulse."""
         start_ns, mass_kg = self._orbit.epoch_ns, self._propulsion.mass_kg
-        sensors = self._gnss, *self._attitude_sensors
+        sensors = *self._orbit_sensors, *self._attitude_sensors
         samples = [sensor.epochs(start_ns, end_ns) for sensor in sensors]
         changes = [
             part.changes(start_ns, end_ns) for part in (self._propulsion, self._attitude) if part
@@ -166,7 +167,7 @@ class Plant:
             motions = np.hstack([states, _level_motions(states) if motions is None else motions])
         for sensor, epochs_ns in zip(sensors, samples, strict=True):
             if epochs_ns:
-                rows = states if sensor is self._gnss or motions is None else motions
+                rows = states if sensor in self._orbit_sensors or motions is None else motions
                 sensor.measure(
                     epochs_ns, rows[edges_ns.searchsorted(epochs_ns)], frame.measurements
                 )
@@ -183,6 +184,15 @@ class Plant:
         for opens_ns, closes_ns in closed_ns:
             inside_ns = np.diff(np.clip(edges_ns, opens_ns, closes_ns))[forces.any(axis=1)]
             self._forbidden_burn_s += sum(inside_ns.tolist()) / SECOND
+
+
+def _orbit_sensors(scenario: Scenario) -> Sequence[GnssReceiver | RangingReceiver | StationNetwork]:
+    """A receiver comes first. It gives fixes only if there are neither ranges nor stations."""
+    ranging, tracking = scenario.setup.ranging, scenario.setup.tracking
+    stations = [StationNetwork(scenario, tracking)] if tracking else []
+    if ranging:
+        return [RangingReceiver(scenario, ranging), *stations]
+    return stations or [GnssReceiver(scenario)]
 
 
 def _rtn_from_body(edges_ns: IntArray, motions: Array, start: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A GNSS receiver that gives pseudoranges and range rates of the satellites that it can hear."""
+"""A GNSS receiver that gives ranges, rates and phases of the satellites that it can hear."""
 
 import math
 
@@ -8,11 +8,13 @@ from gnc_client.constellation import Almanac, Constellation
 from gnc_client.formats.orbit import read_constellation
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import Ranging
+from gnc_sim.truth.carrier import L1_WAVELENGTH_M, CarrierTracking, ionospheric_delays_m
 from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.random_streams import GaussMarkov
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.frames import rtn_from_inertial
 from gncd.astro.rotations import angle_between
 from gncd.astro.signals import signal_path
 from gncd.astro.vectors import dot, norm, scaled, sub, take
@@ -20,12 +22,12 @@ from gncd.codec.values import write_vector
 from gncd.errors import BadInput
 from gncd.jit.kernel import kernel
 from gncd.v1.common_pb2 import FRAME_GCRF
+from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import Measurements
 
 # A transmitter's power in dBW against the angle from its nadir: a main lobe, then side lobes.
 _OFF_NADIR = np.radians([0, 10, 14, 18, 21, 23.5, 26, 30, 35, 45, 60, 70, 71])
 _EIRP = np.array([26, 28, 27, 22, 16, 9, 5, 10, 8, 2, 0, -10, -100.0])
-_L1_WAVELENGTH_M = 0.1903
 _LOWEST_RAY_M = EARTH_RADIUS + 1e6  # lower rays cross the ionosphere
 
 
@@ -65,7 +67,7 @@ def hear(receiver: Array, clock_m: float, satellites: Array, looks_up: bool) -> 
             )
             off_axis = angle_between(towards, scaled(-1.0 if looks_up else 1.0, here))
             gain = max(10 - 12 * (off_axis / math.radians(40)) ** 2, -5.0)
-            loss = 20 * np.log10(4 * np.pi * distance / _L1_WAVELENGTH_M)
+            loss = 20 * np.log10(4 * np.pi * distance / L1_WAVELENGTH_M)
             heard[k, 0], heard[k, 1], heard[k, 2] = distance, rate, power - loss + gain + 204 - 2
     return heard
 
@@ -97,6 +99,7 @@ class RangingReceiver(Sensor):
         self._biases = GaussMarkov(self._noise, sigmas, model.bias_correlation_s, scenario.epoch_ns)
         self._clock_m, self._drift_m_s, offset_m = self._noise.normal(0, [3000, 0.3, 30])
         self._offsets_m, self._jumps = offset_m * glonass, faults_of(scenario, "clock")
+        self._carrier = None if model.phase_sigma_m is None else CarrierTracking(scenario, model)
         self.in_view = 0
 
     def measure(self, epochs_ns: range, states_gcrf: Array, into: Measurements) -> None:
@@ -107,13 +110,24 @@ class RangingReceiver(Sensor):
         ):
             self._tick()
             clock_m = self._clock_m + sum(t.fault.size for t in self._jumps if t.lasts_at(epoch_ns))
-            self._measure_once(
-                epoch_ns,
-                hear(state, clock_m, sky, self._model.antenna == "zenith"),
-                sky,
-                bias + clock_m,
-                into,
-            )
+            if any(offset_m := self._model.antenna_offset_m):
+                state = state + np.append(offset_m @ rtn_from_inertial(state), np.zeros(3))
+            heard = hear(state, clock_m, sky, self._model.antenna == "zenith")
+            tracked = self._measure_once(epoch_ns, heard, sky, bias + clock_m, into)
+            self._add_phases(into.gnss_ranges[-1], state, sky[tracked], heard[tracked, 0] + clock_m)
+
+    def _add_phases(self, epoch: GnssRanges, state: Array, sky: Array, paths_m: Array) -> None:
+        """And the ionosphere, which delays the code as much as it advances the phase."""
+        epoch_ns = epoch.epoch_tai_ns
+        delays_m: Array = np.zeros(len(sky))
+        if vertical_m := self._model.vertical_delay_m:
+            delays_m = ionospheric_delays_m(vertical_m, epoch_ns, state, sky)
+            for measured, delay_m in zip(epoch.ranges, delays_m, strict=True):
+                measured.pseudorange_m += delay_m
+        if self._carrier:
+            errors_m = self._carrier.errors_m(epoch_ns, [one.satellite for one in epoch.ranges])
+            for measured, phase_m in zip(epoch.ranges, paths_m - delays_m + errors_m, strict=True):
+                measured.carrier_phase_m = phase_m
 
     def _tick(self) -> None:
         h, model = self._model.period_s, self._model
@@ -127,8 +141,9 @@ class RangingReceiver(Sensor):
 
     def _measure_once(
         self, epoch_ns: int, heard: Array, sky: Array, offsets_m: Array, into: Measurements
-    ) -> None:
-        model = self._model
+    ) -> list[int]:
+        """Gives the satellites of which it has added a range."""
+        model, given = self._model, []
         heard[self._ignored, 2] = -np.inf
         strongest = np.argsort(-heard[:, 2], kind="stable")[: model.channels]
         tracked = strongest[heard[strongest, 2] >= model.threshold_db_hz].tolist()
@@ -158,3 +173,5 @@ class RangingReceiver(Sensor):
                 )
                 write_vector(added.position_m, state[:3])
                 write_vector(added.velocity_m_s, state[3:])
+                given.append(k)
+        return given

@@ -106,7 +106,7 @@ class Navigation:
     def is_slow(self, state: State, step: NavigationStep) -> bool:
         if state.epoch_ns is None or self._reader.is_large(step.measurements):
             return True
-        if self._design.starts_by_fit and not (state.orbit.track and state.orbit.track.trusted):
+        if self._design.starts_by_fit:  # any step may fit an arc, or compile what does
             return True
         return step.epoch_ns - state.epoch_ns > 300 * SECOND
 

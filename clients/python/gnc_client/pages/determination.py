@@ -19,8 +19,8 @@ from gncd.v1.navigation_pb2 import Residuals
 
 _MOST_POINTS, _MOST_IN_LEGEND = 3000, 40
 _RESIDUALS = (
-    "Measured less computed, with the estimated biases taken out. A cross is an outlier, and one "
-    "on the edge lies beyond it."
+    "Measured less computed, with the estimated biases taken out. A cross is an outlier. "
+    "A mark on the edge lies beyond it."
 )
 _SIGMAS = "What the filter states of its own position, at one sigma."
 
@@ -117,10 +117,11 @@ def _sigma_plot(found: DeterminedOrbit, start_ns: int, hours: str) -> Plot:
     figure = Figure((10, 3), layout="constrained")
     panel, names = figure.subplots(), ("radial", "along-track", "cross-track")
     for name, own, colour in zip(names, variances, (BLUE, ORANGE, GREEN), strict=True):
-        panel.semilogy(
+        panel.plot(
             _hours(orbit.epochs_ns[kept], start_ns), np.abs(own) ** 0.5, color=colour, label=name
         )
-    panel.set(xlabel=hours, ylabel="Sigma (m)")
+    top_m = 1.5 * np.percentile(np.abs(variances).max(axis=0), 95) ** 0.5
+    panel.set(xlabel=hours, ylabel="Sigma (m)", ylim=(0, top_m))
     panel.grid(alpha=0.25)
     panel.legend(loc="upper right", fontsize="small", ncols=3)
     return "Stated error", _SIGMAS, figure
