@@ -19,6 +19,7 @@ MODULES = [
     "footprint",
     "scaling",
     "large_files",
+    "rinex_arc",
 ]
 
 

@@ -40,7 +40,7 @@ def _write(path: Path, orbit: Ephemeris) -> None:
             file.write(f"{format_epoch(epoch_ns, 'UTC')[:19]},{x:.3f},{y:.3f},{z:.3f}\n")
 
 
-def _cost(*words: object) -> tuple[float, float]:
+def cost_of(*words: object) -> tuple[float, float]:
     """Peak bytes and seconds of CPU. A launcher keeps this process's own peak out of them."""
     launcher = (
         "import resource, subprocess, sys;"
@@ -59,7 +59,7 @@ def _converting(folder: Path, kind: str, size: int) -> tuple[float, float, int]:
     path = folder / f"in.{kind}"
     _write(path, _orbit(max(size // _BYTES_A_ROW[kind], 100)))
     frame = ["--frame=GCRF"] * (kind == "csv")
-    return *_cost("convert", path, *frame, "--out", os.devnull), path.stat().st_size
+    return *cost_of("convert", path, *frame, "--out", os.devnull), path.stat().st_size
 
 
 def _smoothing(folder: Path, count: int) -> float:
@@ -67,7 +67,7 @@ def _smoothing(folder: Path, count: int) -> float:
     orbit.states[:, :3] += np.random.default_rng(1).normal(0, 2, (count, 3))
     _write(folder / "fixes.csv", orbit)
     flags = "--frame=GCRF", "--smooth", "--in-process", "--out", os.devnull
-    return _cost("od", folder / "fixes.csv", *flags)[0]
+    return cost_of("od", folder / "fixes.csv", *flags)[0]
 
 
 def run() -> Iterator[Result]:

@@ -22,7 +22,7 @@ from gncd.astro.time import DAY
 from gncd.astro.timeline import Timeline
 from gncd.errors import BadInput
 from gncd.model.estimates import MeasurementReport
-from gncd.navigation.arc_fit import MOST_EPOCHS, ArcFit, rough_guesses, thinned
+from gncd.navigation.arc_fit import MOST_EPOCHS, ArcFit, Fitted, rough_guesses, thinned
 from gncd.navigation.measurements.kind import (
     Batch,
     FirstGuess,
@@ -101,6 +101,7 @@ class OrbitFilter:
     thrust_n: Timeline
     keep_history: bool = False
     whole_arc: Sequence[Batch] = ()  # on the ground, where a start may look ahead
+    fits: dict[int, Fitted | None] = field(default_factory=dict)  # a smoother needs each twice
 
     def take(self, state: FilterState, batch: Batch) -> tuple[FilterState, list[Run]]:
         if not (kind := self.design.kinds.get(batch.kind)):
@@ -168,14 +169,20 @@ class OrbitFilter:
     def _fitted_start(self, kind: SparseKind, batch: Batch, was_lost: bool) -> FirstGuess | None:
         """On a stream it waits for more data until the fit is good enough to linearise about."""
         first_ns = int(batch.epochs_ns[0])
+        if not (self.whole_arc and first_ns in self.fits):
+            self.fits[first_ns] = self._fit(kind, batch, was_lost)
+        found = self.fits[first_ns]
+        return found.start if found and (self.whole_arc or found.is_linear) else None
+
+    def _fit(self, kind: SparseKind, batch: Batch, was_lost: bool) -> Fitted | None:
+        first_ns = int(batch.epochs_ns[0])
         for whole in self.whole_arc:
             if whole.kind == batch.kind:
                 batch = whole[int(whole.epochs_ns.searchsorted(first_ns)) :]
         batch, given = thinned(batch), self._given_start(batch, was_lost)
         guesses = chain([(given, min(len(batch), 8))] if given else [], rough_guesses(kind, batch))
         process = self._process(first_ns, int(batch.epochs_ns[-1]))
-        found = ArcFit(self.design, kind, process, batch).best(guesses)
-        return found.start if found and (self.whole_arc or found.is_linear) else None
+        return ArcFit(self.design, kind, process, batch).best(guesses)
 
     def _after_loss(self, kind: Kind, track: Track, trusted: bool, was_lost: bool) -> FilterState:
         was_lost = was_lost or trusted or self.design.start.orbit is not None

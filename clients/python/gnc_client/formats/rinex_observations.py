@@ -94,6 +94,8 @@ class _Reader:
             cut, damaged = True, damaged[:-1]
         if cut:
             file.note(f"{file.path} is cut short, and is used as far as its last whole epoch.")
+        if 2 * len(damaged) > len(self._found.epochs_ns) + 1:
+            raise file.error(damaged[0], "does not fit an epoch's record, nor do most of the rest")
         if damaged:
             count = f"{len(damaged)} stretch{'es' * (len(damaged) > 1)} of {file.path}"
             file.note(f"{count} left out as damaged or out of order, from line {damaged[0]}.")
