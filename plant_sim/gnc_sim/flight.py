@@ -129,6 +129,7 @@ class _Flight:
                     stream.add_checkpoint()
                     break
             else:
+                stream.check_caught_up()
                 self.ended = True
             interrupts.waiting = False
             stream.settle()
@@ -150,6 +151,7 @@ class _Flight:
         if self._options.report:
             from gnc_sim.report.page import write_report  # matplotlib is slow to import
 
-            flight = ChainMap({"latency_s": latencies_s}, cast(Any, columns))
+            latency = {"latency_s": latencies_s} if len(measured_s) else {}
+            flight = ChainMap(latency, cast(Any, columns))
             write_report(out / "report.html", scenario, summary, flight)
         return summary

@@ -83,6 +83,11 @@ class RecordedStream:
         elif self._steps % _STEPS_PER_CHECKPOINT == 1:
             self.add_checkpoint()
 
+    def check_caught_up(self) -> None:
+        """At the flight's end."""
+        if not self._live:
+            raise self._other_flight("it goes on past the end of this flight")
+
     def add_checkpoint(self) -> None:
         if self._recorder and self._live:
             checkpoint = self._live.checkpoint()

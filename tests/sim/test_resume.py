@@ -21,6 +21,7 @@ FAULTS = (
     'faults=[{kind="steps_lost", start_s=100, end_s=140}, '
     '{kind="steps_duplicated", start_s=200, end_s=700}]'
 )
+WORDS = "run", "imaging-day", "--set=duration_s=3000", "--in-process"
 CASES = {
     "imaging": ("imaging-day", "duration_s=1200", FAULTS),
     "drag-free": ("goce", "duration_s=60"),
@@ -62,26 +63,42 @@ def test_an_interrupted_flight_has_its_files_and_goes_on_the_same(tmp_path, case
     assert steps[0] == steps[1]
 
 
-def test_the_command_after_ctrl_c_and_after_sigkill(tmp_path):
-    out, words = tmp_path / "cut", ["run", "imaging-day", "--set=duration_s=3000", "--in-process"]
-    flight(tmp_path / "calm", "imaging-day", "duration_s=3000")
+@pytest.fixture(scope="module")
+def calm(tmp_path_factory):
+    flight(folder := tmp_path_factory.mktemp("calm"), "imaging-day", "duration_s=3000")
+    return folder
 
-    def stopped(how, size, *flags):
-        line = [Path(sys.executable).parent / "gncsim", *words, f"--out={out}", "--realtime=200"]
-        with subprocess.Popen([*line, *flags], stderr=subprocess.PIPE, text=True) as process:
-            recording = out / "flight.mcap"
-            eventually(lambda: recording.exists() and recording.stat().st_size > size, 600)
-            process.send_signal(how)
-            return process.stderr.read(), process.wait()
 
-    told, status = stopped(signal.SIGINT, 0)
+def stopped(out, how, size, *flags):
+    """What `gncsim run` says and its status, if it gets a signal once its recording is so long."""
+    line = [Path(sys.executable).parent / "gncsim", *WORDS, f"--out={out}", "--realtime=200"]
+    with subprocess.Popen([*line, *flags], stderr=subprocess.PIPE, text=True) as process:
+        recording = out / "flight.mcap"
+
+        def is_due():
+            return recording.exists() and recording.stat().st_size > size
+
+        eventually(lambda: is_due() or process.poll() is not None, 600)
+        process.send_signal(how)
+        return process.stderr.read(), process.wait()
+
+
+def test_the_command_after_ctrl_c_and_after_sigkill(tmp_path, calm):
+    told, status = stopped(tmp_path, signal.SIGINT, 0)
+    assert {path.name for path in tmp_path.iterdir()} == set(OUTPUTS)
     assert status == 130 and "--resume" in told
-    assert {path.name for path in out.iterdir()} == set(OUTPUTS)
-    half = (tmp_path / "calm/flight.mcap").stat().st_size // 2
-    assert stopped(signal.SIGKILL, half, "--resume")[1] == -signal.SIGKILL
-    assert not (out / "report.html").exists()
-    assert command("gncsim", *words, f"--out={out}", "--resume").returncode in (0, 1)
-    assert same_files(tmp_path / "calm", out)
+    half = (calm / "flight.mcap").stat().st_size // 2
+    assert stopped(tmp_path, signal.SIGKILL, half, "--resume")[1] == -signal.SIGKILL
+    assert not (tmp_path / "report.html").exists()
+    assert command("gncsim", *WORDS, f"--out={tmp_path}", "--resume").returncode in (0, 1)
+    assert same_files(calm, tmp_path)
+
+
+@pytest.mark.verify
+def test_a_flight_that_is_killed_goes_on_from_a_checkpoint_in_its_recording(tmp_path, calm):
+    assert stopped(tmp_path, signal.SIGKILL, 0)[1] == -signal.SIGKILL
+    flight(tmp_path, "imaging-day", "duration_s=3000", resume=True)
+    assert same_files(calm, tmp_path)
 
 
 def test_a_flight_that_loses_its_services_keeps_the_part_flown(tmp_path, fork_server):
@@ -109,3 +126,15 @@ def test_another_flight_is_not_resumed_and_costs_no_file(tmp_path, change, cause
     with pytest.raises(BadInput, match=cause):
         flight(tmp_path, *CASES["imaging"], change, resume=True)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_flight_that_was_stopped_at_its_last_step_resumes_and_a_shorter_one_does_not(tmp_path):
+    with pytest.raises(Interrupted):
+        flight(tmp_path, "terrasar-x-c", "duration_s=600", progress=stop_at(600))
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(BadInput, match="goes on past the end of this flight"):
+        flight(tmp_path, "terrasar-x-c", "duration_s=300", resume=True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    flight(tmp_path, "terrasar-x-c", "duration_s=600", resume=True, report=True)
+    assert {*tmp_path.iterdir()} == {*before, tmp_path / "report.html"}
+    assert (tmp_path / "telemetry.csv").read_bytes() == before[tmp_path / "telemetry.csv"]
