@@ -1,8 +1,9 @@
-"""Ctrl-C inside the SDK."""
+"""Ctrl-C inside the SDK, and as a command starts."""
 
 import asyncio
 import random
 import signal
+import subprocess
 import sys
 from contextlib import closing, suppress
 
@@ -96,3 +97,13 @@ def test_cancelled_steps_under_asyncio(fork_server, flown):
 
     with closing(Replica(fork_server)) as server:
         asyncio.run(fly(server.address))
+
+
+def test_ctrl_c_while_a_command_is_imported_gives_130_and_no_traceback(tmp_path):
+    (tmp_path / "slow.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from gncd.cli.entry_point import run_command; run_command('gncsim', 'slow')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from gncd.errors import BadInput, Unreachable
 
-REQUIREMENT_MISSED, BAD_INPUT, UNREACHABLE = 1, 2, 3
+REQUIREMENT_MISSED, BAD_INPUT, UNREACHABLE, INTERRUPTED = 1, 2, 3, 130
 
 
 def run_command(name: str, module: str) -> None:
@@ -24,6 +24,8 @@ def run_command(name: str, module: str) -> None:
         return
     try:
         import_module(module).app(prog_name=name)
+    except KeyboardInterrupt:  # while it is imported, which takes seconds
+        sys.exit(INTERRUPTED)
     except (BadInput, Unreachable) as error:
         print(f"{name}: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, BadInput) else UNREACHABLE)
