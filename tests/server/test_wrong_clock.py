@@ -1,6 +1,7 @@
 from contextlib import ExitStack, closing
 
 import pytest
+from mcap.reader import make_reader
 
 from benchmarks.flights import frames_flown
 from gnc_client import Rejected, connect, in_process
@@ -38,6 +39,22 @@ def test_a_frame_that_disagrees_with_its_samples_is_rejected(client, flown, at_s
         assert stream.step(frames[at_step]) == calm[at_step]
 
 
+def test_a_rejected_frame_does_not_move_the_time_of_a_recording(client, flown, tmp_path):
+    settings, frames, _ = flown
+    with (
+        Recorder(tmp_path / "a.mcap", frames[0].epoch_tai_ns) as recorder,
+        client.fly(settings, observer=recorder) as stream,
+    ):
+        stream.step(frames[0])
+        with pytest.raises(Rejected):
+            stream.step(ahead(frames[1]))
+        stream.step(frames[1])
+    with (tmp_path / "a.mcap").open("rb") as file:
+        times = make_reader(file).get_summary().statistics
+    span_ns = frames[1].epoch_tai_ns - frames[0].epoch_tai_ns
+    assert times.message_end_time - times.message_start_time == span_ns
+
+
 def test_a_jump_beyond_the_setting_is_rejected(client):
     with client.navigate(pb.NavigationSettings(max_step_s=60)) as stream:
         stream.step(pb.NavigationStep(epoch_tai_ns=at(0)))
@@ -58,7 +75,9 @@ def test_a_jump_beyond_the_setting_is_rejected(client):
     ],
     ids=["silent", "fresh", "stale", "receiver-off", "short-outage", "long-steps"],
 )
-def test_true_outages_stay_legal(client, usual_s, sampled_s, step_s):
+def test_true_outages_stay_legal_and_a_wrong_clock_after_one_is_not(
+    client, usual_s, sampled_s, step_s
+):
     with client.navigate(pb.NavigationSettings(orbit={"forces": {"gravity_degree": 4}})) as stream:
         for t in (-usual_s, 0):
             stream.step(pb.NavigationStep(epoch_tai_ns=at(t)))
@@ -66,6 +85,13 @@ def test_true_outages_stay_legal(client, usual_s, sampled_s, step_s):
             epoch_tai_ns=at(step_s), measurements=measurements(sampled_s, coast(sampled_s))
         )
         assert stream.step(step).epoch_tai_ns == at(step_s)
+        stream.step(pb.NavigationStep(epoch_tai_ns=at(step_s + usual_s)))
+        true_s = step_s + 2 * usual_s
+        step = pb.NavigationStep(
+            epoch_tai_ns=at(true_s) + DAY, measurements=measurements([true_s], coast([true_s]))
+        )
+        with pytest.raises(Rejected, match="a clock is wrong"):
+            stream.step(step)
 
 
 def test_undo_takes_back_a_wrong_frame_in_every_service(client, flown, tmp_path):

@@ -33,11 +33,8 @@ class Recorder:
         self._epoch_ns = start_ns
 
     def __call__(self, request: Any, response: Any) -> None:
-        self._epoch_ns = (
-            max(self._epoch_ns, request.step.epoch_tai_ns)
-            if request.HasField("step")
-            else self._epoch_ns
-        )
+        if request.HasField("step") and not response.HasField("rejection"):
+            self._epoch_ns = max(self._epoch_ns, request.step.epoch_tai_ns)
         time_ns = self._epoch_ns + _TAI_1970_TO_2000_NS
         self._writer.write_message(REQUESTS, request, time_ns, time_ns)
         self._writer.write_message(RESPONSES, response, time_ns, time_ns)
