@@ -30,6 +30,7 @@ class ForkServer:
             stderr=subprocess.DEVNULL,
             text=True,
         )
+        self.pid = self._parent.pid
 
     def start(self, flags):
         print(json.dumps(flags), file=self._parent.stdin, flush=True)
@@ -46,24 +47,24 @@ class Replica:
             fork_server,
             [*flags, f"--listen={self.address}", f"--metrics={self.metrics_address}"],
         )
-        self._pid = None
+        self.pid = None
         self.restart()
 
     def signal(self, number):
-        os.kill(self._pid, number)
+        os.kill(self.pid, number)
 
     def restart(self):
         from helpers import eventually
 
         self.close()
         eventually(self._ports_are_free)
-        self._pid = self._nursery.start(self._flags)
+        self.pid = self._nursery.start(self._flags)
         eventually(lambda: is_serving(self.address))
 
     def close(self):
-        if self._pid:
+        if self.pid:
             self.signal(signal.SIGKILL)
-        self._pid = None
+        self.pid = None
 
     def _ports_are_free(self):
         with suppress(OSError):

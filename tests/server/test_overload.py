@@ -1,10 +1,13 @@
 """Too many flights, and requests that would take the server for themselves."""
 
 import asyncio
+import os
 import threading
+import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from pathlib import Path
 from signal import SIGTERM
 
 import grpc
@@ -24,7 +27,7 @@ from gncd.server.options import Options
 from gncd.solvers import lp
 from gncd.solvers.status import Status
 from gncd.v1 import navigation_pb2 as pb
-from helpers import at, coast, eventually, measurements
+from helpers import at, coast, eventually, measurements, vehicle
 from replicas import Replica
 
 SETTINGS = pb.NavigationSettings()
@@ -36,8 +39,12 @@ def start(channel, name):
     return channel.unary_stream(call.path, call.request.SerializeToString)(request)
 
 
-def test_waiting_makes_a_step_late_and_then_new_streams_are_refused(fork_server):
-    """Each step alone is well within its 20 ms, but 200 flights of them are not."""
+@pytest.fixture(scope="module")
+def crowded(fork_server):
+    """A server that has been overloaded, the steps that it took, and what it told a newcomer.
+
+    Each step alone is well within its 20 ms, but 200 flights of them are not.
+    """
     times_s = np.arange(1, 6001).reshape(300, 20) / 1000
     fixes = [measurements(own, coast(own)) for own in times_s]
     steps = [
@@ -50,7 +57,16 @@ def test_waiting_makes_a_step_late_and_then_new_streams_are_refused(fork_server)
             await stream.step(step)
             if stop.is_set() and k > 5:
                 return k + 1
-        raise AssertionError("no stream was refused")
+        return len(steps)
+
+    async def refusal(client, flights):
+        try:
+            while not flights.done():
+                async with client.navigate(SETTINGS):
+                    await asyncio.sleep(0.1)
+        except Busy as error:
+            return str(error)
+        return "no stream was refused"
 
     async def crowd(server):
         async with AsyncClient(server.address) as client:
@@ -58,22 +74,29 @@ def test_waiting_makes_a_step_late_and_then_new_streams_are_refused(fork_server)
             for stream in streams:
                 await stream.__aenter__()
             flights = asyncio.gather(*(fly(stream, stop) for stream in streams))
-            with pytest.raises(Busy, match="overloaded"):
-                for _ in range(200):
-                    async with client.navigate(SETTINGS):
-                        await asyncio.sleep(0.1)
+            told = await refusal(client, flights)
             stop.set()
-            return sum(await flights)
+            return sum(await flights), told
 
     with closing(Replica(fork_server)) as server:
-        taken = asyncio.run(crowd(server))
-        assert gauge(server, "gncd_step_latency_seconds_count") == taken
-        assert gauge(server, "gncd_missed_deadlines_total") > taken / 2
-        assert gauge(server, "gncd_event_loop_lag_seconds_sum") > 0.02 * taken / 2
-        assert gauge(server, "gncd_refused_calls_total", reason="overload") > 0
-        eventually(lambda: gauge(server, "gncd_load") == 0)
-        with connect(server.address) as client:
-            client.navigate(SETTINGS).close()
+        yield server, *asyncio.run(crowd(server))
+
+
+def test_waiting_makes_a_step_late(crowded):
+    server, taken, _ = crowded
+    assert gauge(server, "gncd_step_latency_seconds_count") == taken
+    assert gauge(server, "gncd_missed_deadlines_total") > taken / 2
+    assert gauge(server, "gncd_step_latency_seconds_sum") > 0.02 * taken / 2
+    assert gauge(server, "gncd_event_loop_lag_seconds_sum") > 0.02 * taken / 2
+
+
+def test_new_streams_are_refused_for_as_long_as_it_is_overloaded(crowded):
+    server, _, told = crowded
+    assert "overloaded" in told
+    assert gauge(server, "gncd_refused_calls_total", reason="overload") > 0
+    eventually(lambda: gauge(server, "gncd_load") == 0)
+    with connect(server.address) as client:
+        client.navigate(SETTINGS).close()
 
 
 @pytest.mark.parametrize(
@@ -107,7 +130,13 @@ def test_every_long_call_heeds_its_cancellation(name):
     assert next(responses, None) is None
 
 
-def test_four_cancelled_years_block_nobody(fork_server):
+def test_four_cancelled_years_stop_within_a_second_and_block_nobody(fork_server):
+    def has_stopped(server, since_cpu_s):
+        before_s = gauge(server, "process_cpu_seconds_total")
+        assert before_s - since_cpu_s < 1
+        time.sleep(0.2)
+        return gauge(server, "process_cpu_seconds_total") - before_s < 0.03
+
     async def cancel_four(server):
         async with AsyncClient(server.address) as client:
             year = LONG_CALLS["a year in one step"][1]
@@ -117,9 +146,11 @@ def test_four_cancelled_years_block_nobody(fork_server):
                 call.cancel()
             ended = "gncd_ground_calls_total"
             await asyncio.to_thread(eventually, lambda: gauge(server, ended, code="CANCELLED") == 4)
+            return gauge(server, "process_cpu_seconds_total")
 
     with closing(Replica(fork_server)) as server, connect(server.address) as client:
-        asyncio.run(cancel_four(server))
+        cpu_s = asyncio.run(cancel_four(server))
+        eventually(lambda: has_stopped(server, cpu_s))
         client.ground_timeout_s = 30  # the four would have taken ten minutes
         minute = pb.PropagateRequest(
             initial=state(), duration_s=60, step_s=60, vehicle={"mass_kg": 1}
@@ -153,6 +184,17 @@ def test_a_long_answer_is_made_as_it_is_read(fork_server, name):
         answer.cancel()
 
 
+def test_the_memory_of_ground_calls_goes_back_to_the_system(fork_server):
+    request = pb.PropagateRequest(initial=state(), duration_s=1, step_s=1, vehicle=vehicle())
+    with closing(Replica(fork_server)) as server, connect(server.address) as client:
+        client.propagate(request)
+        before = gauge(server)
+        request.vehicle.thrusters[0].name = "x" * 12 * 2**20
+        with ThreadPoolExecutor(2) as threads:
+            deque(threads.map(client.propagate, [request] * 8), 0)
+        eventually(lambda: gauge(server) - before < 12e6, 10)
+
+
 def test_steps_of_a_month_hold_up_no_new_flight(fork_server):
     first = pb.NavigationStep(epoch_tai_ns=at(0), measurements=measurements([0], coast([0])))
     with closing(Replica(fork_server)) as server, connect(server.address) as client:
@@ -167,7 +209,6 @@ def test_steps_of_a_month_hold_up_no_new_flight(fork_server):
 
 
 def test_messages_fit_the_memory(fork_server):
-    assert Options(memory_bytes=2**31).max_message_bytes == 32 * 2**20
     call, year = LONG_CALLS["a gap of a year"]
     request = type(year).FromString(year.SerializeToString())
     request.settings.vehicle.mass_kg = 100
@@ -190,6 +231,21 @@ def test_messages_fit_the_memory(fork_server):
                     pb.NavigationStep(epoch_tai_ns=at(5), measurements={"gnss_fixes": fixes})
                 )
             assert stream.step(pb.NavigationStep(epoch_tai_ns=at(0))).epoch_tai_ns == at(0)
+    assert Options(memory_bytes=2**31).max_message_bytes == 32 * 2**20
+
+
+@pytest.mark.skipif(container.cpu_limit() < 2, reason="needs two processors")
+def test_a_server_that_may_use_one_processor_has_fewer_threads(fork_server):
+    def threads(cpus):
+        os.sched_setaffinity(fork_server.pid, cpus)
+        with closing(Replica(fork_server)) as server:
+            return len(list(Path(f"/proc/{server.pid}/task").iterdir()))
+
+    every = os.sched_getaffinity(0)
+    try:
+        assert threads({min(every)}) + 2 < threads(every)
+    finally:
+        os.sched_setaffinity(fork_server.pid, every)
 
 
 @pytest.mark.parametrize(

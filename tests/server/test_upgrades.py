@@ -139,9 +139,26 @@ def test_an_expired_table_of_leap_seconds_is_reported(tmp_path, monkeypatch):
         utc("2019-07-01T00:00")
 
 
-def test_pods_drain_and_the_report_outlives_its_container():
+def test_a_server_logs_that_its_table_of_leap_seconds_has_expired(tmp_path):
+    text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text()
+    (tmp_path / "old").write_text("#  File expires on 28 June 2019\n" + text)
+    code = (
+        "import astropy_iers_data; astropy_iers_data.IERS_LEAP_SECOND_FILE = 'old';"
+        "from gncd.__main__ import main; main()"
+    )
+    flags = "--listen=127.0.0.1:0", "--no-rehearse", "--stop-with-stdin"
+    line = [sys.executable, "-c", code, *flags]
+    done = subprocess.run(line, cwd=tmp_path, input="", capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0
+    assert "expired on 2019-06-28" in done.stderr
+
+
+def test_pods_drain():
     pod = yaml.safe_load((DEPLOY / "kubernetes/deployment.yaml").read_text())["spec"]["template"]
     sleep_s = int(pod["spec"]["containers"][0]["lifecycle"]["preStop"]["exec"]["command"][1])
     assert 0 < sleep_s < pod["spec"]["terminationGracePeriodSeconds"] - Options.grace_s
+
+
+def test_the_report_outlives_its_container():
     plant = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["plant"]
     assert plant["command"][-1].startswith(f"--out={plant['volumes'][0].split(':')[1]}/")

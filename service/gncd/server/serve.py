@@ -23,6 +23,7 @@ from gncd.cli.container import cpu_limit
 from gncd.errors import BadInput
 from gncd.server.admission import SMALL_BYTES
 from gncd.server.handlers import Handlers
+from gncd.server.heap import limit_spare_memory
 from gncd.server.instrumented import InstrumentedHost
 from gncd.server.metrics import Metrics
 from gncd.server.options import Options
@@ -40,6 +41,7 @@ def serve(options: Options, stop_with_stdin: bool = False) -> None:
     """Returns when the server has stopped. The process then ends, whatever still computes."""
     # Each kernel of a step hands the interpreter lock to a waiting thread, for this long.
     sys.setswitchinterval(2e-4)
+    limit_spare_memory()
     asyncio.run(_serve(options, stop_with_stdin))
     end = threading.Timer(_LAST_WORK_S, os._exit, [0])
     end.daemon = True

@@ -1,7 +1,6 @@
 """The threads that take work off the event loop. Work stops when its task is cancelled."""
 
 import asyncio
-import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from gncd.cancellation import Cancellation
+from gncd.server import heap
 
 _MOST_CPUS = 4  # more would only wait for the interpreter lock
 _THREADS_PER_CPU = 4
@@ -48,8 +48,8 @@ class Workers:
 
     def give_back_memory(self) -> None:
         """glibc keeps what a ground call has freed, in each thread's own heap."""
-        with suppress(AttributeError, RuntimeError):
-            self._for_ground.submit(ctypes.CDLL(None).malloc_trim, 0)
+        with suppress(RuntimeError):
+            self._for_ground.submit(heap.trim)
 
     def close(self) -> None:
         for threads in (self._for_steps, self._for_ground):
