@@ -5,7 +5,7 @@ import random
 import signal
 import subprocess
 import sys
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
@@ -21,8 +21,9 @@ def flown():
         return settings, frames, [calm.step(frame) for frame in frames]
 
 
-def interrupted(call, lines):
-    """Whether it was, at that line of ours. What is left after the last is `return`."""
+@contextmanager
+def interrupted(lines):
+    """At that line of ours. What is left after the last is `return`."""
     left = [lines]
 
     def trace(frame, event, _):
@@ -35,12 +36,10 @@ def interrupted(call, lines):
 
     sys.settrace(trace)
     try:
-        call()
-    except KeyboardInterrupt:
-        return True
+        with pytest.raises(KeyboardInterrupt):
+            yield
     finally:
         sys.settrace(None)
-    return False
 
 
 @pytest.mark.parametrize("remote", [False, True])
@@ -52,7 +51,8 @@ def test_a_step_that_is_interrupted_at_any_line_counts_as_not_taken(fork_server,
         client.fly(settings) as stream,
     ):
         for k, frame in enumerate(frames[:40]):
-            assert interrupted(lambda: stream.step(frame), 1 + k * (1 if remote else 11))  # noqa: B023
+            with interrupted(1 + k * (1 if remote else 11)):
+                stream.step(frame)
             if k % 5 == 0:
                 with client.fly(settings, checkpoint=stream.checkpoint()) as twin:
                     assert twin.step(frame) == calm[k]
@@ -78,13 +78,17 @@ def test_a_real_signal_while_it_waits_and_receive_is_called_again(fork_server, f
     signal.signal(signal.SIGALRM, before)
 
 
-def test_cancelled_steps_under_asyncio(fork_server, flown):
+def test_interrupted_and_cancelled_steps_under_asyncio(fork_server, flown):
     settings, frames, calm = flown
     rng = random.Random(1)
 
     async def fly(address):
         async with AsyncClient(address) as client, client.fly(settings) as stream:
             for k, frame in enumerate(frames[:60]):
+                if k < 22:
+                    with interrupted(1 + k):
+                        await stream.step(frame)
+                    assert (await stream.checkpoint()).content
                 task = asyncio.create_task(stream.step(frame))
                 await asyncio.sleep(rng.uniform(0, 0.003))
                 task.cancel()

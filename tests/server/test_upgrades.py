@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import AsyncExitStack, ExitStack, closing
@@ -13,6 +14,7 @@ import astropy_iers_data
 import pytest
 import yaml
 
+import gncd
 from benchmarks.long_calls import state
 from benchmarks.streams import gauge
 from gnc_client import AsyncClient, BadInput, Busy, Rejected, connect
@@ -115,14 +117,18 @@ def compiles(**variables):
 
 
 def test_a_home_that_cannot_be_written(tmp_path):
-    (tmp_path / "home").touch()  # nobody, not even root, makes a folder in a file
-    places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    """Nor can the installation, as in a container."""
+    skipped = shutil.ignore_patterns("__pycache__")
+    installed = shutil.copytree(Path(gncd.__file__).parent, tmp_path / "gncd", ignore=skipped)
+    for path in [tmp_path / "home", *(folder / "__pycache__" for folder in installed.glob("**"))]:
+        path.touch()  # nobody, not even root, makes a folder in a file
+    places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path), "PYTHONPATH": str(tmp_path)}
     assert compiles(**places) and not compiles(**places)
 
 
 def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     assert compiles(GNCD_CACHE_DIR=str(tmp_path))
-    for k, path in enumerate(tmp_path.glob("*/*")):
+    for k, path in enumerate(path for path in tmp_path.rglob("*") if path.is_file()):
         data = path.read_bytes()
         path.write_bytes(data[: len(data) // 2] + bytes(64) * (k % 2))
     assert compiles(GNCD_CACHE_DIR=str(tmp_path)) and not compiles(GNCD_CACHE_DIR=str(tmp_path))
