@@ -85,8 +85,8 @@ def test_interrupted_and_cancelled_steps_under_asyncio(fork_server, flown):
     async def fly(address):
         async with AsyncClient(address) as client, client.fly(settings) as stream:
             for k, frame in enumerate(frames[:60]):
-                if k < 22:
-                    with interrupted(1 + k):
+                if k < 20:
+                    with interrupted(1 + 2 * k):
                         await stream.step(frame)
                     assert (await stream.checkpoint()).content
                 task = asyncio.create_task(stream.step(frame))
