@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import AsyncExitStack, ExitStack, closing
@@ -13,6 +14,7 @@ import astropy_iers_data
 import pytest
 import yaml
 
+import gncd
 from benchmarks.long_calls import state
 from benchmarks.streams import gauge
 from gnc_client import AsyncClient, BadInput, Busy, Rejected, connect
@@ -115,14 +117,18 @@ def compiles(**variables):
 
 
 def test_a_home_that_cannot_be_written(tmp_path):
-    (tmp_path / "home").touch()  # nobody, not even root, makes a folder in a file
-    places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    """Nor can the installation, as in a container."""
+    skipped = shutil.ignore_patterns("__pycache__")
+    installed = shutil.copytree(Path(gncd.__file__).parent, tmp_path / "gncd", ignore=skipped)
+    for path in [tmp_path / "home", *(folder / "__pycache__" for folder in installed.glob("**"))]:
+        path.touch()  # nobody, not even root, makes a folder in a file
+    places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path), "PYTHONPATH": str(tmp_path)}
     assert compiles(**places) and not compiles(**places)
 
 
 def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
     assert compiles(GNCD_CACHE_DIR=str(tmp_path))
-    for k, path in enumerate(tmp_path.glob("*/*")):
+    for k, path in enumerate(path for path in tmp_path.rglob("*") if path.is_file()):
         data = path.read_bytes()
         path.write_bytes(data[: len(data) // 2] + bytes(64) * (k % 2))
     assert compiles(GNCD_CACHE_DIR=str(tmp_path)) and not compiles(GNCD_CACHE_DIR=str(tmp_path))
@@ -139,9 +145,26 @@ def test_an_expired_table_of_leap_seconds_is_reported(tmp_path, monkeypatch):
         utc("2019-07-01T00:00")
 
 
-def test_pods_drain_and_the_report_outlives_its_container():
+def test_a_server_logs_that_its_table_of_leap_seconds_has_expired(tmp_path):
+    text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text()
+    (tmp_path / "old").write_text("#  File expires on 28 June 2019\n" + text)
+    code = (
+        "import astropy_iers_data; astropy_iers_data.IERS_LEAP_SECOND_FILE = 'old';"
+        "from gncd.__main__ import main; main()"
+    )
+    flags = "--listen=127.0.0.1:0", "--no-rehearse", "--stop-with-stdin"
+    line = [sys.executable, "-c", code, *flags]
+    done = subprocess.run(line, cwd=tmp_path, input="", capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0
+    assert "expired on 2019-06-28" in done.stderr
+
+
+def test_pods_drain():
     pod = yaml.safe_load((DEPLOY / "kubernetes/deployment.yaml").read_text())["spec"]["template"]
     sleep_s = int(pod["spec"]["containers"][0]["lifecycle"]["preStop"]["exec"]["command"][1])
     assert 0 < sleep_s < pod["spec"]["terminationGracePeriodSeconds"] - Options.grace_s
+
+
+def test_the_report_outlives_its_container():
     plant = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["plant"]
     assert plant["command"][-1].startswith(f"--out={plant['volumes'][0].split(':')[1]}/")
