@@ -5,18 +5,15 @@ reset, its ionosphere is a strong thin shell, and each satellite has a delay bet
 """
 
 import numpy as np
+from simulated_stations import errors_m, with_burn
 
 from gnc_client.constellation import PreciseOrbits
 from gnc_client.formats.sp3 import read_sp3
 from gnc_client.formats.text import TextFile
-from gnc_client.interpolation import interpolate
 from gnc_sim.truth.carrier import ionospheric_delays_m
-from gncd.astro.atmosphere import SpaceWeather
 from gncd.astro.constants import SPEED_OF_LIGHT as C
 from gncd.astro.elements import state_from_elements
 from gncd.astro.forces import ForceModel
-from gncd.astro.frames import Frame
-from gncd.astro.propagation import propagate_in_weather
 from gncd.astro.time import SECOND, format_epoch, parse_epoch
 
 START = parse_epoch("2010-07-01T06:00:00", "GPS")
@@ -25,18 +22,28 @@ ANTENNA_M = 0.5  # above the centre of mass
 
 
 class SimulatedReceiver:
-    def __init__(self, data, hours=3.0, step_s=30, vertical_delay_m=5.0, code_sigma_m=0.5, seed=1):
+    def __init__(
+        self,
+        data,
+        hours=3.0,
+        step_s=30,
+        vertical_delay_m=5.0,
+        code_sigma_m=0.5,
+        seed=1,
+        burn_m_s=0.0,
+    ):
         self.sp3, rng = data / "rinex/igs15904.sp3.gz", np.random.default_rng(seed)
         orbits = PreciseOrbits([read_sp3(TextFile(self.sp3))])
         self.tags_ns = START + np.arange(int(hours * 3600 / step_s)) * step_s * SECOND
         model = ForceModel(120, True, True, drag_m2_kg=0.004, solid_tides=True)
         start = state_from_elements(np.array([6.638e6, 0.001, 0.0, 1.686, seed, 0.0]))
-        self.truth = propagate_in_weather(model, self.tags_ns, start, SpaceWeather(150, 15))
+        self.truth = with_burn(model, self.tags_ns, start, burn_m_s)
         seconds = (self.tags_ns - START) / SECOND
         clock_s = (4e-4 + 2e-7 * seconds + np.cumsum(rng.normal(0, 3e-9, len(seconds)))) % 1e-3
         received_ns = self.tags_ns - np.round(clock_s * SECOND).astype(np.int64)
         clock_s = (self.tags_ns - received_ns) / SECOND
-        here = interpolate(self.tags_ns, self.truth, received_ns)[0][:, :3]
+        here = self.truth[:, :3] - self.truth[:, 3:] * clock_s[:, None]
+        self.resets = np.cumsum(np.diff(clock_s, prepend=0) < -5e-4)
         here *= 1 + ANTENNA_M / np.linalg.norm(here, axis=1, keepdims=True)
         self.records = [{} for _ in seconds]
         for name in orbits.names:
@@ -80,9 +87,6 @@ class SimulatedReceiver:
         return path
 
     def errors_m(self, orbit):
-        """The RMS error after two hours, and the RMS of what the covariance states."""
-        later = self.tags_ns >= START + 7200 * SECOND
+        """After two hours."""
         assert (orbit.epochs_ns == self.tags_ns).all()
-        misses = (orbit.in_frame(Frame.GCRF).states - self.truth)[later, :3]
-        stated = np.trace(orbit.covariances_gcrf[later, :3, :3], axis1=1, axis2=2)
-        return np.sqrt((misses**2).sum(axis=1).mean()), np.sqrt(stated.mean())
+        return errors_m(orbit, self.truth, self.tags_ns >= START + 7200 * SECOND)

@@ -27,13 +27,28 @@ AZEL = tuple((f"ANGLE_{k + 1}", 2 + k, math.radians(1), 2e-4, 1e-3) for k in ran
 RADEC = tuple((f"ANGLE_{k + 1}", 4 + k, math.radians(1), 4e-5, 0.0) for k in range(2))
 
 
+def with_burn(model, epochs_ns, start, burn_m_s):
+    """The states in NRLMSISE's air, with an impulse along the track after three quarters of them."""
+    k, weather = len(epochs_ns) * 3 // 4, SpaceWeather(150, 15)
+    before = propagate_in_weather(model, epochs_ns[: k + 1], start, weather)
+    before[k, 3:] *= 1 + burn_m_s / np.linalg.norm(before[k, 3:])
+    return np.vstack([before[:k], propagate_in_weather(model, epochs_ns[k:], before[k], weather)])
+
+
+def errors_m(orbit, truth, rows=slice(None)):
+    """The RMS error, and the RMS of what the covariance states."""
+    misses = (orbit.in_frame(Frame.GCRF).states - truth)[rows, :3]
+    stated = np.trace(orbit.covariances_gcrf[rows, :3, :3], axis1=1, axis2=2)
+    return np.sqrt((misses**2).sum(axis=1).mean()), np.sqrt(stated.mean())
+
+
 class SimulatedTracking:
-    def __init__(self, folder, orbit, kinds, hours=20, step_s=None, seed=1):
+    def __init__(self, folder, orbit, kinds, hours=20, step_s=None, seed=1, burn_m_s=0.0):
         rng, step_s = np.random.default_rng(seed), step_s or (30 if orbit == "low" else 600)
         self.epochs_ns = EPOCH + np.arange(hours * 3600 // step_s) * step_s * SECOND
         model = ForceModel(70, True, True, 0.01, 0.015, solid_tides=True)
         start = state_from_elements(np.array(ORBITS[orbit]))
-        self.truth = propagate_in_weather(model, self.epochs_ns, start, SpaceWeather(150, 15))
+        self.truth = with_burn(model, self.epochs_ns, start, burn_m_s)
         sky, lines = sky_between(*self.epochs_ns[[0, -1]]), ["CCSDS_TDM_VERS = 2.0"]
         for name, (latitude, longitude, height_m) in STATIONS.items():
             site = site_of(math.radians(latitude), math.radians(longitude), height_m)
@@ -57,8 +72,4 @@ class SimulatedTracking:
         self.stations.write_text("name,latitude_deg,longitude_deg,height_m\n" + "".join(rows))
 
     def errors_m(self, orbit):
-        """The RMS error, and the RMS of what the covariance states."""
-        truth = self.truth[self.epochs_ns.searchsorted(orbit.epochs_ns)]
-        misses = (orbit.in_frame(Frame.GCRF).states - truth)[:, :3]
-        stated = np.trace(orbit.covariances_gcrf[:, :3, :3], axis1=1, axis2=2)
-        return np.sqrt((misses**2).sum(axis=1).mean()), np.sqrt(stated.mean())
+        return errors_m(orbit, self.truth[self.epochs_ns.searchsorted(orbit.epochs_ns)])

@@ -170,6 +170,15 @@ def test_wild_values_are_rejected_and_their_station_named(passes, tmp_path):
     assert passes.errors_m(found)[0] < 30
 
 
+@pytest.mark.verify
+def test_after_a_burn_the_orbit_is_found_again(tmp_path):
+    made = SimulatedTracking(tmp_path, "medium", RANGE + AZEL, burn_m_s=2.0)
+    found, _, notes = od(tmp_path, made.tdm, made.stations)
+    error_m, stated_m = made.errors_m(found)
+    assert error_m < 3 * stated_m < 5000
+    assert "Unless the vehicle manoeuvred" in notes
+
+
 def test_a_station_that_is_not_in_the_table_is_refused_by_name(passes, tmp_path):
     passes.stations.write_text(passes.stations.read_text().replace("South", "Soutj"))
     with pytest.raises(BadInput, match="station 'South' is not in the table; did you mean 'Soutj'"):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from simulated_receiver import ANTENNA_M, SimulatedReceiver
+from simulated_receiver import ANTENNA_M, L1, L2, SimulatedReceiver
 
 from gnc_client import BadInput, read_orbit
 from gnc_client.broadcast import BroadcastOrbits
@@ -146,6 +146,19 @@ def test_a_low_receiver_with_a_wild_clock_and_unflagged_slips(receiver, tmp_path
     assert all(
         words in page.read_text() for words in ("carrier phase (m)", "antenna offset", "G05")
     )
+
+
+def test_a_burn_and_a_phase_that_does_not_follow_the_clock_resets(data, tmp_path):
+    receiver = SimulatedReceiver(data, seed=2, burn_m_s=0.05)
+    for record_, resets in zip(receiver.records, receiver.resets, strict=True):
+        for values in record_.values():
+            values[1::2] = np.add(values[1::2], resets * 1e-3 * np.array([L1, L2]))
+    orbit, facts, notes = od(
+        tmp_path, receiver.write_rinex(tmp_path / "a"), "--sp3", receiver.sp3, "--smooth"
+    )
+    assert receiver.errors_m(orbit)[0] < 0.1
+    assert facts["manoeuvres"] == 1
+    assert "The phases show a burn" in notes
 
 
 def test_an_antenna_offset_that_is_given_is_used(receiver, tmp_path):

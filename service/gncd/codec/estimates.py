@@ -212,8 +212,8 @@ def write_orbit(message: pb.OrbitEstimate, orbit: OrbitEstimate) -> None:
 def write_report(message: pb.MeasurementReport, report: MeasurementReport) -> None:
     message.used, message.degrees_of_freedom = report.used, report.degrees_of_freedom
     message.innovation_squared = report.innovation_squared
-    if report.cycle_slips:
-        message.cycle_slips = report.cycle_slips
+    if report.cycle_slips or report.manoeuvres:
+        message.cycle_slips, message.manoeuvres = report.cycle_slips, report.manoeuvres
     if report.outliers_ns or report.restarts or report.clock_jumps or report.passed_over:
         message.outliers_tai_ns.extend(report.outliers_ns)
         message.outlier_satellites.extend(report.outlier_satellites)

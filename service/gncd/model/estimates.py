@@ -38,6 +38,7 @@ class MeasurementReport(NamedTuple):
     clock_jumps: int = 0
     passed_over: int = 0
     cycle_slips: int = 0
+    manoeuvres: int = 0
 
     def followed_by(self, later: "MeasurementReport") -> "MeasurementReport":
         return MeasurementReport(*map(operator.add, self, later))

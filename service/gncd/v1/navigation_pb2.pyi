@@ -405,7 +405,7 @@ class Residuals(_message.Message):
     def __init__(self, quantity: _Optional[str] = ..., source: _Optional[str] = ..., epochs_tai_ns: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., sigmas: _Optional[_Iterable[float]] = ..., used: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class MeasurementReport(_message.Message):
-    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over", "cycle_slips")
+    __slots__ = ("used", "outliers_tai_ns", "innovation_squared", "degrees_of_freedom", "restarts", "outlier_satellites", "clock_jumps", "passed_over", "cycle_slips", "manoeuvres")
     USED_FIELD_NUMBER: _ClassVar[int]
     OUTLIERS_TAI_NS_FIELD_NUMBER: _ClassVar[int]
     INNOVATION_SQUARED_FIELD_NUMBER: _ClassVar[int]
@@ -415,6 +415,7 @@ class MeasurementReport(_message.Message):
     CLOCK_JUMPS_FIELD_NUMBER: _ClassVar[int]
     PASSED_OVER_FIELD_NUMBER: _ClassVar[int]
     CYCLE_SLIPS_FIELD_NUMBER: _ClassVar[int]
+    MANOEUVRES_FIELD_NUMBER: _ClassVar[int]
     used: int
     outliers_tai_ns: _containers.RepeatedScalarFieldContainer[int]
     innovation_squared: float
@@ -424,7 +425,8 @@ class MeasurementReport(_message.Message):
     clock_jumps: int
     passed_over: int
     cycle_slips: int
-    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ..., cycle_slips: _Optional[int] = ...) -> None: ...
+    manoeuvres: int
+    def __init__(self, used: _Optional[int] = ..., outliers_tai_ns: _Optional[_Iterable[int]] = ..., innovation_squared: _Optional[float] = ..., degrees_of_freedom: _Optional[int] = ..., restarts: _Optional[int] = ..., outlier_satellites: _Optional[_Iterable[str]] = ..., clock_jumps: _Optional[int] = ..., passed_over: _Optional[int] = ..., cycle_slips: _Optional[int] = ..., manoeuvres: _Optional[int] = ...) -> None: ...
 
 class DetermineOrbitRequest(_message.Message):
     __slots__ = ("settings", "gnss_fixes", "smooth", "thrust", "gnss_ranges", "predict_s", "predict_step_s", "step_s", "first_orbit", "station_tracking", "want_residuals")

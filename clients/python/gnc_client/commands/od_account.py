@@ -10,6 +10,7 @@ from gnc_client.residuals import by_quantity, shown, statistics_of
 
 _WORST_RATIO = 2.5  # of residuals to their sigmas. A gate of 6 sigma keeps it under 3.5
 _MOST_LOST = 0.25  # of the measurements
+_MOST_SLIPS = 0.05  # a wrong model shows as slips, and leaves the residuals small
 _CHECKS = {
     "fixes": "--frame and --sigma",
     "ranges": "--time-scale and --sigma",
@@ -44,6 +45,8 @@ def account_of(found: DeterminedOrbit, arc: Arc, smoothed: bool) -> Account:
         far = [f"the residuals are {found.residual_ratio:.1f} times their sigmas"]
     if (lost := 1 - report.used / arc.count) > _MOST_LOST:
         far.append(f"{lost:.0%} of the {noun} could not be used")
+    if report.cycle_slips > _MOST_SLIPS * arc.count:
+        far.append(f"{report.cycle_slips / arc.count:.0%} of the phases seem to slip")
     if far:
         account.good = False
         account.sentences.append(f"The fit is bad: {'; '.join(far)}. Check {_CHECKS[noun]}.")
@@ -80,6 +83,9 @@ def _add_rejections(account: Account, found: DeterminedOrbit, arc: Arc, unused: 
             f"The filter was lost {report.restarts} times and rejected {outliers + len(zeros)} "
             f"{noun}. Unless the vehicle manoeuvred, check {_CHECKS[noun]}."
         )
+    if report.manoeuvres:
+        account.facts["manoeuvres"] = report.manoeuvres
+        notes.append(f"The phases show a burn at {report.manoeuvres} of the epochs.")
     if report.cycle_slips or report.clock_jumps:
         account.facts |= {"cycle_slips": report.cycle_slips, "clock_jumps": report.clock_jumps}
         account.sentences.append(

@@ -24,15 +24,17 @@ from gncd.navigation.measurements.gnss_observables import (
     Receiver,
     carrier_phase,
 )
-from gncd.navigation.orbit_states import ABSENT, Estimate
+from gncd.navigation.orbit_states import ABSENT, POSITION, VELOCITY, Estimate
 from gncd.solvers.data_snooping import find_outliers
-from gncd.solvers.kalman import product
+from gncd.solvers.kalman import copy_into, product
 
 # What the filter keeps of each channel. Without carrier phase it is the first alone.
 _SATELLITES, _LAST_SEEN_MS, _LOCKED, _MICROTURNS = range(4)
 KEPT_WITH_PHASE = 4
 
 AMBIGUITY_SIGMA_M = 100.0
+_FEWEST_FOR_MANOEUVRE, _SLIPS_AT_MANOEUVRE = 6, 3  # phases in lock, and those that seem to slip
+_MANOEUVRE_M, _MANOEUVRE_M_S = 20.0, 1.0
 
 
 @kernel
@@ -164,11 +166,28 @@ def _find_slips(
 
 
 @kernel
+def _is_manoeuvre(
+    receiver: Receiver, rows: Array, channels: IntArray, clock_m: float, estimate: Estimate
+) -> bool:
+    """Whether a jump of the orbit explains all that seem to slip. If so it is allowed for."""
+    x, covariance, sigmas, kept = estimate
+    opened = covariance.copy()
+    for i in range(3):
+        opened[POSITION + i, POSITION + i] += _MANOEUVRE_M**2
+        opened[VELOCITY + i, VELOCITY + i] += _MANOEUVRE_M_S**2
+    if _find_slips(receiver, rows, channels, clock_m, Estimate(x, opened, sigmas, kept)).any():
+        return False
+    copy_into(covariance, opened)
+    return True
+
+
+@kernel
 def keep_lock(
     receiver: Receiver, rows: Array, clock_m: float, estimate: Estimate, transition: Array
-) -> int:
-    """Starts the ambiguity of each phase that is new or has slipped, and counts the slips found.
+) -> tuple[int, bool]:
+    """Starts the ambiguity of each phase that is new or has slipped.
 
+    Gives the number of slips that it found, and whether it found a manoeuvre in their place.
     `clock_m` is the error of the predicted clock, as the pseudoranges show it.
     """
     locked, count = _kept(receiver, estimate, _LOCKED), 0
@@ -180,9 +199,11 @@ def keep_lock(
                 steady[count, i] = value
             count += 1
     slipped = _find_slips(receiver, steady[:count], channels, clock_m, estimate)
+    manoeuvred = count >= _FEWEST_FOR_MANOEUVRE and slipped.sum() >= _SLIPS_AT_MANOEUVRE
+    manoeuvred = manoeuvred and _is_manoeuvre(receiver, steady[:count], channels, clock_m, estimate)
     drop_lock(receiver, estimate)
     for k in range(count):
-        locked[channels[k]] = not slipped[k]
+        locked[channels[k]] = manoeuvred or not slipped[k]
     for measured in rows:
         channel = channel_of(receiver, estimate, measured[SATELLITE])
         if measured[HAS_PHASE] and not locked[channel]:
@@ -190,7 +211,7 @@ def keep_lock(
             _decay(ambiguity, 0.0, AMBIGUITY_SIGMA_M**2, estimate, transition)
             offset_m = carrier_phase(receiver, measured, channel, estimate.x).residual
             estimate.x[ambiguity], locked[channel] = offset_m - clock_m, True
-    return int(slipped.sum())
+    return (0, True) if manoeuvred else (int(slipped.sum()), False)
 
 
 @kernel

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gncd.arrays import Array
+from gncd.astro.constants import SPEED_OF_LIGHT
 from gncd.astro.signals import ionosphere_mapping, signal_path
 from gncd.astro.vectors import dot, orbit_axes, put, take
 from gncd.jit.kernel import kernel
@@ -68,9 +69,9 @@ def satellite_name(number: float) -> str:
 
 
 @kernel
-def _path(at: Places, measured: Array, channel: int, x: Array) -> tuple[float, Array]:
-    """The distance, and the partials of the path. It is linear in the receiver's own states."""
-    distance, _, towards = signal_path(x, x[at.clock], measured)
+def _path(at: Places, measured: Array, channel: int, x: Array) -> tuple[float, float, Array]:
+    """The distance, its rate, and the partials of the path by the states that add to it."""
+    distance, rate, towards = signal_path(x, x[at.clock], measured)
     partials = np.zeros(len(x))
     put(partials, POSITION, towards)
     partials[at.clock] = 1.0
@@ -79,12 +80,15 @@ def _path(at: Places, measured: Array, channel: int, x: Array) -> tuple[float, A
             partials[at.antenna + k] = dot(towards, axis)
     if at.clock_errors != ABSENT:
         partials[at.clock_errors + channel] = 1.0
-    return distance, partials
+    return distance, rate, partials
 
 
 @kernel
-def _own_part(at: Places, partials: Array, x: Array) -> float:
-    return float((partials[at.clock :] * x[at.clock :]).sum())
+def _less_own_states(value: float, rate: float, at: Places, partials: Array, x: Array) -> float:
+    """Also amends the clock's partial for the time tag, which the distance has allowed for."""
+    residual = value - float((partials[at.clock :] * x[at.clock :]).sum())
+    partials[at.clock] -= rate / SPEED_OF_LIGHT
+    return residual
 
 
 @kernel
@@ -95,7 +99,7 @@ def _range_variance(receiver: Receiver, measured: Array) -> float:
 @kernel
 def pseudorange(receiver: Receiver, measured: Array, channel: int, x: Array) -> Observation:
     at, system = receiver.at, measured[SATELLITE] // 100
-    distance, partials = _path(at, measured, channel, x)
+    distance, rate, partials = _path(at, measured, channel, x)
     partials[at.biases + channel] = 1.0
     if system == GLONASS:
         partials[at.glonass_offset] = 1.0
@@ -105,19 +109,21 @@ def pseudorange(receiver: Receiver, measured: Array, channel: int, x: Array) -> 
         partials[at.ionosphere] = partials[at.uneven_delays + channel] = ionosphere_mapping(
             take(x, POSITION), take(partials, POSITION)
         )
-    residual = measured[RANGE] - distance - _own_part(at, partials, x)
+    residual = _less_own_states(measured[RANGE] - distance, rate, at, partials, x)
     return Observation(residual, partials, _range_variance(receiver, measured))
 
 
 @kernel
 def carrier_phase(receiver: Receiver, measured: Array, channel: int, x: Array) -> Observation:
     at, value, variance = receiver.at, measured[PHASE], receiver.phase_sigma_m**2
-    distance, partials = _path(at, measured, channel, x)
+    distance, rate, partials = _path(at, measured, channel, x)
     partials[at.ambiguities + channel] = 1.0
     if at.ionosphere != ABSENT:
         value = (value + measured[RANGE]) / 2
         variance = (variance + _range_variance(receiver, measured)) / 4
-    return Observation(value - distance - _own_part(at, partials, x), partials, variance)
+    return Observation(
+        _less_own_states(value - distance, rate, at, partials, x), partials, variance
+    )
 
 
 @kernel

@@ -13,7 +13,7 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.sky import SUN, look_up
 from gncd.jit.kernel import kernel
 from gncd.model.estimates import MeasurementReport
-from gncd.navigation.first_orbit import first_orbit
+from gncd.navigation.first_orbit import Fix, first_orbit
 from gncd.navigation.measurements.gnss_channels import (
     KEPT_WITH_PHASE,
     assign_channels,
@@ -56,8 +56,8 @@ from gncd.navigation.orbit_time_update import Process
 from gncd.navigation.point_solution import Ranges, point_solution
 from gncd.solvers.kalman import OUTLIER
 
-# The verdicts: the squared innovations, the row's channel, and two counts in the first row.
-_RANGE, _RATE, _PHASE, _CHANNEL, _CLOCK_JUMPS, _SLIPS = range(6)
+# The verdicts: the squared innovations, the row's channel, and counts in the first row.
+_RANGE, _RATE, _PHASE, _CHANNEL, _CLOCK_JUMPS, _SLIPS, _MANOEUVRES = range(7)
 _PRIOR_WIDENING, _ROUGH_M = 10.0, 30.0
 
 
@@ -101,7 +101,8 @@ def _prepare(receiver: Receiver, epoch: Epoch, estimate: Estimate, transition: A
         if estimate.covariance[POSITION, POSITION] > _ROUGH_M**2:
             drop_lock(receiver, estimate)
         else:
-            epoch.verdicts[0, _SLIPS] = keep_lock(receiver, rows, clock_m, estimate, transition)
+            found = keep_lock(receiver, rows, clock_m, estimate, transition)
+            epoch.verdicts[0, _SLIPS], epoch.verdicts[0, _MANOEUVRES] = found
 
 
 @kernel
@@ -170,7 +171,7 @@ def _residuals(receiver: Receiver, tables: Array, states: Array, verdicts: Array
 
 class GnssRanges(Kind):
     name = "gnss_ranges"
-    verdict_columns = 6
+    verdict_columns = 7
     can_start = resumes_lost_track = True
 
     def __init__(self, settings: RangingSettings, placement: Placement) -> None:
@@ -205,6 +206,7 @@ class GnssRanges(Kind):
             tuple(map(satellite_name, batch.tables[epochs, rows, SATELLITE])),
             clock_jumps=int(verdicts[:, 0, _CLOCK_JUMPS].sum()),
             cycle_slips=int(verdicts[:, 0, _SLIPS].sum()),
+            manoeuvres=int(verdicts[:, 0, _MANOEUVRES].sum()),
         )
 
     def residuals(
@@ -219,7 +221,7 @@ class GnssRanges(Kind):
             yield from by_source(every, batch.tables[epochs, rows, SATELLITE], satellite_name)
 
     def first_guess(self, batch: Batch) -> FirstGuess | None:
-        solutions = map(point_solution, map(_ranges_of, batch.epochs_ns.tolist(), batch.tables))
+        solutions = map(_point_solution, batch.epochs_ns.tolist(), batch.tables)
         points = [point for point in takewhile(bool, solutions) if point]
         if not (points and (found := first_orbit([fix for fix, _ in points]))):
             return None
@@ -235,8 +237,18 @@ class GnssRanges(Kind):
         }
 
 
-def _ranges_of(epoch_ns: int, table: Array) -> Ranges:
+def _point_solution(epoch_ns: int, table: Array) -> tuple[Fix, float] | None:
+    """From every range; or, as systems may be far apart, from the one with the most satellites."""
     rows = table[table[:, SATELLITE] > 0]
+    systems = (rows[:, SATELLITE] // 100).astype(int)
+    commonest = systems == np.bincount(systems, minlength=1).argmax()
+    found = point_solution(_ranges_of(epoch_ns, rows))
+    return (
+        found if found or commonest.all() else point_solution(_ranges_of(epoch_ns, rows[commonest]))
+    )
+
+
+def _ranges_of(epoch_ns: int, rows: Array) -> Ranges:
     rates = rows[:, RATE] if rows[:, HAS_RATE].all() else None
     glonass = rows[:, SATELLITE] // 100 == GLONASS
     return Ranges(epoch_ns, rows[:, :6].copy(), rows[:, RANGE], rates, glonass)

@@ -105,17 +105,20 @@ def _underweighted(ranged: Observation, range_m: float, covariance: Array) -> Ob
 
 @kernel
 def _update(network: _Network, epoch: Epoch, estimate: Estimate) -> float:
-    """Each measurement is gated alone. The epoch is an outlier if none passes."""
-    total = OUTLIER
+    """Each measurement is gated alone. The epoch is an outlier if a quarter of them are.
+
+    After a burn, coarse angles go on passing while the ranges do not.
+    """
+    total, count, rejected = 0.0, 0, 0
     for k, row in enumerate(epoch.table):
         if row[STATION]:
             seen = _observation(network, row, epoch.sky, epoch.t, estimate.x)
             if row[QUANTITY] == RANGE:
                 seen = _underweighted(seen, row[VALUE], estimate.covariance)
             epoch.verdicts[k, 0] = innovation = take_gated(seen, epoch.gate_sigma, estimate)
-            if innovation != OUTLIER:
-                total = max(total, 0.0) + innovation
-    return total
+            total, count = total + max(innovation, 0.0), count + 1
+            rejected += innovation == OUTLIER
+    return OUTLIER if 4 * rejected >= count else total
 
 
 @kernel
