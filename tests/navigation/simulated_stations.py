@@ -28,7 +28,7 @@ RADEC = tuple((f"ANGLE_{k + 1}", 4 + k, math.radians(1), 4e-5, 0.0) for k in ran
 
 
 def with_burn(model, epochs_ns, start, burn_m_s):
-    """The states in NRLMSISE's air, with an impulse along the track after three quarters of them."""
+    """The states in NRLMSISE's air, with an impulse along the track three quarters through."""
     k, weather = len(epochs_ns) * 3 // 4, SpaceWeather(150, 15)
     before = propagate_in_weather(model, epochs_ns[: k + 1], start, weather)
     before[k, 3:] *= 1 + burn_m_s / np.linalg.norm(before[k, 3:])

@@ -171,11 +171,13 @@ def test_wild_values_are_rejected_and_their_station_named(passes, tmp_path):
 
 
 @pytest.mark.verify
-def test_after_a_burn_the_orbit_is_found_again(tmp_path):
-    made = SimulatedTracking(tmp_path, "medium", RANGE + AZEL, burn_m_s=2.0)
+@pytest.mark.parametrize(("orbit", "limit_m"), [("low", 30), ("medium", 20_000)])
+def test_after_a_burn_the_orbit_is_found_again(tmp_path, orbit, limit_m):
+    """Of the medium orbit, an hour from one station is all that follows the burn."""
+    made = SimulatedTracking(tmp_path, orbit, RANGE + AZEL, burn_m_s=2.0)
     found, _, notes = od(tmp_path, made.tdm, made.stations)
     error_m, stated_m = made.errors_m(found)
-    assert error_m < 3 * stated_m < 5000
+    assert error_m < min(3 * stated_m, limit_m)
     assert "Unless the vehicle manoeuvred" in notes
 
 

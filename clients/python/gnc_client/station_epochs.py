@@ -1,6 +1,7 @@
 """The segments of a TDM as the messages that Navigation takes, and what of them it cannot take."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -41,7 +42,7 @@ def station_epochs(
     satellite: str | None = None,
 ) -> StationEpochs:
     found, choice, epochs = StationEpochs(), Choice(file, satellite), dict[int, StationEpoch]()
-    by_name = {name.casefold(): station for name, station in stations.items()}
+    by_name = {_key(name): station for name, station in stations.items()}
     paths = [(one, _participants(one.metadata, by_name)) for one in segments if one.series]
     for _, path in paths:
         choice.wants(path[-2], path[-2])
@@ -50,7 +51,7 @@ def station_epochs(
         metadata = segment.metadata
         if path[-2] != choice.identity:
             continue
-        if not (station := by_name.get(path[-1].casefold())):
+        if not (station := by_name.get(_key(path[-1]))):
             cause = f"the station '{path[-1]}' is not in the table; {suggest(path[-1], stations)}"
             raise metadata.error("PATH", cause)
         sent = metadata.text("TIMETAG_REF", "RECEIVE").upper() == "TRANSMIT"
@@ -73,6 +74,10 @@ def station_epochs(
     return found
 
 
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def _as_used(station: GroundStation, epochs: Sequence[StationEpoch]) -> GroundStation:
     """With no bias to estimate of what it does not measure."""
     own = (one for epoch in epochs for one in epoch.measurements if one.station == station.name)
@@ -91,7 +96,7 @@ def _participants(metadata: Keywords, stations: Mapping[str, GroundStation]) -> 
     if len(steps) < 2:
         raise metadata.error("PATH", "PATH must name two participants or more")
     path = [metadata.text(f"PARTICIPANT_{step}") for step in steps]
-    backwards = path[-1].casefold() not in stations and path[0].casefold() in stations
+    backwards = _key(path[-1]) not in stations and _key(path[0]) in stations
     return path[::-1] if backwards and len(path) == 2 else path
 
 

@@ -30,8 +30,9 @@ from gncd.solvers.kalman import copy_into, product
 LONGEST_ARC_NS = 2 * DAY
 MOST_EPOCHS = 300
 
-_ITERATIONS, _HALVINGS = 25, 8
+_ITERATIONS, _SHORTER_STEPS = 20, 5
 _CAUCHY_SIGMAS = 3.0
+_MEDIAN_SIZE, _END_MEASUREMENTS = 0.6745, 12  # the first is that of a standard normal value
 _GOOD_RATIO, _WORST_RATIO = 3.0, 100.0  # of the median residual to its sigma
 _ROUGH_PART = 0.3  # the errors of a rough orbit, as parts of its position and its velocity
 _LINEAR_WITHIN = 1e-3  # likewise
@@ -47,6 +48,7 @@ class Fit(NamedTuple):
     x: Array
     normal: Array  # sum F' H' W H F, in units of the prior sigmas
     ratio: float
+    ratio_at_end: float  # a burn shows there first
     epochs: int
 
 
@@ -125,7 +127,8 @@ class ArcFit:
             doubled = int(epochs_ns.searchsorted(2 * epochs_ns[fit.epochs - 1] - epochs_ns[0]))
             count = min(max(doubled, fit.epochs + 4), len(epochs_ns))
             longer = self._iterated(fit.x, prior, sigmas, count)
-            if not (longer and longer.ratio < _GOOD_RATIO * max(fit.ratio, _GOOD_RATIO)):
+            worst = _GOOD_RATIO * max(fit.ratio, _GOOD_RATIO)
+            if not (longer and max(longer.ratio, longer.ratio_at_end) < worst):
                 break
             fit = longer
         return fit
@@ -138,18 +141,19 @@ class ArcFit:
         for _ in range(_ITERATIONS):
             if not np.isfinite(width):
                 return None
-            ratio = float(np.median(np.abs(residuals))) / 0.6745
+            ratio = float(np.median(np.abs(residuals))) / _MEDIAN_SIZE
             narrowest = _CAUCHY_SIGMAS * max(ratio, 1.0)
             width = max(width / 3, narrowest)
             weights = 1 / (1 + (residuals / width) ** 2) / max(ratio, 1.0) ** 2
             design, offset = partials * sigmas, (x - prior) / scaling
             system = np.vstack([design * weights[:, None] ** 0.5, np.eye(len(x))])
             step = np.linalg.lstsq(system, np.append(residuals * weights**0.5, -offset))[0]
-            fit = Fit(x, design.T @ (design * weights[:, None]), ratio, count)
+            at_end = float(np.median(np.abs(residuals[-_END_MEASUREMENTS:]))) / _MEDIAN_SIZE
+            fit = Fit(x, design.T @ (design * weights[:, None]), ratio, at_end, count)
             if np.linalg.norm(system @ step) < 0.3 and width == narrowest:
                 break
             cost = _cost(residuals, offset, width, ratio)
-            for _ in range(_HALVINGS):
+            for _ in range(_SHORTER_STEPS):
                 tried = self._linearised(x + sigmas * step, count)
                 if _cost(tried[0], offset + step, width, ratio) < cost:
                     x, (residuals, partials) = x + sigmas * step, tried

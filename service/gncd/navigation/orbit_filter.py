@@ -40,6 +40,7 @@ from gncd.solvers.kalman import OUTLIER
 _TRUSTED_AFTER_EPOCHS = 4
 _OUTLIERS_ENDING_NEW_TRACK = 2
 _REOPENED = 3000.0, 3.0  # the errors of position and velocity with which a lost track goes on
+_AFTER_A_BURN = 3e5, 300.0  # and those with which it guesses for a fit
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class FilterState:
     track: Track | None = None
     waiting: Batch | None = None  # epochs that need more to start from
     was_lost: bool = False
+    lost_track: Track | None = None  # a guess for the fit that starts the next
 
 
 class Run(NamedTuple):
@@ -110,7 +112,7 @@ class OrbitFilter:
         while state.track or kind.can_start or self._given_start(batch, state.was_lost):
             track = state.track
             if track is None:
-                track, batch = self._start(kind, batch.after(state.waiting), state.was_lost)
+                track, batch = self._start(kind, batch.after(state.waiting), state)
                 if track is None:
                     return replace(state, waiting=batch), runs
             trusted = track.trusted
@@ -153,39 +155,45 @@ class OrbitFilter:
             first_ns, start.orbit.at(first_ns), start.sigma_m, start.sigma_m / 1000, {}
         )
 
-    def _start(self, kind: Kind, batch: Batch, was_lost: bool) -> tuple[Track | None, Batch]:
+    def _start(self, kind: Kind, batch: Batch, state: FilterState) -> tuple[Track | None, Batch]:
         """A track at the first epoch that gives an orbit, and the batch from that one on."""
         if isinstance(kind, SparseKind):
-            if guess := self._fitted_start(kind, batch, was_lost):
+            if guess := self._fitted_start(kind, batch, state):
                 return self._new_track(guess), batch
             return None, batch[-MOST_EPOCHS:]
-        if guess := self._given_start(batch, was_lost):
+        if guess := self._given_start(batch, state.was_lost):
             return self._new_track(kind.refined(guess, batch[:2])), batch
         for first in range(len(batch)):
             if guess := kind.first_guess(batch[first : first + 2]):
                 return self._new_track(guess), batch[first:]
         return None, batch[-1:]
 
-    def _fitted_start(self, kind: SparseKind, batch: Batch, was_lost: bool) -> FirstGuess | None:
+    def _fitted_start(
+        self, kind: SparseKind, batch: Batch, state: FilterState
+    ) -> FirstGuess | None:
         """On a stream it waits for more data until the fit is good enough to linearise about."""
         first_ns = int(batch.epochs_ns[0])
         if not (self.whole_arc and first_ns in self.fits):
-            self.fits[first_ns] = self._fit(kind, batch, was_lost)
+            self.fits[first_ns] = self._fit(kind, batch, state)
         found = self.fits[first_ns]
         return found.start if found and (self.whole_arc or found.is_linear) else None
 
-    def _fit(self, kind: SparseKind, batch: Batch, was_lost: bool) -> Fitted | None:
+    def _fit(self, kind: SparseKind, batch: Batch, state: FilterState) -> Fitted | None:
         first_ns = int(batch.epochs_ns[0])
         for whole in self.whole_arc:
             if whole.kind == batch.kind:
                 batch = whole[int(whole.epochs_ns.searchsorted(first_ns)) :]
-        batch, given = thinned(batch), self._given_start(batch, was_lost)
+        batch, given = thinned(batch), self._given_start(batch, state.was_lost)
+        if last := self.coast(FilterState(state.lost_track), first_ns).track:
+            given = FirstGuess(first_ns, last.x[:DRAG], *_AFTER_A_BURN, {})
         guesses = chain([(given, min(len(batch), 8))] if given else [], rough_guesses(kind, batch))
         process = self._process(first_ns, int(batch.epochs_ns[-1]))
         return ArcFit(self.design, kind, process, batch).best(guesses)
 
     def _after_loss(self, kind: Kind, track: Track, trusted: bool, was_lost: bool) -> FilterState:
         was_lost = was_lost or trusted or self.design.start.orbit is not None
+        if isinstance(kind, SparseKind):
+            return FilterState(None, None, was_lost, track if np.isfinite(track.x).all() else None)
         if not (trusted and kind.resumes_lost_track and math.isfinite(track.x[POSITION])):
             return FilterState(None, None, was_lost)
         kept = {k: track.x[k] for k, p in enumerate(self.design.parameters) if p.survives_restart}

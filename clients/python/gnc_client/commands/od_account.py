@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from gnc_client.commands.od_arc import Arc
@@ -47,6 +48,8 @@ def account_of(found: DeterminedOrbit, arc: Arc, smoothed: bool) -> Account:
         far.append(f"{lost:.0%} of the {noun} could not be used")
     if report.cycle_slips > _MOST_SLIPS * arc.count:
         far.append(f"{report.cycle_slips / arc.count:.0%} of the phases seem to slip")
+    if noun == "measurements" and (count := _rejected_at_end(found)) > 1:
+        far.append(f"the last {count} epochs do not fit, as after a burn")
     if far:
         account.good = False
         account.sentences.append(f"The fit is bad: {'; '.join(far)}. Check {_CHECKS[noun]}.")
@@ -99,6 +102,13 @@ def _add_rejections(account: Account, found: DeterminedOrbit, arc: Arc, unused: 
             "as no orbit was known yet": unused,
         }
     )
+
+
+def _rejected_at_end(found: DeterminedOrbit) -> int:
+    """How many epochs in a row have an outlier. The orbit there is a prediction that failed."""
+    rejected_ns = set(found.report.outliers_tai_ns)
+    every_ns = sorted({ns for one in found.residuals for ns in one.epochs_tai_ns}, reverse=True)
+    return len(list(takewhile(rejected_ns.__contains__, every_ns)))
 
 
 def _add_residuals(account: Account, found: DeterminedOrbit) -> list[str]:

@@ -20,6 +20,7 @@ from gncd.astro.frames import Frame
 from gncd.astro.time import TimeScale
 from gncd.errors import BadInput
 
+_LOST_AFTER_EPOCHS = 4  # passes are short
 _ANY_M = 1e9  # however poor the fit, it is given, with its covariance
 
 
@@ -77,7 +78,10 @@ def _tracking_arc(
         "measurements",
         stated,
         Frame.EME2000,
-        {"tracking": {"stations": list(found.stations.values()), "trusted_below_m": _ANY_M}},
+        {
+            "tracking": {"stations": list(found.stations.values()), "trusted_below_m": _ANY_M},
+            "lost_after_outliers": _LOST_AFTER_EPOCHS,
+        },
         found.vehicle,
         Counter({f"as {reason}": count for reason, count in found.left_out.items()}),
         notes=[*file.notes, *table.notes],

@@ -264,7 +264,7 @@ class Kind(ABC):
 class SparseKind(Kind):
     """One whose epochs each say too little for a filter to start from. See arc_fit.py."""
 
-    can_start = resumes_lost_track = True
+    can_start = True
 
     @abstractmethod
     def linearised(self, batch: Batch, states: Array) -> Linearised: ...
