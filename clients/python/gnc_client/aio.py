@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from gnc_client import client
 from gnc_client.determination import DeterminedOrbit
 from gnc_client.ephemeris import Ephemeris
+from gnc_client.screening import Screening
 from gnc_client.stream import Rejected, Result, Step
 from gncd.cancellation import Cancellation
 from gncd.stream.contracts import CONTRACTS, Call
@@ -17,7 +18,6 @@ from gncd.stream.credentials import Credentials
 from gncd.stream.remote import RemoteSession
 from gncd.stream.replicas import Replicas
 from gncd.v1 import attitude_tracking_pb2 as attitude
-from gnc_client.screening import Screening
 from gncd.v1 import conjunction_pb2 as conjunction
 from gncd.v1 import flight_loop_pb2 as loop
 from gncd.v1 import navigation_pb2 as navigation

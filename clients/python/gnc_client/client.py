@@ -27,7 +27,12 @@ from gncd.v1.attitude_tracking_pb2 import (
     Pass,
 )
 from gncd.v1.common_pb2 import OrbitState
-from gncd.v1.conjunction_pb2 import AssessConjunctionRequest, Assessment, PlanAvoidanceRequest, PlanAvoidanceResponse
+from gncd.v1.conjunction_pb2 import (
+    AssessConjunctionRequest,
+    Assessment,
+    PlanAvoidanceRequest,
+    PlanAvoidanceResponse,
+)
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlightLoopSettings, SensorFrame
 from gncd.v1.gnss_pb2 import GnssRanges
 from gncd.v1.navigation_pb2 import (

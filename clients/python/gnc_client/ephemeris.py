@@ -16,10 +16,10 @@ from gnc_client.arcs import (
     smooth_runs,
     without_overlaps,
 )
-from gncd.astro.element_sets import ElementSets
 from gnc_client.interpolation import interpolate
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.earth_orientation import EarthOrientation, bundled_earth_orientation
+from gncd.astro.element_sets import ElementSets
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.time import TimeScale, format_epoch
 from gncd.codec.values import write_state

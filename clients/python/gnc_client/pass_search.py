@@ -1,14 +1,11 @@
 """The requests that find passes along an orbit, followed as what it is."""
 
 import warnings
-from collections.abc import Iterator
-
-import numpy as np
 
 from gnc_client.arcs import Arc, describe_breaks
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.tracks import as_one, runs_of, sampled
-from gncd.astro.frames import Frame, convert_states
+from gncd.astro.frames import Frame
 from gncd.astro.time import SECOND, format_epoch, nanoseconds
 from gncd.codec.rules import resolve
 from gncd.codec.values import check_epoch, write_state

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
 from gnc_client.formats.text import replacing
-from gnc_sim.campaign.runs import Outcome
 from gnc_client.pages.style import BLUE, RED, data_address
+from gnc_sim.campaign.runs import Outcome
 from gnc_sim.report.page import render
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.standing import requirements_of

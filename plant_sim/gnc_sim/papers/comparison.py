@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_sim.papers.paper import Flights, Flown
 from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE
+from gnc_sim.papers.paper import Flights, Flown
 from gnc_sim.report.drawing import extremes, limit, logarithmic
 
 COLOURS = BLUE, ORANGE, GREEN, GREY, "#8e44ad"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from gnc_client.pages.style import BLUE, GREY
 from gnc_sim.papers.comparison import Row, side_by_side
 from gnc_sim.papers.paper import NEVER, Claim, Flight, Flights, Paper, Plot, metric
-from gnc_client.pages.style import BLUE, GREY
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import Frame, convert_states
 from gncd.astro.station import GEO_RADIUS_M

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gnc_client.client import Client
+from gnc_client.pages.style import data_address
 from gnc_sim.flight import FlightOptions, fly
 from gnc_sim.papers.paper import NEVER, NOT_REPRODUCED, Claim, Flights, Flown, Measure, Paper
-from gnc_client.pages.style import data_address
 from gnc_sim.report.page import render
 from gnc_sim.scenario.load import load_scenario
 from gnc_sim.scoring.telemetry import Telemetry

@@ -1,7 +1,5 @@
 """What every plot shares: a time axis, and thinning that keeps the peaks."""
 
-import base64
-import io
 from collections.abc import Sequence
 from typing import Any
 

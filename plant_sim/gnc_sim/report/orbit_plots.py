@@ -6,9 +6,11 @@ from matplotlib.figure import Figure
 from gnc_client.pages.style import BLUE, GREY, ORANGE
 from gnc_sim.report.drawing import Sheet, legend, limit, logarithmic
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.conjunctions import messages_of
 from gnc_sim.scoring.navigation import THRUST_PARTS
 from gnc_sim.scoring.scorer import RTN, Columns
 from gncd.astro.constants import EARTH_RADIUS
+from gncd.astro.time import SECOND
 from gncd.codec.rules import resolve
 from gncd.model.mission import is_low
 
@@ -31,6 +33,25 @@ def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
         logarithmic(error, flight["ground_track_error_m"])
     legend(error)
     sheet.words(mode, "orbit_mode", "Law in use")
+    return sheet.figure
+
+
+def conjunctions(scenario: Scenario, flight: Columns) -> Figure:
+    sheet = Sheet(flight, 1)
+    (panel,), target_pc = sheet.panels, resolve(scenario.settings.orbit_control.avoidance).target_pc
+    least_pc = 1e-4 * target_pc
+    for column, colour, label in (
+        ("forecast_pc", ORANGE, "no burn"),
+        ("planned_pc", BLUE, "planned"),
+    ):
+        sheet.line(panel, np.maximum(flight[column], least_pc), colour, label=label, linewidth=1.5)
+    limit(panel, target_pc, f"target: {target_pc:g}")
+    marks = [(ns, ":") for ns, change in scenario.changes if change.HasField("conjunction")]
+    for epoch_ns, style in marks + [(one.epoch_ns, "-") for one in messages_of(scenario)]:
+        at = (epoch_ns - scenario.epoch_ns) / SECOND / sheet.unit_s
+        panel.axvline(at, color=GREY, linestyle=style, linewidth=0.9)
+    panel.set(yscale="log", ylim=(least_pc / 2, 1), xlim=(0, sheet.t[-1]), ylabel="Probability")
+    legend(panel)
     return sheet.figure
 
 

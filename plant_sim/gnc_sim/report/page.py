@@ -2,11 +2,8 @@
 
 from pathlib import Path
 
-import jinja2
-
-from gnc_client.formats.text import replacing
-from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
 from gnc_client.pages.style import data_address, write_page
+from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import Columns
 from gnc_sim.scoring.summary import Summary
@@ -51,6 +48,13 @@ _PLOTS = [
         "The distance between the points beneath the vehicle "
         "and its reference, and the law in use.",
         orbit_plots.ground_track_error,
+    ),
+    (
+        "forecast_pc",
+        "Conjunctions",
+        "The greatest probability of collision as OrbitControl forecast it, with no further "
+        "avoidance and with its plan. Messages are dotted, and encounters solid.",
+        orbit_plots.conjunctions,
     ),
     (
         "a_error_m",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,7 +14,8 @@ from gnc_client.settings import fill, parse_assignment
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
 from gnc_sim.scenario.filter_settings import tell_filters
 from gnc_sim.scenario.ideal_plants import check_error_model, ideal_plant_notes
-from gnc_sim.scenario.schema import Setup
+from gnc_sim.scenario.objects import TrueObject, is_sighting, message_of, place_objects
+from gnc_sim.scenario.schema import Setup, Sighting
 from gnc_sim.scenario.start import designed, read_start
 from gncd.arrays import Array
 from gncd.astro.atmosphere import DensityModel, SpaceWeather
@@ -29,6 +30,8 @@ from gncd.v1 import navigation_pb2
 from gncd.v1.flight_loop_pb2 import Change, FlightLoopSettings
 from gncd.v1.orbit_control_pb2 import ReferenceOrbit
 from gncd.v1.vehicle_pb2 import Vehicle
+
+Model = TypeVar("Model", bound=BaseModel)
 
 _SERVICE_KEYS = tuple(FlightLoopSettings.DESCRIPTOR.fields_by_name)
 _TURNING_SPAN_S = 1200  # a vehicle that turns to burn must see a slew and a whole burn ahead
@@ -46,6 +49,7 @@ class Scenario:
     folder: Path  # from which the files that it names are found
     changes: list[tuple[int, Change]]  # each with its epoch, in order
     notes: list[str]  # for the report
+    objects: list[TrueObject]
 
     @property
     def end_ns(self) -> int:
@@ -117,7 +121,8 @@ def scenario_from(
 
 def _build(path: Path, tables: Tables) -> Scenario:
     setup = _validate(
-        {key: value for key, value in tables.items() if key not in (*_SERVICE_KEYS, "changes")}
+        Setup,
+        {key: value for key, value in tables.items() if key not in (*_SERVICE_KEYS, "changes")},
     )
     folder = Path() if path.parent == SHIPPED else path.parent
     epoch_ns, nominal, actual = read_start(setup, folder)
@@ -153,6 +158,7 @@ def _build(path: Path, tables: Tables) -> Scenario:
         reference = _complete_orbit_control(settings, setup, epoch_ns, nominal)
     elif any(phase.HasField("reach_slot") for phase in settings.thrust_planning.mission.phases):
         _complete_reference(settings.thrust_planning.mission.reference, setup, epoch_ns, nominal)
+    objects = place_objects(setup.objects, reference, epoch_ns)
     return Scenario(
         path.stem,
         setup,
@@ -162,8 +168,9 @@ def _build(path: Path, tables: Tables) -> Scenario:
         actual,
         reference,
         folder,
-        _read_changes(tables.get("changes", []), epoch_ns),
+        _read_changes(tables.get("changes", []), epoch_ns, objects),
         notes,
+        objects,
     )
 
 
@@ -171,7 +178,9 @@ def _senses_attitude(vehicle: Vehicle, setup: Setup) -> bool:
     return vehicle.HasField("inertia_kg_m2") or "star_tracker" in setup.model_fields_set
 
 
-def _read_changes(tables: Any, epoch_ns: int) -> list[tuple[int, Change]]:
+def _read_changes(
+    tables: Any, epoch_ns: int, objects: list[TrueObject]
+) -> list[tuple[int, Change]]:
     if not isinstance(tables, list):
         raise BadInput("changes", "must be a list of tables")
     changes = []
@@ -180,38 +189,45 @@ def _read_changes(tables: Any, epoch_ns: int) -> list[tuple[int, Change]]:
             at_s, change = table.get("at_s") if isinstance(table, dict) else None, Change()
             if type(at_s) not in (int, float) or not 0 <= (at_s or 0) < 1e9:
                 raise BadInput("at_s", "is required: the seconds from the epoch")
-            fill(change, {key: value for key, value in table.items() if key != "at_s"}, epoch_ns)
+            own = {key: value for key, value in table.items() if key != "at_s"}
+            if is_sighting(own.get("conjunction")):
+                with within("conjunction"):
+                    sighting = _validate(Sighting, own.pop("conjunction"))
+                    change.conjunction.CopyFrom(message_of(sighting, objects))
+            fill(change, own, epoch_ns)
             changes.append((epoch_ns + nanoseconds(at_s or 0), resolve(change)))
     return sorted(changes, key=lambda timed: timed[0])
 
 
-def _validate(tables: Tables) -> Setup:
+def _validate(model: type[Model], tables: Tables) -> Model:
     try:
-        return Setup.model_validate(tables)
+        return model.model_validate(tables)
     except ValidationError as errors:
         # A misspelt key is also a missing one, and the misspelling is the better message.
         error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
     field = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in error["loc"]).lstrip(".")
     if error["type"] == "extra_forbidden":
-        known = _keys_of(error["loc"][:-1])
+        known = _keys_of(model, error["loc"][:-1])
         raise BadInput(field, f"is not a known key; {suggest(str(error['loc'][-1]), known)}")
     if error["type"] == "missing":
         raise BadInput(field, "is required")
     raise BadInput(field, f"{error['msg'].removeprefix('Input ')}, not {error['input']!r}")
 
 
-def _keys_of(path: tuple[int | str, ...]) -> list[str]:
+def _keys_of(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
     def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         if isinstance(annotation, type) and issubclass(annotation, BaseModel):
             yield annotation
         for argument in get_args(annotation):
             yield from models_in(argument)
 
-    model: type[BaseModel] = Setup
     for key in path:
         if isinstance(key, str):
             model = next(models_in(model.model_fields[key].annotation))
-    return [*model.model_fields, *(() if path else ("extends", "changes", *_SERVICE_KEYS))]
+    return [
+        *model.model_fields,
+        *(("extends", "changes", *_SERVICE_KEYS) if model is Setup else ()),
+    ]
 
 
 def _complete_reference(

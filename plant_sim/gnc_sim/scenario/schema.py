@@ -245,6 +245,25 @@ class Fault(Table):
     announced: bool = True  # whether frames name a failed actuator; no other fault ever is
 
 
+class OtherObject(Table):
+    """It passes the reference, with the reference's velocity turned about the vertical."""
+
+    name: Annotated[str, Field(min_length=1)]
+    encounter_s: Seconds
+    crossing_deg: Annotated[float, Field(ge=-180, le=180)]  # 180 is head-on
+    offset_rtn_m: Triple = [0.0, 0.0, 0.0]  # from the reference then
+    speed_scale: Annotated[float, Field(ge=0.99, le=1.35)] = 1.0
+    hard_body_radius_m: Annotated[float, Field(ge=1e-3, le=1e4)] = 10.0  # with the vehicle's
+
+
+class Sighting(Table):
+    """A conjunction message for one of the objects. Both triples are on that object's axes."""
+
+    name: str
+    sigma_rtn_m: Annotated[list[Positive], Field(min_length=3, max_length=3)]
+    error_rtn_m: Triple = [0.0, 0.0, 0.0]
+
+
 class Scoring(Table):
     converged_below_m: Positive = 500.0
     steady_after_s: Seconds = 200.0
@@ -280,6 +299,7 @@ class Setup(Table):
     plant: Plant = Plant()
     drag_free: DragFree | None = None
     faults: list[Fault] = []
+    objects: list[OtherObject] = []
     scoring: Scoring = Scoring()
     dispersions: dict[str, Dispersion] = {}  # by quoted key, such as "injection.a_m"
     requirements: dict[str, float] = {}  # the most that each metric may be

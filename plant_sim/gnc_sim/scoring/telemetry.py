@@ -11,6 +11,7 @@ import numpy as np
 from gnc_client.formats.table import as_text
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.conjunctions import ConjunctionScorer, messages_of
 from gnc_sim.scoring.density import DensityScorer
 from gnc_sim.scoring.drag_free import DragFreeScorer
 from gnc_sim.scoring.faults import FaultScorer
@@ -47,6 +48,8 @@ def scorers_for(scenario: Scenario) -> list[Scorer]:
         ]
     if scenario.reference:
         scorers.append(TrackingScorer(scenario, scenario.reference))
+        if scenario.objects or messages_of(scenario):
+            scorers.append(ConjunctionScorer(scenario))
     if scenario.settings.HasField("attitude_tracking"):
         scorers.append(PointingScorer(scenario))
     if scenario.settings.attitude_tracking.HasField("safe_mode"):

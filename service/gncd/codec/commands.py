@@ -34,6 +34,8 @@ def write_orbit_command(message: orbit_control_pb2.OrbitCommand, command: OrbitC
         write_rtn(message.offset_rtn_m, command.offset_rtn_m)
     if command.arrival_ns is not None:
         message.arrival_tai_ns = command.arrival_ns
+    for name, epoch_ns, pc, planned_pc in command.conjunctions:
+        message.conjunctions.add(name=name, epoch_tai_ns=epoch_ns, pc=pc, planned_pc=planned_pc)
 
 
 def read_orbit_command(message: orbit_control_pb2.OrbitCommand) -> OrbitCommand:

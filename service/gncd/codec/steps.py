@@ -3,6 +3,7 @@
 from typing import Any
 
 from gncd.astro.vectors import Vec
+from gncd.codec.conjunctions import read_messages, write_messages
 from gncd.codec.estimates import read_navigation, write_navigation
 from gncd.codec.limits import read_limits, write_limits
 from gncd.codec.pointing import read_burn_pointing, read_listed_targets, write_burn_pointing
@@ -65,7 +66,9 @@ def read_orbit_step(message: orbit_control_pb2.OrbitControlStep) -> OrbitControl
     limits = read_limits(message.limits) if message.HasField("limits") else None
     with within("tube"):
         tube = read_tube(message.tube) if message.HasField("tube") else None
-    return OrbitControlStep(_navigation_of(message), limits, tube)
+    return OrbitControlStep(
+        _navigation_of(message), limits, tube, read_messages(message.conjunctions)
+    )
 
 
 def write_orbit_step(message: orbit_control_pb2.OrbitControlStep, step: OrbitControlStep) -> None:
@@ -74,6 +77,7 @@ def write_orbit_step(message: orbit_control_pb2.OrbitControlStep, step: OrbitCon
         write_limits(message.limits, step.limits)
     if step.tube:
         message.tube.CopyFrom(orbit_control_pb2.Tube(**vars(step.tube)))
+    write_messages(message.conjunctions, step.conjunctions)
 
 
 def read_magnetic_field(message: Any) -> Vec | None:

@@ -2,7 +2,7 @@
 
 Hall, "Expected collision rates for tracked satellites", J. Spacecraft and Rockets 58 (2021): the
 expected number of collisions, Nc, is the integral over the encounter of the rate in sphere.py, with
-the relative state linearised at each time as in overlap.py. For one encounter Nc is the probability.
+the relative state linearised at each time as in overlap.py. For one encounter, Nc is Pc.
 """
 
 from dataclasses import dataclass

@@ -17,7 +17,9 @@ from gncd.collision.two_body import KeplerOrbit, orbits_of
 _BATCH = 2**15
 _CONFIDENCE = 0.95
 _SLOW_CELLS = 32
-_FAST = 20.0  # times the speed that gravity can give two objects that are as far apart as they may be
+_FAST = (
+    20.0  # times the speed that gravity can give two objects that are as far apart as they may be
+)
 
 
 class Count(NamedTuple):

@@ -54,7 +54,9 @@ class KeplerOrbit:
         a, ex, ey, _, _, u = elements_from_state(np.array([r, 0.0, 0.0, radial, along, 0.0]))
         self._elements = np.array([mean_motion(a), ex, ey, 0.0, 0.0, u])
         self._scales = np.array([mean_motion(a), 1.0, 1.0, 1.0, 1.0, 1.0])
-        self._elements_per_error = np.linalg.inv(self._partials(self._elements[None], np.zeros(1))[0])
+        self._elements_per_error = np.linalg.inv(
+            self._partials(self._elements[None], np.zeros(1))[0]
+        )
         self.root = square_root(tracked.covariance_rtn)  # errors are this times standard normals
 
     @property

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from gncd.codec.conjunctions import read_message
 from gncd.codec.pointing import read_listed_target
 from gncd.codec.steps import read_tube
+from gncd.collision.conjunction import Message
 from gncd.errors import BadInput, within
 from gncd.model.pointing import Target
 from gncd.model.tube import Tube
@@ -16,6 +18,7 @@ _SERVICE_FOR = {
     "drop_target": "attitude",
     "fail_wheel": "attitude",
     "set_tube": "orbit",
+    "conjunction": "orbit",
     "fail_thruster": "thrust",
     "inhibit_thrust": "thrust",
 }
@@ -55,13 +58,14 @@ class Requests(NamedTuple):
     tube: Tube | None = None
     add_targets: tuple[Target, ...] = ()
     drop_targets: tuple[str, ...] = ()
+    conjunctions: tuple[Message, ...] = ()
 
 
 NO_REQUESTS = Requests()
 
 
 def read_requests(changes: Sequence[Change]) -> Requests:
-    tube, added, dropped = None, [], []
+    tube, added, dropped, messages = None, [], [], []
     for index, change in enumerate(changes):
         kind = change.WhichOneof("kind")
         with within(f"changes[{index}].{kind}"):
@@ -71,7 +75,9 @@ def read_requests(changes: Sequence[Change]) -> Requests:
                 added.append(read_listed_target(change.add_target))
             elif kind == "drop_target":
                 dropped.append(change.drop_target)
-    return Requests(tube, tuple(added), tuple(dropped))
+            elif kind == "conjunction":
+                messages.append(read_message(change.conjunction))
+    return Requests(tube, tuple(added), tuple(dropped), tuple(messages))
 
 
 def union(*names: Sequence[str]) -> tuple[str, ...]:

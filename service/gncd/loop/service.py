@@ -102,7 +102,7 @@ class FlightLoop(Stepper):
         attitude: AttitudeCommand | None = None
         if due and "orbit" in services:
             limits = state.thrust.limits if state.thrust else None
-            orbit_step = OrbitControlStep(navigation, limits, requests.tube)
+            orbit_step = OrbitControlStep(navigation, limits, requests.tube, requests.conjunctions)
             force = (await chain.step("orbit", orbit_step, result.orbit)).force
         if "attitude" in services:
             attitude_step = _attitude_step(state, navigation, step, orders, requests)

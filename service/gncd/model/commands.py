@@ -12,6 +12,13 @@ from gncd.model.quality import Quality
 from gncd.model.segments import Segment, Segments, Span
 
 
+class ConjunctionStatus(NamedTuple):
+    name: str
+    epoch_ns: int
+    pc: float | None = None
+    planned_pc: float | None = None
+
+
 class OrbitCommand(NamedTuple):
     quality: Quality
     valid: Span
@@ -20,6 +27,7 @@ class OrbitCommand(NamedTuple):
     offset_rtn_m: Vec | None = None
     arrival_ns: int | None = None
     planned_burns: Segments = ()
+    conjunctions: tuple[ConjunctionStatus, ...] = ()
 
 
 class ImagingStatus(NamedTuple):

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import Vec
+from gncd.collision.conjunction import Message
 from gncd.errors import BadInput
 from gncd.model.estimates import NavigationState
 from gncd.model.limits import Limits
@@ -27,6 +28,7 @@ class OrbitControlStep(NamedTuple):
     navigation: NavigationState
     limits: Limits | None = None
     tube: Tube | None = None
+    conjunctions: tuple[Message, ...] = ()
 
     @property
     def epoch_ns(self) -> int:

@@ -17,6 +17,7 @@ from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.estimates import OrbitEstimate
 from gncd.model.limits import Limits
+from gncd.orbit.avoidance.threat import AvoidanceSettings
 from gncd.orbit.drag_free.service import DragFreeForce, DragFreeForceSettings
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, MinFuelSettings, min_fuel
@@ -40,6 +41,7 @@ def open_service(settings: pb.OrbitControlSettings) -> OrbitControl | DragFreeFo
         read_limits(settings.limits) if settings.HasField("limits") else None,
         body.mass_kg,
         nanoseconds(settings.command_span_s),
+        read_record(AvoidanceSettings, settings.avoidance),
     )
     return OrbitControl(name, law, shared)
 

@@ -19,6 +19,8 @@ from gncd.model.segments import NO_FORCE, segments_of
 from gncd.model.steps import OrbitControlStep, check_step_epoch
 from gncd.model.trend import SETTLED, Trend
 from gncd.model.tube import Tube
+from gncd.orbit.avoidance.guard import Guard, Guarded, Watch, updated
+from gncd.orbit.avoidance.threat import AvoidanceSettings
 from gncd.orbit.law import Demand, Law, Situation
 from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.solvers.status import Status
@@ -34,6 +36,7 @@ class Settings:
     limits: Limits | None  # for steps that bring none
     mass_kg: float  # likewise
     span_ns: int
+    avoidance: AvoidanceSettings
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class State:
     tube: Tube | None = None  # if a step has changed it
     mode: str = ""  # to which the trend belongs
     trend: Trend = SETTLED
+    watch: Watch | None = None  # while there are conjunctions ahead
 
 
 def reference_near(reference: Reference, epoch_ns: int) -> Reference:
@@ -63,7 +67,11 @@ class OrbitControl:
     def is_slow(self, state: State, step: OrbitControlStep) -> bool:
         epoch_ns = step.epoch_ns
         far = abs(epoch_ns - state.reference.epoch_ns) > 300 * SECOND
-        return far or bool(step.tube) or self._law.is_slow(state.memory, epoch_ns)
+        if far or step.tube or step.conjunctions:
+            return True
+        if state.watch:
+            return self._guard(self._law).is_slow(Guarded(state.memory, state.watch), epoch_ns)
+        return self._law.is_slow(state.memory, epoch_ns)
 
     def outcome(self, command: OrbitCommand) -> tuple[str, bool]:
         return command.quality.outcome
@@ -75,6 +83,8 @@ class OrbitControl:
             reference = reference_near(state.reference, epoch_ns)
         until_ns, offset = epoch_ns + self._settings.span_ns, None
         law, memory, tube = self._with_tube(state, step)
+        if watch := updated(state.watch, step.conjunctions, epoch_ns):
+            law, memory = self._guard(law), Guarded(memory, watch)
 
         if limits and limits.standby:
             memory, demand = law.start(), _STANDBY
@@ -91,9 +101,13 @@ class OrbitControl:
             situation = Situation(estimate, reference, target, limits, until_ns)
             memory, demand = _solved(law, memory, situation, math.hypot(*offset))
 
+        if watch:
+            memory, watch, demand = _unguarded(memory, watch, demand)
         quality, mode, trend = _judged(demand, state, epoch_ns)
+        for message in (one for one in step.conjunctions if one.epoch_ns <= epoch_ns):
+            quality = quality.noting(f"the encounter with {message.name} is past")
         force = segments_of(demand.force_rtn_n)
-        return State(reference, memory, epoch_ns, tube, mode, trend), OrbitCommand(
+        return State(reference, memory, epoch_ns, tube, mode, trend, watch), OrbitCommand(
             quality,
             (epoch_ns, until_ns),
             force,
@@ -101,7 +115,13 @@ class OrbitControl:
             offset,
             demand.arrival_ns,
             demand.planned_burns,
+            watch.report() if watch else (),
         )
+
+    def _guard(self, law: Law) -> Guard:
+        if not isinstance(law, MinFuel):
+            raise BadInput("conjunctions", "are for the least-fuel law only")
+        return Guard(law, self._settings.avoidance)
 
     def _with_tube(self, state: State, step: OrbitControlStep) -> tuple[Law, Any, Tube | None]:
         if not (tube := step.tube or state.tube):
@@ -110,6 +130,15 @@ class OrbitControl:
             raise BadInput("tube", "is for the least-fuel law only")
         memory = replace(state.memory, due_ns=None) if step.tube else state.memory
         return replace(self._law, tube=tube), memory, tube
+
+
+def _unguarded(memory: Guarded, watch: Watch, demand: Demand) -> tuple[Any, Watch, Demand]:
+    """A step that gives no thrust may cut a burn short, so the next one reviews the events."""
+    if demand.mode not in ("idle", "standby"):
+        return memory.law, memory.watch, demand
+    watch = replace(watch, due_ns=None, hold=None if demand.mode == "standby" else watch.hold)
+    quality = demand.quality.noting("no conjunction is being avoided")
+    return memory.law, watch, replace(demand, quality=quality)
 
 
 def _solved(law: Law, memory: Any, situation: Situation, distance_m: float) -> tuple[Any, Demand]:

@@ -47,7 +47,8 @@ def avoid(
     mass: Annotated[float, typer.Option(metavar="KG", help="Of the vehicle.")],
     thrust: Annotated[float, _thrusters("N", "Of one thruster, which is pointed any way.")],
     within: Annotated[
-        float, typer.Option(metavar="S", help="How long before the first encounter burns may begin.")
+        float,
+        typer.Option(metavar="S", help="How long before the first encounter burns may begin."),
     ] = 43200,
     target_pc: Annotated[
         float, typer.Option(metavar="P", help="The most that each probability may be.")

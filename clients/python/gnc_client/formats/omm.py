@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gncd.astro.element_sets import ElementSet, ElementSets, MeanElements
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.keywords import Entry, Keywords
 from gnc_client.formats.objects import Choice
 from gnc_client.formats.spacecraft import vehicle_in
 from gnc_client.formats.table import Table
 from gnc_client.formats.text import TextFile, place
+from gncd.astro.element_sets import ElementSet, ElementSets, MeanElements
 from gncd.astro.frames import Frame
 from gncd.errors import BadInput
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from sgp4.io import compute_checksum
 
-from gncd.astro.element_sets import ElementSet, MeanElements
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.objects import Choice
 from gnc_client.formats.omm import check_ephemeris_type, ephemeris_of_sets
 from gnc_client.formats.text import TextFile, place
+from gncd.astro.element_sets import ElementSet, MeanElements
 from gncd.astro.time import TimeScale, parse_epoch
 from gncd.errors import BadInput
 

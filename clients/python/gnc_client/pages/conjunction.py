@@ -77,7 +77,9 @@ def cost_plots(planned: PlanAvoidanceResponse) -> list[Plot]:
     parts = [(v.radial, v.along, v.cross) for v in (burn.delta_v_rtn_m_s for burn in burns)]
     sizes = np.linalg.norm(np.reshape(parts, (-1, 3)), axis=1)
     panel.plot(middles, sizes, "o", color=GREEN, label="planned")
-    panel.set(xlabel="Burn time, from the first encounter (h)", ylabel="Delta-v (m/s)", yscale="log")
+    panel.set(
+        xlabel="Burn time, from the first encounter (h)", ylabel="Delta-v (m/s)", yscale="log"
+    )
     panel.set_ylim(0.5 * min([*leasts, *sizes]), 100 * max(leasts))
     panel.grid(alpha=0.25)
     panel.legend(loc="upper left", fontsize="small", framealpha=0.85)

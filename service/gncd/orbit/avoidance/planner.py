@@ -93,7 +93,9 @@ class Planner:
         if not (ways := self.threats[index].ways_out()) or not self._responses[index].any():
             return []
         needs = np.array([way.need for way in ways])
-        costs = np.where(needs > 0, (self._costs(index, ways) * self._programme.weights).min(1), needs)
+        costs = np.where(
+            needs > 0, (self._costs(index, ways) * self._programme.weights).min(1), needs
+        )
         least = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs < np.roll(costs, -1)))
         chosen = sorted(least.tolist(), key=lambda k: costs[k])[:_SIDES] or [0]
         chosen += [(chosen[0] + len(ways) // 2) % len(ways)] * (len(chosen) == 1)
@@ -113,9 +115,9 @@ class Planner:
         last_cost = math.inf
         for iteration in range(_MOST_ITERATIONS):
             firing = self._programme.whole(*self._rows(cuts))
-            if found and abs(firing.cost - last_cost) <= _SETTLED * firing.cost:
-                if not found[-1].excess or (firing.shortfall and iteration > 2):
-                    break
+            settled = abs(firing.cost - last_cost) <= _SETTLED * firing.cost
+            if settled and (not found[-1].excess or (firing.shortfall and iteration > 2)):
+                break
             found.append(outcome := self._outcome(self._programme.burns(firing)))
             impulses_m_s, last_cost = self._programme.impulses_m_s(firing), firing.cost
             caution = 0.9 ** max(iteration - _PATIENT, 0)  # where the tangents do not settle
@@ -164,7 +166,9 @@ class Planner:
         for threat in self.threats if self.craft.limits.no_burn.in_eclipse else ():
             if (end_ns := threat.conjunction.epoch_ns) > start_ns:
                 epochs_ns = np.append(np.arange(start_ns, end_ns, _ECLIPSE_SAMPLE_NS), end_ns)
-                eclipses.append(eclipses_along(epochs_ns, threat.coasting(epochs_ns), ECLIPSE_GUARD))
+                eclipses.append(
+                    eclipses_along(epochs_ns, threat.coasting(epochs_ns), ECLIPSE_GUARD)
+                )
                 start_ns = end_ns
         return eclipses
 

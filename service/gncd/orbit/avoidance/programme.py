@@ -159,7 +159,7 @@ class Programme:
         return horizon.columns_for((rows * self._per_newton[:, None]).reshape(len(rows), -1))
 
     def _steered(self, rows: Array, needs: Array) -> Horizon:
-        """A steered thruster points along the primer vector, which is then the horizon's one axis."""
+        """A steered thruster points along the primer vector, which becomes the one axis."""
         horizon, wanted = self.horizon, needs > 0
         if not self.craft.steered:
             return horizon

@@ -122,7 +122,9 @@ class Threat:
         """
         if (peak := self.before.rate.peak) is None:
             return []
-        plane = axes_across(velocity_at_contact(peak)[0] + 1e-30, self.conjunction.primary.state[:3])
+        plane = axes_across(
+            velocity_at_contact(peak)[0] + 1e-30, self.conjunction.primary.state[:3]
+        )
         whiten = np.linalg.inv(np.linalg.cholesky(plane @ peak.position_covariance[0] @ plane.T))
         angles = np.arange(_WAYS_OUT) * 2 * np.pi / _WAYS_OUT
         outwards = np.column_stack([np.cos(angles), np.sin(angles)]) @ whiten @ plane

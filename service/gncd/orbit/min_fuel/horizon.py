@@ -64,14 +64,14 @@ class Horizon:
 
 def horizon_within(limits: Limits, edges_ns: IntArray, closed_ns: IntArray) -> Horizon:
     """These intervals, split at the edges of the windows that are closed to burns."""
-    edges_ns = np.union1d(edges_ns, closed_ns[(closed_ns > edges_ns[0]) & (closed_ns < edges_ns[-1])])
+    edges_ns = np.union1d(
+        edges_ns, closed_ns[(closed_ns > edges_ns[0]) & (closed_ns < edges_ns[-1])]
+    )
     open_to_burns = np.ones((len(edges_ns) - 1, 1))
     for first, last in edges_ns[:-1].searchsorted(closed_ns):
         open_to_burns[first:last] = 0.0
     if not (body := limits.body):
-        return Horizon(
-            edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n
-        )
+        return Horizon(edges_ns, open_to_burns * limits.lowest_n, open_to_burns * limits.highest_n)
     # A force that is steady in the orbit frame must fit all through the body's turn, by up to
     # half an interval's angle either way, and the forecast of the attitude may be a little off.
     lengths_ns = np.diff(edges_ns)

@@ -22,15 +22,19 @@ _SIDES = 12  # of the polygon inside the tube's circle
 _INSCRIBED = np.cos(np.pi / _SIDES)
 _RETURN_ORBITS = 1.0  # how long an error beyond the aim has to come back inside it
 _CENTRED = 0.25  # of the radius: where the mean along-track error must be heading at the end
+_OVERSHOOT = 2.0  # of the next orbit's error: how far a cheap return may stray
 _LOOSE_ALONG_TRACK_M = 20e3
 
 
 class Keeping:
     """Errors are linear in the forces: a forecast with no thrust, plus a response to each."""
 
-    def __init__(self, ahead: Forecaster, tube: Tube) -> None:
+    def __init__(self, ahead: Forecaster, tube: Tube, back_by_ns: int | None = None) -> None:
+        """Until `back_by_ns` the vehicle may be outside the tube, so that it returns cheaply."""
         self._ahead, self._tube = ahead, tube
-        end_ns = ahead.now_ns + _ORBITS * ahead.period_ns
+        self._away_orbits = (back_by_ns - ahead.now_ns) / ahead.period_ns if back_by_ns else 0.0
+        self._count = _ORBITS + int(self._away_orbits)
+        end_ns = ahead.now_ns + self._count * ahead.period_ns
         step_ns = -(-ahead.period_ns // _STEPS_PER_ORBIT)
         self._horizon: Horizon = ahead.horizon(end_ns, step_ns, Timeline())
         self._coast = Timeline(self._horizon.edges_ns, np.zeros_like(self._horizon.lowest_n))
@@ -51,6 +55,8 @@ class Keeping:
         # Half the margin may be used while a forecast's error is being worked off.
         start_m = max((aim_m + tube.radius_m) / 2, float(tube.size(self._free_m[0])) / _INSCRIBED)
         funnel_m = np.interp(self._orbits, [0, _RETURN_ORBITS], [start_m, aim_m])
+        away = self._orbits < self._away_orbits
+        funnel_m[away] = np.maximum(funnel_m[away], _OVERSHOOT * self.next_orbit_error_m)
         found = self._solve(response, funnel_m, _CENTRED)
         if found.status is Status.INFEASIBLE:
             found = self._solve(
@@ -58,7 +64,7 @@ class Keeping:
             )
         if found.status is not Status.INFEASIBLE:
             return found
-        for free_orbits in range(1, _ORBITS):
+        for free_orbits in range(1, self._count):
             found = self._solve(
                 response, np.where(self._orbits < free_orbits, np.inf, aim_m), tube.aim_fraction
             )
@@ -125,6 +131,6 @@ class Keeping:
         eccentricity and the plane to wander, which cost far more to hold.
         """
         weights = np.zeros(len(self._orbits))
-        for start, factor in [(_ORBITS - 1, 3.0), (_ORBITS - 2, -2.0)]:
+        for start, factor in [(self._count - 1, 3.0), (self._count - 2, -2.0)]:
             weights += factor * np.diff(np.clip(np.append(0, self._orbits), start, start + 1))
         return weights

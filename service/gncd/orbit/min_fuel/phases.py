@@ -21,6 +21,7 @@ from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
 from gncd.orbit.min_fuel.planned import (
+    RETURN_AIM,
     RETURN_S,
     Course,
     PlannedKeeping,
@@ -55,10 +56,15 @@ class Memory:
     planned_for: bytes = b""  # a digest of the limits
     course: Course | None = None  # while it is kept with planned burns
     was_kept: bool = False
+    back_by_ns: int | None = None  # after an avoidance, unless there is a course
 
     @property
     def has_been_kept(self) -> bool:
         return self.keeping or self.was_kept
+
+    @property
+    def return_by_ns(self) -> int | None:
+        return self.course.return_by_ns if self.course else self.back_by_ns
 
 
 @dataclass(frozen=True)
@@ -91,13 +97,20 @@ class MinFuel:
                 memory = replace(
                     memory, due_ns=None
                 )  # the next step, which is then known to be slow
-        returning = memory.course and memory.course.return_by_ns is not None
-        mode = "return" if returning else "keeping" if memory.keeping else "acquisition"
+        mode = "return" if memory.return_by_ns else "keeping" if memory.keeping else "acquisition"
         objective = self._objective(memory, situation)
         now_ns = situation.estimate.epoch_ns
         burns = clipped(segments_of(memory.plan), now_ns, 2**62) if memory.course else ()
-        arrival_ns = memory.course.return_by_ns if memory.course else memory.arrival_ns
+        arrival_ns = memory.return_by_ns or memory.arrival_ns
         return memory, Demand(memory.plan, mode, quality, arrival_ns, objective, burns)
+
+    def resumed(self, memory: Memory, situation: Situation, has_burned: bool) -> Memory:
+        """After an avoidance has had the thrusters. What that has done is undone at leisure."""
+        now_ns, back_by_ns = situation.estimate.epoch_ns, memory.back_by_ns
+        if has_burned or self._error_m(situation) > self.tube.aim_fraction * self.tube.radius_m:
+            back_by_ns = now_ns + nanoseconds(RETURN_AIM * RETURN_S)
+        course = memory.course and Course(now_ns if has_burned else None)
+        return replace(memory, due_ns=None, plan=Timeline(), course=course, back_by_ns=back_by_ns)
 
     def _is_before_deadline(self, epoch_ns: int) -> bool:
         return self.deadline_ns is not None and epoch_ns < self.deadline_ns
@@ -113,7 +126,7 @@ class MinFuel:
         """A plan returns to the tube within an orbit, and an arrival draws nearer."""
         allowed_s = _STALLED_ORBITS * situation.period_s
         if memory.keeping:
-            allowed_s += RETURN_S * bool(memory.course and memory.course.return_by_ns)
+            allowed_s += RETURN_S * bool(memory.return_by_ns)
             objective = Objective(self._error_m(situation), self.tube.radius_m, allowed_s)
             return objective, "the vehicle is outside its tube, and the error of {:.0f} m"
         if memory.arrival_ns is None:
@@ -212,9 +225,10 @@ class MinFuel:
             remark = _NONE_TO_SPARE
         if distance_m > _KEEPING_REACH_M:
             return None
-        planner = Keeping(ahead, self.tube)
+        away = memory.keeping and memory.back_by_ns and memory.back_by_ns > ahead.now_ns
+        planner = Keeping(ahead, self.tube, back_by_ns := memory.back_by_ns if away else None)
         reach_tubes = _HANDOVER_REACH_TUBES if acquiring else _KEEPING_REACH_TUBES
-        if not planner.next_orbit_error_m < reach_tubes * self.tube.radius_m:
+        if not (away or planner.next_orbit_error_m < reach_tubes * self.tube.radius_m):
             return None
         plan = planner.plan()
         if plan.status is Status.INFEASIBLE and (acquiring or not len(plan.force_rtn_n.values)):
@@ -232,13 +246,10 @@ class MinFuel:
         )
         interval_ns = int(np.clip(interval_ns, ahead.period_ns / 20, ahead.period_ns / 2))
         due_ns = None if plan.status is Status.FAILED else ahead.now_ns + interval_ns
-        return Memory(
-            None,
-            True,
-            due_ns,
-            plan.force_rtn_n,
-            Quality(plan.status, detail, True, plan.iterations),
-        )
+        quality = Quality(plan.status, detail, True, plan.iterations)
+        if away and planner.next_orbit_error_m > self.tube.radius_m:
+            quality = _on_its_way_back(quality)
+        return Memory(None, True, due_ns, plan.force_rtn_n, quality, back_by_ns=back_by_ns)
 
     def _has_thrust_to_spare(self, drift: Drift, memory: Memory) -> bool:
         """Waiting to burn needs room to catch up. Pulses cannot keep to a notice or a spacing."""

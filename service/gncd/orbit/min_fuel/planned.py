@@ -21,7 +21,7 @@ from gncd.orbit.min_fuel.burn_search import ALONG, Choice, Search, Thrust
 from gncd.orbit.min_fuel.drift import EX, EY, INCLINATION, Drift
 
 RETURN_S = 23 * 3600.0  # from when it is found outside
-_RETURN_AIM = 0.75  # of that time; the rest is for errors of the drag
+RETURN_AIM = 0.75  # of that time; the rest is for errors of the drag
 _HORIZON_S = 30 * 86400.0
 _LOOK_ORBITS = 1.5
 # A scale of the estimated drag, and the time in which it may stray that far. A vehicle with no
@@ -137,7 +137,7 @@ class PlannedKeeping:
         nominal = self._forecast(seconds, [_ESTIMATED_DRAG])
         if (self._sizes(nominal)[seconds <= left_s] < self._level * radius_m).any():
             return self._decision(None, course)
-        back_s = max(left_s - (1 - _RETURN_AIM) * RETURN_S, left_s / 2, self._look_s)
+        back_s = max(left_s - (1 - RETURN_AIM) * RETURN_S, left_s / 2, self._look_s)
         bounds_m = np.where(seconds < back_s, np.inf, self.tube.aim_fraction * radius_m)
         choice = self._search(nominal, bounds_m, radius_m).best(back_s)
         return self._decision(choice, course) if choice else None
