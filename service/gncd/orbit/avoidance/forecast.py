@@ -1,5 +1,6 @@
 """What a flight expects: the vehicle at an encounter, and the cost of coming back to its tube."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,11 +20,14 @@ from gncd.orbit.avoidance.programme import Craft
 from gncd.orbit.law import Situation
 from gncd.orbit.min_fuel.burn_search import ALONG
 from gncd.orbit.min_fuel.drift import EX, NODE, A, Drift
+from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.planned import RETURN_AIM, RETURN_S, suits
 
 BACK_S = RETURN_AIM * RETURN_S
 
 _DRAG_SIGMA = 0.3  # as a part of the estimated drag, as keeping allows for
+_COAST_RADII, _LEAST_ORBITS = 4.0, 2.0
+_LOOSE_TIMING = 15.0  # metres along track that move the ground track by one
 _DRAG = 6  # the column of the partials
 
 
@@ -38,6 +42,15 @@ class Forecast:
         estimate = self.situation.estimate
         scale = float(np.clip(estimate.thrust_scale, 0.1, 10))
         return Craft(self.situation.limits, estimate.mass_kg, scale, doubling_s=BACK_S)
+
+    def coast_s(self, tube: Tube) -> float:
+        """For how long the vehicle may go unkept, with the drag moving it by 3 a t^2 / 2.
+
+        Further ahead than that, a forecast with no thrust says nothing of where it will be.
+        """
+        drift_m = _COAST_RADII * tube.radius_m * (_LOOSE_TIMING if tube.cross_track_only else 1)
+        drag_m_s2 = Forecaster(self.situation, self.body, 0).drag_m_s2 + 1e-12
+        return max(math.sqrt(drift_m / (1.5 * drag_m_s2)), _LEAST_ORBITS * self.situation.period_s)
 
     def conjunction(self, message: Message, force: Timeline) -> Conjunction:
         """The vehicle is flown from its estimate. Its covariance takes in an error of the drag."""

@@ -2,7 +2,7 @@
 
 Whenever the law plans, what it would fly until its next plan is held against each conjunction. If
 that is safe it is flown. If not, an avoidance is planned; keeping goes on until its first burn is
-near, and is then held until the encounter is past.
+near. From then on it is held, for as long as what it would do is not safe.
 """
 
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class Hold(NamedTuple):
     """While keeping is held."""
 
     force_rtn_n: Timeline
-    until_ns: int
+    until_ns: int  # keeping is not asked before this, unless there is news
     has_burned: bool = False  # before the burns above
 
 
@@ -120,8 +120,7 @@ class Guard:
         """No demand stands for a hold."""
         now_ns, hold = situation.estimate.epoch_ns, watch.hold
         review = _Review(self, watch, situation)
-        stands = hold and now_ns < hold.until_ns and not watch.unread
-        if hold and stands and (review.has_burned or hold.force_rtn_n.values.any()):
+        if hold and not watch.unread and now_ns < hold.until_ns:
             return own, review.avoiding(), None
         resumed = self.law.resumed(own, situation, review.has_burned) if hold else own
         resumed, demand = self.law.step(resumed, situation)
@@ -139,7 +138,8 @@ class _Review:
         self._settings, self._tube, self._watch = guard.settings, guard.law.tube, watch
         self._situation, self._forecast = situation, Forecast(situation, guard.law.body)
         self._now_ns, self._period_ns = situation.estimate.epoch_ns, nanoseconds(situation.period_s)
-        self._within_ns = nanoseconds(self._settings.within_s)
+        coast_s = self._forecast.coast_s(self._tube)
+        self._within_ns = nanoseconds(min(self._settings.within_s, coast_s))
         self._near = [m for m in watch.messages if m.epoch_ns - self._now_ns <= self._within_ns]
 
     @property
@@ -149,10 +149,15 @@ class _Review:
         return hold.has_burned or bool(hold.force_rtn_n.pieces(-(2**62), self._now_ns))
 
     def if_clear(self, force: Timeline) -> Watch | None:
-        """The watch with no hold, if this force leaves every conjunction under the target."""
-        threats = self._threats(force, self._settings)
-        if any(threat.risk(threat.before) > self._settings.target_pc for threat in threats):
-            return None
+        """The watch with no hold, if this force is safe. It may not use up the margin."""
+        threats, target_pc = self._threats(force, self._settings), self._settings.target_pc
+        for message, threat in zip(self._near, threats, strict=True):
+            if (risk := threat.risk(threat.before)) > target_pc:
+                return None
+            if risk > _AIM * target_pc and force.values.any():
+                coasting = Threat(self._forecast.conjunction(message, NO_FORCE), self._settings)
+                if risk > coasting.risk(coasting.before):
+                    return None
         return self._watch_with(threats, [threat.before.pc for threat in threats], None, Quality())
 
     def avoiding(self) -> Watch:
@@ -168,7 +173,7 @@ class _Review:
             start_ns = int(fixed.edges_ns[-1]) + nanoseconds(limits.slew_s)
         threats = self._threats(fixed, replace(self._settings, target_pc=_AIM * target_pc))
         force, after, quality = fixed, [threat.before for threat in threats], Quality(solved=True)
-        unflown = bool(old and old.force_rtn_n.pieces(start_ns, old.until_ns))
+        unflown = bool(old and old.force_rtn_n.pieces(start_ns, 2**62))
         bearable_pc = target_pc * (_AIM if unflown and not self._watch.unread else 1.0)
         if any(threat.risk(threat.before) > bearable_pc for threat in threats):
             later = self._forecast.return_cost(self._tube, self._near[-1].epoch_ns)
@@ -178,8 +183,7 @@ class _Review:
         for message, threat, one in zip(self._near, threats, after, strict=True):
             if threat.risk(one) > target_pc:
                 quality = quality.unmet(unavoidable(message.name, threat.risk(one)))
-        ends_ns = [threat.span_ns[1] for threat in self._at_stake(threats, force)]
-        hold = Hold(force, max(ends_ns, default=old.until_ns if old else now_ns), self.has_burned)
+        hold = Hold(force, self._until_ns(threats, force), self.has_burned)
         return self._watch_with(threats, [one.pc for one in after], hold, quality)
 
     def waiting(self, avoiding: Watch) -> Watch | None:
@@ -197,12 +201,12 @@ class _Review:
         remark = f"an avoidance burn is foreseen, {wait_s:.0f} s after the last review"
         return replace(avoiding, hold=None, quality=avoiding.quality.noting(remark))
 
-    def _at_stake(self, threats: Sequence[Threat], force: Timeline) -> list[Threat]:
-        """Those that are unsafe or were held for; or else the first after the burns."""
-        old, last_ns = self._watch.hold, max(int(force.edges_ns[-1]), self._now_ns)
-        unsafe = [t for t in threats if t.risk(t.before) > t.settings.target_pc]
-        held = [t for t in threats if old and t.conjunction.epoch_ns <= old.until_ns]
-        return unsafe + held or [t for t in threats if t.conjunction.epoch_ns >= last_ns][:1]
+    def _until_ns(self, threats: Sequence[Threat], force: Timeline) -> int:
+        """When Navigation has seen the last burn. With none, the next review or encounter."""
+        if burns := segments_of(force):
+            return burns[-1].end_ns + int(_SETTLE_ORBITS * self._period_ns)
+        ends_ns = [threat.span_ns[1] for threat in threats]
+        return min([self._now_ns + self._period_ns // 2, *ends_ns])
 
     def _threats(self, force: Timeline, settings: AvoidanceSettings) -> list[Threat]:
         return [Threat(self._forecast.conjunction(m, force), settings) for m in self._near]
@@ -221,12 +225,8 @@ class _Review:
         return Watch(messages, False, self._due_ns(hold), digest, hold, statuses, quality)
 
     def _due_ns(self, hold: Hold | None) -> int:
-        """In half an orbit; or when an event comes within reach, a burn is seen or a hold ends."""
+        """In half an orbit; or when an event comes within reach, or a hold is to end."""
         far = self._watch.messages[len(self._near) :]
         times_ns = [message.epoch_ns - self._within_ns for message in far[:1]]
         times_ns += [self._now_ns + self._period_ns // 2] * bool(self._near or not far)
-        if hold:
-            settle_ns = int(_SETTLE_ORBITS * self._period_ns)
-            times_ns += [burn.end_ns + settle_ns for burn in segments_of(hold.force_rtn_n)[-1:]]
-            times_ns.append(hold.until_ns)
-        return min(times_ns)
+        return min(times_ns + ([hold.until_ns] if hold else []))

@@ -56,7 +56,7 @@ class Memory:
     planned_for: bytes = b""  # a digest of the limits
     course: Course | None = None  # while it is kept with planned burns
     was_kept: bool = False
-    back_by_ns: int | None = None  # after an avoidance, unless there is a course
+    back_by_ns: int | None = None  # after an avoidance. A course has a time of its own
 
     @property
     def has_been_kept(self) -> bool:
@@ -109,7 +109,7 @@ class MinFuel:
         now_ns, back_by_ns = situation.estimate.epoch_ns, memory.back_by_ns
         if has_burned or self._error_m(situation) > self.tube.aim_fraction * self.tube.radius_m:
             back_by_ns = now_ns + nanoseconds(RETURN_AIM * RETURN_S)
-        course = memory.course and Course(now_ns if has_burned else None)
+        course = memory.course and Course(now_ns if has_burned else None, displaced=True)
         return replace(memory, due_ns=None, plan=Timeline(), course=course, back_by_ns=back_by_ns)
 
     def _is_before_deadline(self, epoch_ns: int) -> bool:
@@ -195,7 +195,7 @@ class MinFuel:
         last = memory if acquiring else Memory()
         was_kept = memory.has_been_kept
         far_out = self._error_m(situation) > _KEEPING_REACH_TUBES * self.tube.radius_m
-        if was_kept and far_out and not acquiring:
+        if was_kept and (far_out or memory.back_by_ns) and not acquiring:
             last = Memory(arrival_ns=now_ns + nanoseconds(RETURN_S))
         plan, quality = self.acquire(situation, last)
         quality = _on_its_way_back(quality) if was_kept and plan.status.usable else quality

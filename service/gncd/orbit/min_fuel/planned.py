@@ -30,6 +30,7 @@ _WEAK_DRAG, _STRONG_DRAG, _ESTIMATED_DRAG = (0.7, 129600.0), (1.3, 129600.0), (1
 _WEAK_DRAG_WITH_NO_BRAKE = 0.35, 21600.0
 _UNWATCHED = 0.003  # drag times the square of the time between decisions, in radii
 _MOST_BORNE = 0.99  # of the radius, while an error cannot yet be mended
+_LIGHT_LOAD = 0.1  # of the thrust; with more drag than this, a return must not be put off
 _PHASES = 16
 _GUARD_NS = 5 * SECOND  # beyond ThrustPlanning's own for eclipses, so that it cuts no burn
 _WIDENING, _MOST_WIDENINGS = 1.25, 25
@@ -50,6 +51,7 @@ class Course(NamedTuple):
     return_by_ns: int | None = None  # while it is outside the tube
     radius_m: float | None = None  # if the tube's own cannot be held
     has_left: bool = False  # the tube's own, since then; until it has, that is only a forecast
+    displaced: bool = False  # by an avoidance, so to leave the tube does not show it too small
 
 
 class Decision(NamedTuple):
@@ -117,10 +119,12 @@ class PlannedKeeping:
 
     def _keeping(self, course: Course) -> Decision | None:
         """In the smallest tube that can be held, be it by doing nothing."""
+        may_leave = course.displaced and drag_load(self.drift, self.tube) < _LIGHT_LOAD
         for widening in range(_MOST_WIDENINGS):
             radius_m = self.tube.radius_m * _WIDENING**widening
             course = course._replace(radius_m=radius_m if widening else None)
-            if (choice := self._staying(radius_m)) or self._soon_m.max() < radius_m:
+            choice = self._staying(radius_m)
+            if choice or may_leave or self._soon_m.max() < radius_m:
                 return self._decision(choice, course)
         return None
 
@@ -180,7 +184,7 @@ class PlannedKeeping:
             most_n = limits.highest_n if burn.delta_v_m_s > 0 else limits.lowest_n
             forces_n.append(most_n * np.eye(3)[burn.axis])
         force = Timeline.summing(np.array(starts_ns), np.array(ends_ns), np.array(forces_n))
-        course = course._replace(last_burn_ns=ends_ns[-1])
+        course = course._replace(last_burn_ns=ends_ns[-1], displaced=False)
         return Decision(force, course, settled_ns(ends_ns[-1], self.drift))
 
     def _forecast(self, seconds: Array, drags: Sequence[tuple[float, float]]) -> Array:
