@@ -14,6 +14,7 @@ MODULES = [
     "drag_free_qps",
     "leo_replan",
     "transfer_plan",
+    "conjunctions",
     "plant_step",
     "loop_step",
     "footprint",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from benchmarks.conjunctions import avoidance, made_up, screening
 from gncd.astro.time import DAY, SECOND
 from gncd.stream.contracts import CONTRACTS
 
@@ -66,6 +67,12 @@ LONG_CALLS = {
         node_local_time_s=36000,
         gravity_degree=120,
     ),
+    "a large Monte Carlo": _request("AssessConjunction", conjunction=made_up(90), samples=10**8),
+    "thirty-two conjunctions": (
+        _CALLS["PlanAvoidance"],
+        avoidance(*(made_up(5 * k, 900 * k) for k in range(1, 33)), thrust_n=1e-3),
+    ),
+    "a week of screening": (_CALLS["ScreenCatalogue"], screening(1500, 7)),
     "a slow transfer": _request(
         "PlanMission",
         initial=state(),

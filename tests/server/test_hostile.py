@@ -7,12 +7,13 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from benchmarks.conjunctions import avoidance, made_up, screening
 from benchmarks.flights import service_steps
 from benchmarks.transfers import request_for
 from gncd.errors import BadInput
 from gncd.server.host import GROUND_CALLS, Host, run_now
 from gncd.stream.contracts import CONTRACTS
-from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2
+from gncd.v1 import attitude_tracking_pb2, conjunction_pb2, navigation_pb2, orbit_control_pb2
 from helpers import case, coast, estimate, leo, measurements, rtn
 
 REALS = math.nan, math.inf, -math.inf, 1e300, -1e300, 1e-300, 0.0, -1.0
@@ -138,6 +139,13 @@ def ground_requests():
             gravity_degree=3,
         ),
         "PlanMission": request_for("b"),
+        "AssessConjunction": conjunction_pb2.AssessConjunctionRequest(
+            conjunction=made_up(100), samples=10, seed=2
+        ),
+        "PlanAvoidance": avoidance(
+            made_up(100), avoidance={"within_s": 3000, "target_pc": 1e-4, "burn_error": 0.1}
+        ),
+        "ScreenCatalogue": screening(1, 0.01),
     }
 
 

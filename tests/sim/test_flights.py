@@ -24,6 +24,7 @@ CASES = [
     ("imaging-day", "duration_s=200", CHANGES),
     (case("template-raise-with-attitude"), "duration_s=300"),
     (case("thrusters-off-nadir"), NEAR, "duration_s=300", IN_SPACE),
+    (case("leo-conjunction"),),
     ("geo-disposal",),
     ("geo-transfer", "duration_s=260000"),
     ("transfer-navigation", "duration_s=7200"),

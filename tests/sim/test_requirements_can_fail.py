@@ -37,6 +37,16 @@ def blaming(commands):
 # The metrics that must be missed, the scenario, its changes, and what is done to each reply.
 FLIGHTS = [
     (
+        "collisions collision_probability",
+        "terrasar-x-conjunction",
+        [
+            "duration_s=1200",
+            'objects=[{name="a", encounter_s=905, crossing_deg=140}]',
+            'changes=[{at_s=900, conjunction={name="a", sigma_rtn_m=[10, 100, 10]}}]',
+        ],
+        None,
+    ),
+    (
         "max_wheel_torque_n_m max_wheel_momentum_n_m_s",
         "uosat-12",
         ["duration_s=30"],

@@ -52,7 +52,7 @@ def count_collisions(
     )
     r, v = (conjunction.secondary.state - conjunction.primary.state).reshape(2, 3)
     plane = axes_across(v if v.any() else own_axes[1], own_axes[0])
-    apart_m = np.linalg.norm(r) + np.linalg.norm(first.root[:3]) + np.linalg.norm(second.root[:3])
+    apart_m = np.linalg.norm(r) + first.sigma_m + second.sigma_m
     fast = np.linalg.norm(v) > _FAST * apart_m * 2 * np.pi / min(first.period_s, second.period_s)
     edges_s = np.linspace(*span_s, 2 if fast else _SLOW_CELLS + 1)
     curved = straight = 0

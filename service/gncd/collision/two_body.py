@@ -22,6 +22,7 @@ from gncd.jit.kernel import kernel
 OWN_ORBITS = 3 / 8  # either way; two objects meet again after about half an orbit
 
 _STEP = 1e-6  # of the central differences: 7 m in low orbit, which leaves an error of 1e-10
+_SLIGHT = 10.0  # times the miss distance and its uncertainty
 _SAMPLES = 441  # over which the ends of an encounter are sought
 
 
@@ -63,6 +64,11 @@ class KeplerOrbit:
     def period_s(self) -> float:
         return float(2 * np.pi / self._elements[0])
 
+    @property
+    def sigma_m(self) -> float:
+        """Of the position, over three axes."""
+        return float(np.linalg.norm(self.root[:3]))
+
     def states(self, seconds: Array, errors: Array | None = None) -> Array:
         """In the GCRF, at these times from the epoch, each with its own error."""
         errors = np.zeros((len(seconds), 6)) if errors is None else errors
@@ -98,19 +104,20 @@ def orbits_of(conjunction: Conjunction) -> tuple[KeplerOrbit, KeplerOrbit]:
 def encounter_span_s(first: KeplerOrbit, second: KeplerOrbit) -> tuple[float, float]:
     """From the greatest distance before the epoch to that after it; else half an orbit each way.
 
-    It is never less than OWN_ORBITS, for objects that drift together may be most at risk just
-    beyond a slight peak of their distance.
+    Objects that drift together may be most at risk just beyond a slight peak of their distance, so
+    such a peak ends it no sooner than OWN_ORBITS.
     """
     shorter_s, longer_s = sorted([first.period_s, second.period_s])
     seconds = np.linspace(-1.1, 1.1, _SAMPLES) * min(longer_s, 2 * shorter_s)
-    squares = ((second.states(seconds) - first.states(seconds))[:, :3] ** 2).sum(axis=1)
-    rises = np.diff(squares) > 1e-9 * squares.max()
-    peaks_s = seconds[1:-1][rises[:-1] & ~rises[1:]]
-    before_s, after_s = peaks_s[peaks_s < 0], peaks_s[peaks_s > 0]
-    if len(before_s) and len(after_s):
-        least_s = OWN_ORBITS * shorter_s
-        return min(float(before_s[-1]), -least_s), max(float(after_s[0]), least_s)
-    return -shorter_s / 2, shorter_s / 2
+    apart_m = np.linalg.norm((second.states(seconds) - first.states(seconds))[:, :3], axis=1)
+    rises = np.diff(apart_m) > 1e-9 * apart_m.max()
+    peaks = np.flatnonzero(rises[:-1] & ~rises[1:]) + 1
+    ends = [*peaks[seconds[peaks] < 0][-1:], *peaks[seconds[peaks] > 0][:1]]
+    if len(ends) < 2:
+        return -shorter_s / 2, shorter_s / 2
+    slight = apart_m[ends] < _SLIGHT * (apart_m[_SAMPLES // 2] + first.sigma_m + second.sigma_m)
+    before_s, after_s = np.maximum(np.abs(seconds[ends]), slight * OWN_ORBITS * shorter_s).tolist()
+    return -before_s, after_s
 
 
 def at_closest_approach(conjunction: Conjunction) -> Conjunction:

@@ -22,7 +22,8 @@ from gncd.orbit.drag_free.service import DragFreeForce, DragFreeForceSettings
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, MinFuelSettings, min_fuel
 from gncd.orbit.min_fuel import ground
-from gncd.orbit.min_fuel.phases import Memory, MinFuel
+from gncd.orbit.min_fuel.memory import Memory
+from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.orbit.service import OrbitControl, Settings, reference_near
 from gncd.v1 import orbit_control_pb2 as pb
 

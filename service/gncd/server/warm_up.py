@@ -106,6 +106,14 @@ def _orbit() -> Iterator[Flight]:
         navigation=_estimate(500.0), limits=_LIMITS | {"on_off_min_on_time_s": 1}
     )
     yield orbit_control_pb2.OrbitControlSettings(**common), [step]
+    step = orbit_control_pb2.OrbitControlStep(navigation=_estimate())
+    other = step.conjunctions.add(name="other", hard_body_radius_m=10).secondary
+    met = propagate(
+        ForceModel(2), np.array([0, 60 * SECOND]), state_from_elements(np.array(_STATE))
+    )
+    write_state(other.state, 60 * SECOND, met[-1] * [1, 1, 1, -1, -1, -1])
+    other.covariance_rtn.extend([100, 0, 100, 0, 0, 100])
+    yield orbit_control_pb2.OrbitControlSettings(**common), [step]
 
 
 def _thrust() -> Iterator[Flight]:

@@ -20,7 +20,8 @@ from gncd.orbit.avoidance.forecast import Forecast
 from gncd.orbit.avoidance.planner import Planner, unavoidable
 from gncd.orbit.avoidance.threat import AvoidanceSettings, Threat
 from gncd.orbit.law import Demand, Situation
-from gncd.orbit.min_fuel.phases import Memory, MinFuel
+from gncd.orbit.min_fuel.memory import Memory
+from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.solvers.status import Status
 
 _MOST_EVENTS = 32

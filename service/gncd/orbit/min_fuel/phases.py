@@ -1,6 +1,6 @@
 """The default law: when to acquire, when to keep, and when to plan again."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
+from gncd.orbit.min_fuel.memory import Memory
 from gncd.orbit.min_fuel.planned import (
     RETURN_AIM,
     RETURN_S,
@@ -44,27 +45,6 @@ _ANY_TIME = Schedule()
 _MOST_LOAD, _LOAD_TO_RESUME = 0.57, 0.52  # of the usable thrust, for planned burns
 _MAY_LEAVE = "no burn can hold the tube against every drag that is allowed for"
 _NONE_TO_SPARE = "drag leaves too little thrust to spare for few burns, so it is given in pulses"
-
-
-@dataclass(frozen=True)
-class Memory:
-    arrival_ns: int | None = None  # while acquiring
-    keeping: bool = False
-    due_ns: int | None = None
-    plan: Timeline = field(default_factory=Timeline)
-    quality: Quality = field(default_factory=Quality)
-    planned_for: bytes = b""  # a digest of the limits
-    course: Course | None = None  # while it is kept with planned burns
-    was_kept: bool = False
-    back_by_ns: int | None = None  # after an avoidance. A course has a time of its own
-
-    @property
-    def has_been_kept(self) -> bool:
-        return self.keeping or self.was_kept
-
-    @property
-    def return_by_ns(self) -> int | None:
-        return self.course.return_by_ns if self.course else self.back_by_ns
 
 
 @dataclass(frozen=True)
