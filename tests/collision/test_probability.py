@@ -5,6 +5,7 @@ from scipy.stats import ncx2
 from benchmarks.conjunctions import made_up
 from conjunctions import cdm_path, flown_pc, reference_rows
 from gnc_client import read_cdms
+from gncd.codec.values import vector_values, write_vector
 from gncd.v1.conjunction_pb2 import AssessConjunctionRequest
 from helpers import record
 
@@ -65,9 +66,10 @@ def test_a_thin_tilted_covariance_against_quadrature(client):
 
 
 def test_monte_carlo_tells_the_two_apart_and_is_seeded(client):
-    """Far out along track, the orbit has curved away from the straight ellipse."""
-    conjunction = made_up(150, miss_m=(45.0, 6e3), sigmas_m=(10.0, 20e3, 20.0))
-    conjunction.hard_body_radius_m = 20
+    """The other object is at the perigee of a long orbit, which curves less than ours."""
+    conjunction = made_up(150, miss_m=(20.0, 6e3), sigmas_m=(10.0, 20e3, 20.0))
+    velocity = conjunction.secondary.state.velocity_m_s
+    write_vector(velocity, 1.25 * np.array(vector_values(velocity)))
     found = assess(client, conjunction, samples=400_000)
     curved, straight = found.monte_carlo, found.monte_carlo_2d
     assert found.methods_disagree

@@ -6,6 +6,7 @@ the relative state linearised at each time as in overlap.py. For one encounter, 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from gncd.arrays import Array, BoolArray
 from gncd.collision.conjunction import Conjunction
 from gncd.collision.encounter_plane import position_covariance
 from gncd.collision.overlap import Overlap, overlap_at
-from gncd.collision.sphere import gauss_legendre, inflow
+from gncd.collision.sphere import gauss_legendre, inflow, velocity_at_contact
 from gncd.collision.two_body import OWN_ORBITS, KeplerOrbit, encounter_span_s, orbits_of
 
 _FIRST_PANELS = 48
 _PANEL_SIGMAS, _PANEL_ORDER = 2.0, 4  # this rule integrates a Gaussian to 1e-5
 _NEGLIGIBLE = 36.0  # of z^2 beyond its least, where the rate is 1e-8 of its peak
+_JUMP = 10.0
 _LEAST_KEPT = 1 / 3
 _UNDERFLOW_SIGMAS = 38.0
 _MOST_ROUNDS, _MOST_PIECES, _MOST_PANELS = 16, 8, 2000
@@ -52,6 +54,15 @@ class CollisionRate:
         before, after = self.shares.cumsum(), self.shares[::-1].cumsum()[::-1]
         inside_s = self.seconds[(before > negligible) & (after > negligible)]
         return float(inside_s.min(initial=0.0)), float(inside_s.max(initial=0.0))
+
+
+class _Nodes(NamedTuple):
+    """The ends of the spans. Lengths are in the least sigma of the relative position."""
+
+    seconds: Array
+    z: Array
+    reach: Array  # the sphere's radius
+    pace: Array  # the relative speed
 
 
 def collision_rate(conjunction: Conjunction) -> CollisionRate:
@@ -108,14 +119,12 @@ def _panels(
     A fast encounter lasts milliseconds and a slow one hours, with peaks far from the closest
     approach. Either way z moves smoothly, so spans are cut until it moves little over each.
     """
-    added_s, seconds, z, reach = first_s, first_s[:0], np.zeros((0, 12)), first_s[:0]
+    added_s, nodes = first_s, None
     for _ in range(_MOST_ROUNDS):
-        added = overlap_at(first, second, radius_m, added_s)
-        thinnest = np.linalg.eigvalsh(added.position_covariance)[:, 0]
-        order = np.append(seconds, added_s).argsort()
-        seconds, z = np.append(seconds, added_s)[order], np.vstack([z, added.z])[order]
-        reach = np.append(reach, radius_m / np.sqrt(np.maximum(thinnest, 1e-30)))[order]
-        counts, moves = _that_count(z, reach)
+        added = _nodes_at(first, second, radius_m, added_s)
+        nodes = _Nodes(*map(np.concatenate, zip(nodes, added, strict=True))) if nodes else added
+        nodes = _Nodes(*(part[nodes.seconds.argsort()] for part in nodes))
+        seconds, (counts, moves) = nodes.seconds, _that_count(nodes)
         pieces = np.where(counts, np.ceil(moves / _PANEL_SIGMAS).clip(1, _MOST_PIECES), 0)
         cut = np.flatnonzero(pieces > 1)
         if not len(cut) or pieces.sum() > _MOST_PANELS:
@@ -126,12 +135,20 @@ def _panels(
     return seconds[:-1][counts], np.diff(seconds)[counts]
 
 
-def _that_count(z: Array, reach: Array) -> tuple[BoolArray, Array]:
+def _nodes_at(first: KeplerOrbit, second: KeplerOrbit, radius_m: float, seconds: Array) -> _Nodes:
+    overlap = overlap_at(first, second, radius_m, seconds)
+    thinnest_m = np.sqrt(np.maximum(np.linalg.eigvalsh(overlap.position_covariance)[:, 0], 1e-30))
+    speeds = np.linalg.norm(velocity_at_contact(overlap), axis=1)
+    return _Nodes(seconds, overlap.z, radius_m / thinnest_m, speeds / thinnest_m)
+
+
+def _that_count(nodes: _Nodes) -> tuple[BoolArray, Array]:
     """For each span, whether the sphere may come near enough in it, and how far z moves.
 
-    `reach` is the sphere's radius in the Gaussian's least sigma. A span with no overlap at one end
-    is judged by the other.
+    A span with no overlap at one end is judged by the other. Far out, z may jump from one crossing
+    of the two orbits to the other, faster than the objects can move it; that is no passage.
     """
+    seconds, z, reach, pace = nodes
     lost = np.isnan(z[:, 0])
     if lost.all():
         return np.zeros(len(z) - 1, bool), np.zeros(len(z) - 1)
@@ -142,9 +159,13 @@ def _that_count(z: Array, reach: Array) -> tuple[BoolArray, Array]:
     nearest = np.linalg.norm(starts + part[:, None] * steps, axis=1)
     reach = np.where(lost, 0.0, reach)
     nearest -= np.maximum(reach[:-1], reach[1:]) + moves / 4  # the path of z is not quite straight
-    least = np.nanmin(np.linalg.norm(z, axis=1))
-    counts = nearest < min(np.sqrt(least**2 + _NEGLIGIBLE), _UNDERFLOW_SIGMAS)
-    return counts, np.nan_to_num(moves)
+    sizes = np.linalg.norm(z, axis=1)
+    counts = nearest < min(np.sqrt(np.nanmin(sizes) ** 2 + _NEGLIGIBLE), _UNDERFLOW_SIGMAS)
+    far = sizes - reach > _JUMP * _UNDERFLOW_SIGMAS
+    jumps = (
+        far[:-1] & far[1:] & (moves > _JUMP * np.maximum(pace[:-1], pace[1:]) * np.diff(seconds))
+    )
+    return counts & ~jumps, np.nan_to_num(moves)
 
 
 def _first_times(conjunction: Conjunction, start_s: float, end_s: float) -> Array:

@@ -40,15 +40,19 @@ class EncounterPlane:
 
     @property
     def probability(self) -> float:
-        variances, axes = np.linalg.eigh(self.covariance_m2)
-        minor_m, major_m = np.sqrt(np.maximum(variances, (_LEAST_SIGMA * self.radius_m) ** 2))
-        across_m, along_m = np.abs(self.miss_m @ axes)
-        low, high = np.arcsin(np.divide(window(across_m, minor_m, self.radius_m), self.radius_m))
-        angles = (high + low) / 2 + (high - low) / 2 * _NODES
-        y, chord = self.radius_m * np.sin(angles), self.radius_m * np.cos(angles)
-        density = np.exp(-0.5 * ((y - across_m) / minor_m) ** 2) / math.sqrt(2 * math.pi) / minor_m
-        inside = ndtr((chord - along_m) / major_m) - ndtr((-chord - along_m) / major_m)
-        return min(float((high - low) / 2 * _WEIGHTS @ (density * inside * chord)), 1.0)
+        return disc_probability(self.miss_m, self.covariance_m2, self.radius_m)
+
+
+def disc_probability(miss_m: Array, covariance_m2: Array, radius_m: float) -> float:
+    variances, axes = np.linalg.eigh(covariance_m2)
+    minor_m, major_m = np.sqrt(np.maximum(variances, (_LEAST_SIGMA * radius_m) ** 2))
+    across_m, along_m = np.abs(miss_m @ axes)
+    low, high = np.arcsin(np.divide(window(across_m, minor_m, radius_m), radius_m))
+    angles = (high + low) / 2 + (high - low) / 2 * _NODES
+    y, chord = radius_m * np.sin(angles), radius_m * np.cos(angles)
+    density = np.exp(-0.5 * ((y - across_m) / minor_m) ** 2) / math.sqrt(2 * math.pi) / minor_m
+    inside = ndtr((chord - along_m) / major_m) - ndtr((-chord - along_m) / major_m)
+    return min(float((high - low) / 2 * _WEIGHTS @ (density * inside * chord)), 1.0)
 
 
 def window(mean: Array, sigma: Array, bound: Array | float) -> tuple[Array, Array]:

@@ -28,7 +28,7 @@ _STEPS_PER_ORBIT, _FEWEST_STEPS, _MOST_STEPS = 96, 40, 3000
 _ECLIPSE_SAMPLE_NS = 30 * SECOND
 _SIDES, _BEAM, _REFINED = 3, 8, 3
 _HOPELESS = 2.0  # times the best plan's price; a side that starts dearer is not refined
-_MOST_ITERATIONS, _PATIENT = 14, 6
+_MOST_TANGENTS, _MOST_GROWTHS, _GROWTH = 8, 12, 1.25
 _SETTLED = 1e-3  # of the delta-v
 # For a burn that is flown in another model, ln Pc is to fall by this part more, and by this more.
 _MARGIN, _LEAST_MARGIN = 0.004, 6e-4
@@ -55,7 +55,7 @@ class Planner:
         best, iterations = self._outcome(Timeline()), 0
         if not best.excess or self._end_ns - self.start_ns < SECOND:
             return best
-        for price_m_s, cuts in self._sides()[:_REFINED]:
+        for price_m_s, cuts in [*self._sides()[:_REFINED], *self._last_resorts()]:
             if best.excess or price_m_s < _HOPELESS * best.price_m_s:
                 found = self._refined(cuts)
                 best, iterations = min(best, found, key=_rank), iterations + found.iterations
@@ -65,9 +65,9 @@ class Planner:
         """The least single impulse that avoids one threat, at each time when it could be made."""
         threat = self.threats[index]
         dangerous = threat.risk(threat.before) > threat.settings.target_pc
-        if not dangerous or self._end_ns - self.start_ns < SECOND or not threat.ways_out():
+        if not dangerous or self._end_ns - self.start_ns < SECOND or not threat.ways_out:
             return np.zeros(0, np.int64), np.zeros(0)
-        costs_m_s = self._costs(index, threat.ways_out()).min(axis=0)
+        costs_m_s = self._costs(index, threat.ways_out).min(axis=0)
         possible = (costs_m_s > 0) & (costs_m_s < 1e4)
         return self._middles_ns[possible], costs_m_s[possible]
 
@@ -88,9 +88,18 @@ class Planner:
                 beam = sorted(priced, key=lambda side: side[0])[:_BEAM]
         return [side for side in beam if side[1]]
 
+    def _last_resorts(self) -> list[tuple[float, dict[int, Cut]]]:
+        """Priced so that they are tried only if nothing else meets the target."""
+        unsafe = {
+            index: threat
+            for index, threat in enumerate(self.threats)
+            if threat.risk(threat.before) > threat.settings.target_pc
+        }
+        return [(math.inf, {k: t.way_along(sign) for k, t in unsafe.items()}) for sign in (1, -1)]
+
     def _best_ways(self, index: int) -> list[Cut]:
         """Those that are cheaper than their neighbours, and the one opposite the cheapest."""
-        if not (ways := self.threats[index].ways_out()) or not self._responses[index].any():
+        if not (ways := self.threats[index].ways_out) or not self._responses[index].any():
             return []
         needs = np.array([way.need for way in ways])
         costs = np.where(
@@ -112,23 +121,35 @@ class Planner:
 
     def _refined(self, cuts: dict[int, Cut]) -> Avoidance:
         found: list[Avoidance] = []
-        last_cost = math.inf
-        for iteration in range(_MOST_ITERATIONS):
+        first_cuts, last_cost = cuts, math.inf
+        for _ in range(_MOST_TANGENTS):
             firing = self._programme.whole(*self._rows(cuts))
             settled = abs(firing.cost - last_cost) <= _SETTLED * firing.cost
-            if settled and (not found[-1].excess or (firing.shortfall and iteration > 2)):
+            if settled and (not found[-1].excess or firing.shortfall):
                 break
-            found.append(outcome := self._outcome(self._programme.burns(firing)))
-            impulses_m_s, last_cost = self._programme.impulses_m_s(firing), firing.cost
-            caution = 0.9 ** max(iteration - _PATIENT, 0)  # where the tangents do not settle
-            for index, (threat, after) in enumerate(zip(self.threats, outcome.after, strict=True)):
-                change = np.einsum("jia,ja->i", self._responses[index], impulses_m_s)
-                cut = threat.tangent(after, change, caution * _aim_pc(threat))
-                if cut and self._responses[index].any():
-                    cuts = cuts | {index: cut}
-                elif index in cuts and threat.risk(after) > threat.settings.target_pc:
-                    cuts = cuts | {index: cuts[index]._replace(need=cuts[index].need + 1)}
+            found.append(self._outcome(self._programme.burns(firing)))
+            cuts, last_cost = self._tangents(cuts, firing, found[-1]), firing.cost
+        # A slow encounter may have several peaks, between which the tangents swing. Then the first
+        # choice is kept, and taken further each time.
+        for growth in _GROWTH ** np.arange(1, _MOST_GROWTHS + 1):
+            if firing.shortfall or not all(one.excess for one in found):
+                break
+            rows, needs = self._rows(first_cuts)
+            firing = self._programme.whole(rows, np.maximum(needs, growth * needs))
+            found.append(self._outcome(self._programme.burns(firing)))
         return min(found, key=_rank)._replace(iterations=len(found))
+
+    def _tangents(self, cuts: dict[int, Cut], firing: Firing, flown: Avoidance) -> dict[int, Cut]:
+        """Where a probability that is too high has no slope, the last cut moves on by a sigma."""
+        impulses_m_s, cuts = self._programme.impulses_m_s(firing), dict(cuts)
+        for index, (threat, after) in enumerate(zip(self.threats, flown.after, strict=True)):
+            change = np.einsum("jia,ja->i", self._responses[index], impulses_m_s)
+            cut = threat.tangent(after, change, _aim_pc(threat))
+            if cut and self._responses[index].any():
+                cuts[index] = cut
+            elif index in cuts and threat.risk(after) > threat.settings.target_pc:
+                cuts[index] = cuts[index]._replace(need=cuts[index].need + 1)
+        return cuts
 
     def _outcome(self, force: Timeline) -> Avoidance:
         acceleration = self.craft.accelerations(force)

@@ -15,7 +15,7 @@ from gncd.astro.timeline import Timeline
 from gncd.collision.assessment import Assessment, assess
 from gncd.collision.conjunction import Conjunction, TrackedObject
 from gncd.collision.covariance import on_orbit_axes
-from gncd.collision.encounter_plane import axes_across
+from gncd.collision.encounter_plane import axes_across, disc_probability
 from gncd.collision.sphere import velocity_at_contact
 from gncd.collision.two_body import at_closest_approach
 
@@ -24,7 +24,7 @@ NEGLIGIBLE = 0.1  # of the target: the risk that may come before the burns end, 
 
 _WAYS_OUT = 72
 _TRUSTED = 2.0  # times `pc`
-_CLEAR_SIGMAS = 2.0  # beyond the hard body, for a covariance that is smaller than that
+_FIRST_SIGMAS = 4.0
 
 
 @dataclass(frozen=True)
@@ -114,26 +114,40 @@ class Threat:
         covariance: Array = (each @ each.mT).sum(axis=0)
         return covariance
 
+    @cached_property
     def ways_out(self) -> list[Cut]:
-        """Tangents all round the ellipse of the encounter plane inside which the target is missed.
+        """Tangents all round the region of the encounter plane in which the target is missed.
 
-        The plane is that of the peak of the collision rate. On axes that make its covariance the
-        identity, ln Pc falls as half the square of the miss, so the ellipse is a circle.
+        The plane is that of the peak of the collision rate, with axes that make its covariance the
+        identity. Each tangent lies some sigmas beyond the hard body's own.
         """
         if (peak := self.before.rate.peak) is None:
             return []
-        plane = axes_across(
-            velocity_at_contact(peak)[0] + 1e-30, self.conjunction.primary.state[:3]
-        )
-        whiten = np.linalg.inv(np.linalg.cholesky(plane @ peak.position_covariance[0] @ plane.T))
-        angles = np.arange(_WAYS_OUT) * 2 * np.pi / _WAYS_OUT
-        outwards = np.column_stack([np.cos(angles), np.sin(angles)]) @ whiten @ plane
-        sigmas = float(np.linalg.norm(whiten @ plane @ peak.mean[0, :3]))
-        radius = self._sigmas_for(self.settings.target_pc, self.risk(self.before), sigmas)
-        body = self.conjunction.radius_m * np.linalg.norm(outwards, axis=1)
-        reach = np.maximum(radius, np.where(body > _CLEAR_SIGMAS, body + _CLEAR_SIGMAS, 0.0))
-        needs = reach - outwards @ peak.mean[0, :3]
-        return list(map(Cut, outwards @ peak.by_primary[0], needs.tolist()))
+        up, radius_m = self.conjunction.primary.state[:3], self.conjunction.radius_m
+        plane = axes_across(velocity_at_contact(peak)[0] + 1e-30, up)
+        miss_m, covariance = plane @ peak.mean[0, :3], plane @ peak.position_covariance[0] @ plane.T
+        root, angles = np.linalg.cholesky(covariance), np.linspace(0, np.pi, _WAYS_OUT // 2, False)
+        normals = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(root)
+        scale = self.risk(self.before) / (disc_probability(miss_m, covariance, radius_m) + 1e-300)
+        wanted, reach = self.settings.target_pc / np.clip(scale, 1e-3, 1e3), []
+        for normal, size in zip(normals, np.linalg.norm(normals, axis=1), strict=True):
+            slack, sigmas = min(radius_m * size, 0.5), _FIRST_SIGMAS
+            for _ in range(4):
+                point_m = radius_m * normal / size + (sigmas - slack) * covariance @ normal
+                found = disc_probability(point_m, covariance, radius_m) + 1e-300
+                sigmas = self._sigmas_for(wanted, found, sigmas)
+            reach.append(radius_m * size + sigmas - slack)
+        normals = np.vstack([normals, -normals])
+        needs = np.tile(reach, 2) - normals @ miss_m
+        return list(map(Cut, normals @ plane @ peak.by_primary[0], needs.tolist()))
+
+    def way_along(self, sign: float) -> Cut:
+        """Ahead of the other object or behind it, for two that never part."""
+        primary, secondary = self.conjunction.primary, self.conjunction.secondary
+        ahead_m = (on_orbit_axes(primary.state) @ (secondary.state - primary.state))[1]
+        sigma_m = math.sqrt(primary.covariance_rtn[1, 1] + secondary.covariance_rtn[1, 1]) + 1
+        need = (sign * ahead_m + self.conjunction.radius_m) / sigma_m + _FIRST_SIGMAS
+        return Cut(sign * np.eye(6)[1] / sigma_m, need)
 
     def tangent(self, after: Assessment, change: Array, aim_pc: float) -> Cut | None:
         """Of the true probability, at a change that gave `after`. None where it has no slope."""
