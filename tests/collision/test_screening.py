@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sgp4.api import WGS72, Satrec
@@ -31,14 +33,17 @@ def brute_force(ours, other, seconds, distance_m):
 
 
 def against_brute_force(client, count, days, distance_m):
-    """With one object that drifts by slowly, and one that comes down from a transfer orbit."""
+    """The approaches, those missed and those too many.
+
+    One object drifts by slowly, and one comes down from a transfer orbit.
+    """
     (own, *shell), (ours, catalogue) = crowded_shell(count + 1), screening_case(count, days)
     more = [
         own._replace(mean_motion=own.mean_motion + 0.005, mean_anomaly=own.mean_anomaly - 0.2),
         own._replace(mean_motion=2.27, eccentricity=0.7168, inclination=20, mean_anomaly=0.0),
     ]
     catalogue += [element_set(str(count + 1 + k), one) for k, one in enumerate(more)]
-    found, total = client.screen(ours, catalogue, distance_m).approaches, 0
+    found, counts = client.screen(ours, catalogue, distance_m).approaches, np.zeros(3, int)
     for name, elements in enumerate(shell + more, 1):
         seconds = np.arange(days * 86400 + 1)
         expected = brute_force(model_of(own), model_of(elements), seconds, distance_m)
@@ -47,22 +52,24 @@ def against_brute_force(client, count, days, distance_m):
             for one in found
             if one.name == str(name) and 0 < one.closest_tai_ns - EPOCH_NS < seconds[-1] * SECOND
         ]
-        assert len(own_rows) == len(expected), name
         slack = 1 if name != count + 1 else 30  # the slow one's least distance is very flat
-        assert (np.abs(np.reshape(own_rows, (-1, 2)) - expected) < [slack, 2]).all()
-        total += len(expected)
-    return total
+        same = (np.abs(np.reshape(own_rows, (-1, 1, 2)) - expected) < [slack, 2]).all(axis=2)
+        counts += len(expected), (~same.any(axis=0)).sum(), len(own_rows) - len(expected)
+    return counts
 
 
 def test_no_approach_is_missed(client):
-    assert against_brute_force(client, 40, 0.25, 1e6) > 10
+    total, missed, extra = against_brute_force(client, 40, 0.25, 1e6)
+    assert total > 10
+    assert missed == extra == 0
 
 
 @pytest.mark.verify
 def test_no_approach_is_missed_in_two_days_of_300_objects(client):
-    total = against_brute_force(client, 300, 2, 50e3)
-    record("screening-brute-force", approaches=total, missed=0)
+    total, missed, extra = against_brute_force(client, 300, 2, 50e3)
+    record("screening-brute-force", approaches=total, missed=missed)
     assert total > 50
+    assert missed == extra == 0
 
 
 def test_the_command_takes_element_sets_and_ephemerides_alike(tmp_path):
@@ -99,6 +106,15 @@ def test_what_is_not_screened_is_said(client):
     assert "falling is screened only in part: by SGP4 the satellite decayed" in found.notes[1]
     with pytest.raises(BadInput, match="our orbit is one state"):
         client.screen(alone, [other])
+
+
+def test_our_own_element_set_is_left_out_and_a_namesake_is_not(client):
+    ours, (other,) = screening_case(1, 0.1)
+    own = element_set("own", crowded_shell(1)[0])
+    ours, own, other = (replace(one, object_id="2024-001A") for one in (ours, own, other))
+    found = client.screen(ours, [own, other])
+    assert found.objects == 1
+    assert found.notes == ["own (2024-001A) is our own vehicle, and is left out."]
 
 
 @pytest.mark.parametrize("name", ["two-omms.kvn", "two-objects.oem"])

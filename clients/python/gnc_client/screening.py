@@ -1,12 +1,16 @@
 """Screens an orbit against a catalogue, in requests of a size that any server takes."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from gnc_client.arcs import describe_breaks
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.tracks import as_one, runs_of, sampled
 from gncd.astro.element_sets import ElementSets
+from gncd.astro.frames import Frame
 from gncd.astro.time import DAY, SECOND, format_epoch
 from gncd.codec.catalogue import MOST_DAYS, write_arc, write_element_sets
 from gncd.errors import BadInput
@@ -15,6 +19,7 @@ from gncd.v1.conjunction_pb2 import CatalogueObject, CloseApproach, ScreenCatalo
 _STEP_NS = 30 * SECOND  # in a low orbit the cubics are then good to 3 cm
 _REQUEST_BYTES, _REQUEST_OBJECTS = 2**21, 10_000  # of the catalogue
 _ELEMENT_SET_DAYS = 7
+_TOGETHER_M_S = 50.0  # as for two places on one low orbit that are 45 km apart
 _ONE_STATE = "is one state, and no ephemeris; `gncctl propagate` makes one"
 
 
@@ -63,7 +68,7 @@ def _objects(
     for orbit in catalogue:
         known = orbit.object_id not in ("UNKNOWN", orbit.name)
         entry = CatalogueObject(name=f"{orbit.name} ({orbit.object_id})" if known else orbit.name)
-        if orbit.object_id == ours.object_id != "UNKNOWN" and orbit.name == ours.name:
+        if _is_ours(orbit, ours, span_ns[0]):
             notes.append(f"{entry.name} is our own vehicle, and is left out.")
         elif isinstance(orbit.theory, ElementSets):
             write_element_sets(entry.element_sets, orbit.theory)
@@ -74,6 +79,15 @@ def _objects(
             notes += _put_arcs(entry.arcs, orbit, entry.name, *span_ns)
         if entry.arcs or entry.element_sets:
             yield entry
+
+
+def _is_ours(orbit: Ephemeris, ours: Ephemeris, epoch_ns: int) -> bool:
+    """A designator alone may be a placeholder, so the two must also fly together."""
+    epochs_ns = np.array([epoch_ns])
+    if not (orbit.object_id == ours.object_id != "UNKNOWN" and orbit.covers(epochs_ns)[0]):
+        return False
+    own, other = (one.at(epochs_ns).in_frame(Frame.GCRF).states[0, 3:] for one in (ours, orbit))
+    return math.dist(own, other) < _TOGETHER_M_S
 
 
 def _put_arcs(arcs: Any, orbit: Ephemeris, name: str, start_ns: int, end_ns: int) -> list[str]:
