@@ -14,8 +14,8 @@ from gnc_client.settings import fill, parse_assignment
 from gnc_sim.scenario.files import SHIPPED, Tables, find, merge, read_tables
 from gnc_sim.scenario.filter_settings import tell_filters
 from gnc_sim.scenario.ideal_plants import check_error_model, ideal_plant_notes
-from gnc_sim.scenario.objects import TrueObject, is_sighting, message_of, place_objects
-from gnc_sim.scenario.schema import Setup, Sighting
+from gnc_sim.scenario.objects import Sighting, TrueObject, is_sighting, message_of, place_objects
+from gnc_sim.scenario.schema import Setup
 from gnc_sim.scenario.start import designed, read_start
 from gncd.arrays import Array
 from gncd.astro.atmosphere import DensityModel, SpaceWeather

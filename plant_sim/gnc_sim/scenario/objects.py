@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
-from gnc_sim.scenario.schema import OtherObject, Sighting
+from gnc_sim.scenario.schema import OtherObject, Positive, Table, Triple
 from gncd.arrays import Array
 from gncd.astro.frames import rtn_from_inertial
 from gncd.astro.reference import Reference
@@ -15,6 +16,14 @@ from gncd.codec.values import write_state
 from gncd.collision.covariance import with_velocity
 from gncd.errors import BadInput, suggest
 from gncd.v1.conjunction_pb2 import Conjunction
+
+
+class Sighting(Table):
+    """A conjunction message for one of the objects. Both triples are on that object's axes."""
+
+    name: str
+    sigma_rtn_m: Annotated[list[Positive], Field(min_length=3, max_length=3)]
+    error_rtn_m: Triple = [0.0, 0.0, 0.0]
 
 
 class TrueObject(NamedTuple):

@@ -256,14 +256,6 @@ class OtherObject(Table):
     hard_body_radius_m: Annotated[float, Field(ge=1e-3, le=1e4)] = 10.0  # with the vehicle's
 
 
-class Sighting(Table):
-    """A conjunction message for one of the objects. Both triples are on that object's axes."""
-
-    name: str
-    sigma_rtn_m: Annotated[list[Positive], Field(min_length=3, max_length=3)]
-    error_rtn_m: Triple = [0.0, 0.0, 0.0]
-
-
 class Scoring(Table):
     converged_below_m: Positive = 500.0
     steady_after_s: Seconds = 200.0

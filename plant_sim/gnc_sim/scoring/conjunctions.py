@@ -7,7 +7,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.objects import TrueObject
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics
-from gncd.arrays import Array, IntArray
+from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
@@ -80,14 +80,12 @@ class ConjunctionScorer:
         nodes = sorted(self._tracks[encounter_ns].items())
         if not nodes or not nodes[0][0] <= encounter_ns <= nodes[-1][0]:
             return None
-        parts: list[tuple[IntArray, Array]] = []
-        for (start_ns, state), (end_ns, _) in pairwise([*nodes, (nodes[-1][0] + 1, None)]):
-            epochs_ns = np.arange(start_ns, end_ns, _STEP_NS)
-            flown = len(epochs_ns) > 1
-            parts.append(
-                (epochs_ns, propagate(self._field, epochs_ns, state) if flown else [state])
-            )
-        return Track(*map(np.concatenate, zip(*parts, strict=True)))
+        epochs_ns, states = [], []
+        for (start_ns, state), (end_ns, _) in pairwise(nodes):
+            stops_ns = np.append(np.arange(start_ns, end_ns, _STEP_NS), end_ns)
+            epochs_ns += stops_ns[:-1].tolist()
+            states += list(propagate(self._field, stops_ns, state)[:-1])
+        return Track(np.array([*epochs_ns, nodes[-1][0]]), np.array([*states, nodes[-1][1]]))
 
     def _miss_m(self, other: TrueObject) -> float:
         if (own := self._vehicle(other.epoch_ns)) is None:
@@ -96,8 +94,8 @@ class ConjunctionScorer:
         end_ns = min(int(own.epochs_ns[-1]), other.epoch_ns + _WINDOW_NS)
         alone = Track(np.array([other.epoch_ns]), other.state[None])
         track = alone.coasted(self._field, start_ns, end_ns)[0]
-        stretches = (Stretch(start_ns, end_ns, one.at) for one in (own, track))
-        return min(one.distance_m for one in close_approaches(*stretches, 1e9))
+        ours, theirs = (Stretch(start_ns, end_ns, one.at) for one in (own, track))
+        return min((one.distance_m for one in close_approaches(ours, theirs, 1e9)), default=np.nan)
 
     def _probability(self, message: Message) -> float:
         if (own := self._vehicle(message.epoch_ns)) is None:

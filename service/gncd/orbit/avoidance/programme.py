@@ -88,7 +88,8 @@ class Programme:
         """[need, interval]: the most that a metre a second gives then, of thrusters that fire."""
         horizon = self.horizon
         if self.craft.steered:
-            return np.where(horizon.highest_n.any(axis=1), np.linalg.norm(rows, axis=2), 0.0)
+            sizes: Array = np.linalg.norm(rows, axis=2) * horizon.highest_n.any(axis=1)
+            return sizes
         own = horizon.columns_for(rows.reshape(len(rows), -1)).reshape(rows.shape)
         best: Array = np.maximum(own * (horizon.highest_n > 0), -own * (horizon.lowest_n < 0))
         return np.maximum(best.max(axis=2), 0.0)

@@ -89,7 +89,9 @@ class MinFuel:
         now_ns, back_by_ns = situation.estimate.epoch_ns, memory.back_by_ns
         if has_burned or self._error_m(situation) > self.tube.aim_fraction * self.tube.radius_m:
             back_by_ns = now_ns + nanoseconds(RETURN_AIM * RETURN_S)
-        course = memory.course and Course(now_ns if has_burned else None, displaced=True)
+        if course := memory.course:
+            last_ns = course.last_burn_ns and min(course.last_burn_ns, now_ns)
+            course = Course(now_ns if has_burned else last_ns, displaced=True)
         return replace(memory, due_ns=None, plan=Timeline(), course=course, back_by_ns=back_by_ns)
 
     def _is_before_deadline(self, epoch_ns: int) -> bool:
