@@ -23,7 +23,7 @@ class Sighting(Table):
 
     name: str
     sigma_rtn_m: Annotated[list[Positive], Field(min_length=3, max_length=3)]
-    error_rtn_m: Triple = [0.0, 0.0, 0.0]
+    error_rtn_m: Triple = Field([0.0, 0.0, 0.0])
 
 
 class TrueObject(NamedTuple):

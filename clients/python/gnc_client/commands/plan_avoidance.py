@@ -91,6 +91,8 @@ def avoid(
     check_report(report, *files)
     if not 0 < thrust < 1e6:
         raise BadInput("--thrust", f"is {thrust:g} N; it must be more than 0 and less than 1e6")
+    if not 0 <= (pointing_error or 0) <= 10:
+        raise BadInput("--pointing-error", f"is {pointing_error:g} deg; it must be from 0 to 10")
     cdms = _of_one_vehicle(files, radius)
     request = PlanAvoidanceRequest(
         conjunctions=[cdm.conjunction for cdm in cdms],

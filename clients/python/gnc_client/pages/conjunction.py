@@ -1,6 +1,7 @@
 """The page of a conjunction, or of an avoidance."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,8 @@ def encounter_plot(before: Assessment, after: Assessment | None = None) -> Plot:
         points = np.array([(r.after_s, r.rate_per_s) for r in one.rates]).reshape(-1, 2)
         points[:, 0] += (one.closest_tai_ns - before.closest_tai_ns) / SECOND
         rate.plot(*points.T, color=colour, linewidth=1.2)
-    plane.fill(*(before.plane.radius_m * _CIRCLE), color=RED, linewidth=1.5, label="hard body")
+    plane.fill(*(before.plane.radius_m * _CIRCLE), color=RED)
+    plane.plot(0, 0, "o", color=RED, markersize=4, label="hard body")
     plane.set(xlabel="Across the approach, level (m)", ylabel="Across the approach, up (m)")
     plane.margins(y=0.25)
     plane.legend(loc="upper right", fontsize="small", framealpha=0.85)
@@ -75,7 +77,10 @@ def cost_plots(planned: PlanAvoidanceResponse) -> list[Plot]:
     burns = planned.plan.burns
     middles = [((b.start_tai_ns + b.end_tai_ns) / 2 - zero_ns) / SECOND / 3600 for b in burns]
     parts = [(v.radial, v.along, v.cross) for v in (burn.delta_v_rtn_m_s for burn in burns)]
-    sizes = np.linalg.norm(np.reshape(parts, (-1, 3)), axis=1)
+    # A long burn is steered in pieces, which make one dot.
+    firsts = [k for k, b in enumerate(burns) if not k or b.start_tai_ns > burns[k - 1].end_tai_ns]
+    sizes = [np.linalg.norm(parts[a:b], axis=1).sum() for a, b in pairwise([*firsts, len(burns)])]
+    middles = [(middles[a] + middles[b - 1]) / 2 for a, b in pairwise([*firsts, len(burns)])]
     panel.plot(middles, sizes, "o", color=GREEN, label="planned")
     panel.set(
         xlabel="Burn time, from the first encounter (h)", ylabel="Delta-v (m/s)", yscale="log"

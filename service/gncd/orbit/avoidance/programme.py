@@ -91,8 +91,9 @@ class Programme:
             sizes: Array = np.linalg.norm(rows, axis=2) * horizon.highest_n.any(axis=1)
             return sizes
         own = horizon.columns_for(rows.reshape(len(rows), -1)).reshape(rows.shape)
-        best: Array = np.maximum(own * (horizon.highest_n > 0), -own * (horizon.lowest_n < 0))
-        return np.maximum(best.max(axis=2), 0.0)
+        either_way = np.maximum(own * (horizon.highest_n > 0), -own * (horizon.lowest_n < 0))
+        best: Array = either_way.max(axis=2, initial=0.0)
+        return best
 
     def relaxed(self, rows: Array, needs: Array) -> Firing:
         """With any number of burns. Needs that cannot be met are all missed by the same."""
