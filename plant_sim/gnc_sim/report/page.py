@@ -50,6 +50,13 @@ _PLOTS = [
         orbit_plots.ground_track_error,
     ),
     (
+        "forecast_pc",
+        "Conjunctions",
+        "The greatest probability of collision as OrbitControl forecast it, with no further "
+        "avoidance and with its plan. Messages are dotted, and encounters solid.",
+        orbit_plots.conjunctions,
+    ),
+    (
         "a_error_m",
         "Element errors",
         "Osculating elements of date, vehicle minus reference.",

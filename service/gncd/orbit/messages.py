@@ -17,11 +17,13 @@ from gncd.codec.vehicle import read_body
 from gncd.errors import BadInput, within
 from gncd.model.estimates import OrbitEstimate
 from gncd.model.limits import Limits
+from gncd.orbit.avoidance.threat import AvoidanceSettings
 from gncd.orbit.drag_free.service import DragFreeForce, DragFreeForceSettings
 from gncd.orbit.law import Situation
 from gncd.orbit.laws import DEFAULT_LAW, LAWS, MinFuelSettings, min_fuel
 from gncd.orbit.min_fuel import ground
-from gncd.orbit.min_fuel.phases import Memory, MinFuel
+from gncd.orbit.min_fuel.memory import Memory
+from gncd.orbit.min_fuel.phases import MinFuel
 from gncd.orbit.service import OrbitControl, Settings, reference_near
 from gncd.v1 import orbit_control_pb2 as pb
 
@@ -40,6 +42,7 @@ def open_service(settings: pb.OrbitControlSettings) -> OrbitControl | DragFreeFo
         read_limits(settings.limits) if settings.HasField("limits") else None,
         body.mass_kg,
         nanoseconds(settings.command_span_s),
+        read_record(AvoidanceSettings, settings.avoidance),
     )
     return OrbitControl(name, law, shared)
 

@@ -88,10 +88,12 @@ class Programme:
         """[need, interval]: the most that a metre a second gives then, of thrusters that fire."""
         horizon = self.horizon
         if self.craft.steered:
-            return np.where(horizon.highest_n.any(axis=1), np.linalg.norm(rows, axis=2), 0.0)
+            sizes: Array = np.linalg.norm(rows, axis=2) * horizon.highest_n.any(axis=1)
+            return sizes
         own = horizon.columns_for(rows.reshape(len(rows), -1)).reshape(rows.shape)
-        best: Array = np.maximum(own * (horizon.highest_n > 0), -own * (horizon.lowest_n < 0))
-        return np.maximum(best.max(axis=2), 0.0)
+        either_way = np.maximum(own * (horizon.highest_n > 0), -own * (horizon.lowest_n < 0))
+        best: Array = either_way.max(axis=2, initial=0.0)
+        return best
 
     def relaxed(self, rows: Array, needs: Array) -> Firing:
         """With any number of burns. Needs that cannot be met are all missed by the same."""
@@ -159,7 +161,7 @@ class Programme:
         return horizon.columns_for((rows * self._per_newton[:, None]).reshape(len(rows), -1))
 
     def _steered(self, rows: Array, needs: Array) -> Horizon:
-        """A steered thruster points along the primer vector, which is then the horizon's one axis."""
+        """A steered thruster points along the primer vector, which becomes the one axis."""
         horizon, wanted = self.horizon, needs > 0
         if not self.craft.steered:
             return horizon

@@ -1,6 +1,6 @@
 """The default law: when to acquire, when to keep, and when to plan again."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,9 @@ from gncd.orbit.min_fuel.acquisition import Acquisition, Plan
 from gncd.orbit.min_fuel.drift import Drift
 from gncd.orbit.min_fuel.horizon import Forecaster
 from gncd.orbit.min_fuel.keeping import Keeping
+from gncd.orbit.min_fuel.memory import Memory
 from gncd.orbit.min_fuel.planned import (
+    RETURN_AIM,
     RETURN_S,
     Course,
     PlannedKeeping,
@@ -43,22 +45,6 @@ _ANY_TIME = Schedule()
 _MOST_LOAD, _LOAD_TO_RESUME = 0.57, 0.52  # of the usable thrust, for planned burns
 _MAY_LEAVE = "no burn can hold the tube against every drag that is allowed for"
 _NONE_TO_SPARE = "drag leaves too little thrust to spare for few burns, so it is given in pulses"
-
-
-@dataclass(frozen=True)
-class Memory:
-    arrival_ns: int | None = None  # while acquiring
-    keeping: bool = False
-    due_ns: int | None = None
-    plan: Timeline = field(default_factory=Timeline)
-    quality: Quality = field(default_factory=Quality)
-    planned_for: bytes = b""  # a digest of the limits
-    course: Course | None = None  # while it is kept with planned burns
-    was_kept: bool = False
-
-    @property
-    def has_been_kept(self) -> bool:
-        return self.keeping or self.was_kept
 
 
 @dataclass(frozen=True)
@@ -91,13 +77,22 @@ class MinFuel:
                 memory = replace(
                     memory, due_ns=None
                 )  # the next step, which is then known to be slow
-        returning = memory.course and memory.course.return_by_ns is not None
-        mode = "return" if returning else "keeping" if memory.keeping else "acquisition"
+        mode = "return" if memory.return_by_ns else "keeping" if memory.keeping else "acquisition"
         objective = self._objective(memory, situation)
         now_ns = situation.estimate.epoch_ns
         burns = clipped(segments_of(memory.plan), now_ns, 2**62) if memory.course else ()
-        arrival_ns = memory.course.return_by_ns if memory.course else memory.arrival_ns
+        arrival_ns = memory.return_by_ns or memory.arrival_ns
         return memory, Demand(memory.plan, mode, quality, arrival_ns, objective, burns)
+
+    def resumed(self, memory: Memory, situation: Situation, has_burned: bool) -> Memory:
+        """After an avoidance has had the thrusters. What that has done is undone at leisure."""
+        now_ns, back_by_ns = situation.estimate.epoch_ns, memory.back_by_ns
+        if has_burned or self._error_m(situation) > self.tube.aim_fraction * self.tube.radius_m:
+            back_by_ns = now_ns + nanoseconds(RETURN_AIM * RETURN_S)
+        if course := memory.course:
+            last_ns = course.last_burn_ns and min(course.last_burn_ns, now_ns)
+            course = Course(now_ns if has_burned else last_ns, displaced=True)
+        return replace(memory, due_ns=None, plan=Timeline(), course=course, back_by_ns=back_by_ns)
 
     def _is_before_deadline(self, epoch_ns: int) -> bool:
         return self.deadline_ns is not None and epoch_ns < self.deadline_ns
@@ -113,7 +108,7 @@ class MinFuel:
         """A plan returns to the tube within an orbit, and an arrival draws nearer."""
         allowed_s = _STALLED_ORBITS * situation.period_s
         if memory.keeping:
-            allowed_s += RETURN_S * bool(memory.course and memory.course.return_by_ns)
+            allowed_s += RETURN_S * bool(memory.return_by_ns)
             objective = Objective(self._error_m(situation), self.tube.radius_m, allowed_s)
             return objective, "the vehicle is outside its tube, and the error of {:.0f} m"
         if memory.arrival_ns is None:
@@ -182,7 +177,7 @@ class MinFuel:
         last = memory if acquiring else Memory()
         was_kept = memory.has_been_kept
         far_out = self._error_m(situation) > _KEEPING_REACH_TUBES * self.tube.radius_m
-        if was_kept and far_out and not acquiring:
+        if was_kept and (far_out or memory.back_by_ns) and not acquiring:
             last = Memory(arrival_ns=now_ns + nanoseconds(RETURN_S))
         plan, quality = self.acquire(situation, last)
         quality = _on_its_way_back(quality) if was_kept and plan.status.usable else quality
@@ -212,9 +207,10 @@ class MinFuel:
             remark = _NONE_TO_SPARE
         if distance_m > _KEEPING_REACH_M:
             return None
-        planner = Keeping(ahead, self.tube)
+        away = memory.keeping and memory.back_by_ns and memory.back_by_ns > ahead.now_ns
+        planner = Keeping(ahead, self.tube, back_by_ns := memory.back_by_ns if away else None)
         reach_tubes = _HANDOVER_REACH_TUBES if acquiring else _KEEPING_REACH_TUBES
-        if not planner.next_orbit_error_m < reach_tubes * self.tube.radius_m:
+        if not (away or planner.next_orbit_error_m < reach_tubes * self.tube.radius_m):
             return None
         plan = planner.plan()
         if plan.status is Status.INFEASIBLE and (acquiring or not len(plan.force_rtn_n.values)):
@@ -232,13 +228,10 @@ class MinFuel:
         )
         interval_ns = int(np.clip(interval_ns, ahead.period_ns / 20, ahead.period_ns / 2))
         due_ns = None if plan.status is Status.FAILED else ahead.now_ns + interval_ns
-        return Memory(
-            None,
-            True,
-            due_ns,
-            plan.force_rtn_n,
-            Quality(plan.status, detail, True, plan.iterations),
-        )
+        quality = Quality(plan.status, detail, True, plan.iterations)
+        if away and planner.next_orbit_error_m > self.tube.radius_m:
+            quality = _on_its_way_back(quality)
+        return Memory(None, True, due_ns, plan.force_rtn_n, quality, back_by_ns=back_by_ns)
 
     def _has_thrust_to_spare(self, drift: Drift, memory: Memory) -> bool:
         """Waiting to burn needs room to catch up. Pulses cannot keep to a notice or a spacing."""
