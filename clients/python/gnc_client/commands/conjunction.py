@@ -21,7 +21,6 @@ Radius = Annotated[
     float | None,
     typer.Option(metavar="M", help="The sum of both hard-body radii; by default COMMENT HBR."),
 ]
-Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a page.")]
 
 
 def approach_facts(one: Assessment | CloseApproach) -> dict[str, Any]:
@@ -47,11 +46,6 @@ def notes_of(one: Assessment) -> list[str]:
             f"{one.pc:.3g}. It takes the motion and the uncertainty as straight, and they are not."
         )
     return notes
-
-
-def check_report(report: Path | None, *sources: Path) -> None:
-    if report and report.exists() and any(s.exists() and report.samefile(s) for s in sources):
-        raise BadInput("--report", "is an input file, which would be lost")
 
 
 def _count_facts(count: MonteCarloCount) -> dict[str, float]:
@@ -99,13 +93,13 @@ def conjunction(
         typer.Option(min=0, max=10**8, metavar="N", help="Check both figures with so many draws."),
     ] = 0,
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Of those.")] = 1,
-    report: Report = None,
+    report: common.Report = None,
     connect: common.Connect = None,
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
     """Give the probability of collision, the miss distance and the time of closest approach."""
-    check_report(report, file)
+    common.check_report(report, file)
     cdm, notes = _one_of(file, read_cdms(file, radius))
     request = AssessConjunctionRequest(conjunction=cdm.conjunction, samples=monte_carlo, seed=seed)
     with common.open_client(connect, in_process, "orbit") as client:
@@ -113,10 +107,10 @@ def conjunction(
     notes += notes_of(found)
     rows, heading = _rows(cdm, found), f"{cdm.primary_name} and {found.name}"
     if report:
-        from gnc_client.pages import conjunction as page
+        from gnc_client.pages.conjunction import encounter_plot
+        from gnc_client.pages.summary import write_summary
 
-        tables, plots = [((), rows)], [page.encounter_plot(found)]
-        page.write_conjunction_page(report, tables, plots, vehicle=heading, notes=notes)
+        write_summary(report, heading, [], notes, [("", ((), rows))], [encounter_plot(found)])
     facts = assessment_facts(found) | {"stated_pc": cdm.stated_pc, "time_scale": TimeScale.UTC}
     if monte_carlo:
         facts["monte_carlo"] = _count_facts(found.monte_carlo)

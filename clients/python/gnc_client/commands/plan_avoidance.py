@@ -10,13 +10,7 @@ import typer
 
 from gnc_client.commands import common
 from gnc_client.commands.burn_table import burn_table, check_burns_out, show_plan
-from gnc_client.commands.conjunction import (
-    Radius,
-    Report,
-    approach_facts,
-    check_report,
-    notes_of,
-)
+from gnc_client.commands.conjunction import Radius, approach_facts, notes_of
 from gnc_client.ephemeris import Ephemeris
 from gnc_client.formats.cdm import Cdm, read_cdms
 from gncd.astro.frames import Frame
@@ -80,7 +74,7 @@ def avoid(
     connect: common.Connect = None,
     in_process: common.InProcess = False,
     out: common.OutBurns = None,
-    report: Report = None,
+    report: common.Report = None,
     as_json: common.Json = False,
 ) -> None:
     """Plan the least delta-v that brings the probability of each collision under a target.
@@ -88,7 +82,7 @@ def avoid(
     Exits 1, with the best that can be done, if an encounter is past or cannot be avoided in time.
     """
     check_burns_out(out, *files)
-    check_report(report, *files)
+    common.check_report(report, *files)
     if not 0 < thrust < 1e6:
         raise BadInput("--thrust", f"is {thrust:g} N; it must be more than 0 and less than 1e6")
     if not 0 <= (pointing_error or 0) <= 10:
@@ -188,17 +182,18 @@ def _write_page(
     path: Path, vehicle: str, target_pc: float, planned: PlanAvoidanceResponse, notes: list[str]
 ) -> None:
     from gnc_client.pages import conjunction as page
+    from gnc_client.pages.summary import write_summary
 
     plan = planned.plan
     plots = page.cost_plots(planned) + [
         page.encounter_plot(one.before, one.after if plan.burns else None)
         for one in planned.conjunctions
     ]
-    page.write_conjunction_page(
+    write_summary(
         path,
-        [(_TITLES, _rows(planned)), burn_table(plan, TimeScale.UTC)],
+        vehicle,
+        [f"Avoidance for a target of {target_pc:g}: {plan.delta_v_m_s:.4g} m/s."],
+        [f"Not met: {plan.quality.detail}."] * bool(plan.quality.detail) + notes,
+        [("", (_TITLES, _rows(planned))), ("", burn_table(plan, TimeScale.UTC))],
         plots,
-        vehicle=vehicle,
-        sentences=[f"Avoidance for a target of {target_pc:g}: {plan.delta_v_m_s:.4g} m/s."],
-        notes=[f"Not met: {plan.quality.detail}."] * bool(plan.quality.detail) + notes,
     )

@@ -1,19 +1,15 @@
-"""The page of a conjunction, or of an avoidance."""
+"""The plots of a conjunction, or of an avoidance."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from gnc_client.pages.style import BLUE, GREEN, ORANGE, RED, data_address, plain, write_page
+from gnc_client.pages.style import BLUE, GREEN, ORANGE, RED, plain
+from gnc_client.pages.summary import Plot
 from gncd.astro.time import SECOND
 from gncd.v1.conjunction_pb2 import Assessment, PlanAvoidanceResponse
-
-Table = tuple[Sequence[str], Sequence[Sequence[str]]]
-Plot = tuple[str, str, Figure]
 
 _CIRCLE = np.array([f(np.linspace(0, 2 * np.pi, 721)) for f in (np.cos, np.sin)])
 _PLANE = (
@@ -89,11 +85,3 @@ def cost_plots(planned: PlanAvoidanceResponse) -> list[Plot]:
     panel.grid(alpha=0.25)
     panel.legend(loc="upper left", fontsize="small", framealpha=0.85)
     return [("Delta-v against burn time", _COSTS, figure)]
-
-
-def write_conjunction_page(
-    path: Path, tables: Sequence[Table], plots: Sequence[Plot], **words: object
-) -> None:
-    """`words` are the template's: the vehicle, the sentences and the notes."""
-    images = [(title, caption, data_address(figure)) for title, caption, figure in plots]
-    write_page("gnc_client.pages", "conjunction.jinja", path, tables=tables, plots=images, **words)
