@@ -70,43 +70,49 @@ class Link:
         self._faults = faults_of(scenario, "steps")
         self._changes = deque(scenario.changes)
         self._late: list[tuple[int, FlightCommands]] = []
+        self._frames, self._striking = frames_of(scenario, plant), dict[str, Fault]()
+        self._ahead: list[SensorFrame | None] = []  # made while a step was on its way
         self.struck = {timed.fault.kind: 0.0 for timed in self._faults}
 
     def steps(
         self, stream: Stream[SensorFrame, FlightCommands] | RecordedStream
     ) -> Iterator[tuple[Truth, FlightCommands, float]]:
         """With each latency. A plant whose commands act a step late flies on while it waits."""
-        plant, frames = self._plant, frames_of(self._scenario, self._plant)
-        frame: SensorFrame | None = next(frames)
-        while frame is not None:
-            now_ns, faults = frame.epoch_tai_ns, self._strike(frame.epoch_tai_ns)
-            if "steps_lost" in faults:
-                self._deliver(now_ns)
-                frame = next(frames, None)
-                continue
-            while self._changes and self._changes[0][0] <= now_ns:
-                frame.changes.append(self._changes.popleft()[1])
-            flown_s = (now_ns - self._scenario.epoch_ns) / SECOND
+        while frame := self.next_frame():
+            flown_s = (frame.epoch_tai_ns - self._scenario.epoch_ns) / SECOND
             if self.pace:
                 self.pace.wait_for(flown_s)
-            truth, sent = plant.truth(), time.perf_counter()
+            truth, sent = self._plant.truth(), time.perf_counter()
             stream.send(frame)
-            following = next(frames, None) if plant.acts_late else None
+            self.fly_on()
             commands, latency_s = stream.receive(), time.perf_counter() - sent
             if self.pace:
                 self.pace.answered(flown_s)
-            if "steps_duplicated" in faults:
+            if "steps_duplicated" in self._striking:
                 commands = stream.repeat(frame)
-            self._late.append(
-                (
-                    now_ns
-                    + (nanoseconds(faults["steps_late"].size) if "steps_late" in faults else 0),
-                    commands,
-                )
-            )
-            self._deliver(now_ns)
+            self.take(frame.epoch_tai_ns, commands)
             yield truth, commands, latency_s
-            frame = following if plant.acts_late else next(frames, None)
+
+    def next_frame(self) -> SensorFrame | None:
+        """The next that gets through, with the operator's changes. None at the flight's end."""
+        while frame := self._ahead.pop() if self._ahead else next(self._frames, None):
+            self._striking = self._strike(now_ns := frame.epoch_tai_ns)
+            if "steps_lost" not in self._striking:
+                while self._changes and self._changes[0][0] <= now_ns:
+                    frame.changes.append(self._changes.popleft()[1])
+                return frame
+            self._deliver(now_ns)
+        return None
+
+    def fly_on(self) -> None:
+        """Between sending a frame and taking its commands."""
+        if self._plant.acts_late:
+            self._ahead.append(next(self._frames, None))
+
+    def take(self, now_ns: int, commands: FlightCommands) -> None:
+        late = self._striking.get("steps_late")
+        self._late.append((now_ns + (nanoseconds(late.size) if late else 0), commands))
+        self._deliver(now_ns)
 
     def _strike(self, epoch_ns: int) -> dict[str, Fault]:
         """The first and last steps always get through."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gnc_client.arrays import estimated_state, frame_of_fixes, mean_force_rtn
     from gnc_client.client import Client, connect, in_process, local_server
     from gnc_client.ephemeris import Ephemeris
+    from gnc_client.fleet import Fleet
     from gnc_client.formats.catalogue import read_catalogue
     from gnc_client.formats.cdm import read_cdms
     from gnc_client.formats.orbit import read_orbit, write_orbit
@@ -28,6 +29,7 @@ __all__ = [
     "Client",
     "Credentials",
     "Ephemeris",
+    "Fleet",
     "Frame",
     "Refused",
     "Rejected",
@@ -56,6 +58,7 @@ _HOMES = (
     "gnc_client.ephemeris",
     "gnc_client.arrays",
     "gnc_client.stream",
+    "gnc_client.fleet",
     "gnc_client.client",
     "gnc_client.aio",
     "gnc_client.formats.orbit",

@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from gnc_client import ground
 from gnc_client.determination import DeterminedOrbit, Measured, determine_orbit
 from gnc_client.ephemeris import Ephemeris
+from gnc_client.fleet import Fleet
 from gnc_client.launch import ServerProcess
 from gnc_client.network import NetworkTransport
 from gnc_client.pass_search import searches_along
@@ -80,6 +81,10 @@ class Client:
         observer: Observer | None = None,
     ) -> Stream[SensorFrame, FlightCommands]:
         return self._stream("loop", settings, flight_id, checkpoint, observer)
+
+    def fly_fleet(self) -> Fleet:
+        """An empty one, which vehicles then join."""
+        return Fleet(self._transport, self.step_timeout_s)
 
     def navigate(
         self,

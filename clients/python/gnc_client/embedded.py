@@ -1,11 +1,16 @@
 """Hosts the services in the caller's process. The results are those of a server, to the bit."""
 
+from collections import deque
 from collections.abc import Generator
+from contextlib import closing
 from typing import Any
 
 from gncd.server.host import GROUND_CALLS, Host, run_now
 from gncd.stream.contracts import Call, Contract
+from gncd.stream.failover import Attempts
+from gncd.stream.fleet import Fleet
 from gncd.stream.session import Session
+from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyFleetResponse
 
 
 class EmbeddedLink(Host):
@@ -38,9 +43,35 @@ class EmbeddedLink(Host):
         self._session.close()
 
 
+class EmbeddedFleetLink:
+    address = "this process"
+
+    def __init__(self) -> None:
+        self._fleet = Fleet(lambda: closing(Host().session("loop")))
+        self._requests = deque[FlyFleetRequest]()
+
+    def send(self, request: FlyFleetRequest) -> None:
+        self._requests.append(request)
+
+    def receive(self, timeout_s: float) -> FlyFleetResponse:
+        replies = FlyFleetResponse()
+        for entry in self._requests.popleft().vehicles:
+            replies.vehicles.add(vehicle=entry.vehicle, response=run_now(self._fleet.handle(entry)))
+        return replies
+
+    def close(self, failed: bool = False) -> None:
+        self._fleet.close()
+
+
 class EmbeddedTransport:
     def link(self, contract: Contract) -> EmbeddedLink:
         return EmbeddedLink(contract)
+
+    def fleet_link(self) -> EmbeddedFleetLink:
+        return EmbeddedFleetLink()
+
+    def attempts(self, resuming: bool) -> Attempts:
+        return Attempts(1, 0)
 
     def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
         return (response for response in GROUND_CALLS[call.name](request))

@@ -12,7 +12,7 @@ import grpc
 
 from gncd.cancellation import check_cancelled, when_cancelled
 from gncd.errors import Unreachable
-from gncd.stream.contracts import Call, Contract
+from gncd.stream.contracts import FLEET, Call, Contract
 from gncd.stream.credentials import Credentials
 from gncd.stream.failover import Attempts, ReplayLog, check_matched, check_resumed
 from gncd.stream.remote import OPEN_TIMEOUT_S
@@ -26,17 +26,21 @@ class _Rpc:
     """One gRPC stream to one server."""
 
     def __init__(self, call: Call, replicas: Replicas) -> None:
-        self.deadline, self.connection = math.inf, replicas.take()
-        self.requests: SimpleQueue[Any] = SimpleQueue()
-        method = self.connection.channel.stream_stream(
+        self.deadline, self._replicas, self._connection = math.inf, replicas, replicas.take()
+        self.address, self._requests = self._connection.address, SimpleQueue[Any]()
+        self._open = threading.Lock()  # taken by the first to close it
+        method = self._connection.channel.stream_stream(
             call.path, call.request.SerializeToString, call.response.FromString
         )
         self._responses: Any = method(
-            iter(self.requests.get, None), metadata=replicas.credentials.metadata
+            iter(self._requests.get, None), metadata=replicas.credentials.metadata
         )
 
+    def send(self, request: Any) -> None:
+        self._requests.put(request)
+
     def receive(self, timeout_s: float) -> Any:
-        self.deadline, address = monotonic() + timeout_s, self.connection.address
+        self.deadline, address = monotonic() + timeout_s, self.address
         try:
             return next(self._responses)
         except StopIteration:
@@ -49,15 +53,20 @@ class _Rpc:
             self.deadline = math.inf
 
     def cancel(self) -> None:
-        self.requests.put(None)
+        self._requests.put(None)
         self._responses.cancel()
+
+    def close(self, failed: bool = False) -> None:
+        if self._open.acquire(blocking=False):
+            self.cancel()
+            self._replicas.give_back(self._connection, failed)
 
 
 class NetworkLink:
     """When its server goes, it opens the flight on the next and sends again what that lacks."""
 
-    def __init__(self, call: Call, replicas: Replicas) -> None:
-        self._call, self._replicas = call, replicas
+    def __init__(self, call: Call, transport: "NetworkTransport") -> None:
+        self._call, self._transport = call, transport
         self._replay_log: ReplayLog | None = None
         self.rpc: _Rpc | None = None
         self._closed = False
@@ -67,11 +76,10 @@ class NetworkLink:
             raise RuntimeError("the stream is closed")
         self._request, self._sent = request, monotonic()
         if self.rpc:
-            self.rpc.requests.put(self._replay_log.marked(request) if self._replay_log else request)
+            self.rpc.send(self._replay_log.marked(request) if self._replay_log else request)
 
     def receive(self, timeout_s: float) -> Any:
-        replicas, request = self._replicas, self._request
-        attempts = Attempts(len(replicas.addresses), replicas.retry_for_s * bool(self._replay_log))
+        request, attempts = self._request, self._transport.attempts(bool(self._replay_log))
         while True:
             try:
                 response = self._reply(self.rpc or self._resume(timeout_s), request, timeout_s)
@@ -101,17 +109,16 @@ class NetworkLink:
     def _hang_up(self, failed: bool = False) -> None:
         rpc, self.rpc = self.rpc, None
         if rpc:
-            rpc.cancel()
-            self._replicas.give_back(rpc.connection, failed)
+            rpc.close(failed)
 
     def _resume(self, timeout_s: float) -> _Rpc:
         """On a new stream, up to and with the request that is waiting."""
         if self._closed:
             raise Unreachable("the stream is closed")
-        rpc = self.rpc = _Rpc(self._call, self._replicas)
+        rpc = self.rpc = self._transport.rpc(self._call)
         missed = [self._replay_log.opening, *self._replay_log.since] if self._replay_log else []
         for request in missed:
-            rpc.requests.put(request)
+            rpc.send(request)
         for request in missed:
             limit_s = OPEN_TIMEOUT_S if request.HasField("open") else timeout_s
             check_resumed(self._reply(rpc, request, limit_s))
@@ -119,7 +126,7 @@ class NetworkLink:
         return rpc
 
     def _reply(self, rpc: _Rpc, request: Any, timeout_s: float) -> Any:
-        response, address = rpc.receive(timeout_s), rpc.connection.address
+        response, address = rpc.receive(timeout_s), rpc.address
         if response.WhichOneof("outcome"):
             check_matched(request, response, address)
             return response
@@ -131,21 +138,34 @@ class NetworkLink:
 class NetworkTransport:
     def __init__(self, addresses: str, credentials: Credentials) -> None:
         self.replicas = Replicas.at(addresses, credentials, grpc)
-        self._links: WeakSet[NetworkLink] = WeakSet()
+        self._links, self._rpcs = WeakSet[NetworkLink](), WeakSet[_Rpc]()
         self._lock, self._closed = threading.Lock(), threading.Event()
         threading.Thread(target=self._watch_deadlines, daemon=True).start()
 
     def link(self, contract: Contract) -> NetworkLink:
         self._check_open()
-        link = NetworkLink(contract.stream, self.replicas)
+        link = NetworkLink(contract.stream, self)
         with self._lock:
             self._links.add(link)
         return link
 
+    def fleet_link(self) -> _Rpc:
+        self._check_open()
+        return self.rpc(FLEET)
+
+    def rpc(self, call: Call) -> _Rpc:
+        rpc = _Rpc(call, self.replicas)
+        with self._lock:
+            self._rpcs.add(rpc)
+        return rpc
+
+    def attempts(self, resuming: bool) -> Attempts:
+        return Attempts(len(self.replicas.addresses), self.replicas.retry_for_s * resuming)
+
     def ground_call(self, call: Call, request: Any, timeout_s: float) -> Generator[Any, None, None]:
         """The next server is tried only while nothing of the answer has come."""
         replicas, answered = self.replicas, False
-        attempts, deadline = Attempts(len(replicas.addresses), 0), monotonic() + timeout_s
+        attempts, deadline = self.attempts(resuming=False), monotonic() + timeout_s
         while True:
             self._check_open()
             connection, failed = replicas.take(), False
@@ -175,8 +195,8 @@ class NetworkTransport:
     def close(self) -> None:
         self._closed.set()
         with self._lock:
-            for link in self._links:
-                link.close()
+            for one in (*self._links, *self._rpcs):
+                one.close()
         self.replicas.close()
 
     def _check_open(self) -> None:
@@ -187,7 +207,7 @@ class NetworkTransport:
         """gRPC has deadlines for whole calls only, and a flight is one call."""
         while not self._closed.wait(_WATCH_INTERVAL_S):
             with self._lock:
-                rpcs = [link.rpc for link in self._links]
+                rpcs = list(self._rpcs)
             for rpc in rpcs:
-                if rpc and rpc.deadline <= monotonic():
+                if rpc.deadline <= monotonic():
                     rpc.cancel()

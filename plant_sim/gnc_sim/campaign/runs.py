@@ -8,7 +8,7 @@ import shlex
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from gnc_sim.flight import TIMINGS, FlightOptions, check_flight, fly, make_plant
 from gnc_sim.scenario.files import Tables, find, read_tables
 from gnc_sim.scenario.load import Scenario, scenario_from
 from gnc_sim.scenario.schema import Setup
+from gnc_sim.scoring.summary import Summary
 from gnc_sim.truth.random_streams import random_stream
 from gncd.errors import BadInput, Refused, suggest
 
@@ -63,9 +64,13 @@ class Campaign:
         parts = self.build, self.tables, self.assignments, self.first_seed, contents
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
+    @cached_property
+    def _setup(self) -> Setup:
+        return self.nominal().setup
+
     def draw(self, number: int) -> tuple[int, list[str]]:
         """The seed, and the assignments."""
-        setup, assignments = self.nominal().setup, list(self.assignments)
+        setup, assignments = self._setup, list(self.assignments)
         seed = setup.seed + number
         for key, spread in setup.dispersions.items():
             middle, rng = (
@@ -86,24 +91,29 @@ class Campaign:
         for path, digest in self.files:
             if _digest(path) != digest:
                 raise BadInput(str(path), "has changed since the campaign began")
+        try:
+            with tempfile.TemporaryDirectory() as scratch:
+                options = FlightOptions(report=False, record=False)
+                summary = fly(self.scenario(number), in_process(), Path(scratch), options)
+        except OSError:
+            raise  # the machine's trouble, and not the run's
+        except Exception as error:
+            return self.outcome(number, error)
+        return self.outcome(number, summary)
+
+    def scenario(self, number: int) -> Scenario:
+        seed, assignments = self.draw(number)
+        return scenario_from(self.name, self.path, self.tables, assignments, seed)
+
+    def outcome(self, number: int, end: Summary | Exception) -> Outcome:
         seed, assignments = self.draw(number)
         command = shlex.join(
             ["gncsim", "run", self.name, f"--seed={seed}", *(f"--set={one}" for one in assignments)]
         )
-        try:
-            scenario = scenario_from(self.name, self.path, self.tables, assignments, seed)
-            with tempfile.TemporaryDirectory() as scratch:
-                summary = fly(
-                    scenario, in_process(), Path(scratch), FlightOptions(report=False, record=False)
-                )
-        except OSError:
-            raise  # the machine's trouble, and not the run's
-        except Exception as error:
-            return Outcome(number, command, {}, [f"{type(error).__name__}: {error}"])
-        metrics = {name: value for name, value in summary.metrics.items() if name not in TIMINGS}
-        return Outcome(
-            number, command, metrics, [one.name for one in summary.requirements if not one.met]
-        )
+        if isinstance(end, Exception):
+            return Outcome(number, command, {}, [f"{type(end).__name__}: {end}"])
+        metrics = {name: value for name, value in end.metrics.items() if name not in TIMINGS}
+        return Outcome(number, command, metrics, [r.name for r in end.requirements if not r.met])
 
 
 def _digest(path: Path) -> str:

@@ -20,6 +20,7 @@ class Admission:
 
     @contextmanager
     def stream(self, service: str) -> Iterator[None]:
+        """Also for each vehicle of a fleet."""
         most, most_load = self._options.max_streams, self._options.max_load
         with self._holding("streams", 1, most, f"the limit of {most} open streams is reached"):
             if not self._load.admits(most_load):
@@ -41,6 +42,11 @@ class Admission:
         cause = f"the limit of {most / 2**20:.0f} MiB of messages at work at once is reached"
         with self._holding("memory", size * (size > SMALL_BYTES), most, cause):
             yield
+
+    def check_fleet_message(self, requests: int) -> None:
+        if requests > (most := self._options.max_streams):
+            self._metrics.refused("streams").inc()
+            raise Busy(f"a fleet's message holds {requests} requests; the limit is {most}")
 
     @contextmanager
     def _holding(self, reason: str, amount: int, most: int, cause: str) -> Iterator[None]:

@@ -1,8 +1,8 @@
-"""The gRPC handlers: one kind for flight streams and one for ground calls."""
+"""The gRPC handlers: for flight streams, for fleets and for ground calls."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import closing, suppress
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -13,15 +13,16 @@ from google.protobuf.message import DecodeError
 
 from gncd.errors import BadInput, Busy, Unreachable
 from gncd.server.admission import SMALL_BYTES, Admission
+from gncd.server.fleet_call import FleetCall
 from gncd.server.host import GROUND_CALLS
-from gncd.server.instrumented import InstrumentedHost, InstrumentedSession
+from gncd.server.instrumented import FAILED, InstrumentedHost, InstrumentedSession
 from gncd.server.loop_lag import LoopLag
 from gncd.server.options import Options
 from gncd.server.timeout import Timeout
-from gncd.stream.contracts import CONTRACTS, Call
+from gncd.stream.contracts import CONTRACTS, FLEET, Call
 
+_EOF = grpc.aio.EOF
 _FIRST_WRITE_S = 0.2
-_INTERNAL = "the server failed; its log has the cause"
 _UNPARSED = "the request cannot be parsed"
 
 
@@ -39,7 +40,9 @@ class Handlers:
         """A ground call is served as a stream, so that it can be refused before it is read."""
         contract = CONTRACTS[name]
         served = {call: partial(self._ground_call, call) for call in contract.ground_calls.values()}
-        served[contract.stream] = partial(self._stream, name)
+        served[contract.stream] = partial(self._stream, name, partial(self._serve_stream, name))
+        if name == "loop":
+            served[FLEET] = partial(self._stream, "fleet", self._serve_fleet)
         methods: dict[str, Any] = {
             call.name: grpc.stream_stream_rpc_method_handler(
                 handler, None, call.response.SerializeToString
@@ -54,36 +57,55 @@ class Handlers:
         for waiting in self._idle:
             waiting.expire()
 
-    async def _stream(self, name: str, _requests: Any, context: Any) -> None:
+    async def _stream(
+        self, name: str, serve: Callable[[Any, Timeout], Awaitable[None]], _: Any, context: Any
+    ) -> None:
         try:
-            with self._admission.stream(name):
-                await self._serve_stream(self._host.session(name), context)
+            with self._admission.stream(name), closing(Timeout(self._options.idle_timeout_s)) as t:
+                await self.ready.wait()
+                await serve(context, t)
         except Busy as error:
             # grpc.aio's client loses the status if that comes before its first write has ended.
             with suppress(TimeoutError):
                 await asyncio.wait_for(context.read(), _FIRST_WRITE_S)
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
 
-    async def _serve_stream(self, session: InstrumentedSession, context: Any) -> None:
-        timeout, waits = Timeout(self._options.idle_timeout_s), self._host.metrics.lag
-        try:
-            await self.ready.wait()
+    async def _serve_stream(self, name: str, context: Any, timeout: Timeout) -> None:
+        with closing(self._host.session(name)) as session:
+            hand_over = partial(self._hand_over, session, context)
             answered = written = perf_counter()
-            while (data := await self._next_request(session, context, timeout)) is not grpc.aio.EOF:
-                session.waited_s = self._lag.waited_s(answered, written)
-                waits.observe(session.waited_s)
+            while (data := await self._next_request(hand_over, context, timeout)) is not _EOF:
+                session.arrived = self._arrival(answered, written)
                 if len(data) > SMALL_BYTES:
                     with self._admission.message(len(data)):
                         response = await self._reply(session, data, context)
                 else:
                     response = await self._reply(session, data, context)
+                session.note_replies()
                 answered, data = perf_counter(), None
                 await timeout.wait_for(context.write(response))
                 written = perf_counter()
                 self._lag.note_write(written - answered)
-        finally:
-            timeout.close()
-            session.close()
+
+    async def _serve_fleet(self, context: Any, timeout: Timeout) -> None:
+        with closing(FleetCall(self._host, self._admission, context)) as fleet:
+            answered = written = perf_counter()
+            while (data := await self._next_request(fleet.hand_over, context, timeout)) is not _EOF:
+                try:
+                    await fleet.take(data, self._arrival(answered, written))
+                except DecodeError:
+                    await context.abort(grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED)
+                answered, data = perf_counter(), None
+                await timeout.wait_for(fleet.flush())
+                written = perf_counter()
+                self._lag.note_write(written - answered)
+            await timeout.wait_for(fleet.finish())
+
+    def _arrival(self, answered: float, written: float) -> float:
+        """Of the request that is taken up now."""
+        waited_s = self._lag.waited_s(answered, written)
+        self._host.metrics.lag.observe(waited_s)
+        return perf_counter() - waited_s
 
     async def _reply(self, session: InstrumentedSession, data: bytes, context: Any) -> Any:
         try:
@@ -93,10 +115,10 @@ class Handlers:
         except Unreachable as error:
             await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
         except Exception:
-            await context.abort(grpc.StatusCode.INTERNAL, _INTERNAL)
+            await context.abort(grpc.StatusCode.INTERNAL, FAILED)
 
     async def _next_request(
-        self, session: InstrumentedSession, context: Any, timeout: Timeout
+        self, hand_over: Callable[[], Awaitable[None]], context: Any, timeout: Timeout
     ) -> Any:
         if not self._stopping:
             try:
@@ -109,15 +131,15 @@ class Handlers:
         if not self._stopping:
             idle = f"the stream was idle for the limit of {self._options.idle_timeout_s:g} s"
             await context.abort(grpc.StatusCode.DEADLINE_EXCEEDED, idle)
-        await self._hand_over(session, context)
+        with suppress(Unreachable):
+            await self._in_time(hand_over())
         return await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
 
     async def _hand_over(self, session: InstrumentedSession, context: Any) -> None:
         call = session.contract.stream
-        with suppress(Unreachable):
-            last = await session.handle(call.request(want_checkpoint=True))
-            if last.HasField("checkpoint"):
-                await self._in_time(context.write(call.response(checkpoint=last.checkpoint)))
+        last = await session.handle(call.request(want_checkpoint=True))
+        if last.HasField("checkpoint"):
+            await context.write(call.response(checkpoint=last.checkpoint))
 
     async def _in_time(self, exchange: Any) -> Any:
         """A client that does not read or write holds up its own call only, and only for so long."""
@@ -152,12 +174,12 @@ class Handlers:
             return grpc.StatusCode.RESOURCE_EXHAUSTED, "the server has too little memory for this"
         except Exception:
             structlog.get_logger().exception("ground call failed", call=call.name)
-            return grpc.StatusCode.INTERNAL, _INTERNAL
+            return grpc.StatusCode.INTERNAL, FAILED
         return grpc.StatusCode.OK, ""
 
     async def _answer(self, call: Call, context: Any) -> None:
         """The next response is made only once the last is on its way, which bounds the memory."""
-        if (data := await self._in_time(context.read())) is grpc.aio.EOF:
+        if (data := await self._in_time(context.read())) is _EOF:
             raise BadInput("", "no request came, or it was too large")
         with self._admission.message(len(data)):
             await self.ready.wait()

@@ -17,17 +17,20 @@ from gncd.server.workers import Workers
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 
+FAILED = "the server failed; its log has the cause"
+
 _LARGE_BYTES = 4000  # of a step that takes about a millisecond to read
 _LONG_STEP_NS = DAY // 2  # which takes a quarter of a second in a field of degree 120
 
 
 class InstrumentedSession(Session):
-    """Whoever takes its requests from a socket sets `waited_s` for each."""
+    """Whoever takes its requests from a socket sets `arrived` for each, and notes the replies."""
 
     def __init__(self, name: str, host: "InstrumentedHost") -> None:
         super().__init__(CONTRACTS[name], partial(host.build, name))
         self._host, self._name, metrics = host, name, host.metrics
-        self.waited_s, self._stepped = 0.0, perf_counter()
+        self.arrived = self._stepped = perf_counter()
+        self._unanswered: list[tuple[int, float]] = []  # steps, by their epochs and arrivals
         self._log = structlog.get_logger().bind(service=name)
         self._steps = self._rejections = 0
         self._epoch_ns, self._dates_itself = -(2**62), name in ("loop", "navigation")
@@ -53,8 +56,15 @@ class InstrumentedSession(Session):
         self._note_step(step.epoch_ns, perf_counter() - started)
         return value
 
+    def note_replies(self) -> None:
+        """As they are sent, which in a fleet is later than the step's end."""
+        for epoch_ns, arrived in self._unanswered:
+            self._note_step(epoch_ns, perf_counter() - arrived)
+        self._unanswered.clear()
+
     def close(self) -> None:
         super().close()
+        self.note_replies()
         if self.stepper:
             self._log.info("flight closed", steps=self._steps, rejections=self._rejections)
 
@@ -75,9 +85,9 @@ class InstrumentedSession(Session):
         epoch_ns = (step if self._dates_itself else step.navigation).epoch_tai_ns
         if epoch_ns > self._epoch_ns:
             period_s = (epoch_ns - self._epoch_ns) / SECOND
-            self._host.load.note_step(started - self._stepped, period_s, self.waited_s)
+            self._host.load.note_step(started - self._stepped, period_s, started - self.arrived)
         self._stepped = started
-        self._note_step(epoch_ns, self.waited_s + perf_counter() - started)
+        self._unanswered.append((epoch_ns, self.arrived))
 
     def _note_step(self, epoch_ns: int, latency_s: float) -> None:
         self._latency.observe(latency_s)
@@ -131,7 +141,7 @@ class InstrumentedStepper(ServiceStepper):
 class InstrumentedHost(Host):
     def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], workers: Workers) -> None:
         super().__init__(remotes)
-        self.workers, self.load = workers, Load()
+        self.workers, self.load, self.has_remotes = workers, Load(), bool(remotes)
         self.metrics = Metrics(lambda: self.load.share)
 
     def session(self, name: str) -> InstrumentedSession:

@@ -24,7 +24,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Contract:
-    """A service has one flight stream. Its other calls take one request and stream the answer."""
+    """A service has one flight stream. A ground call takes one request and streams the answer."""
 
     name: str
     full_name: str
@@ -32,18 +32,19 @@ class Contract:
     ground_calls: dict[str, Call]
 
 
+def _call(method: Any) -> Call:
+    return Call(
+        method.name,
+        f"/{method.containing_service.full_name}/{method.name}",
+        GetMessageClass(method.input_type),
+        GetMessageClass(method.output_type),
+    )
+
+
 def _contract(name: str, module: Any) -> Contract:
     (service,) = module.DESCRIPTOR.services_by_name.values()
-    calls = [
-        Call(
-            method.name,
-            f"/{service.full_name}/{method.name}",
-            GetMessageClass(method.input_type),
-            GetMessageClass(method.output_type),
-        )
-        for method in service.methods
-    ]
-    return Contract(name, service.full_name, calls[0], {call.name: call for call in calls[1:]})
+    ground = {one.name: _call(one) for one in service.methods if not one.client_streaming}
+    return Contract(name, service.full_name, _call(service.methods[0]), ground)
 
 
 CONTRACTS = {
@@ -56,3 +57,5 @@ CONTRACTS = {
         ("loop", flight_loop_pb2),
     ]
 }
+
+FLEET = _call(flight_loop_pb2.DESCRIPTOR.services_by_name["FlightLoopService"].methods[1])

@@ -7,7 +7,7 @@ from gncd.errors import Busy, Refused, Unreachable
 from gncd.v1.stream_pb2 import Checkpoint
 
 # A new checkpoint is asked for once sending the requests again would take this much.
-_MOST_WORK_S = 0.2
+MOST_WORK_S = 0.2
 _MOST_REQUESTS = 200
 _UNDOABLE_STEPS = 2
 _PAUSE_S = 0.05
@@ -34,7 +34,7 @@ class ReplayLog(NamedTuple):
 
     def marked(self, request: Any) -> Any:
         """The request as it is to be sent."""
-        due = self.work_s > _MOST_WORK_S or len(self.since) >= _MOST_REQUESTS
+        due = self.work_s > MOST_WORK_S or len(self.since) >= _MOST_REQUESTS
         if not (due and self.fresh is None and request.HasField("step")):
             return request
         marked = type(request)(want_checkpoint=True)

@@ -44,6 +44,36 @@ class FlyResponse(_message.Message):
     checkpoint: _stream_pb2.Checkpoint
     def __init__(self, accepted: _Optional[_Union[_stream_pb2.Accepted, _Mapping]] = ..., result: _Optional[_Union[FlightCommands, _Mapping]] = ..., rejection: _Optional[_Union[_stream_pb2.Rejection, _Mapping]] = ..., sequence: _Optional[int] = ..., checkpoint: _Optional[_Union[_stream_pb2.Checkpoint, _Mapping]] = ...) -> None: ...
 
+class FlyFleetRequest(_message.Message):
+    __slots__ = ("vehicles",)
+    VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    vehicles: _containers.RepeatedCompositeFieldContainer[VehicleRequest]
+    def __init__(self, vehicles: _Optional[_Iterable[_Union[VehicleRequest, _Mapping]]] = ...) -> None: ...
+
+class FlyFleetResponse(_message.Message):
+    __slots__ = ("vehicles",)
+    VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    vehicles: _containers.RepeatedCompositeFieldContainer[VehicleResponse]
+    def __init__(self, vehicles: _Optional[_Iterable[_Union[VehicleResponse, _Mapping]]] = ...) -> None: ...
+
+class VehicleRequest(_message.Message):
+    __slots__ = ("vehicle", "request", "leave")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    LEAVE_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    request: FlyRequest
+    leave: bool
+    def __init__(self, vehicle: _Optional[str] = ..., request: _Optional[_Union[FlyRequest, _Mapping]] = ..., leave: _Optional[bool] = ...) -> None: ...
+
+class VehicleResponse(_message.Message):
+    __slots__ = ("vehicle", "response")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    RESPONSE_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    response: FlyResponse
+    def __init__(self, vehicle: _Optional[str] = ..., response: _Optional[_Union[FlyResponse, _Mapping]] = ...) -> None: ...
+
 class FlightLoopOpen(_message.Message):
     __slots__ = ("flight_id", "settings", "checkpoint")
     FLIGHT_ID_FIELD_NUMBER: _ClassVar[int]

@@ -12,9 +12,13 @@ class RejectionCode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     REJECTION_CODE_UNSPECIFIED: _ClassVar[RejectionCode]
     REJECTION_CODE_INVALID_ARGUMENT: _ClassVar[RejectionCode]
     REJECTION_CODE_FAILED_PRECONDITION: _ClassVar[RejectionCode]
+    REJECTION_CODE_RESOURCE_EXHAUSTED: _ClassVar[RejectionCode]
+    REJECTION_CODE_INTERNAL: _ClassVar[RejectionCode]
 REJECTION_CODE_UNSPECIFIED: RejectionCode
 REJECTION_CODE_INVALID_ARGUMENT: RejectionCode
 REJECTION_CODE_FAILED_PRECONDITION: RejectionCode
+REJECTION_CODE_RESOURCE_EXHAUSTED: RejectionCode
+REJECTION_CODE_INTERNAL: RejectionCode
 
 class Accepted(_message.Message):
     __slots__ = ("last_sequence",)
