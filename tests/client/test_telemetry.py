@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 from gnc_client import BadInput, Ephemeris, in_process, read_orbit
-from gnc_client.constellation import PreciseOrbits
 from gnc_client.formats.range_table import read_range_table
-from gnc_client.formats.sp3 import read_sp3
 from gnc_client.formats.text import TextFile
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 from gncd.navigation import arc_history
@@ -108,15 +106,13 @@ def test_one_bad_satellite(data, tmp_path, p2, epochs, used, outliers, note):
         ("C06", 2, 1561.098, 1268.52),
     ],
 )
-def test_each_system_has_its_own_frequencies(data, tmp_path, name, band, first_mhz, second_mhz):
-    orbits = PreciseOrbits([read_sp3(TextFile(next(data.glob("gnss/WUM*20190970000*"))))])
-
+def test_each_system_has_its_own_frequencies(tmp_path, name, band, first_mhz, second_mhz):
     def combined_m(delay_m):
         first_m, second_m = (2.5e7 + delay_m * (1500 / mhz) ** 2 for mhz in (first_mhz, second_mhz))
         text = f"time,prn,P1_m,P{band}_m\n2019-04-07T12:00:00,{name},{first_m:.5f},{second_m:.5f}\n"
         (tmp_path / "a.csv").write_text(text)
-        ranges = read_range_table(TextFile(tmp_path / "a.csv"), TimeScale.GPS, orbits)
-        return ranges.epochs[0].ranges[0].pseudorange_m
+        table = read_range_table(TextFile(tmp_path / "a.csv"), TimeScale.GPS)
+        return table.signals[name].codes_m[0]
 
     assert combined_m(30.0) == pytest.approx(combined_m(0.0), abs=1e-3)
 
