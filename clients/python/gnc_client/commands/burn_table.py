@@ -1,5 +1,6 @@
 """Shows a plan as a table of burns, and writes it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -108,12 +109,20 @@ def show_plan(
         raise typer.Exit(REQUIREMENT_MISSED)
 
 
+def _places(largest: float) -> int:
+    """Four, or as many as show three figures of a column's largest value."""
+    return max(4, 2 - math.floor(math.log10(largest))) if largest > 1e-9 else 4
+
+
 def burn_table(plan: BurnPlan, scale: TimeScale) -> tuple[Sequence[str], list[list[str]]]:
     """Its titles and its cells."""
     titles = f"Start ({scale})", "Length s", "Radial m/s", "Along m/s", "Cross m/s", "Propellant kg"
+    rows = list(_rows(plan, scale))
+    speed_places = _places(max((abs(part) for row in rows for part in row[2:5]), default=0.0))
+    places = *[speed_places] * 3, _places(max((row[5] for row in rows), default=0.0))
     cells = [
-        [start[:19], f"{length_s:.0f}", *(f"{value:.4f}" for value in rest)]
-        for start, length_s, *rest in _rows(plan, scale)
+        [start[:19], f"{length_s:.0f}", *map("{:z.{}f}".format, rest, places)]
+        for start, length_s, *rest in rows
     ]
     if len(cells) > _MOST_ROWS:
         cells[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [
