@@ -59,14 +59,16 @@ def service_steps(
     return heard[0].open.settings, heard[1:]
 
 
-def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:
+def frames_flown(name: str, duration_s: float, *assignments: str) -> tuple[Any, list[Any]]:
     """The settings of FlightLoop, and the sensor frames."""
-    return _fly(name, duration_s, Host())
+    return _fly(name, duration_s, Host(), *assignments)
 
 
-def exchanges(name: str, duration_s: float) -> tuple[list[FlyRequest], list[Any]]:
+def exchanges(
+    name: str, duration_s: float, *assignments: str
+) -> tuple[list[FlyRequest], list[Any]]:
     """The requests of a flight from its `open` on, and their replies in this process."""
-    settings, frames = frames_flown(name, duration_s)
+    settings, frames = frames_flown(name, duration_s, *assignments)
     requests, loop = [FlyRequest(open={"settings": settings})], Host().session("loop")
     requests += [FlyRequest(step=frame, sequence=k) for k, frame in enumerate(frames, 1)]
     return requests, [run_now(loop.handle(request)) for request in requests]

@@ -19,7 +19,7 @@ from gncd.v1.flight_loop_pb2 import FlightLoopSettings, FlyFleetRequest, SensorF
 from helpers import at, coast, eventually, measurements
 from replicas import Replica
 
-CASES = {"imager": ("uosat-12-sensors", 24), "keeper": ("terrasar-x-tube-250", 1200)}
+CASES = {"imager": ("uosat-12-sensors", 24), "keeper": ("terrasar-x-tube-250", 1200, "step_s=10")}
 BAD = SensorFrame(epoch_tai_ns=at(0), measurements={"gnss_fixes": [{}]})
 
 
@@ -128,7 +128,8 @@ def test_an_interrupted_step_counts_as_not_taken(either, monkeypatch):
 def test_a_fleet_moves_when_its_server_goes(fork_server, how):
     names = "keeper", *(f"imager{k}" for k in range(3))
     with closing(Replica(fork_server)) as a, closing(Replica(fork_server)) as b:
-        with connect(f"{a.address},{b.address}") as client, joined(client, *names) as fleet:
+        client = connect(f"{a.address},{b.address}")
+        with client, joined(client, *names) as fleet:
             fly(fleet, range(100))
             threading.Timer(0.005, a.signal, [how]).start()
             fly(fleet, range(100, 120))

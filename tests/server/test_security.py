@@ -10,13 +10,14 @@ from gnc_client.launch import ServerProcess
 from gncd.server.auth import Auth
 from gncd.server.options import Options
 from gncd.server.probe import is_serving
-from gncd.stream.contracts import CONTRACTS
+from gncd.stream.contracts import CONTRACTS, FLEET
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings, SensorFrame
 from helpers import command, eventually
 
 TOKEN = "a-token-for-tests"
 PATHS = [
     "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+    FLEET.path,
     *(
         call.path
         for contract in CONTRACTS.values()

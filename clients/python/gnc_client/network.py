@@ -195,8 +195,10 @@ class NetworkTransport:
     def close(self) -> None:
         self._closed.set()
         with self._lock:
-            for one in (*self._links, *self._rpcs):
-                one.close()
+            for link in self._links:
+                link.close()
+            for rpc in self._rpcs:
+                rpc.close()
         self.replicas.close()
 
     def _check_open(self) -> None:

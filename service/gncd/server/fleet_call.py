@@ -83,9 +83,8 @@ class FleetCall:
     def _start(self, entry: VehicleRequest, arrived: float) -> "asyncio.Task[None] | None":
         """The task that will answer it, if it cannot be answered at once."""
         name, before = entry.vehicle, self._last.get(entry.vehicle)
-        rest: Awaitable[None] | None = self._answer(entry, arrived, before)
-        if not self._host.has_remotes:  # whose calls set timeouts
-            rest = eager.start(rest)
+        answer = self._answer(entry, arrived, before)
+        rest = answer if self._host.has_remotes else eager.start(answer)  # those set timeouts
         if rest is None:
             return None
         task = self._last[name] = asyncio.create_task(self._later(name, rest))
