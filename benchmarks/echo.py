@@ -18,8 +18,8 @@ from gncd.v1.flight_loop_pb2 import FlyRequest, FlyResponse
 
 
 @contextmanager
-def echo_server(replies: Sequence[FlyResponse]) -> Iterator[str]:
-    """Gives the address. A request gets the reply at its sequence number."""
+def echo_server(replies: Sequence[FlyResponse]) -> Iterator[tuple[str, int]]:
+    """Gives the address and the process id. A request gets the reply at its sequence number."""
     command, root = [sys.executable, "-m", "benchmarks.echo"], Path(__file__).parents[1]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=root
@@ -28,7 +28,7 @@ def echo_server(replies: Sequence[FlyResponse]) -> Iterator[str]:
         print(
             *(reply.SerializeToString().hex() for reply in replies), file=process.stdin, flush=True
         )
-        yield process.stdout.readline().strip()
+        yield process.stdout.readline().strip(), process.pid
 
 
 async def _serve() -> None:

@@ -1,6 +1,7 @@
 """The requests that a real flight sends, for benchmarks to send again."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from gnc_sim.flight import make_plant
 from gnc_sim.link import frames_of
@@ -9,6 +10,7 @@ from gncd.codec.services import CODECS
 from gncd.server.host import Host, run_now
 from gncd.stream.contracts import CONTRACTS
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest
+from gncd.v1.stream_pb2 import Checkpoint
 
 
 class _Listener:
@@ -82,3 +84,29 @@ def resumed_at(requests: list[FlyRequest], step: int) -> list[FlyRequest]:
     checkpoint = run_now(loop.handle(FlyRequest(want_checkpoint=True))).checkpoint
     opening = FlyRequest(open={"settings": requests[0].open.settings, "checkpoint": checkpoint})
     return [opening, *requests[step + 1 :]]
+
+
+class Part(NamedTuple):
+    """The rest of a flight."""
+
+    settings: Any
+    checkpoint: Checkpoint
+    frames: list[Any]
+
+
+def parts_of_flights(
+    name: str, seeds: int, starts: Sequence[int], steps: int, step_s: float
+) -> list[Part]:
+    """From each of these steps in the flight of each seed, and a step later for each seed, so that
+    no two have the same frame or are in step.
+    """
+    parts = []
+    for seed in range(seeds):
+        duration_s, loop = (starts[-1] + seed + steps + 1) * step_s, Host().session("loop")
+        settings, frames = frames_flown(name, duration_s, f"seed={seed + 1}", f"step_s={step_s}")
+        run_now(loop.handle(FlyRequest(open={"settings": settings})))
+        for k, frame in enumerate(frames):
+            if k - seed in starts:
+                parts.append(Part(settings, run_now(loop.checkpoint()), frames[k : k + steps]))
+            run_now(loop.handle(FlyRequest(step=frame)))
+    return parts

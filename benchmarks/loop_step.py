@@ -22,7 +22,7 @@ _STREAMS, _UNTIMED, _TIMED = 64, 5, 40
 
 def _against_echo(server: ServerProcess, name: str) -> Iterator[Result]:
     requests, expected = exchanges(*_FLIGHTS[name])
-    with echo_server(expected) as echo:
+    with echo_server(expected) as (echo, _):
         with one_stream(server.address) as ours, one_stream(echo) as peer:
             replies, echoed = [], []
             calls = (

@@ -63,6 +63,7 @@ def many_streams(
     count: int,
     untimed: int,
     at_end: Callable[[], None] = lambda: None,
+    clock: Callable[[], float] = perf_counter,
 ) -> float:
     """The seconds for each step, when every stream sends its next as soon as it has a reply."""
 
@@ -76,9 +77,9 @@ def many_streams(
         async with grpc.aio.insecure_channel(address, CLIENT_OPTIONS) as channel:
             calls = [channel.stream_stream(*_METHOD)() for _ in range(count)]
             await asyncio.gather(*(send(call, requests[:untimed]) for call in calls))
-            started = perf_counter()
+            started = clock()
             await asyncio.gather(*(send(call, requests[untimed:]) for call in calls))
-            elapsed_s = perf_counter() - started
+            elapsed_s = clock() - started
             at_end()
             return elapsed_s / (count * (len(requests) - untimed))
 
