@@ -2,13 +2,11 @@
 
 from collections import deque
 from collections.abc import Generator
-from contextlib import closing
 from typing import Any
 
 from gncd.server.host import GROUND_CALLS, Host, run_now
 from gncd.stream.contracts import Call, Contract
 from gncd.stream.failover import Attempts
-from gncd.stream.fleet import Fleet
 from gncd.stream.session import Session
 from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyFleetResponse
 
@@ -47,15 +45,15 @@ class EmbeddedFleetLink:
     address = "this process"
 
     def __init__(self) -> None:
-        self._fleet = Fleet(lambda: closing(Host().session("loop")))
+        self._fleet = Host().fleet()
         self._requests = deque[FlyFleetRequest]()
 
     def send(self, request: FlyFleetRequest) -> None:
         self._requests.append(request)
 
     def receive(self, timeout_s: float) -> FlyFleetResponse:
-        replies = FlyFleetResponse()
-        for entry in self._requests.popleft().vehicles:
+        replies, entries = FlyFleetResponse(), self._requests.popleft().vehicles[:]
+        for entry in self._fleet.take_nominal(entries, (), replies):
             replies.vehicles.add(vehicle=entry.vehicle, response=run_now(self._fleet.handle(entry)))
         return replies
 

@@ -52,8 +52,10 @@ def rtn_from_lvlh(lvlh: Vec) -> Vec:
 
 RTN_FROM_LVLH = np.column_stack([rtn_from_lvlh(axis) for axis in AXES]) + 0.0
 
-_CODES = {frame: code for code, frame in enumerate(Frame)}
-_EME2000, _ITRF, _TOD, _TEME = (_CODES[Frame[name]] for name in ("EME2000", "ITRF", "TOD", "TEME"))
+FRAME_NUMBERS = {frame: number for number, frame in enumerate(Frame)}  # as kernels take them
+_EME2000, _ITRF, _TOD, _TEME = (
+    FRAME_NUMBERS[Frame[name]] for name in ("EME2000", "ITRF", "TOD", "TEME")
+)
 _FRAME_BIAS = np.ascontiguousarray(erfa.bp06(2451545.0, 0.0)[0])
 
 
@@ -71,7 +73,7 @@ def _from_gcrf(sky: Sky, t: float, code: int) -> Mat:
 
 
 @kernel
-def _convert(sky: Sky, times: Array, states: Array, source: int, target: int) -> Array:
+def convert_rows(sky: Sky, times: Array, states: Array, source: int, target: int) -> Array:
     """Through the GCRF. A frame's own motion comes from its rotation half a second either side."""
     result = np.empty_like(states)
 
@@ -101,7 +103,9 @@ def convert_states(
     if source is target or not len(states):
         return states
     sky = sky_between(int(epochs_ns.min()), int(epochs_ns.max()), orientation)
-    return _convert(sky, sky.times(epochs_ns), states, _CODES[source], _CODES[target])
+    return convert_rows(
+        sky, sky.times(epochs_ns), states, FRAME_NUMBERS[source], FRAME_NUMBERS[target]
+    )
 
 
 def convert_state(epoch_ns: int, state: Array, source: Frame, target: Frame) -> Array:
@@ -112,7 +116,7 @@ def convert_state(epoch_ns: int, state: Array, source: Frame, target: Frame) -> 
 def rotation_from_gcrf(epoch_ns: int, frame: Frame) -> Array:
     """The matrix that takes a vector's GCRF components to those in `frame`."""
     sky = sky_between(epoch_ns, epoch_ns)
-    return np.array(_from_gcrf(sky, sky.seconds(epoch_ns), _CODES[frame]))
+    return np.array(_from_gcrf(sky, sky.seconds(epoch_ns), FRAME_NUMBERS[frame]))
 
 
 def sidereal_angle(epoch_ns: int) -> float:

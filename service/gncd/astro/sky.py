@@ -53,6 +53,12 @@ def sky_between(start_ns: int, end_ns: int, orientation: EarthOrientation | None
     return _window(int(start_ns) // _BLOCK_NS, int(end_ns) // _BLOCK_NS, orientation)
 
 
+def block_of(epoch_ns: int) -> tuple[int, int]:
+    """The start and the end of the time in which every span has the same table as this epoch."""
+    start_ns = epoch_ns - epoch_ns % _BLOCK_NS
+    return start_ns, start_ns + _BLOCK_NS
+
+
 @lru_cache(maxsize=32)
 def _window(one: int, other: int, orientation: EarthOrientation | None) -> Sky:
     first, last = sorted((one, other))

@@ -12,7 +12,7 @@ from gncd.astro.rotations import Quat, turned
 from gncd.astro.sky import sky_between
 from gncd.astro.vectors import Vec, scaled
 from gncd.attitude import monitor
-from gncd.attitude.exposure import imaging_status
+from gncd.attitude.exposure import Errors, imaging_status
 from gncd.attitude.law import Law, Situation
 from gncd.attitude.regulator import Observed, Regulator, WheelTorques
 from gncd.attitude.safe_mode import Senses
@@ -59,7 +59,7 @@ def follow(
 
     wanted = preview(aim.goal, sky, t, orbit, _NOW)[0] if delay_s else demand.wanted
     errors, sigma_rad = tracking_errors(aim.goal, wanted, *hub), _sigma_of(navigation, aim)
-    state.error_rad, objective = errors[0], _objective(own, aim, errors[0], regulator.law)
+    state.error_rad, objective = errors[0], objective_of(own, aim, errors[0], regulator.law)
     jumped = not same_aim and errors[0] > last.error_rad + objective.tolerance
     afresh = jumped or not last.acted
     state.trend = (SETTLED if afresh else last.trend).after(epoch_ns, objective)
@@ -76,7 +76,8 @@ def follow(
 
     imaging = None
     if aim.target:
-        imaging = imaging_status(own.camera, aim.target, now, errors, navigation.orbit, sigma_rad)
+        sigma_m = navigation.orbit.position_sigma_m if navigation.orbit else 0.0
+        imaging = imaging_status(own.optics, aim.target, now, Errors(*errors, sigma_rad, sigma_m))
     torques, attitude = regulator.torques(torque, body, wheels), tuple(wanted.tolist()[:4])
     return Action(quality, torques, hub[1], errors, attitude, demand.residual, imaging)
 
@@ -100,15 +101,17 @@ def keep_safe(
     return Action(quality, regulator.torques(torque, body, wheels), rate)
 
 
-def _objective(own: Settings, aim: Aim, error_rad: float, law: Law) -> Objective:
+def objective_of(own: Settings, aim: Aim, error_rad: float, law: Law) -> Objective:
     tolerance_rad = own.tolerance_rad
     if aim.name == "burn":
         tolerance_rad = max(tolerance_rad, monitor.BURN_TOLERANCE_RAD)
     return Objective(error_rad, tolerance_rad, max(own.slew_s, 2 * law.horizon_s))
 
 
+def fixed_axis(aim: Aim) -> Vec:
+    """The body axis whose direction the goal fixes; zero if it fixes the whole attitude."""
+    return (0.0, 0.0, 0.0) if aim.goal.kind == INERTIAL_ATTITUDE else aim.goal.boresight
+
+
 def _sigma_of(navigation: NavigationState, aim: Aim) -> float:
-    """Of the part of the attitude that the goal fixes."""
-    whole = aim.goal.kind == INERTIAL_ATTITUDE
-    axis = (0.0, 0.0, 0.0) if whole else aim.goal.boresight
-    return navigation.attitude.sigma_across(axis) if navigation.attitude else 0.0
+    return navigation.attitude.sigma_across(fixed_axis(aim)) if navigation.attitude else 0.0

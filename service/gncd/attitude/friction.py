@@ -144,12 +144,12 @@ def without_reading(craft: Craft, last: Array, momenta: Array) -> Array:
 
 
 @kernel
-def expected(craft: Craft, filters: Array, moved: Array, impulses: Array) -> Array:
-    """Of each wheel through a command, which adds `impulses` once its momentum has `moved`."""
+def expected(craft: Craft, filters: Array, moved: Array, wanted: Array, h: float) -> Array:
+    """Of each wheel while it gives the `wanted` torque for h, once its momentum has `moved`."""
     torques = np.empty(len(moved))
     for k, most in enumerate(craft.max_momentum):
         start, limit = filters[k, STATE, MOMENTUM] + moved[k], MOST_FRICTION * craft.max_torque[k]
         torques[k] = min(
-            max(_friction(filters[k, STATE], start, start + impulses[k], most), -limit), limit
+            max(_friction(filters[k, STATE], start, start + wanted[k] * h, most), -limit), limit
         )
     return torques

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Numbers, Rows3
 from gncd.astro.pointing import Goal, preview
 from gncd.astro.rotations import Quat, turned
 from gncd.astro.sky import Sky
@@ -25,9 +25,9 @@ class Craft(NamedTuple):
 
     inertia: Mat
     inverse_inertia: Mat
-    axes: Array
-    max_torque: Array
-    max_momentum: Array
+    axes: Rows3
+    max_torque: Numbers
+    max_momentum: Numbers
 
     @classmethod
     def of(cls, inertia: Array, wheels: Wheels, max_torque: Array) -> "Craft":

@@ -7,7 +7,7 @@ import numpy as np
 from gncd.arrays import Array, BoolArray
 from gncd.astro.vectors import Vec
 from gncd.attitude.law import Craft
-from gncd.jit.kernel import kernel
+from gncd.jit.kernel import also_in_kernels, kernel
 from gncd.model.vehicle import Wheels
 
 BURN_TOLERANCE_RAD = math.radians(2)
@@ -15,8 +15,10 @@ _EARTH_FIELD_T = 1e-4  # half as much again as the strongest anywhere on the gro
 FULL, NEARLY_FULL = 0.97, 0.9  # of a wheel's momentum, or of its torque
 
 
+@also_in_kernels
 def is_field_outlier(field_t: Vec) -> bool:
-    return math.hypot(*field_t) > _EARTH_FIELD_T
+    x, y, z = field_t
+    return not x * x + y * y + z * z <= _EARTH_FIELD_T * _EARTH_FIELD_T
 
 
 @kernel

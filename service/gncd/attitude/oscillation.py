@@ -3,13 +3,12 @@
 An unstable loop grows until its torque is large. A slew reverses that only two or three times.
 """
 
-import operator
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, Shape
+from gncd.arrays import Array, Numbers, Shape
 from gncd.astro.time import nanoseconds
 from gncd.attitude.law import Craft
 from gncd.attitude.monitor import NEARLY_FULL
@@ -27,12 +26,25 @@ _REVERSALS_OF_OSCILLATION = 10
 _LARGE = 0.25  # of a wheel's torque
 
 
+class Thresholds(NamedTuple):
+    large_torques: Numbers
+    full_momenta: Numbers
+    quiet_s: float
+
+
 @kernel
-def _count_reversals(
-    last: Array, h: float, torques: Array, large: Array, quiet_s: float
+def count_reversals(
+    own: Thresholds, last: Array, h: float, torques: Array, momenta: Array
 ) -> tuple[Array, bool]:
-    """With whether they make an oscillation."""
-    counts, oscillates = last.copy(), False
+    """With whether they make an oscillation.
+
+    With no time elapsed it counts afresh; so too with a full wheel, which is another ill.
+    """
+    (large, full, quiet_s), oscillates = own, False
+    afresh = not h or len(last) != len(torques)
+    for k in range(len(momenta)):
+        afresh |= abs(momenta[k]) > full[k]
+    counts = np.zeros((len(torques), COLUMNS)) if afresh else last.copy()
     for k, row in enumerate(counts):
         row[_SINCE_S] += h
         if row[_SINCE_S] > max(quiet_s, 3 * row[_GAP_S]):
@@ -62,24 +74,19 @@ class Watch:
     """A torque is large at a quarter of its limit, or at the law's answer to the tolerance."""
 
     def __init__(self, craft: Craft, tuning: Tuning, tolerance_rad: float) -> None:
-        self._full = (NEARLY_FULL * craft.max_momentum).tolist()
         part = ANGLE_GAIN / tuning.time_scale_s**2 * tolerance_rad / craft.least_acceleration
-        self._large, self._quiet_s = (
+        self.thresholds = Thresholds(
             min(part, _LARGE) * craft.max_torque,
+            NEARLY_FULL * craft.max_momentum,
             _QUIET_SCALES * tuning.time_scale_s,
         )
 
     def after(
         self, last: Oscillation, epoch_ns: int, elapsed_s: float, torques: Array, momenta: Array
     ) -> Oscillation:
-        """With no time elapsed it counts afresh; so too with a full wheel, which is another ill."""
-        counts, full = last.counts, any(map(operator.gt, map(abs, momenta.tolist()), self._full))
-        if full or not elapsed_s or len(counts) != len(torques):
-            counts = np.zeros((len(torques), COLUMNS))
-        counts, oscillates = _count_reversals(
-            counts, elapsed_s, torques, self._large, self._quiet_s
-        )
+        own = self.thresholds
+        counts, oscillates = count_reversals(own, last.counts, elapsed_s, torques, momenta)
         if not oscillates:
             return Oscillation(counts, last.back_offs, last.reported_until_ns)
         back_offs = min(last.back_offs + 1, MOST_BACK_OFFS)
-        return Oscillation(0 * counts, back_offs, epoch_ns + nanoseconds(2 * self._quiet_s))
+        return Oscillation(0 * counts, back_offs, epoch_ns + nanoseconds(2 * own.quiet_s))

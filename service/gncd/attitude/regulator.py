@@ -14,13 +14,14 @@ import numpy as np
 
 from gncd.arrays import Array, Numbers
 from gncd.astro.rotations import Quat
-from gncd.astro.vectors import Vec
+from gncd.astro.vectors import Vec, scaled
 from gncd.attitude import delay, oscillation
-from gncd.attitude.law import BodyState, Craft, Demand, Law
+from gncd.attitude.law import BodyState, Craft, Demand, Law, along_axes
 from gncd.attitude.observer import observe, rigid_rate
 from gncd.attitude.safe_mode import SafeLaw
 from gncd.attitude.tuning import Tuning
 from gncd.attitude.wheel_drive import DriveState, WheelDrive
+from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
 from gncd.solvers.status import Status
 
@@ -36,6 +37,17 @@ class WheelTorques(NamedTuple):
     motors: Array
     friction: Array
     net: Array  # the first less the second
+    on_body: Vec = (0.0, 0.0, 0.0)
+
+
+@kernel
+def with_friction(craft: Craft, wanted: Array, friction: Array) -> tuple[Array, Array, Array, Vec]:
+    """The fields of WheelTorques."""
+    motors, net = np.empty(len(wanted)), np.empty(len(wanted))
+    for k, most in enumerate(craft.max_torque):
+        motors[k] = min(max(wanted[k] + friction[k], -most), most)
+        net[k] = motors[k] - friction[k]
+    return motors, friction, net, scaled(-1.0, along_axes(craft, net))
 
 
 @dataclass(frozen=True)
@@ -89,9 +101,5 @@ class Regulator:
         return np.clip(demand.wheel_torque, -most, most), replace(demand.quality, limited=True)
 
     def torques(self, wanted: Array, body: BodyState, wheels: DriveState) -> WheelTorques:
-        most, friction = (
-            self.craft.max_torque,
-            self.drive.friction(wheels, body.wheel_momentum, wanted),
-        )
-        motors = np.minimum(np.maximum(wanted + friction, -most), most)
-        return WheelTorques(motors, friction, motors - friction)
+        friction = self.drive.friction(wheels, body.wheel_momentum, wanted)
+        return WheelTorques(*with_friction(self.craft, wanted, friction))

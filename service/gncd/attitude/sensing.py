@@ -21,7 +21,7 @@ from gncd.model.pointing import Aim
 from gncd.model.steps import AttitudeTrackingStep
 from gncd.model.vectors import bounded, direction_of
 
-_ANY_ORBIT = np.array([7e6, 0, 0, 0, 7.5e3, 0])  # for goals that do not depend on it
+ANY_ORBIT = np.array([7e6, 0, 0, 0, 7.5e3, 0])  # for goals that do not depend on it
 _STRONGEST_FIELD_T = 1e-3  # beyond this the unit is wrong
 _MOMENTA, _FIELD = "wheel_momentum_n_m_s", "magnetic_field_body_t"
 
@@ -77,10 +77,14 @@ def sense(
         field_t = bounded(step.magnetic_field_body_t, _FIELD, _STRONGEST_FIELD_T)
         if monitor.is_field_outlier(field_t):
             field_t, outliers = None, [*outliers, _FIELD]
-    inertial = aim.goal.kind in (INERTIAL_ATTITUDE, INERTIAL_DIRECTION)
-    hub, orbit = step.navigation.trusted_attitude(), _ANY_ORBIT if inertial else orbit_of(step)
+    hub = step.navigation.trusted_attitude()
+    orbit = orbit_of(step) if needs_orbit(aim) else ANY_ORBIT
     wheels = drive.observe(last.wheels, elapsed_s, momenta)
     return Sensed(step.navigation, elapsed_s, hub, orbit, wheels, field_t, tuple(outliers))
+
+
+def needs_orbit(aim: Aim) -> bool:
+    return aim.goal.kind not in (INERTIAL_ATTITUDE, INERTIAL_DIRECTION)
 
 
 def orbit_of(step: AttitudeTrackingStep) -> Array | None:

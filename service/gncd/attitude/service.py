@@ -47,7 +47,7 @@ class AttitudeTracking:
     def __init__(
         self, name: str, make_law: Callable[[Airframe], tuple[Tuning, Law]], settings: Settings
     ) -> None:
-        self.law, self._make_law, self._settings = name, make_law, settings
+        self.law, self._make_law, self.settings = name, make_law, settings
         wheels, timing, delay_s = (
             settings.wheels,
             settings.timing,
@@ -57,7 +57,7 @@ class AttitudeTracking:
         self._span_ns, self._scheduler = nanoseconds(timing.command_span_s), settings.scheduler
         craft = Craft.of(settings.structure.inertia, wheels, wheels.max_torque_n_m)
         self._drive = WheelDrive(settings.drive, wheels.names, craft, timing, delay_s)
-        self._idle = WheelTorques(*np.zeros((3, len(wheels.names))))
+        self._idle = WheelTorques(none := np.zeros(len(wheels.names)), none, none)
         self.regulator_without = lru_cache(maxsize=4)(self._regulator)
         if not (whole := self.regulator_without((), 0)):
             raise BadInput("vehicle.wheels", "must span three axes")
@@ -76,7 +76,7 @@ class AttitudeTracking:
         return command.quality.outcome
 
     def step(self, last: State, step: AttitudeTrackingStep) -> tuple[State, AttitudeCommand]:
-        own, state = self._settings, State(**vars(last))
+        own, state = self.settings, State(**vars(last))
         state.epoch_ns = epoch_ns = check_step_epoch(step.epoch_ns, last.epoch_ns)
         choice = self._choose(last.agenda, step)
         sensed = sense(last, step, choice.aim, self._drive, own.max_dipole is not None)
@@ -87,7 +87,7 @@ class AttitudeTracking:
         )
         action = self._act(regulator, last, state, sensed, choice)
 
-        motors, friction, net = action.torques
+        motors, friction, net, _ = action.torques
         state.wheels = self._drive.send(sensed.wheels, motors, net)
         if state.oscillation.reported_until_ns != last.oscillation.reported_until_ns:
             state.wheels = self._drive.forgetting_friction(state.wheels)
@@ -118,7 +118,7 @@ class AttitudeTracking:
         """A listed target, or else a burn, or else the goal of the settings."""
         epoch_ns, scheduler = step.epoch_ns, self._scheduler
         agenda = changed(agenda, step.drop_targets, step.add_targets, "add_targets")
-        aim = burn_aim(step.burn_pointing, epoch_ns) or self._settings.programme.at(epoch_ns)
+        aim = burn_aim(step.burn_pointing, epoch_ns) or self.settings.programme.at(epoch_ns)
         if not agenda.tasks:
             return _Choice(aim, agenda)
         targets: tuple[TargetStatus, ...] = ()
@@ -138,7 +138,7 @@ class AttitudeTracking:
     ) -> Action:
         """Chooses the mode, and acts in it. Changes `state`."""
         lack, senses = sensed.lack(regulator is not None), None
-        if self._settings.sun_axis is None:
+        if self.settings.sun_axis is None:
             state.mode = Mode(AttitudeMode.IDLE, f"{lack}, so torque is off") if lack else POINTING
         else:
             senses, law = sensed.senses(lack), regulator.safe_law if regulator else None
@@ -146,7 +146,7 @@ class AttitudeTracking:
             state.mode = choose_mode(last.mode, epoch_ns, senses, law, momenta)
         state.acted = state.mode is POINTING
         if regulator and state.acted:
-            action = follow(self._settings, regulator, last, state, sensed, choice.aim)
+            action = follow(self.settings, regulator, last, state, sensed, choice.aim)
             return self._exposing(action, choice.task, state, sensed.elapsed_s * last.acted)
         rate = senses.rate if senses else None
         if regulator and senses and rate:
@@ -159,7 +159,7 @@ class AttitudeTracking:
         self, action: Action, task: Task | None, state: State, elapsed_s: float
     ) -> Action:
         """Runs the camera if a listed target is in its dwell, and sharp. Changes `state`."""
-        own, imaging = self._settings, action.imaging
+        own, imaging = self.settings, action.imaging
         in_dwell = task and state.epoch_ns is not None and state.epoch_ns >= task.start_ns
         if not (task and in_dwell and imaging and is_sharp(own.camera, imaging, action.errors[0])):
             return action
@@ -168,7 +168,7 @@ class AttitudeTracking:
         return action._replace(imaging=imaging._replace(exposing=True))
 
     def _regulator(self, failed: tuple[str, ...], back_offs: int) -> Regulator | None:
-        own, wheels = self._settings, self._settings.wheels
+        own, wheels = self.settings, self.settings.wheels
         working = wheels.all_but(failed, "failed_wheels")
         if working.sum() < 3 or np.linalg.svd(wheels.axes_body[working])[1][2] < 1e-3:
             return None
@@ -185,8 +185,8 @@ class AttitudeTracking:
 
         To the law the dipole's torque is one more disturbance, which the observer sees.
         """
-        own, craft, field_t = self._settings, self._drive.craft, sensed.field_t
-        x, y, z = (-action.torques.net.dot(craft.axes)).tolist()
+        own, craft, field_t = self.settings, self._drive.craft, sensed.field_t
+        x, y, z = action.torques.on_body
         if own.max_dipole is None or field_t is None or action.rate is None:
             return None, (x, y, z)
         time_s, lead_s = own.unloading_time_s, self._drive.delay_s + own.timing.period_s / 2

@@ -1,10 +1,12 @@
 """What is fixed for a flight of AttitudeTracking, whatever its law."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from gncd.arrays import Array
 from gncd.astro.imaging import Camera
 from gncd.astro.vectors import Vec
+from gncd.attitude.exposure import Optics
 from gncd.attitude.law import Timing
 from gncd.attitude.schedule import Scheduler
 from gncd.attitude.wheel_drive import DriveSettings
@@ -27,3 +29,7 @@ class Settings:
     programme: Programme
     scheduler: Scheduler
     targets: tuple[Target, ...]
+
+    @cached_property
+    def optics(self) -> Optics:
+        return Optics.of(self.camera)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, Numbers
+from gncd.arrays import Array, Matrix, Numbers
 from gncd.astro.pointing import WANTED_RATE
 from gncd.astro.rotations import (
     from_rotation_vector,
@@ -41,12 +41,12 @@ _SOLVED = Quality(solved=True, iterations=1)
 class Horizon(NamedTuple):
     """What is fixed for a flight."""
 
-    steps: Array
-    roots: Array  # per node: angle and rate in the first error row, rate, acceleration
-    gains: Array  # the acceleration of the body for each wheel at full torque
-    idle: Array  # projects onto the torques that do not turn the body
+    steps: Numbers
+    roots: Matrix  # per node: angle and rate in the first error row, rate, acceleration
+    gains: Matrix  # the acceleration of the body for each wheel at full torque
+    idle: Matrix  # projects onto the torques that do not turn the body
     span_s: float
-    shift: Array  # moves a plan on by one period, so that what it put off falls due
+    shift: Matrix  # moves a plan on by one period, so that what it put off falls due
 
 
 @dataclass(frozen=True)
@@ -193,7 +193,7 @@ def _fits(plan: Array, steps: Array, bounds: Array) -> bool:
 
 
 @kernel
-def _iterate(
+def iterate(
     craft: Craft, horizon: Horizon, plan: Array, wanted: Array, body: BodyState
 ) -> tuple[bool, Array, Array, Array, Array]:
     """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
@@ -229,8 +229,8 @@ class Sqp:
         self._craft = craft
         steps = np.maximum(_STEPS * tuning.time_scale_s, period_s)
         steps[0] = period_s
-        self._ahead_s = np.append(0, np.cumsum(steps))
-        self.horizon_s = float(self._ahead_s[-1])
+        self.ahead_s = np.append(0, np.cumsum(steps))
+        self.horizon_s = float(self.ahead_s[-1])
         self._integrals = np.kron(
             np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(craft.axes))
         )
@@ -243,18 +243,18 @@ class Sqp:
         roots[-1, :3] = terminal[0, 0], terminal[1, 0], terminal[1, 1]
         roots /= roots[0, 3] * np.abs(gains).max()
         idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
-        self._horizon = Horizon(
-            steps, roots, gains, idle, span_s, np.kron(_shift(self._ahead_s), np.eye(len(gains)))
+        self.horizon = Horizon(
+            steps, roots, gains, idle, span_s, np.kron(_shift(self.ahead_s), np.eye(len(gains)))
         )
 
     def start(self) -> Memory:
         return Memory()
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
-        size, wanted = len(self._integrals), situation.wanted(self._ahead_s)
+        size, wanted = len(self._integrals), situation.wanted(self.ahead_s)
         last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
-        fits, plan, hessian, gradient, bounds = _iterate(
-            self._craft, self._horizon, last, wanted, situation.body
+        fits, plan, hessian, gradient, bounds = iterate(
+            self._craft, self.horizon, last, wanted, situation.body
         )
         quality = _SOLVED
         if not fits:

@@ -5,12 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, Numbers, Shape
+from gncd.arrays import Array, Matrix, Numbers, Shape
 from gncd.attitude import delay, friction, wheel_failure
 from gncd.attitude.law import Craft, Timing
 from gncd.errors import BadInput
-
-Table = Annotated[Array, Shape(None, None)]
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class DriveState(NamedTuple):
 
     momenta: Numbers
     impulses: Numbers  # that the motors were to give since the step before
-    sent: Table  # see delay.py
+    sent: Matrix  # see delay.py
     filters: Annotated[Array, Shape(None, friction.ROWS, friction.STATES)]
     trials: Annotated[Array, Shape(None, wheel_failure.COLUMNS)]
     found_failed: tuple[str, ...] = ()
@@ -76,8 +74,8 @@ class WheelDrive:
 
     def friction(self, state: DriveState, momenta_then: Array, wanted: Array) -> Array:
         """While a command for the `wanted` torques acts."""
-        moved, impulses = momenta_then - state.momenta, wanted * self.timing.period_s
-        return friction.expected(self.craft, state.filters, moved, impulses)
+        moved = momenta_then - state.momenta
+        return friction.expected(self.craft, state.filters, moved, wanted, self.timing.period_s)
 
     def forgetting_friction(self, state: DriveState) -> DriveState:
         """In an oscillation a delay that is not known passes for Coulomb friction."""

@@ -10,7 +10,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.attitude.law import Craft
 from gncd.attitude.monitor import FULL
-from gncd.jit.kernel import kernel
+from gncd.jit.kernel import also_in_kernels, kernel
 
 # The columns of a wheel's row: the sign of the torque, the momentum when the trial began, the
 # impulse that was asked for since, the time since, and how many trials it has just failed.
@@ -40,5 +40,6 @@ def try_wheels(craft: Craft, last: Array, h: float, impulses: Array, momenta: Ar
     return trials
 
 
+@also_in_kernels
 def failed_wheels(trials: Array) -> list[int]:
-    return [k for k, count in enumerate(trials[:, _FAILED].tolist()) if count >= _TRIALS]
+    return [k for k in range(len(trials)) if trials[k, _FAILED] >= _TRIALS]

@@ -27,7 +27,7 @@ class Chain:
     def __init__(self, settings: dict[str, Message], connect: Connector) -> None:
         self._settings = settings
         self._connect = connect
-        self._endpoints: dict[str, Endpoint] = {}
+        self.endpoints: dict[str, Endpoint] = {}
         self._stepped: list[str] = []
 
     async def open(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
@@ -40,8 +40,8 @@ class Chain:
                 request.open.settings.CopyFrom(settings)
                 if checkpoints:
                     request.open.checkpoint.CopyFrom(checkpoints[index])
-                self._endpoints[name] = self._connect(name)
-                response = await self._endpoints[name].handle(request)
+                self.endpoints[name] = self._connect(name)
+                response = await self.endpoints[name].handle(request)
                 if response.HasField("rejection"):
                     field = response.rejection.field.removeprefix("open.")
                     field = field.replace("settings", f"settings.{SETTINGS_FIELDS[name]}", 1)
@@ -56,7 +56,7 @@ class Chain:
     async def step(self, name: str, step: Any, result: Any) -> Any:
         """As `Endpoint.take`."""
         try:
-            value = await self._endpoints[name].take(step, result)
+            value = await self.endpoints[name].take(step, result)
         except BadInput as error:
             await self.undo(self._stepped, as_rejected=True)
             raise BadInput(error.field.removeprefix("navigation."), error.cause) from None
@@ -66,19 +66,19 @@ class Chain:
     async def undo(self, names: Sequence[str], as_rejected: bool) -> None:
         for name in names:
             request = _request(name, undo={"as_rejected": as_rejected})
-            if (response := await self._endpoints[name].handle(request)).HasField("rejection"):
+            if (response := await self.endpoints[name].handle(request)).HasField("rejection"):
                 # The services would no longer agree, so the client must resume from a checkpoint.
                 raise Unreachable(f"{name} cannot undo its step: {response.rejection.cause}")
 
     async def checkpoints(self) -> list[Checkpoint]:
         return [
             (await endpoint.handle(_request(name, want_checkpoint=True))).checkpoint
-            for name, endpoint in self._endpoints.items()
+            for name, endpoint in self.endpoints.items()
         ]
 
     def close(self) -> None:
-        while self._endpoints:
-            self._endpoints.popitem()[1].close()
+        while self.endpoints:
+            self.endpoints.popitem()[1].close()
 
 
 def _request(name: str, **fields: Any) -> Any:

@@ -1,7 +1,6 @@
 """The FlightLoop stream: which service runs when, and what each hands to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from gncd.astro.time import nanoseconds
@@ -11,7 +10,9 @@ from gncd.codec.values import read_epoch
 from gncd.errors import within
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
 from gncd.loop.combinations import check_combination
+from gncd.loop.nominal.flights import Packed, Packer, StepAll
 from gncd.loop.orders import NO_REQUESTS, Orders, Requests, read_requests, union
+from gncd.loop.state import State
 from gncd.model.commands import AttitudeCommand, ThrustFeedback
 from gncd.model.estimates import NavigationState
 from gncd.model.segments import Segments
@@ -24,16 +25,6 @@ from gncd.model.steps import (
 from gncd.stream.session import Stepper
 from gncd.v1 import flight_loop_pb2 as pb
 from gncd.v1.stream_pb2 import Checkpoint
-
-
-@dataclass(frozen=True)
-class State:
-    orbit_due_ns: int | None = None
-    thrust: ThrustFeedback | None = None  # of the command in force
-    failed_thrusters: tuple[str, ...] = ()
-    attitude_torque: Segments = ()  # likewise, unless thrusters give it
-    force: Segments = ()  # that OrbitControl last wanted
-    orders: Orders = field(default_factory=Orders)
 
 
 def _service_settings(settings: pb.FlightLoopSettings) -> dict[str, Any]:
@@ -56,7 +47,11 @@ def _service_settings(settings: pb.FlightLoopSettings) -> dict[str, Any]:
 class FlightLoop(Stepper):
     law = "chain"
 
-    def __init__(self, settings: pb.FlightLoopSettings, connect: Connector) -> None:
+    def __init__(
+        self, settings: pb.FlightLoopSettings, connect: Connector, step_all: StepAll
+    ) -> None:
+        self._step_all = step_all
+        self._packer: Packer | None = None
         resolved = resolve(settings, skip=SETTINGS_FIELDS.values())
         self._orbit_period_ns = nanoseconds(resolved.orbit_period_s)
         self._services = _service_settings(settings)
@@ -73,19 +68,42 @@ class FlightLoop(Stepper):
 
     async def open_parts(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
         await self._chain.open(flight_id, checkpoints)
+        self._packer = Packer.of(self._chain.endpoints, self._services["navigation"])
+
+    def unpacked(self, state: State | Packed) -> State:
+        if isinstance(state, State):
+            return state
+        assert self._packer
+        return self._packer.unpack(state)
 
     async def checkpoint_parts(self) -> list[Checkpoint]:
         return await self._chain.checkpoints()
 
-    async def undo_parts(self, result: pb.FlightCommands, as_rejected: bool) -> None:
-        await self._chain.undo(
-            [name for name in self._services if result.HasField(name)], as_rejected
-        )
+    async def undo_parts(
+        self, state: State | Packed, result: pb.FlightCommands, as_rejected: bool
+    ) -> None:
+        if isinstance(state, Packed) and state.steps:
+            return  # the services have not seen that step
+        self.unpacked(state)
+        names = [name for name in self._services if result.HasField(name)]
+        await self._chain.undo(names, as_rejected)
 
     def close_parts(self) -> None:
         self._chain.close()
 
-    async def take(self, state: State, step: pb.SensorFrame, result: pb.FlightCommands) -> State:
+    async def take(
+        self, state: State | Packed, step: pb.SensorFrame, result: pb.FlightCommands
+    ) -> State | Packed:
+        if self._packer and isinstance(state, Packed):
+            if stepped := self._step_all([state], [step])[0]:
+                result.MergeFromString(stepped[1])
+                return stepped[0]
+            self._packer.note_declined(state)
+        return await self._through_services(self.unpacked(state), step, result)
+
+    async def _through_services(
+        self, state: State, step: pb.SensorFrame, result: pb.FlightCommands
+    ) -> State | Packed:
         chain, services, epoch_ns = self._chain, self._services, read_epoch(step)
         orders, requests = state.orders, NO_REQUESTS
         if changes := step.changes[:]:
@@ -115,7 +133,10 @@ class FlightLoop(Stepper):
             thrust_step = self._thrust_step(navigation, force, failed, attitude)
             thrust = ThrustFeedback.of(await chain.step("thrust", thrust_step, result.thrust))
         due_ns = epoch_ns + self._orbit_period_ns if due else state.orbit_due_ns
-        return State(due_ns, thrust, failed, torque, force, orders)
+        state = State(due_ns, thrust, failed, torque, force, orders)
+        return (
+            self._packer.pack(state, navigation, attitude) if self._packer and attitude else state
+        )
 
     def _thrust_step(
         self,

@@ -11,6 +11,7 @@ from gncd.arrays import Array
 from gncd.astro.rotations import Quat
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
+from gncd.jit.kernel import also_in_kernels
 
 
 class NavigationStatus(IntEnum):
@@ -71,7 +72,7 @@ class OrbitEstimate(NamedTuple):
         """Over three axes; zero for an estimate that states none."""
         if (covariance := self.covariance) is None:
             return 0.0
-        return math.sqrt(abs(covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)))
+        return sigma_of((covariance.item(0, 0), covariance.item(1, 1), covariance.item(2, 2)))
 
 
 class AttitudeEstimate(NamedTuple):
@@ -86,8 +87,7 @@ class AttitudeEstimate(NamedTuple):
 
     def sigma_across(self, axis: Vec) -> float:
         """Of where a unit body axis points, over the two directions across it."""
-        (x, y, z), (a, b, c) = self.sigma_body_rad or (0.0, 0.0, 0.0), axis
-        return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
+        return sigma_across(self.sigma_body_rad or (0.0, 0.0, 0.0), axis)
 
 
 class CoarseEstimate(NamedTuple):
@@ -164,8 +164,20 @@ class NavigationState(NamedTuple):
             raise self.unreadable[part].inside("navigation")
 
 
+@also_in_kernels
+def sigma_of(variances: Vec) -> float:
+    return math.sqrt(abs(variances[0] + variances[1] + variances[2]))
+
+
+@also_in_kernels
+def sigma_across(sigmas: Vec, axis: Vec) -> float:
+    (x, y, z), (a, b, c) = sigmas, axis
+    return sigma_of((x * x * (1 - a * a), y * y * (1 - b * b), z * z * (1 - c * c)))
+
+
+@also_in_kernels
 def unit_quaternion(q: Quat) -> Quat:
     """Of exactly unit length and with one sign, so that q and -q act the same to the bit."""
     w, x, y, z = q
-    length = math.copysign(math.hypot(w, x, y, z), w or x or y or z)
+    length = math.copysign(math.sqrt(w * w + x * x + y * y + z * z), w or x or y or z)
     return w / length + 0.0, x / length + 0.0, y / length + 0.0, z / length + 0.0

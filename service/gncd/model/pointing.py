@@ -50,6 +50,10 @@ class Programme:
     def at(self, epoch_ns: int) -> Aim:
         return self.aims[bisect_right(self.starts_ns, epoch_ns) - 1]
 
+    def next_change_ns(self, epoch_ns: int) -> int:
+        later = self.starts_ns[bisect_right(self.starts_ns, epoch_ns) :]
+        return later[0] if later else 2**62
+
 
 class BurnPointing(NamedTuple):
     """A request to point a thruster, from the start of the turn to the end of the burn."""

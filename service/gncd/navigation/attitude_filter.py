@@ -35,11 +35,12 @@ from gncd.navigation.attitude_kernels import (
     SUN,
     Interval,
     Sensors,
+    attitude_sigmas,
     filter_samples,
 )
 from gncd.solvers.kalman import OUTLIER
 
-_LATEST_NS = 2 * SECOND
+LATEST_NS = 2 * SECOND
 _EPOCH = attrgetter("epoch_ns")
 _TRUSTED_AFTER = 2
 _FIRST_RATE_SIGMA = 0.1
@@ -105,7 +106,7 @@ class AttitudeFilter:
         mounting = least_turn((0.0, 0.0, 1.0), star_axis)
         x, y, z = (outward(mounting, axis) for axis in AXES)
         sun, earth = own.sun_sensor or _NO_SENSOR, own.earth_sensor or _NO_SENSOR
-        self._sensors = Sensors(
+        self.sensors = Sensors(
             (x, y, z),
             (own.star_across_sigma_rad, own.star_across_sigma_rad, own.star_about_sigma_rad),
             own.gyro_sigma_rad_s,
@@ -119,7 +120,7 @@ class AttitudeFilter:
         )
         self._unused = {code for code, s in ((SUN, sun), (EARTH, earth)) if s is _NO_SENSOR}
         self._first_sigmas = [
-            100 * max(self._sensors.star_sigmas),
+            100 * max(self.sensors.star_sigmas),
             _FIRST_RATE_SIGMA,
             own.gyro_bias_sigma_rad_s,
         ]
@@ -127,11 +128,9 @@ class AttitudeFilter:
             self._first_sigmas += sun.mounting_sigma_rad, earth.mounting_sigma_rad
         if own.gyro_scale_sigma:
             self._first_sigmas.append(own.gyro_scale_sigma)
-        self._lost_after, self._mounting_sigma = (
-            own.lost_after_outliers,
-            own.star_mounting_sigma_rad,
-        )
-        self._coasting_ns, self._lost_beyond = (
+        self._lost_after = own.lost_after_outliers
+        self.mounting_variance = own.star_mounting_sigma_rad**2
+        self.coasting_ns, self._lost_beyond = (
             nanoseconds(own.coasting_after_s),
             own.lost_beyond_rad,
         )
@@ -157,7 +156,7 @@ class AttitudeFilter:
         unusable = COARSE_SUN, *(self._unused if sights else (SUN, EARTH))
         usable = [sample for sample in samples if sample.sensor not in unusable]
         samples = [sample for sample in dict.fromkeys(usable) if sample[:2] not in track.recent]
-        stale = bisect_left(samples, track.epoch_ns - _LATEST_NS, key=_EPOCH)
+        stale = bisect_left(samples, track.epoch_ns - LATEST_NS, key=_EPOCH)
         moved, report = self._filter(track, samples[stale:], torque, orbit, epoch_ns)
         if stale:
             report = report._replace(
@@ -200,7 +199,7 @@ class AttitudeFilter:
         interval = Interval(
             start_ns, epoch_ns, gyro_ns, torque.edges_ns, torque.values, rows, suspect, ringing
         )
-        filter_samples(self._sensors, interval, x, covariance)
+        filter_samples(self.sensors, interval, x, covariance)
 
         in_a_row, used, total, outliers_ns = track.outliers_in_a_row, 0, 0.0, []
         for k, (sample_ns, sensor, _) in enumerate(samples):
@@ -224,7 +223,7 @@ class AttitudeFilter:
             in_a_row,
             was_lost,
             suspect,
-            tuple(tag for tag in tags if tag.epoch_ns >= epoch_ns - _LATEST_NS),
+            tuple(tag for tag in tags if tag.epoch_ns >= epoch_ns - LATEST_NS),
             ringing.item(),
         )
         return moved, MeasurementReport(used, 3 * used, total, tuple(outliers_ns))
@@ -233,12 +232,11 @@ class AttitudeFilter:
         self, track: AttitudeTrack, lost: bool, report: MeasurementReport
     ) -> AttitudeEstimate:
         x: Any = tuple(track.x.tolist())
-        mounting, variance = self._mounting_sigma**2, track.covariance.item
-        roll, pitch, yaw = ((abs(variance(k, k)) + mounting) ** 0.5 for k in range(3))
+        roll, pitch, yaw = attitude_sigmas(track.covariance, self.mounting_variance)
         status = NavigationStatus.TRACKING
         if lost or track.stars_used < _TRUSTED_AFTER:
             status = NavigationStatus.LOST if track.was_lost else NavigationStatus.STARTING
-        elif track.epoch_ns - track.last_star_ns > self._coasting_ns:
+        elif track.epoch_ns - track.last_star_ns > self.coasting_ns:
             known = math.hypot(roll, pitch, yaw) <= self._lost_beyond
             status = NavigationStatus.COASTING if known else NavigationStatus.LOST
         return AttitudeEstimate(
@@ -249,7 +247,7 @@ class AttitudeFilter:
             x[BIAS:MOUNTINGS],
             (x[MOUNTINGS:][:3], x[MOUNTINGS:][3:6]) if len(self._unused) < 2 else None,
             report,
-            x[-3:] if self._sensors.scale_sigma else None,
+            x[-3:] if self.sensors.scale_sigma else None,
         )
 
 

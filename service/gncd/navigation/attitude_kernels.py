@@ -264,3 +264,13 @@ def filter_samples(sensors: Sensors, interval: Interval, x: Array, covariance: A
             sample[INNOVATION] = _take_gyro(sensors, sample, gap, interval, x, covariance)
             gyro_t = gyro_t if sample[INNOVATION] == OUTLIER else t
     _predict(sensors, edges, accelerations, t, end, x, covariance)
+
+
+@kernel
+def attitude_sigmas(covariance: Array, mounting_variance: float) -> Vec:
+    """With the error of the star tracker's mounting, which the filter cannot see."""
+    return (
+        np.sqrt(abs(covariance[0, 0]) + mounting_variance),
+        np.sqrt(abs(covariance[1, 1]) + mounting_variance),
+        np.sqrt(abs(covariance[2, 2]) + mounting_variance),
+    )

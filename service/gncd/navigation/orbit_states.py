@@ -7,7 +7,7 @@ the whole as its settings need.
 import math
 from typing import NamedTuple
 
-from gncd.arrays import Array, BoolArray, IntArray
+from gncd.arrays import Array, Flags, IntArray, Numbers
 
 POSITION, VELOCITY = 0, 3  # in the GCRF
 DRAG, RADIATION, THRUST = 6, 7, 8  # the scales of these forces
@@ -36,9 +36,9 @@ class Parameter(NamedTuple):
 class ParameterDynamics(NamedTuple):
     """The same as kernels take it, with an entry for every state."""
 
-    correlation_s: Array
-    walk_density: Array
-    has_rate: BoolArray
+    correlation_s: Numbers
+    walk_density: Numbers
+    has_rate: Flags
 
 
 class Estimate(NamedTuple):

@@ -94,19 +94,19 @@ class Navigation:
         max_step_s: float = LONGEST_STEP_S,
         second: SecondFilter | None = None,
     ) -> None:
-        self._second = second
-        self._delay_ns, self._longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
-        self._design, self._attitude, self._reader = design, attitude, reader
-        self._coasting_ns = nanoseconds(design.settings.coasting_after_s)
-        self._latency_ns = nanoseconds(design.settings.max_latency_s)
+        self.second = second
+        self.delay_ns, self.longest_ns = nanoseconds(command_delay_s), nanoseconds(max_step_s)
+        self.design, self.attitude, self._reader = design, attitude, reader
+        self.coasting_ns = nanoseconds(design.settings.coasting_after_s)
+        self.latency_ns = nanoseconds(design.settings.max_latency_s)
 
     def start(self) -> State:
-        return State(self._design.body.mass_kg)
+        return State(self.design.body.mass_kg)
 
     def is_slow(self, state: State, step: NavigationStep) -> bool:
         if state.epoch_ns is None or self._reader.is_large(step.measurements):
             return True
-        if self._design.starts_by_fit:  # any step may fit an arc, or compile what does
+        if self.design.starts_by_fit:  # any step may fit an arc, or compile what does
             return True
         return step.epoch_ns - state.epoch_ns > 300 * SECOND
 
@@ -123,14 +123,14 @@ class Navigation:
         step_ns = None
         if state.epoch_ns is not None:
             step_ns, sampled_ns = epoch_ns - state.epoch_ns, measured.newest_ns - state.epoch_ns
-            check_clock(step_ns, sampled_ns, state.step_ns, self._longest_ns)
+            check_clock(step_ns, sampled_ns, state.step_ns, self.longest_ns)
         if batches:
             last_fix_ns = max(int(batch.epochs_ns[-1]) for batch in batches)
 
         track = drag_free = attitude = disturbance = None
-        if isinstance(self._attitude, DragFreeFilter):
+        if isinstance(self.attitude, DragFreeFilter):
             elapsed_ns = step_ns or 0
-            drag_free, attitude, disturbance = self._attitude.step(
+            drag_free, attitude, disturbance = self.attitude.step(
                 state.drag_free or DragFreeState(),
                 step._replace(mass_kg=mass_kg),
                 elapsed_ns,
@@ -141,14 +141,14 @@ class Navigation:
         else:
             thrust = step.thrust
 
-        second, cascade, acting = self._second, state.cascade, thrust
+        second, cascade, acting = self.second, state.cascade, thrust
         if second and cascade:
             acting = second.corrected(cascade, thrust)
         orbit, rollback, runs = self._filter_orbit(state, batches, mass_kg, acting, epoch_ns)
         estimate = None
         if orbit.track:
             x, covariance = orbit.track.x, orbit.track.covariance
-            estimate = self._design.published(epoch_ns, x, covariance, mass_kg)
+            estimate = self.design.published(epoch_ns, x, covariance, mass_kg)
         status = self._status(orbit, estimate, epoch_ns)
         if second:
             measured_now = status in TRUSTED and any(run.report.used for run in runs)
@@ -156,16 +156,16 @@ class Navigation:
             cascade = second.step(cascade or FilterState(), first, mass_kg, thrust, epoch_ns)
             estimate = second.published(cascade, estimate) if estimate else None
         torque, coarse = self._acting_torque(state, step), None
-        if isinstance(self._attitude, AttitudeFilter):
+        if isinstance(self.attitude, AttitudeFilter):
             trusted = estimate.state if estimate and status in TRUSTED else None
-            track, attitude = self._attitude.step(
+            track, attitude = self.attitude.step(
                 state.attitude, measured.attitude, timeline_of(torque), trusted, epoch_ns
             )
             coarse = _coarse_track(state.coarse, attitude, measured.attitude)
         report = report_of(runs) if runs else None
         if passed_over:
             report = (report or MeasurementReport())._replace(passed_over=passed_over)
-        later = clipped(torque, epoch_ns, 2**62) if self._delay_ns else ()
+        later = clipped(torque, epoch_ns, 2**62) if self.delay_ns else ()
         after = State(
             mass_kg,
             epoch_ns,
@@ -191,7 +191,7 @@ class Navigation:
         )
 
     def _acting_torque(self, state: State, step: NavigationStep) -> Segments:
-        if not (delay_ns := self._delay_ns):
+        if not (delay_ns := self.delay_ns):
             return step.torque
         commanded = clipped(step.torque, state.epoch_ns or -(2**62), step.epoch_ns)
         return state.torque + tuple(Segment(a + delay_ns, b + delay_ns, v) for a, b, v in commanded)
@@ -203,7 +203,7 @@ class Navigation:
         batches, passed_over = [], measured.repeats
         for batch in measured.orbit:
             _check_epochs(batch, epoch_ns)
-            earliest_ns = -(2**62) if state.epoch_ns is None else state.epoch_ns - self._latency_ns
+            earliest_ns = -(2**62) if state.epoch_ns is None else state.epoch_ns - self.latency_ns
             if state.last_fix_ns is not None:
                 earliest_ns = max(earliest_ns, state.last_fix_ns + 1)
             stale = int(batch.epochs_ns.searchsorted(earliest_ns))
@@ -223,7 +223,7 @@ class Navigation:
         if rollback and late:
             state, thrust = replace(state, track=rollback.track), rollback.thrust
 
-        orbit_filter = OrbitFilter(self._design, mass_kg, timeline_of(thrust))
+        orbit_filter = OrbitFilter(self.design, mass_kg, timeline_of(thrust))
         for batch in in_time_order(batches):
             state, more = orbit_filter.take(state, batch)
             runs += more
@@ -233,8 +233,8 @@ class Navigation:
         state = orbit_filter.coast(state, epoch_ns)
         if not (rollback and state.track) or rollback.track is state.track:
             return state, None, runs
-        if rollback.track.epoch_ns < epoch_ns - 2 * self._latency_ns:
-            rollback = rollback.advanced(orbit_filter, epoch_ns - self._latency_ns)
+        if rollback.track.epoch_ns < epoch_ns - 2 * self.latency_ns:
+            rollback = rollback.advanced(orbit_filter, epoch_ns - self.latency_ns)
         return state, rollback, runs
 
     def _status(
@@ -242,9 +242,9 @@ class Navigation:
     ) -> NavigationStatus:
         if not (estimate and orbit.track and orbit.track.trusted):
             return NavigationStatus.LOST if orbit.was_lost else NavigationStatus.STARTING
-        if epoch_ns - orbit.track.last_used_ns <= self._coasting_ns:
+        if epoch_ns - orbit.track.last_used_ns <= self.coasting_ns:
             return NavigationStatus.TRACKING
-        known = estimate.position_sigma_m <= self._design.settings.lost_beyond_m
+        known = estimate.position_sigma_m <= self.design.settings.lost_beyond_m
         return NavigationStatus.COASTING if known else NavigationStatus.LOST
 
 

@@ -9,14 +9,15 @@ from typing import Any
 import grpc
 
 from gncd.errors import Unreachable
+from gncd.loop.fleet import Fleet
 from gncd.server import eager
 from gncd.server.admission import Admission
 from gncd.server.instrumented import FAILED, InstrumentedHost, InstrumentedSession
-from gncd.stream.fleet import Fleet
 from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyFleetResponse, FlyResponse, VehicleRequest
 from gncd.v1.stream_pb2 import REJECTION_CODE_INTERNAL
 
 _TURN_S = 0.005  # of the event loop, after which other calls have theirs
+_BATCH = 64  # nominal steps, which take about as long
 _WAITING_PER_VEHICLE, _WAITING_BESIDES = 2, 16  # beyond these, no more is read
 _CHECKPOINTS_PER_MESSAGE = 32
 
@@ -24,9 +25,9 @@ _CHECKPOINTS_PER_MESSAGE = 32
 class FleetCall:
     def __init__(self, host: InstrumentedHost, admission: Admission, context: Any) -> None:
         self._host, self._admission, self._context = host, admission, context
-        self._fleet = Fleet(self._admit)
+        self._fleet = Fleet(self._admit, host.step_all)
         self._outbox, self._answered = FlyFleetResponse(), list[InstrumentedSession]()
-        self._writing = asyncio.Lock()
+        self._writing, self._turn_ends = asyncio.Lock(), 0.0
         self._slow: dict[asyncio.Task[None], None] = {}  # the oldest first
         self._last: dict[str, asyncio.Task[None]] = {}  # of each vehicle that has any
 
@@ -36,14 +37,14 @@ class FleetCall:
             held.enter_context(self._admission.message(len(data)))
             entries = FlyFleetRequest.FromString(data).vehicles
             self._admission.check_fleet_message(len(entries))
-            slow, turn_ends = [], perf_counter() + _TURN_S
-            for entry in entries[:]:
-                if task := self._start(entry, arrived):
-                    slow.append(task)
-                    await self._room_for_more()
-                if perf_counter() > turn_ends:
-                    await asyncio.sleep(0)
-                    turn_ends = perf_counter() + _TURN_S
+            slow, self._turn_ends = [], perf_counter() + _TURN_S
+            for first in range(0, len(entries), _BATCH):
+                await self._take_turns()
+                for entry in self._take_nominal(entries[first : first + _BATCH], arrived):
+                    if task := self._start(entry, arrived):
+                        slow.append(task)
+                        await self._room_for_more()
+                    await self._take_turns()
             if slow:
                 release = held.pop_all().close
                 asyncio.gather(*slow, return_exceptions=True).add_done_callback(lambda _: release())
@@ -79,6 +80,19 @@ class FleetCall:
     def _admit(self) -> Iterator[InstrumentedSession]:
         with self._admission.stream("loop"), closing(self._host.session("loop")) as session:
             yield session
+
+    async def _take_turns(self) -> None:
+        if perf_counter() > self._turn_ends:
+            await asyncio.sleep(0)
+            self._turn_ends = perf_counter() + _TURN_S
+
+    def _take_nominal(self, entries: list[VehicleRequest], arrived: float) -> list[VehicleRequest]:
+        now, sessions = perf_counter(), self._fleet.sessions
+        for name in [entry.vehicle for entry in entries]:
+            if name not in self._last and (session := sessions.get(name)):
+                session.arrived, session.taken_up = arrived, now
+                self._answered.append(session)
+        return self._fleet.take_nominal(entries, self._last, self._outbox)
 
     def _start(self, entry: VehicleRequest, arrived: float) -> "asyncio.Task[None] | None":
         """The task that will answer it, if it cannot be answered at once."""

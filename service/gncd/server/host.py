@@ -1,10 +1,13 @@
 """The table of services, and the sessions that one process makes of them."""
 
-from collections.abc import Callable, Coroutine, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
+from contextlib import closing
 from typing import Any, TypeVar
 
 from gncd.attitude import messages as attitude
 from gncd.codec.services import CODECS
+from gncd.loop.fleet import Fleet
+from gncd.loop.nominal.flights import Packed, Stepped, step_all
 from gncd.loop.service import FlightLoop
 from gncd.navigation.messages import ground_calls as navigation_ground
 from gncd.navigation.messages import stream as navigation
@@ -51,11 +54,17 @@ class Host:
 
     def build(self, name: str, settings: Any) -> Stepper:
         if name == "loop":
-            return FlightLoop(settings, self.connect)
+            return FlightLoop(settings, self.connect, self.step_all)
         return self.stepper(name, SERVICES[name](settings))
 
     def stepper(self, name: str, service: Service) -> Stepper:
         return ServiceStepper(service, CODECS[name])
+
+    def step_all(self, flights: Sequence[Packed], frames: Sequence[Any]) -> list[Stepped]:
+        return step_all(flights, frames)
+
+    def fleet(self) -> Fleet[Session]:
+        return Fleet(lambda: closing(self.session("loop")), self.step_all)
 
 
 Result = TypeVar("Result")

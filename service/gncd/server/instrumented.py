@@ -1,6 +1,6 @@
 """The server's host: slow steps leave the event loop, and every step is measured and logged."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -10,6 +10,7 @@ import structlog
 from gncd.astro.time import DAY, SECOND
 from gncd.codec.services import CODECS, Codec
 from gncd.errors import BadInput
+from gncd.loop.nominal.flights import Packed, Stepped
 from gncd.server.host import Host
 from gncd.server.load import Load
 from gncd.server.metrics import Metrics, Tally
@@ -19,6 +20,7 @@ from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Step
 
 FAILED = "the server failed; its log has the cause"
 
+_NOMINAL = ("navigation", "ekf", "tracking"), ("attitude", "sqp", "optimal")
 _LARGE_BYTES = 4000  # of a step that takes about a millisecond to read
 _LONG_STEP_NS = DAY // 2  # which takes a quarter of a second in a field of degree 120
 
@@ -29,7 +31,7 @@ class InstrumentedSession(Session):
     def __init__(self, name: str, host: "InstrumentedHost") -> None:
         super().__init__(CONTRACTS[name], partial(host.build, name))
         self._host, self._name, metrics = host, name, host.metrics
-        self.arrived = self._stepped = perf_counter()
+        self.arrived = self.taken_up = self._stepped = perf_counter()
         self._unanswered: list[tuple[int, float]] = []  # steps, by their epochs and arrivals
         self._log = structlog.get_logger().bind(service=name)
         self._steps = self._rejections = 0
@@ -56,6 +58,19 @@ class InstrumentedSession(Session):
         self._note_step(step.epoch_ns, perf_counter() - started)
         return value
 
+    def commit(self, state: Any, sequence: int, step: Any, result: Any) -> None:
+        super().commit(state, sequence, step, result)
+        epoch_ns, started = (
+            (step if self._dates_itself else step.navigation).epoch_tai_ns,
+            self.taken_up,
+        )
+        if epoch_ns > self._epoch_ns:
+            period_s = (epoch_ns - self._epoch_ns) / SECOND
+            self._host.load.note_step(started - self._stepped, period_s, started - self.arrived)
+        self._stepped = started
+        self._steps += 1
+        self._unanswered.append((epoch_ns, self.arrived))
+
     def note_replies(self) -> None:
         """As they are sent, which in a fleet is later than the step's end."""
         for epoch_ns, arrived in self._unanswered:
@@ -66,7 +81,8 @@ class InstrumentedSession(Session):
         super().close()
         self.note_replies()
         if self.stepper:
-            self._log.info("flight closed", steps=self._steps, rejections=self._rejections)
+            steps = {"steps": self._steps} if self._steps else {}  # FlightLoop counts for its parts
+            self._log.info("flight closed", **steps, rejections=self._rejections)
 
     async def _open(self, opening: Any) -> None:
         await super()._open(opening)
@@ -80,21 +96,14 @@ class InstrumentedSession(Session):
         return stepper
 
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
-        started = perf_counter()
+        self.taken_up = perf_counter()
         await super()._advance(step, result, sequence)
-        epoch_ns = (step if self._dates_itself else step.navigation).epoch_tai_ns
-        if epoch_ns > self._epoch_ns:
-            period_s = (epoch_ns - self._epoch_ns) / SECOND
-            self._host.load.note_step(started - self._stepped, period_s, started - self.arrived)
-        self._stepped = started
-        self._unanswered.append((epoch_ns, self.arrived))
 
     def _note_step(self, epoch_ns: int, latency_s: float) -> None:
         self._latency.observe(latency_s)
         if 0 < epoch_ns - self._epoch_ns < latency_s * 1e9:
             self._missed.inc()
         self._epoch_ns = epoch_ns
-        self._steps += 1
 
     def _note_rejection(self, field: str, cause: str) -> None:
         self._rejected.inc()
@@ -150,3 +159,15 @@ class InstrumentedHost(Host):
     def stepper(self, name: str, service: Service) -> Stepper:
         tally = self.metrics.tally(name, service.law)
         return InstrumentedStepper(service, CODECS[name], tally, self.workers)
+
+    def step_all(self, flights: Sequence[Packed], frames: Sequence[Any]) -> list[Stepped]:
+        """Each nominal step counts for both of its services, with its share of the batch's time."""
+        started, results = perf_counter(), super().step_all(flights, frames)
+        if count := len(results) - results.count(None):
+            each_s = (perf_counter() - started) / len(results)
+            for service, law, status in _NOMINAL:
+                tally = self.metrics.tally(service, law)
+                tally.statuses[status] += count
+                tally.latency.observe(each_s, count)
+                tally.solves.observe(each_s, count)
+        return results

@@ -27,9 +27,9 @@ class Durations:
     def __init__(self) -> None:
         self._counts, self._total_s = [0] * (len(_BUCKETS_S) + 1), 0.0
 
-    def observe(self, seconds: float) -> None:
-        self._counts[bisect_left(_BUCKETS_S, seconds)] += 1
-        self._total_s += seconds
+    def observe(self, seconds: float, times: int = 1) -> None:
+        self._counts[bisect_left(_BUCKETS_S, seconds)] += times
+        self._total_s += seconds * times
 
     def add_to(self, family: HistogramMetricFamily, labels: tuple[str, ...]) -> None:
         if any(self._counts):

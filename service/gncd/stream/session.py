@@ -40,11 +40,15 @@ class Stepper(ABC):
         """Open the services that this one calls, if there are any."""
         return
 
+    def unpacked(self, state: Any) -> Any:
+        """The state as checkpoints hold it, if it is kept in another form between steps."""
+        return state
+
     async def checkpoint_parts(self) -> list[Checkpoint]:
         return []
 
-    async def undo_parts(self, result: Any, as_rejected: bool) -> None:
-        """Have them take back the step that gave this result."""
+    async def undo_parts(self, state: Any, result: Any, as_rejected: bool) -> None:
+        """Have them take back the step that gave this state and result."""
         return
 
     def close_parts(self) -> None:
@@ -125,6 +129,22 @@ class Session:
     def _now(self) -> _Progress:
         return self.history[0]
 
+    @property
+    def state(self) -> Any:
+        return self.history[0].state
+
+    def is_new(self, sequence: int) -> bool:
+        """Whether a step with this number is to be taken."""
+        return not sequence or sequence > self.history[0].sequence
+
+    def commit(self, state: Any, sequence: int, step: Any, result: Any) -> None:
+        """Of a step that has succeeded."""
+        self.history = _Progress(state, sequence, result), *self.history[:2]
+
+    def resume(self, state: Any) -> None:
+        """From a state that was reached elsewhere, which cannot be undone."""
+        self.history = (_Progress(state),)
+
     async def handle(self, request: Any) -> Any:
         response = self.contract.stream.response(sequence=request.sequence)
         kind = request.WhichOneof("kind")
@@ -150,12 +170,13 @@ class Session:
 
     async def take(self, step: Any, result: Any) -> Any:
         assert isinstance(self.stepper, ServiceStepper)
-        state, value = await self.stepper.apply(self._now.state, step, result)
+        state, value = await self.stepper.apply(self.state, step, result)
         self.history = _Progress(state), *self.history[:2]
         return value
 
     async def checkpoint(self) -> Checkpoint:
         assert self.stepper is not None
+        state = self.stepper.unpacked(self.state)
         content = CheckpointContent(
             service=self.contract.name,
             settings_sha256=self._settings_sha256,
@@ -163,7 +184,7 @@ class Session:
             last_result=self._now.result.SerializeToString() if self._now.sequence else b"",
             parts=await self.stepper.checkpoint_parts(),
         )
-        checkpoint.store(content.state, self._now.state)
+        checkpoint.store(content.state, state)
         return checkpoint.seal(content)
 
     def close(self) -> None:
@@ -194,7 +215,7 @@ class Session:
 
     async def _numbered_step(self, request: Any, result: Any) -> None:
         now, sequence = self._now, request.sequence
-        if not sequence or sequence > now.sequence:
+        if self.is_new(sequence):
             with within("step"):
                 await self._advance(request.step, result, sequence)
         elif sequence == now.sequence:
@@ -204,14 +225,13 @@ class Session:
 
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
         assert self.stepper is not None
-        state = await self.stepper.take(self._now.state, step, result)
-        self.history = _Progress(state, sequence, result), *self.history[:2]
+        self.commit(await self.stepper.take(self.state, step, result), sequence, step, result)
 
     async def _undo(self, as_rejected: bool) -> None:
         assert self.stepper is not None
         if len(self.history) == 1:
             raise OutOfOrder("undo", "there is no step to take back")
-        await self.stepper.undo_parts(self._now.result, as_rejected)
+        await self.stepper.undo_parts(self.state, self._now.result, as_rejected)
         self.history = self.history[1:] if as_rejected else self.history[1:2]
 
 

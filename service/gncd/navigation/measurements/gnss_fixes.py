@@ -45,13 +45,13 @@ class FixSettings:
     fix_correlation_s: float
 
 
-class _Receiver(NamedTuple):
+class Receiver(NamedTuple):
     bias: int  # the index of b
     bias_sigma_m: float
 
 
 @kernel
-def _position(receiver: _Receiver, fix: Array, earth: Mat, axis: int, x: Array) -> Observation:
+def _position(receiver: Receiver, fix: Array, earth: Mat, axis: int, x: Array) -> Observation:
     partials, variance = np.zeros(len(x)), fix[POSITION_SIGMA] ** 2
     partials[POSITION + axis] = 1.0
     if receiver.bias_sigma_m:
@@ -68,7 +68,7 @@ def _velocity(fix: Array, axis: int, x: Array) -> Observation:
 
 
 @kernel
-def _update(receiver: _Receiver, epoch: Epoch, estimate: Estimate) -> float:
+def _update(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float:
     """All or nothing: the Mahalanobis distances of position and velocity must both pass."""
     fix, earth = epoch.table[0], itrf_from_gcrf(epoch.sky, epoch.t)
     x, covariance = estimate.x.copy(), estimate.covariance.copy()
@@ -85,7 +85,7 @@ def _update(receiver: _Receiver, epoch: Epoch, estimate: Estimate) -> float:
 
 
 @kernel
-def _filter(receiver: _Receiver, process: Process, batch: Sweep, estimate: Estimate) -> Array:
+def filter_fixes(receiver: Receiver, process: Process, batch: Sweep, estimate: Estimate) -> Array:
     return filter_measurements(no_preparation, _update, receiver, process, batch, estimate)
 
 
@@ -95,11 +95,11 @@ class GnssFixes(Kind):
 
     def __init__(self, settings: FixSettings, placement: Placement) -> None:
         sigma_m = settings.position_sigma_m * settings.correlated_fraction**0.5
-        self._receiver = _Receiver(placement.first_state, sigma_m)
+        self.receiver = Receiver(placement.first_state, sigma_m)
         self.parameters = [Parameter(sigma_m, settings.fix_correlation_s)] * 3
 
     def filter(self, process: Process, batch: Sweep, estimate: Estimate) -> Array:
-        return _filter(self._receiver, process, batch, estimate)
+        return filter_fixes(self.receiver, process, batch, estimate)
 
     def report(self, batch: Batch, innovations: Array, verdicts: Array) -> MeasurementReport:
         used, freedom, total, outliers_ns = 0, 0, 0.0, []

@@ -1,0 +1,169 @@
+"""Reads a serialised SensorFrame for the nominal step.
+
+It declines whatever is unusual, well before that is wrong. To reject it is the codec's job.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gncd.arrays import Array, IntArray, Octets
+from gncd.astro.frames import FRAME_NUMBERS, Frame, convert_rows
+from gncd.astro.rotations import put_quaternion
+from gncd.astro.sky import Sky
+from gncd.astro.vectors import norm, put
+from gncd.attitude.nominal import Sensed
+from gncd.jit.kernel import kernel
+from gncd.jit.wire import components, double, doubles, fields, integer, tags_of
+from gncd.model.estimates import unit_quaternion
+from gncd.navigation.attitude_kernels import COLUMNS, GYRO, SENSOR, STAR, VALUES
+from gncd.navigation.measurements.gnss_fixes import POSITION_SIGMA, VELOCITY_SIGMA
+from gncd.navigation.nominal import Measured
+from gncd.v1 import common_pb2, flight_loop_pb2, navigation_pb2
+
+_FRAME, _MEASUREMENTS = tags_of(flight_loop_pb2.SensorFrame), tags_of(navigation_pb2.Measurements)
+_FIX = tags_of(navigation_pb2.GnssFix)
+_GYRO, _STAR = tags_of(navigation_pb2.GyroSample), tags_of(navigation_pb2.StarTrackerSample)
+_CODES = {common_pb2.Frame.Value(f"FRAME_{frame}"): n for frame, n in FRAME_NUMBERS.items()}
+_NUMBERS = tuple(_CODES[code] for code in range(1, len(_CODES) + 1))
+_GCRF = FRAME_NUMBERS[Frame.GCRF]
+_NEVER = -(2**62)
+
+
+class Expected(NamedTuple):
+    """What the settings say of a frame."""
+
+    position_sigma_m: float
+    velocity_sigma_m_s: float
+    wheels: int
+
+
+class Span(NamedTuple):
+    """From the last step, which is not in it, to this one."""
+
+    last_ns: int
+    epoch_ns: int
+
+
+@kernel
+def epoch_of(frame: Octets) -> int:
+    for tag, value in fields(frame):
+        if tag == _FRAME.epoch_tai_ns:
+            return integer(value)
+    return _NEVER
+
+
+@kernel
+def _read_fix(own: Expected, message: Octets, sky: Sky, row: Array) -> int:
+    """Into a row, in the GCRF. Gives its epoch, or _NEVER if it is not nominal."""
+    epoch_ns, code, has_velocity = _NEVER, 0, False
+    position = velocity = 0.0, 0.0, 0.0
+    sigma_m, sigma_m_s = own.position_sigma_m, own.velocity_sigma_m_s
+    for tag, value in fields(message):
+        if tag == _FIX.epoch_tai_ns:
+            epoch_ns = integer(value)
+        elif tag == _FIX.frame:
+            code = integer(value)
+        elif tag == _FIX.position_m:
+            position = components(value)[:3]
+        elif tag == _FIX.velocity_m_s:
+            velocity, has_velocity = components(value)[:3], True
+        elif tag == _FIX.position_sigma_m:
+            sigma_m = double(value)
+        elif tag == _FIX.velocity_sigma_m_s:
+            sigma_m_s = double(value)
+    usual = 6.4e6 < norm(position) < 1e9 and norm(velocity) < 1.5e4 and 0 < code <= len(_NUMBERS)
+    if not (usual and 1e-4 <= sigma_m <= 1e5 and 1e-7 <= sigma_m_s <= 100):
+        return _NEVER
+    state = np.empty((1, 6))
+    put(state[0], 0, position)
+    put(state[0], 3, velocity)
+    if _NUMBERS[code - 1] != _GCRF:
+        times = np.array([(epoch_ns - sky.origin_ns) / 1e9])
+        state = convert_rows(sky, times, state, _NUMBERS[code - 1], _GCRF)
+    for k in range(6):
+        row[k] = state[0, k]
+    row[POSITION_SIGMA], row[VELOCITY_SIGMA] = sigma_m, sigma_m_s if has_velocity else 0.0
+    return epoch_ns
+
+
+@kernel
+def _read_sample(message: Octets, is_gyro: bool, row: Array) -> int:
+    """Likewise."""
+    epoch_tag = _GYRO.epoch_tai_ns if is_gyro else _STAR.epoch_tai_ns
+    epoch_ns, usual, row[SENSOR] = _NEVER, False, GYRO if is_gyro else STAR
+    for tag, value in fields(message):
+        if tag == epoch_tag:
+            epoch_ns = integer(value)
+        elif is_gyro and tag == _GYRO.rate_body_rad_s:
+            rate = components(value)[:3]
+            usual = norm(rate) < 1
+            put(row, VALUES, rate)
+        elif not is_gyro and tag == _STAR.attitude:
+            w, x, y, z = q = components(value)
+            usual = abs(w * w + x * x + y * y + z * z - 1) < 1e-3
+            put_quaternion(row, VALUES, unit_quaternion(q))
+    return epoch_ns if usual else _NEVER
+
+
+@kernel
+def _in_order(epochs_ns: IntArray, rows: Array, span: Span) -> bool:
+    """Sorts them by time, a gyro's before a star's. False if one is not new, or comes twice."""
+    for k in range(len(rows)):
+        if not span.last_ns < epochs_ns[k] <= span.epoch_ns:
+            return False
+        for at in range(k, 0, -1):
+            later = epochs_ns[at] - epochs_ns[at - 1] or rows[at - 1, SENSOR] - rows[at, SENSOR]
+            if later == 0:
+                return False
+            if later > 0:
+                break
+            epochs_ns[at - 1], epochs_ns[at] = epochs_ns[at], epochs_ns[at - 1]
+            for j in range(COLUMNS):
+                rows[at - 1, j], rows[at, j] = rows[at, j], rows[at - 1, j]
+    return True
+
+
+@kernel
+def _read_measurements(
+    own: Expected, message: Octets, span: Span, sky: Sky
+) -> tuple[bool, Measured]:
+    entries = fields(message)
+    fix_epochs_ns, fixes = np.empty(len(entries), np.int64), np.empty((len(entries), 1, 8))
+    epochs_ns, rows = np.empty(len(entries), np.int64), np.zeros((len(entries), COLUMNS))
+    nominal, fixed, sampled, before_ns = True, 0, 0, span.last_ns
+    for tag, value in entries:
+        if tag == _MEASUREMENTS.gnss_fixes:
+            fix_ns = fix_epochs_ns[fixed] = _read_fix(own, value, sky, fixes[fixed, 0])
+            nominal &= before_ns < fix_ns <= span.epoch_ns
+            fixed, before_ns = fixed + 1, fix_ns
+        elif tag in (_MEASUREMENTS.gyro, _MEASUREMENTS.star_tracker):
+            epochs_ns[sampled] = _read_sample(value, tag == _MEASUREMENTS.gyro, rows[sampled])
+            sampled += 1
+        else:
+            nominal = False
+    nominal &= _in_order(epochs_ns[:sampled], rows[:sampled], span)
+    return nominal, Measured(
+        fix_epochs_ns[:fixed], fixes[:fixed], epochs_ns[:sampled], rows[:sampled]
+    )
+
+
+@kernel
+def read_frame(own: Expected, frame: Octets, span: Span, sky: Sky) -> tuple[bool, Measured, Sensed]:
+    """The first result is whether it is nominal."""
+    nominal, measurements, momenta = True, frame[:0], np.empty(0)
+    has_field, field_t = False, (0.0, 0.0, 0.0)
+    for tag, value in fields(frame):
+        if tag == _FRAME.measurements:
+            measurements = value
+        elif tag == _FRAME.wheel_momentum_n_m_s:
+            momenta = doubles(value)
+        elif tag == _FRAME.magnetic_field_body_t:
+            has_field, field_t = True, components(value)[:3]
+        elif tag != _FRAME.epoch_tai_ns:
+            nominal = False
+    for momentum in momenta:
+        nominal &= abs(momentum) < 1e5
+    usual, measured = _read_measurements(own, measurements, span, sky)
+    nominal &= usual and len(momenta) == own.wheels
+    return nominal, measured, Sensed(momenta, has_field, field_t)
