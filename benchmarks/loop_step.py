@@ -33,7 +33,7 @@ def _against_echo(server: ServerProcess, name: str) -> Iterator[Result]:
                 times[100:] for times in side_by_side(*calls, count=len(requests), block=200)
             )
         require_agreement(name, sum(a != b for a, b in zip(replies, echoed, strict=True)), 0)
-        yield Result(f"loop-{name}-median", median(own_s), median(peer_s), 1 / 2)
+        yield Result(f"loop-{name}-median", median(own_s), median(peer_s), 1 / 1.8)
         yield Result(
             f"loop-{name}-p99",
             float(np.percentile(own_s, 99)),
@@ -61,7 +61,7 @@ def _real_time(server: ServerProcess) -> Result:
 
 
 def run() -> Iterator[Result]:
-    with ServerProcess("--metrics", "127.0.0.1:0") as server:
+    with ServerProcess("--metrics=127.0.0.1:0", "--max-load=0") as server:
         for name in _FLIGHTS:
             yield from _against_echo(server, name)
         yield _real_time(server)

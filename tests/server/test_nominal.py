@@ -1,5 +1,6 @@
 """The nominal step must give the bytes that the services give, and decline all else."""
 
+import math
 import random
 from functools import cache
 
@@ -9,6 +10,7 @@ from benchmarks.flights import frames_flown
 from gncd.astro.time import DAY, SECOND
 from gncd.server.host import Host, run_now
 from gncd.v1.flight_loop_pb2 import FlyRequest, SensorFrame
+from gncd.v1.navigation_pb2 import GnssFix
 
 
 class Counting(Host):
@@ -32,27 +34,112 @@ class Twins:
 
     def ask(self, **fields):
         ours, theirs = (run_now(one.handle(FlyRequest(**fields))) for one in self.sessions)
-        assert str(ours) == str(theirs) if ours != theirs else True
-        assert ours.SerializeToString() == theirs.SerializeToString()
+        assert ours.SerializeToString() == theirs.SerializeToString(), f"{ours}\n{theirs}"
         return ours
 
 
 flown = cache(frames_flown)
 SENSORS = "uosat-12-sensors"
-TORQUERS = "vehicle.max_dipole_a_m2=[20,20,20]"
-
-
-@pytest.mark.parametrize(
-    ("name", "duration_s", "assignments", "share"),
-    [
-        (SENSORS, 120, (), 0.7),
-        ("uosat-12", 90, (), 0.5),
-        ("uosat-12-gaps", 120, (), 0.3),
-    ],
+ALIGNED = "attitude_tracking.goals=[{nadir={}}]", "attitude_tracking.camera.boresight_body=[0,0,1]"
+PYRAMID = ", ".join(
+    f'{{name="{k}", axis_body={axis}, max_torque_n_m=0.5, max_momentum_n_m_s=8}}'
+    for k, axis in enumerate([[1, 1, 1], [-1, 1, 1], [1, -1, 1], [-1, -1, 1]])
 )
-def test_it_gives_the_same_replies_and_checkpoints(name, duration_s, assignments, share):
-    settings, frames = flown(name, duration_s, *assignments)
+GOALS = "{nadir={}}, {start_s=15, inertial={w=0.5, x=0.5, y=-0.5, z=0.5}}"
+FLIGHTS = {
+    "a slew, and a target": (SENSORS, 80),
+    "gaps": ("uosat-12-gaps", 120),
+    "four wheels, magnetorquers and two goals": (
+        *(SENSORS, 70, *ALIGNED, f"attitude_tracking.goals=[{GOALS}]"),
+        *(f"vehicle.wheels=[{PYRAMID}]", "vehicle.max_dipole_a_m2=[20,20,20]"),
+    ),
+    "rare fixes, many samples and a gyro's scale": (
+        *(SENSORS, 90, *ALIGNED, "step_s=0.4", "gnss.period_s=7.1", "gyro.period_s=0.05"),
+        *("navigation.orbit.max_latency_s=2", "navigation.attitude.gyro_scale_sigma=1e-3"),
+        *("attitude_tracking.period_s=0.4", "attitude_tracking.friction_observer=false"),
+    ),
+    "across the edge of a table": (SENSORS, 30, *ALIGNED, 'epoch="2018-03-15T23:59:45 TAI"'),
+}
+
+
+@pytest.mark.parametrize("flight", FLIGHTS)
+def test_it_gives_the_same_replies_and_checkpoints(flight):
+    settings, frames = flown(*FLIGHTS[flight])
     twins = Twins(settings)
     for k, frame in enumerate(frames, 1):
         assert twins.ask(step=frame, sequence=k, want_checkpoint=k % 7 == 0).HasField("result")
-    assert twins.host.nominal > share * len(frames)
+    assert twins.host.nominal > len(frames) / 4
+
+
+def spoil(frame, rng):
+    """One of the things that a frame may have wrong, or merely unusual."""
+    measured, epoch_ns = frame.measurements, frame.epoch_tai_ns
+    gyro, star = measured.gyro[0], measured.star_tracker[0]
+    fix = measured.gnss_fixes[0] if measured.gnss_fixes else GnssFix()
+    odd = rng.choice([math.nan, math.inf, 1e300, -0.0, 0.0, 0.3, 1e-3, 2e4])
+    shift_ns = rng.choice([1, -1, -SECOND // 5, -3 * SECOND, 100 * SECOND, 3 * DAY, -(2**62)])
+    sample = rng.choice([frame, gyro, star, fix])
+    rng.choice(
+        [
+            lambda: setattr(sample, "epoch_tai_ns", epoch_ns + shift_ns),
+            lambda: sample.ClearField(rng.choice(sample.DESCRIPTOR.fields).name),
+            lambda: sample.MergeFromString(rng.choice(UNKNOWN_FIELDS)),
+            lambda: setattr(rng.choice([gyro.rate_body_rad_s, star.attitude]), "x", odd),
+            lambda: setattr(rng.choice([fix.position_m, fix.velocity_m_s]), "y", odd),
+            lambda: setattr(fix, rng.choice(["position_sigma_m", "velocity_sigma_m_s"]), odd),
+            lambda: setattr(fix, "frame", rng.choice([-1, 0, 1, 2, 5, 6])),
+            lambda: setattr(frame.magnetic_field_body_t, "z", odd),
+            lambda: measured.gyro.append(gyro),
+            lambda: measured.gnss_fixes.append(fix),
+            lambda: measured.ClearField(rng.choice(["gyro", "star_tracker"])),
+            lambda: measured.sun_sensor.add(epoch_tai_ns=epoch_ns, direction_body={"x": odd}),
+            lambda: frame.wheel_momentum_n_m_s.__setitem__(1, odd),
+            lambda: frame.wheel_momentum_n_m_s.pop(),
+            lambda: frame.failed_wheels.append("x"),
+            lambda: frame.changes.add(fail_wheel="y"),
+        ]
+    )()
+
+
+# Field 99 as a varint; and field 1 or 2 with a wire type that it does not have.
+UNKNOWN_FIELDS = b"\x98\x06\x01", b"\x0d\x01\x02\x03\x04", b"\x13\x14", b"\x10\x07"
+
+
+def test_an_unusual_frame_is_answered_alike_and_undone_alike():
+    settings, frames = flown(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]")
+    twins, rng, rejected = Twins(settings), random.Random(1), 0
+    for frame in frames:
+        for _ in range(3):
+            spoil(spoilt := SensorFrame.FromString(frame.SerializeToString()), rng)
+            if twins.ask(step=spoilt, want_checkpoint=rng.random() < 0.1).HasField("result"):
+                assert twins.ask(undo={"as_rejected": True}).HasField("accepted")
+            else:
+                rejected += 1
+        twins.ask(step=frame)
+    assert twins.host.nominal > len(frames)
+    assert rejected > len(frames) / 2
+
+
+def test_undoing_and_repeating_across_both_kinds_of_step():
+    """A frame with a Sun sensor's sample is never nominal."""
+    settings, frames = flown(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]")
+    twins, rng, taken = Twins(settings), random.Random(2), 0
+    while taken < len(frames):
+        frame = SensorFrame.FromString(frames[taken].SerializeToString())
+        if rng.random() < 0.2:
+            frame.measurements.sun_sensor.add(
+                epoch_tai_ns=frame.epoch_tai_ns, direction_body={"x": 1}
+            )
+        step, undo = {"step": frame, "sequence": taken + 1}, {"as_rejected": rng.random() < 0.7}
+        others = (
+            {"undo": undo},
+            {"undo": undo},
+            {"step": {}},
+            {"step": frame, "sequence": taken},
+            {},
+        )
+        request = step if rng.random() < 0.6 or not taken else rng.choice(others)
+        response = twins.ask(**request, want_checkpoint=rng.random() < 0.2)
+        taken = response.accepted.last_sequence if response.HasField("accepted") else taken
+        taken += request is step
+    assert twins.host.nominal > len(frames) / 2

@@ -1,9 +1,13 @@
 """The ground-track error: where a vehicle is over the Earth, against its reference."""
 
+import math
+
 import numpy as np
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, GRAVITY_RADIUS, J2
+from gncd.astro.vectors import cross, dot, norm, take
+from gncd.jit.kernel import kernel
 
 _GCRF_POLE = np.array([0.0, 0.0, 1.0])  # the pole of date is 0.006 degrees a year from it
 
@@ -18,6 +22,13 @@ def ground_track_error(states: Array, references: Array) -> Array:
     across = np.linalg.norm(np.cross(states[:, :3], references[:, :3]), axis=1)
     angles: Array = np.arctan2(across, np.einsum("ki,ki->k", states[:, :3], references[:, :3]))
     return EARTH_RADIUS * angles
+
+
+@kernel
+def ground_track_error_at(state: Array, reference: Array) -> float:
+    """The same, of one state."""
+    r, target = take(state, 0), take(reference, 0)
+    return EARTH_RADIUS * math.atan2(norm(cross(r, target)), dot(r, target))
 
 
 def track_axes(references: Array, over_ground: bool) -> Array:

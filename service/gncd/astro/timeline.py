@@ -55,6 +55,10 @@ class Timeline:
         edges_ns = np.concatenate([[start_ns], inner, [end_ns]])
         return Timeline(edges_ns, self.at(edges_ns[:-1]))
 
+    def is_zero_between(self, start_ns: int, end_ns: int) -> bool:
+        first, last = self.edges_ns.searchsorted((start_ns + 1, end_ns)).tolist()
+        return not np.count_nonzero(self.values[max(first - 1, 0) : last])
+
     def pieces(self, start_ns: int, end_ns: int) -> list[int]:
         """The rows that are not zero, and that hold at some time between the two epochs."""
         edges_ns = self.edges_ns

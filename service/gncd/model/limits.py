@@ -80,7 +80,7 @@ class Limits:
     @property
     def strongest_n(self) -> float:
         box = self.body or self
-        return float(max(box.highest_n.max(), -box.lowest_n.min()))
+        return float(max(*box.highest_n.tolist(), -min(box.lowest_n.tolist())))
 
     def allow(self, force: Timeline) -> bool:
         """Whether it is inside these limits, and outside their windows."""

@@ -35,4 +35,4 @@ class Quality:
 
     def reread(self) -> "Quality":
         """The quality of a later step that flies the same plan."""
-        return replace(self, solved=False, iterations=0) if self.solved else self
+        return Quality(self.status, self.detail, False, 0, self.limited) if self.solved else self

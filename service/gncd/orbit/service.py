@@ -174,6 +174,8 @@ def _idle(status: Status, why: str) -> Demand:
 
 def _checked(demand: Demand, limits: Limits, start_ns: int, end_ns: int) -> Demand:
     """The part of a demand that is sent, inside the limits whatever the law has done."""
+    if demand.force_rtn_n.is_zero_between(start_ns, end_ns):
+        return replace(demand, force_rtn_n=NO_FORCE)
     force = demand.force_rtn_n.between(start_ns, end_ns)
     if not np.isfinite(force.values).all():
         return _idle(Status.FAILED, "the law gave a force that is not finite")

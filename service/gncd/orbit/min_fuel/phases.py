@@ -6,7 +6,7 @@ import numpy as np
 
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.gravity import MAX_DEGREE
-from gncd.astro.ground_track import cross_track_error, ground_track_error
+from gncd.astro.ground_track import cross_track_error, ground_track_error_at
 from gncd.astro.time import SECOND, TimeScale, format_epoch, nanoseconds
 from gncd.astro.timeline import Timeline
 from gncd.model.quality import Quality
@@ -98,9 +98,9 @@ class MinFuel:
         return self.deadline_ns is not None and epoch_ns < self.deadline_ns
 
     def _error_m(self, situation: Situation) -> float:
-        states = situation.estimate.state[None], situation.reference_state[None]
         if not self.tube.cross_track_only:
-            return float(ground_track_error(*states)[0])
+            return ground_track_error_at(situation.estimate.state, situation.reference_state)
+        states = situation.estimate.state[None], situation.reference_state[None]
         pole = rotation_from_gcrf(situation.estimate.epoch_ns, Frame.TOD)[2]
         return float(abs(cross_track_error(*states, pole)[0]))
 
@@ -192,14 +192,13 @@ class MinFuel:
     def _keep(self, ahead: Forecaster, memory: Memory, acquiring: bool) -> Memory | None:
         """None if the vehicle is too far out for keeping."""
         situation = ahead.situation
-        states = situation.estimate.state[None], situation.reference_state[None]
         if acquiring and self._error_m(situation) > _WELL_INSIDE * self.tube.radius_m:
             return None
         first_approach = self._is_before_deadline(ahead.now_ns) and not memory.has_been_kept
         if first_approach and self._error_m(situation) > self.tube.radius_m:
             return None  # keeping would hurry in, and there is time to come cheaply
-        distance_m, limits = ground_track_error(*states)[0], situation.limits
-        remark = ""
+        distance_m = ground_track_error_at(situation.estimate.state, situation.reference_state)
+        limits, remark = situation.limits, ""
         on_off = limits.on_off_min_on_time_s is not None and not limits.body
         if on_off and distance_m < _PLANNED_REACH_M and suits(drift := Drift(situation, self.body)):
             if self._has_thrust_to_spare(drift, memory):
