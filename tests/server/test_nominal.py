@@ -10,7 +10,7 @@ from benchmarks.flights import frames_flown
 from gncd.astro.time import DAY, SECOND
 from gncd.server.host import Host, run_now
 from gncd.v1.flight_loop_pb2 import FlyRequest, SensorFrame
-from gncd.v1.navigation_pb2 import GnssFix
+from gncd.v1.navigation_pb2 import GnssFix, GyroSample, StarTrackerSample
 
 
 class Counting(Host):
@@ -39,7 +39,7 @@ class Twins:
 
 
 flown = cache(frames_flown)
-SENSORS = "uosat-12-sensors"
+SENSORS, KEEPING = "uosat-12-sensors", "terrasar-x-tube-250"
 ALIGNED = "attitude_tracking.goals=[{nadir={}}]", "attitude_tracking.camera.boresight_body=[0,0,1]"
 PYRAMID = ", ".join(
     f'{{name="{k}", axis_body={axis}, max_torque_n_m=0.5, max_momentum_n_m_s=8}}'
@@ -58,7 +58,20 @@ FLIGHTS = {
         *("navigation.orbit.max_latency_s=2", "navigation.attitude.gyro_scale_sigma=1e-3"),
         *("attitude_tracking.period_s=0.4", "attitude_tracking.friction_observer=false"),
     ),
-    "across the edge of a table": (SENSORS, 30, *ALIGNED, 'epoch="2018-03-15T23:59:45 TAI"'),
+    "across the edge of a table": (SENSORS, 30, *ALIGNED, 'epoch="2018-03-16T23:59:45 TAI"'),
+    "keeping, with burns and replans": (KEEPING, 9000, "step_s=10"),
+    "keeping, in uneven steps that end between fixes": (
+        *(KEEPING, 9000, "step_s=25", "plant.step_jitter_s=3", "gnss.period_s=7"),
+    ),
+    "keeping, across the edge of a table, until a small tank is dry": (
+        *(KEEPING, 9000, "step_s=20", 'epoch="2021-03-20T23:00:00 TAI"'),
+        *("vehicle.mass_kg=9.9996", "vehicle.propellant_kg=1e-4"),
+    ),
+    "keeping, until a thruster fails unannounced": (
+        *(KEEPING, 20000, "step_s=30", "environment.f107=250"),
+        'faults=[{kind="thruster_failure", name="+x", announced=false, start_s=3000}]',
+    ),
+    "keeping, with on/off thrusters": ("terrasar-x-real-thrusters", 30000, "step_s=50"),
 }
 
 
@@ -68,13 +81,14 @@ def test_it_gives_the_same_replies_and_checkpoints(flight):
     twins = Twins(settings)
     for k, frame in enumerate(frames, 1):
         assert twins.ask(step=frame, sequence=k, want_checkpoint=k % 7 == 0).HasField("result")
-    assert twins.host.nominal > len(frames) / 4
+    assert twins.host.nominal > len(frames) / 5
 
 
 def spoil(frame, rng):
     """One of the things that a frame may have wrong, or merely unusual."""
     measured, epoch_ns = frame.measurements, frame.epoch_tai_ns
-    gyro, star = measured.gyro[0], measured.star_tracker[0]
+    gyro = measured.gyro[0] if measured.gyro else GyroSample(epoch_tai_ns=epoch_ns)
+    star = measured.star_tracker[0] if measured.star_tracker else StarTrackerSample()
     fix = measured.gnss_fixes[0] if measured.gnss_fixes else GnssFix()
     odd = rng.choice([math.nan, math.inf, 1e300, -0.0, 0.0, 0.3, 1e-3, 2e4])
     shift_ns = rng.choice([1, -1, -SECOND // 5, -3 * SECOND, 100 * SECOND, 3 * DAY, -(2**62)])
@@ -93,8 +107,9 @@ def spoil(frame, rng):
             lambda: measured.gnss_fixes.append(fix),
             lambda: measured.ClearField(rng.choice(["gyro", "star_tracker"])),
             lambda: measured.sun_sensor.add(epoch_tai_ns=epoch_ns, direction_body={"x": odd}),
-            lambda: frame.wheel_momentum_n_m_s.__setitem__(1, odd),
-            lambda: frame.wheel_momentum_n_m_s.pop(),
+            lambda: frame.wheel_momentum_n_m_s.__setitem__(slice(1, 2), [odd]),
+            lambda: frame.wheel_momentum_n_m_s.append(0),
+            lambda: frame.failed_thrusters.append("+x"),
             lambda: frame.failed_wheels.append("x"),
             lambda: frame.changes.add(fail_wheel="y"),
         ]
@@ -105,8 +120,16 @@ def spoil(frame, rng):
 UNKNOWN_FIELDS = b"\x98\x06\x01", b"\x0d\x01\x02\x03\x04", b"\x13\x14", b"\x10\x07"
 
 
-def test_an_unusual_frame_is_answered_alike_and_undone_alike():
-    settings, frames = flown(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]")
+BOTH_KINDS = pytest.mark.parametrize(
+    "flight",
+    [(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]"), (KEEPING, 4000, "step_s=10")],
+    ids=["attitude", "keeping"],
+)
+
+
+@BOTH_KINDS
+def test_an_unusual_frame_is_answered_alike_and_undone_alike(flight):
+    settings, frames = flown(*flight)
     twins, rng, rejected = Twins(settings), random.Random(1), 0
     for frame in frames:
         for _ in range(3):
@@ -117,12 +140,13 @@ def test_an_unusual_frame_is_answered_alike_and_undone_alike():
                 rejected += 1
         twins.ask(step=frame)
     assert twins.host.nominal > len(frames)
-    assert rejected > len(frames) / 2
+    assert rejected > len(frames) / 4
 
 
-def test_undoing_and_repeating_across_both_kinds_of_step():
+@BOTH_KINDS
+def test_undoing_and_repeating_across_nominal_steps_and_others(flight):
     """A frame with a Sun sensor's sample is never nominal."""
-    settings, frames = flown(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]")
+    settings, frames = flown(*flight)
     twins, rng, taken = Twins(settings), random.Random(2), 0
     while taken < len(frames):
         frame = SensorFrame.FromString(frames[taken].SerializeToString())

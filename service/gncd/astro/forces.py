@@ -106,6 +106,15 @@ class ForceModel:
 
 
 @kernel
+def with_areas(forces: Forces, drag_m2_kg: float, radiation_m2_kg: float) -> Forces:
+    sky, gravity, gm_sun, gm_moon, _, _, times, ratios, angle, solid, series, phases, flag = forces
+    return Forces(
+        sky, gravity, gm_sun, gm_moon, drag_m2_kg, radiation_m2_kg,
+        times, ratios, angle, solid, series, phases, flag,
+    )  # fmt: skip
+
+
+@kernel
 def _third_body(gm: float, body: Vec, position: Vec) -> Vec:
     to_body = sub(body, position)
     return sub(scaled(gm / norm(to_body) ** 3, to_body), scaled(gm / norm(body) ** 3, body))

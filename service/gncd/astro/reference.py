@@ -12,7 +12,7 @@ from gncd.astro.propagation import propagate
 from gncd.astro.time import SECOND
 from gncd.astro.vectors import about_z
 
-_KNOT_NS = 30 * SECOND
+KNOT_NS = 30 * SECOND
 
 
 class Repeat(NamedTuple):
@@ -49,10 +49,10 @@ class Reference:
         knot, repeat = self, self.repeat
         if repeat and repeat.start_before(epoch_ns) != repeat.start_before(self.epoch_ns):
             knot = replace(self, epoch_ns=repeat.start_before(epoch_ns), state=repeat.state)
-        knots = (epoch_ns - knot.epoch_ns) // _KNOT_NS
+        knots = (epoch_ns - knot.epoch_ns) // KNOT_NS
         if knots == 0:
             return knot
-        epochs_ns = knot.epoch_ns + np.sign(knots) * np.arange(abs(knots) + 1) * _KNOT_NS
+        epochs_ns = knot.epoch_ns + np.sign(knots) * np.arange(abs(knots) + 1) * KNOT_NS
         state = propagate(ForceModel(self.gravity_degree), epochs_ns - knot._lag_ns, knot.state)[-1]
         return Reference(int(epochs_ns[-1]), state, self.gravity_degree, repeat)
 

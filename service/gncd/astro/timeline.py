@@ -7,7 +7,17 @@ from numpy.typing import ArrayLike
 
 from gncd.arrays import Array, IntArray, Integers, Rows3
 from gncd.astro.time import SECOND
+from gncd.astro.vectors import Vec, put
 from gncd.errors import BadInput
+from gncd.jit.kernel import kernel
+
+
+@kernel
+def steady_parts(start_ns: int, end_ns: int, value: Vec) -> tuple[IntArray, Array]:
+    """The edges and values of `Timeline.steady`, for kernels."""
+    values = np.empty((1, 3))
+    put(values[0], 0, value)
+    return np.array([start_ns, end_ns]), values
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,13 @@ class Timeline:
     def is_zero_between(self, start_ns: int, end_ns: int) -> bool:
         first, last = self.edges_ns.searchsorted((start_ns + 1, end_ns)).tolist()
         return not np.count_nonzero(self.values[max(first - 1, 0) : last])
+
+    def steady_until(self, epoch_ns: int) -> int:
+        """When the value that holds at this epoch next changes."""
+        later = self.edges_ns[self.edges_ns > epoch_ns]
+        idle = not self.at(np.array([epoch_ns])).any()
+        changes = later[self.at(later).any(axis=1)] if idle else later
+        return int(changes[0]) if len(changes) else 2**62
 
     def pieces(self, start_ns: int, end_ns: int) -> list[int]:
         """The rows that are not zero, and that hold at some time between the two epochs."""

@@ -133,11 +133,12 @@ def put_doubles(out: Writer, tag: int, values: Array) -> None:
 
 
 @kernel
-def put_text(out: Writer, tag: int, text: Octets) -> None:
-    put_integer(out, tag, len(text))
-    for octet in text:
-        out.data[out.end[0]] = octet
-        out.end[0] += 1
+def put_serialised(out: Writer, data: Octets) -> None:
+    """Fields of the message that is being written."""
+    place = out.data[out.end[0] :]
+    for k in range(len(data)):
+        place[k] = data[k]
+    out.end[0] += len(data)
 
 
 @kernel

@@ -28,7 +28,7 @@ class Chain:
         self._settings = settings
         self._connect = connect
         self.endpoints: dict[str, Endpoint] = {}
-        self._stepped: list[str] = []
+        self.results: dict[str, Any] = {}  # of this step, so far
 
     async def open(self, flight_id: str, checkpoints: Sequence[Checkpoint]) -> None:
         if checkpoints and len(checkpoints) != len(self._settings):
@@ -51,16 +51,16 @@ class Chain:
             raise
 
     def begin_step(self) -> None:
-        self._stepped.clear()
+        self.results.clear()
 
     async def step(self, name: str, step: Any, result: Any) -> Any:
         """As `Endpoint.take`."""
         try:
             value = await self.endpoints[name].take(step, result)
         except BadInput as error:
-            await self.undo(self._stepped, as_rejected=True)
+            await self.undo(list(self.results), as_rejected=True)
             raise BadInput(error.field.removeprefix("navigation."), error.cause) from None
-        self._stepped.append(name)
+        self.results[name] = value
         return value
 
     async def undo(self, names: Sequence[str], as_rejected: bool) -> None:

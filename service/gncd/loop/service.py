@@ -134,9 +134,9 @@ class FlightLoop(Stepper):
             thrust = ThrustFeedback.of(await chain.step("thrust", thrust_step, result.thrust))
         due_ns = epoch_ns + self._orbit_period_ns if due else state.orbit_due_ns
         state = State(due_ns, thrust, failed, torque, force, orders)
-        return (
-            self._packer.pack(state, navigation, attitude) if self._packer and attitude else state
-        )
+        if self._packer:
+            return self._packer.pack(state, [*chain.results.values()], result)
+        return state
 
     def _thrust_step(
         self,

@@ -70,9 +70,7 @@ class OrbitEstimate(NamedTuple):
     @property
     def position_sigma_m(self) -> float:
         """Over three axes; zero for an estimate that states none."""
-        if (covariance := self.covariance) is None:
-            return 0.0
-        return sigma_of((covariance.item(0, 0), covariance.item(1, 1), covariance.item(2, 2)))
+        return 0.0 if self.covariance is None else position_sigma(self.covariance)
 
 
 class AttitudeEstimate(NamedTuple):
@@ -165,14 +163,14 @@ class NavigationState(NamedTuple):
 
 
 @also_in_kernels
-def sigma_of(variances: Vec) -> float:
-    return math.sqrt(abs(variances[0] + variances[1] + variances[2]))
+def position_sigma(covariance: Array) -> float:
+    return math.sqrt(abs(covariance[0, 0] + covariance[1, 1] + covariance[2, 2]))
 
 
 @also_in_kernels
 def sigma_across(sigmas: Vec, axis: Vec) -> float:
     (x, y, z), (a, b, c) = sigmas, axis
-    return sigma_of((x * x * (1 - a * a), y * y * (1 - b * b), z * z * (1 - c * c)))
+    return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
 
 
 @also_in_kernels

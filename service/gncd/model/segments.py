@@ -52,3 +52,8 @@ def clipped(segments: Segments, start_ns: int, end_ns: int) -> Segments:
         for first_ns, last_ns, vector in segments
         if max(first_ns, start_ns) < min(last_ns, end_ns)
     )
+
+
+def starting_at(segments: Segments, epoch_ns: int) -> Segments:
+    """Each as long as it was."""
+    return tuple(Segment(epoch_ns, epoch_ns + end - start, v) for start, end, v in segments)

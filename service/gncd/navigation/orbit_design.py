@@ -121,6 +121,13 @@ class OrbitFilterDesign:
         """The areas are far less well known than a part in a thousand of the mass."""
         return self._model(float(f"{mass_kg:.4g}"))
 
+    def least_with_same_model(self, mass_kg: float) -> float:
+        """Of the masses below this one."""
+        last_place = 10.0 ** (math.floor(math.log10(mass_kg)) - 3)
+        least_kg = (round(mass_kg / last_place) - 0.499) * last_place
+        same = least_kg < mass_kg and f"{least_kg:.4g}" == f"{mass_kg:.4g}"
+        return least_kg if same else mass_kg
+
     def check(self, x: Array, channels: IntArray) -> None:
         if len(x) != self.size or len(channels) != self.channel_count:
             raise BadInput("", "the checkpoint was not made for this filter")

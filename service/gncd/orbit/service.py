@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from gncd.astro.frames import rtn_from_inertial
+from gncd.arrays import Array
 from gncd.astro.propagation import Impact
 from gncd.astro.reference import Reference
 from gncd.astro.time import DAY, SECOND
 from gncd.astro.timeline import Timeline
+from gncd.astro.vectors import Vec, orbit_axes, rotate, sub, take
 from gncd.errors import BadInput, within
+from gncd.jit.kernel import kernel
 from gncd.model.commands import OrbitCommand
 from gncd.model.limits import Limits
 from gncd.model.quality import Quality
@@ -50,6 +52,12 @@ class State:
     watch: Watch | None = None  # while there are conjunctions ahead
 
 
+@kernel
+def offset_rtn(state: Array, target: Array) -> Vec:
+    r, v = take(target, 0), take(target, 3)
+    return rotate(orbit_axes(r, v), sub(take(state, 0), r))
+
+
 def reference_near(reference: Reference, epoch_ns: int) -> Reference:
     if not reference.repeat and abs(epoch_ns - reference.epoch_ns) > _REFERENCE_REACH_DAYS * DAY:
         cause = f"is more than {_REFERENCE_REACH_DAYS} days from the reference's epoch"
@@ -59,10 +67,10 @@ def reference_near(reference: Reference, epoch_ns: int) -> Reference:
 
 class OrbitControl:
     def __init__(self, name: str, law: Law, settings: Settings) -> None:
-        self.law, self._law, self._settings = name, law, settings
+        self.law, self.control_law, self.settings = name, law, settings
 
     def start(self) -> State:
-        return State(self._settings.reference, self._law.start())
+        return State(self.settings.reference, self.control_law.start())
 
     def is_slow(self, state: State, step: OrbitControlStep) -> bool:
         epoch_ns = step.epoch_ns
@@ -70,18 +78,20 @@ class OrbitControl:
         if far or step.tube or step.conjunctions:
             return True
         if state.watch:
-            return self._guard(self._law).is_slow(Guarded(state.memory, state.watch), epoch_ns)
-        return self._law.is_slow(state.memory, epoch_ns)
+            return self._guard(self.control_law).is_slow(
+                Guarded(state.memory, state.watch), epoch_ns
+            )
+        return self.control_law.is_slow(state.memory, epoch_ns)
 
     def outcome(self, command: OrbitCommand) -> tuple[str, bool]:
         return command.quality.outcome
 
     def step(self, state: State, step: OrbitControlStep) -> tuple[State, OrbitCommand]:
         epoch_ns = check_step_epoch(step.epoch_ns, state.epoch_ns)
-        limits, estimate = step.limits or self._settings.limits, step.navigation.trusted_orbit()
+        limits, estimate = step.limits or self.settings.limits, step.navigation.trusted_orbit()
         with within("navigation"):
             reference = reference_near(state.reference, epoch_ns)
-        until_ns, offset = epoch_ns + self._settings.span_ns, None
+        until_ns, offset = epoch_ns + self.settings.span_ns, None
         law, memory, tube = self._with_tube(state, step)
         if watch := updated(state.watch, step.conjunctions, epoch_ns):
             law, memory = self._guard(law), Guarded(memory, watch)
@@ -95,9 +105,9 @@ class OrbitControl:
             demand = _idle(Status.INHIBITED, why)
         else:
             if step.navigation.mass_kg is None:
-                estimate = estimate._replace(mass_kg=self._settings.mass_kg)
+                estimate = estimate._replace(mass_kg=self.settings.mass_kg)
             target = reference.at(epoch_ns)
-            offset = tuple((rtn_from_inertial(target) @ (estimate.state - target)[:3]).tolist())
+            offset = offset_rtn(estimate.state, target)
             situation = Situation(estimate, reference, target, limits, until_ns)
             memory, demand = _solved(law, memory, situation, math.hypot(*offset))
 
@@ -121,15 +131,15 @@ class OrbitControl:
     def _guard(self, law: Law) -> Guard:
         if not isinstance(law, MinFuel):
             raise BadInput("conjunctions", "are for the least-fuel law only")
-        return Guard(law, self._settings.avoidance)
+        return Guard(law, self.settings.avoidance)
 
     def _with_tube(self, state: State, step: OrbitControlStep) -> tuple[Law, Any, Tube | None]:
         if not (tube := step.tube or state.tube):
-            return self._law, state.memory, None
-        if not isinstance(self._law, MinFuel):
+            return self.control_law, state.memory, None
+        if not isinstance(self.control_law, MinFuel):
             raise BadInput("tube", "is for the least-fuel law only")
         memory = replace(state.memory, due_ns=None) if step.tube else state.memory
-        return replace(self._law, tube=tube), memory, tube
+        return replace(self.control_law, tube=tube), memory, tube
 
 
 def _unguarded(memory: Guarded, watch: Watch, demand: Demand) -> tuple[Any, Watch, Demand]:

@@ -20,7 +20,6 @@ from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Step
 
 FAILED = "the server failed; its log has the cause"
 
-_NOMINAL = ("navigation", "ekf", "tracking"), ("attitude", "sqp", "optimal")
 _LARGE_BYTES = 4000  # of a step that takes about a millisecond to read
 _LONG_STEP_NS = DAY // 2  # which takes a quarter of a second in a field of degree 120
 
@@ -161,13 +160,17 @@ class InstrumentedHost(Host):
         return InstrumentedStepper(service, CODECS[name], tally, self.workers)
 
     def step_all(self, flights: Sequence[Packed], frames: Sequence[Any]) -> list[Stepped]:
-        """Each nominal step counts for both of its services, with its share of the batch's time."""
+        """A nominal step counts for each of its services, with its share of the batch's time."""
         started, results = perf_counter(), super().step_all(flights, frames)
-        if count := len(results) - results.count(None):
-            each_s = (perf_counter() - started) / len(results)
-            for service, law, status in _NOMINAL:
+        each_s = (perf_counter() - started) / max(len(results), 1)
+        counts = dict[Any, int]()
+        for stepped in filter(None, results):
+            outcomes = stepped[0].origin.outcomes
+            counts[outcomes] = counts.get(outcomes, 0) + 1
+        for outcomes, count in counts.items():
+            for service, law, status, solved in outcomes:
                 tally = self.metrics.tally(service, law)
                 tally.statuses[status] += count
                 tally.latency.observe(each_s, count)
-                tally.solves.observe(each_s, count)
+                tally.solves.observe(each_s, count * solved)
         return results

@@ -1,6 +1,9 @@
 """The steps of a Kalman filter, in place and without allocation in the inner loops."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gncd.arrays import Array
 from gncd.jit.kernel import kernel
@@ -21,7 +24,7 @@ def product(a: Array, b: Array) -> Array:
 
 
 @kernel
-def copy_into(target: Array, source: Array) -> None:
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     flat_target, flat_source = target.reshape(-1), source.reshape(-1)
     for i in range(len(flat_target)):
         flat_target[i] = flat_source[i]

@@ -51,7 +51,7 @@ class Memory:
 
 class Allocation(Law):
     def __init__(self, settings: AllocationSettings, hardware: Hardware) -> None:
-        self._programme = timeline_of(settings.programme)
+        self.programme = timeline_of(settings.programme)
         self._span_ns = nanoseconds(settings.command_span_s)
         self._thrusters = thrusters = hardware.thrusters
         self._least_cosine = math.cos(settings.max_pointing_error_rad)
@@ -94,8 +94,8 @@ class Allocation(Law):
 
     def _wanted(self, force: Segments, epoch_ns: int) -> Timeline:
         wanted = timeline_of(force)
-        if len(self._programme.values):
-            wanted = wanted + self._programme.between(epoch_ns, epoch_ns + self._span_ns)
+        if len(self.programme.values):
+            wanted = wanted + self.programme.between(epoch_ns, epoch_ns + self._span_ns)
         end_ns = int(wanted.edges_ns[-1])
         if not len(wanted.values) or end_ns <= epoch_ns:
             return Timeline(np.array([epoch_ns]), NO_FORCE.values)

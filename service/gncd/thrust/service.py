@@ -49,37 +49,38 @@ class ThrustPlanning:
     def __init__(
         self, name: str, law: Law, hardware: Hardware, fault_detection: bool = True
     ) -> None:
-        self.law, self._law, self._no_burn = name, law, hardware.no_burn
+        self.law, self.thrust_law, self._no_burn = name, law, hardware.no_burn
         self._thrusters = thrusters = hardware.thrusters
-        self._tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
-        self._fault_detection, self._flame_out = fault_detection, FlameOutDetector(thrusters)
-        self._orbit_residuals = OrbitResiduals(hardware.body, len(thrusters.names))
+        self.tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
+        self.fault_detection, self._flame_out = fault_detection, FlameOutDetector(thrusters)
+        self.orbit_residuals = OrbitResiduals(hardware.body, len(thrusters.names))
+        self.has_min_on_time = bool(thrusters.min_on_time_s.any())
         self._all = thrusters.all_but((), "")
         self._level_rtn = [rtn_from_lvlh(row) for row in thrusters.directions_body.tolist()]
         self._levers_body = thrusters.wrenches_body[:, 3:].tolist()
 
     def start(self) -> State:
-        return State(self._tank.full_kg, self._law.start())
+        return State(self.tank.full_kg, self.thrust_law.start())
 
     def is_slow(self, state: State, step: ThrustPlanningStep) -> bool:
-        return self._law.is_slow(step, state.epoch_ns) or state.watch.is_due(step.epoch_ns)
+        return self.thrust_law.is_slow(step, state.epoch_ns) or state.watch.is_due(step.epoch_ns)
 
     def outcome(self, command: ThrustCommand) -> tuple[str, bool]:
         return command.quality.outcome
 
     def step(self, state: State, step: ThrustPlanningStep) -> tuple[State, ThrustCommand]:
         epoch_ns = check_step_epoch(step.epoch_ns, state.epoch_ns)
-        start_ns = epoch_ns + self._law.latency_ns
+        start_ns = epoch_ns + self.thrust_law.latency_ns
         watch, trials, failed = self._search_for_failures(state, step)
         found = tuple(self._thrusters.names[k] for k in failed)
         if found:
             step = step._replace(failed_thrusters=step.failed_thrusters + found)
         now = self._situation(state, step, epoch_ns, start_ns)
-        memory, demand = self._law.step(state.memory, now)
+        memory, demand = self.thrust_law.step(state.memory, now)
 
         # The last command goes on until this one takes over.
         lingering = part_before(part_after(state.firings, epoch_ns), start_ns)
-        available_kg = self._tank.left_at(start_ns, now.propellant_kg, lingering)
+        available_kg = self.tank.left_at(start_ns, now.propellant_kg, lingering)
         kept, quality = self._allowed(demand, now, start_ns, available_kg, state.commitments)
         firings = (*lingering, *kept.firings)
         pointed, demand = _holding_direction(state.pointed, demand, kept.commitments, start_ns)
@@ -113,12 +114,12 @@ class ThrustPlanning:
         used = [*known, *[firing.thruster for firing in state.firings]]
         if not all(0 <= thruster < len(self._all) for thruster in used):
             raise BadInput("", "the checkpoint was not made for these thrusters")
-        if not self._fault_detection:
+        if not self.fault_detection:
             return watch, trials, known
-        mass_kg, found = self._tank.mass_kg(state.propellant_kg), tuple[int, ...]()
+        mass_kg, found = self.tank.mass_kg(state.propellant_kg), tuple[int, ...]()
         if not navigation.disturbance:
             orbit = navigation.orbit if navigation.orbit_status in TRUSTED else None
-            watch, found = self._orbit_residuals.observe(watch, step.epoch_ns, orbit, mass_kg)
+            watch, found = self.orbit_residuals.observe(watch, step.epoch_ns, orbit, mass_kg)
         elif linear := navigation.disturbance.linear_body_m_s2:
             trials, found = self._flame_out.observe(
                 trials, step.epoch_ns, state.firings, linear.measured, mass_kg
@@ -129,7 +130,7 @@ class ThrustPlanning:
         self, state: State, step: ThrustPlanningStep, epoch_ns: int, start_ns: int
     ) -> Situation:
         propellant_kg, working = (
-            self._tank.left_at(epoch_ns, state.propellant_kg, state.firings),
+            self.tank.left_at(epoch_ns, state.propellant_kg, state.firings),
             self._all,
         )
         lit = frozenset([f.thruster for f in state.firings if f.start_ns < start_ns <= f.end_ns])
@@ -141,7 +142,7 @@ class ThrustPlanning:
             step,
             epoch_ns,
             0 if state.epoch_ns is None else epoch_ns - state.epoch_ns,
-            self._tank.mass_kg(propellant_kg),
+            self.tank.mass_kg(propellant_kg),
             propellant_kg,
             working,
             lit,
@@ -151,7 +152,7 @@ class ThrustPlanning:
 
     def _windows(self, step: ThrustPlanningStep) -> NoBurn:
         """A law that turns the body cannot burn while it is taken, nor until it has turned back."""
-        if not (step.reserved and (slew_ns := self._law.slew_ns(step))):
+        if not (step.reserved and (slew_ns := self.thrust_law.slew_ns(step))):
             return self._no_burn
         reserved_ns = np.array(step.reserved) + np.array([0, slew_ns])
         return replace(self._no_burn, windows_ns=np.vstack([self._no_burn.windows_ns, reserved_ns]))
@@ -179,7 +180,7 @@ class ThrustPlanning:
         kept = self._min_on_time.keep(firings, start_ns, now.lit, commitments)
         if kept.dropped:
             quality = replace(quality, limited=True)
-        if (possible := self._tank.until_dry(kept.firings, available_kg)) is not None:
+        if (possible := self.tank.until_dry(kept.firings, available_kg)) is not None:
             owed = tuple(c for c in kept.commitments if c.start_ns < start_ns)
             kept = self._min_on_time.keep(possible, start_ns, now.lit, ())
             kept = kept._replace(commitments=owed + kept.commitments)
@@ -197,7 +198,7 @@ class ThrustPlanning:
     ) -> ThrustCommand:
         valid = start_ns, max([demand.until_ns, *[firing.end_ns for firing in firings]])
         torque: tuple[Segment, ...] = ()
-        if self._law.gives_torque:
+        if self.thrust_law.gives_torque:
             torque = summed(firings, [self._levers_body[f.thruster] for f in firings])
             torque = torque or (Segment(*valid, _ZERO),)
         reach = demand.reach

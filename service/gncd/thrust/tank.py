@@ -12,12 +12,12 @@ _EMPTY_KG = 1e-9  # what rounding leaves in an empty tank
 
 class Tank:
     def __init__(self, body: Body, thrusters: Thrusters) -> None:
-        self.full_kg, self._first_mass_kg = body.propellant_kg, body.mass_kg
-        self._flow_per_n: list[float] = (1 / thrusters.exhaust_speed_m_s).tolist()
+        self.full_kg, self.first_mass_kg = body.propellant_kg, body.mass_kg
+        self.flow_per_n: list[float] = (1 / thrusters.exhaust_speed_m_s).tolist()
 
     def mass_kg(self, propellant_kg: float) -> float:
         """Of the whole vehicle."""
-        return self._first_mass_kg - (self.full_kg - propellant_kg)
+        return self.first_mass_kg - (self.full_kg - propellant_kg)
 
     def left_at(self, epoch_ns: int, propellant_kg: float, firings: Iterable[Firing]) -> float:
         """A thruster that has failed since the last step is charged as if it had fired."""
@@ -38,7 +38,7 @@ class Tank:
         return part_before(firings, enough_ns)
 
     def _used_until(self, epoch_ns: int, firings: Iterable[Firing]) -> float:
-        used_kg, flow_per_n = 0.0, self._flow_per_n
+        used_kg, flow_per_n = 0.0, self.flow_per_n
         for thruster, start_ns, end_ns, thrust_n, _ in firings:
             if start_ns < epoch_ns:
                 length_ns = (end_ns if end_ns < epoch_ns else epoch_ns) - start_ns

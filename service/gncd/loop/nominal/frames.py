@@ -18,7 +18,8 @@ from gncd.jit.wire import components, double, doubles, fields, integer, tags_of
 from gncd.model.estimates import unit_quaternion
 from gncd.navigation.attitude_kernels import COLUMNS, GYRO, SENSOR, STAR, VALUES
 from gncd.navigation.measurements.gnss_fixes import POSITION_SIGMA, VELOCITY_SIGMA
-from gncd.navigation.nominal import Measured
+from gncd.navigation.nominal.attitude import Samples
+from gncd.navigation.nominal.orbit import Fixes
 from gncd.v1 import common_pb2, flight_loop_pb2, navigation_pb2
 
 _FRAME, _MEASUREMENTS = tags_of(flight_loop_pb2.SensorFrame), tags_of(navigation_pb2.Measurements)
@@ -36,21 +37,22 @@ class Expected(NamedTuple):
     position_sigma_m: float
     velocity_sigma_m_s: float
     wheels: int
+    longest_step_ns: int
+    until_ns: int  # when the services have something new to do
 
 
-class Span(NamedTuple):
+class Contents(NamedTuple):
+    epoch_ns: int
+    fixes: Fixes
+    samples: Samples
+    sensed: Sensed
+
+
+class _Span(NamedTuple):
     """From the last step, which is not in it, to this one."""
 
     last_ns: int
     epoch_ns: int
-
-
-@kernel
-def epoch_of(frame: Octets) -> int:
-    for tag, value in fields(frame):
-        if tag == _FRAME.epoch_tai_ns:
-            return integer(value)
-    return _NEVER
 
 
 @kernel
@@ -75,7 +77,7 @@ def _read_fix(own: Expected, message: Octets, sky: Sky, row: Array) -> int:
     usual = 6.4e6 < norm(position) < 1e9 and norm(velocity) < 1.5e4 and 0 < code <= len(_NUMBERS)
     if not (usual and 1e-4 <= sigma_m <= 1e5 and 1e-7 <= sigma_m_s <= 100):
         return _NEVER
-    state = np.empty((1, 6))
+    state: Array = np.empty((1, 6))
     put(state[0], 0, position)
     put(state[0], 3, velocity)
     if _NUMBERS[code - 1] != _GCRF:
@@ -107,7 +109,7 @@ def _read_sample(message: Octets, is_gyro: bool, row: Array) -> int:
 
 
 @kernel
-def _in_order(epochs_ns: IntArray, rows: Array, span: Span) -> bool:
+def _in_order(epochs_ns: IntArray, rows: Array, span: _Span) -> bool:
     """Sorts them by time, a gyro's before a star's. False if one is not new, or comes twice."""
     for k in range(len(rows)):
         if not span.last_ns < epochs_ns[k] <= span.epoch_ns:
@@ -126,8 +128,8 @@ def _in_order(epochs_ns: IntArray, rows: Array, span: Span) -> bool:
 
 @kernel
 def _read_measurements(
-    own: Expected, message: Octets, span: Span, sky: Sky
-) -> tuple[bool, Measured]:
+    own: Expected, message: Octets, span: _Span, sky: Sky
+) -> tuple[bool, Fixes, Samples]:
     entries = fields(message)
     fix_epochs_ns, fixes = np.empty(len(entries), np.int64), np.empty((len(entries), 1, 8))
     epochs_ns, rows = np.empty(len(entries), np.int64), np.zeros((len(entries), COLUMNS))
@@ -143,15 +145,17 @@ def _read_measurements(
         else:
             nominal = False
     nominal &= _in_order(epochs_ns[:sampled], rows[:sampled], span)
-    return nominal, Measured(
-        fix_epochs_ns[:fixed], fixes[:fixed], epochs_ns[:sampled], rows[:sampled]
+    return (
+        nominal,
+        Fixes(fix_epochs_ns[:fixed], fixes[:fixed]),
+        Samples(epochs_ns[:sampled], rows[:sampled]),
     )
 
 
 @kernel
-def read_frame(own: Expected, frame: Octets, span: Span, sky: Sky) -> tuple[bool, Measured, Sensed]:
+def read_frame(own: Expected, frame: Octets, last_ns: int, sky: Sky) -> tuple[bool, Contents]:
     """The first result is whether it is nominal."""
-    nominal, measurements, momenta = True, frame[:0], np.empty(0)
+    nominal, epoch_ns, measurements, momenta = True, _NEVER, frame[:0], doubles(frame[:0])
     has_field, field_t = False, (0.0, 0.0, 0.0)
     for tag, value in fields(frame):
         if tag == _FRAME.measurements:
@@ -160,10 +164,13 @@ def read_frame(own: Expected, frame: Octets, span: Span, sky: Sky) -> tuple[bool
             momenta = doubles(value)
         elif tag == _FRAME.magnetic_field_body_t:
             has_field, field_t = True, components(value)[:3]
-        elif tag != _FRAME.epoch_tai_ns:
+        elif tag == _FRAME.epoch_tai_ns:
+            epoch_ns = integer(value)
+        else:
             nominal = False
     for momentum in momenta:
-        nominal &= abs(momentum) < 1e5
-    usual, measured = _read_measurements(own, measurements, span, sky)
+        nominal &= abs(float(momentum)) < 1e5
+    usual, fixes, samples = _read_measurements(own, measurements, _Span(last_ns, epoch_ns), sky)
     nominal &= usual and len(momenta) == own.wheels
-    return nominal, measured, Sensed(momenta, has_field, field_t)
+    nominal &= last_ns < epoch_ns < own.until_ns and epoch_ns - last_ns <= own.longest_step_ns
+    return nominal, Contents(epoch_ns, fixes, samples, Sensed(momenta, has_field, field_t))
