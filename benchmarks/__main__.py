@@ -17,6 +17,7 @@ MODULES = [
     "conjunctions",
     "plant_step",
     "loop_step",
+    "fleet_step",
     "footprint",
     "scaling",
     "large_files",

@@ -14,7 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import grpc
 import numpy as np
 
-from benchmarks import overload
+from benchmarks import constellation, overload
 from benchmarks.flights import frames_flown
 from benchmarks.mixed_faults import mixed_faults
 from benchmarks.streams import gauge, serving
@@ -104,6 +104,8 @@ def _on_a_server(part: Callable[[ServerProcess], dict[str, float]]) -> dict[str,
 
 PARTS: dict[str, Callable[[], dict[str, float]]] = {
     "hundred-flights": lambda: _on_a_server(lambda server: asyncio.run(hundred_flights(server))),
+    "thousand-vehicles": constellation.thousand_vehicles,
+    "tenfold-fleet": constellation.tenfold_fleet,
     "careless-clients": lambda: _on_a_server(careless_clients),
     "overload-250": lambda: overload.past_capacity(250, 20),
     "overload-1000": lambda: overload.past_capacity(1000, 5),

@@ -138,7 +138,8 @@ def test_a_fleet_moves_when_its_server_goes(fork_server, how):
             fly(fleet, [119], ["keeper"])
             assert gauge(b, "gncd_open_streams", service="loop") == 4
             steps = gauge(b, "gncd_step_latency_seconds_count", service="loop")
-            assert steps < 4 * (20 + 53), "each went on from a late checkpoint"
+            assert steps < 4 * 100, "they went on from checkpoints"
+            assert gauge(b, "gncd_steps_total", service="navigation") == steps
 
 
 def test_a_fleet_whose_remote_service_is_lost_moves_too(fork_server):

@@ -45,6 +45,10 @@ PYRAMID = ", ".join(
     f'{{name="{k}", axis_body={axis}, max_torque_n_m=0.5, max_momentum_n_m_s=8}}'
     for k, axis in enumerate([[1, 1, 1], [-1, 1, 1], [1, -1, 1], [-1, -1, 1]])
 )
+ON_OFF = ", ".join(
+    f'{{name="{x}", direction_body=[{x},0,0], max_thrust_n=1, min_thrust_n=1, isp_s=220}}'
+    for x in (1, -1)
+)
 GOALS = "{nadir={}}, {start_s=15, inertial={w=0.5, x=0.5, y=-0.5, z=0.5}}"
 FLIGHTS = {
     "a slew, and a target": (SENSORS, 80),
@@ -71,7 +75,12 @@ FLIGHTS = {
         *(KEEPING, 20000, "step_s=30", "environment.f107=250"),
         'faults=[{kind="thruster_failure", name="+x", announced=false, start_s=3000}]',
     ),
-    "keeping, with on/off thrusters": ("terrasar-x-real-thrusters", 30000, "step_s=50"),
+    "keeping, with on/off thrusters": (
+        KEEPING,
+        20000,
+        "step_s=40",
+        f"vehicle.thrusters=[{ON_OFF}]",
+    ),
 }
 
 

@@ -14,7 +14,7 @@ from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyRequest, FlyResponse
 from gncd.v1.stream_pb2 import REJECTION_CODE_INTERNAL, REJECTION_CODE_RESOURCE_EXHAUSTED
 
 _REQUESTS_PER_MESSAGE = 128
-_MOST_STEPS_AGAIN = 50  # of a vehicle, since a move sends those of all
+_MOST_STEPS_AGAIN = 100  # of a vehicle, since a move sends those of all
 _GOLDEN = 0.6180339887  # spreads the vehicles' checkpoints over the rounds, however many there are
 
 

@@ -1,4 +1,4 @@
-"""AttitudeTracking's nominal step: the default law follows one goal, and touches no limit.
+"""AttitudeTracking's nominal step: the default law follows one goal, and fills no wheel.
 
 The vehicle is rigid, with no delay, safe modes or listed targets, and every wheel works.
 """
@@ -110,6 +110,7 @@ class Estimate(NamedTuple):
 
 
 class Command(NamedTuple):
+    solves: int
     motors: Array
     friction: Array
     dipole: Vec
@@ -127,8 +128,8 @@ def applies(tracking: AttitudeTracking, state: general.State, last: AttitudeComm
         and regulator.tuning.corner_rad_s == math.inf
         and not (regulator.drive.delay_s or own.sun_axis or state.agenda.tasks)
         and state.aimed_at == own.programme.at(last.valid[0]).key  # and so with every wheel
-        and (last.quality.status, last.quality.iterations) == (Status.OPTIMAL, 1)
-        and not (last.quality.detail or state.outliers)
+        and last.quality.status is Status.OPTIMAL
+        and not (last.quality.detail or last.quality.limited or state.outliers)
     )
 
 
@@ -234,7 +235,7 @@ def track(
     body = BodyState(now.attitude, now.rate, momenta, take(observer, 0))
     orbit = now.orbit if own.needs_orbit else ANY_ORBIT.copy()
     wanted = preview(own.goal, sky, t, orbit, own.ahead_s)
-    fits, plan, _, _, _ = sqp.iterate(craft, own.horizon, last.plan, wanted, body)
+    solves, plan, _, _, _ = sqp.iterate(craft, own.horizon, last.plan, wanted, body)
     torques = plan[: len(momenta)] * craft.max_torque
 
     error_rad, rate_error = tracking_errors(own.goal, wanted[0], now.attitude, now.rate)
@@ -242,7 +243,7 @@ def track(
     progress = _progress(own, last.progress, now.epoch_ns, error_rad)
     reversals, oscillates = count_reversals(own.thresholds, last.reversals, h, torques, momenta)
     stalled = not progress.settled and (now.epoch_ns - progress.since_ns) / 1e9 > own.allowed_s
-    nominal &= fits and not (oscillates or stalled) and 2 * sigma_rad <= own.tolerance_rad
+    nominal &= solves > 0 and not (oscillates or stalled) and 2 * sigma_rad <= own.tolerance_rad
 
     imaging = 0.0, 0.0, 0.0, 0.0, False
     if own.has_target:
@@ -262,5 +263,7 @@ def track(
     after = State(
         plan, observer, wheels, reversals, error_rad, progress, has_field, sensed.field_t, torque
     )
-    command = Command(motors, drag, dipole, take_quaternion(wanted[0], 0), rate_error, imaging)
+    command = Command(
+        solves, motors, drag, dipole, take_quaternion(wanted[0], 0), rate_error, imaging
+    )
     return nominal, after, command

@@ -1,7 +1,8 @@
 """The default law: one Gauss-Newton step of a nonlinear MPC at each sample.
 
 The unknowns are the wheels' torques over their limits. The errors come from flying the full rigid
-body along the last plan. Most steps touch no limit, and need only one linear solve.
+body along the last plan. Most steps need one linear solve, and those that meet a new limit of torque
+a few. A plan that would fill a wheel goes to DAQP.
 """
 
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from gncd.attitude.law import BodyState, Craft, Demand, Situation, along_axes, f
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
-from gncd.solvers.cholesky import solve_positive_definite
+from gncd.solvers.box_qp import solve_box_qp
 from gncd.solvers.qp import Qp, solve_qp
 from gncd.solvers.status import Status
 
@@ -195,8 +196,8 @@ def _fits(plan: Array, steps: Array, bounds: Array) -> bool:
 @kernel
 def iterate(
     craft: Craft, horizon: Horizon, plan: Array, wanted: Array, body: BodyState
-) -> tuple[bool, Array, Array, Array, Array]:
-    """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
+) -> tuple[int, Array, Array, Array, Array]:
+    """The solves that gave the next plan, and that plan; or zero, and the QP for DAQP."""
     plan, wheels = horizon.shift @ plan, body.wheel_momentum
     track = _track(craft, horizon.steps, plan, wanted, body)
     if _goes_round(track):
@@ -207,8 +208,9 @@ def iterate(
     for j, limit in enumerate(craft.max_torque):
         resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
     hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], _ANGLE_ERROR)))
-    free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
-    return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
+    bounds = _bounds(craft, horizon, wheels)
+    plan, solves = solve_box_qp(hessian, gradient, bounds[0], bounds[1], plan)
+    return solves * _fits(plan, horizon.steps, bounds), plan, hessian, gradient, bounds
 
 
 def _shift(edges_s: Array) -> Array:
@@ -253,11 +255,11 @@ class Sqp:
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
         size, wanted = len(self._integrals), situation.wanted(self.ahead_s)
         last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
-        fits, plan, hessian, gradient, bounds = iterate(
+        solves, plan, hessian, gradient, bounds = iterate(
             self._craft, self.horizon, last, wanted, situation.body
         )
-        quality = _SOLVED
-        if not fits:
+        quality = _SOLVED if solves == 1 else Quality(solved=True, iterations=solves)
+        if not solves:
             solution = solve_qp(Qp(hessian, gradient, bounds[0], bounds[1], self._integrals))
             plan, quality = solution.x, Quality(solved=True, iterations=solution.iterations)
             if solution.status is not Status.OPTIMAL:

@@ -23,5 +23,5 @@ def solve_positive_definite(matrix: Array, right: Array) -> Array:
     for k in range(size - 1, -1, -1):
         for j in range(k + 1, size):
             x[k] -= upper[k, j] * x[j]
-        x[k] /= upper[k, k]
+        x[k] /= upper[k, k] if upper[k, k] > 0 else np.nan
     return x

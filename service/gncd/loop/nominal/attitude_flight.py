@@ -82,6 +82,9 @@ def _write_command(
 ) -> None:
     start = begin(out, replies.COMMANDS.attitude)
     replies.put_validity(out, _COMMAND.quality, now_ns, now_ns + own.span_ns)
+    quality = begin(out, _COMMAND.quality)
+    put_integer(out, replies.QUALITY.iterations, command.solves)
+    end(out, quality)
     put_doubles(out, _COMMAND.wheel_torque_n_m, command.motors)
     put_components(out, _COMMAND.torque_body_n_m, state.torque)
     put_components(out, _COMMAND.wanted_attitude, command.wanted_attitude)

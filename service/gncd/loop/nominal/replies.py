@@ -28,7 +28,7 @@ from gncd.v1 import common_pb2, flight_loop_pb2, navigation_pb2
 _ORBIT, _STATE = tags_of(navigation_pb2.OrbitEstimate), tags_of(common_pb2.OrbitState)
 _ATTITUDE = tags_of(navigation_pb2.AttitudeEstimate)
 _REPORT = tags_of(navigation_pb2.MeasurementReport)
-_QUALITY, _INTERVAL = tags_of(common_pb2.CommandQuality), tags_of(common_pb2.Interval)
+QUALITY, _INTERVAL = tags_of(common_pb2.CommandQuality), tags_of(common_pb2.Interval)
 _NAVIGATION = tags_of(navigation_pb2.NavigationState)
 COMMANDS = tags_of(flight_loop_pb2.FlightCommands)
 
@@ -65,7 +65,7 @@ def reply_at(epoch_ns: int, repeated: Octets, more_bytes: int) -> Writer:
 def put_validity(out: Writer, tag: int, start_ns: int, end_ns: int) -> None:
     """Of a CommandQuality."""
     quality = begin(out, tag)
-    valid = begin(out, _QUALITY.valid)
+    valid = begin(out, QUALITY.valid)
     put_integer(out, _INTERVAL.start_tai_ns, start_ns)
     put_integer(out, _INTERVAL.end_tai_ns, end_ns)
     end(out, valid)
