@@ -1,8 +1,8 @@
 """The default law: one Gauss-Newton step of a nonlinear MPC at each sample.
 
 The unknowns are the wheels' torques over their limits. The errors come from flying the full rigid
-body along the last plan. Most steps need one linear solve, and those that meet a new limit of torque
-a few. A plan that would fill a wheel goes to DAQP.
+body along the last plan. Most steps need one linear solve, and a few more when a torque meets or
+leaves its limit. A plan that would fill a wheel goes to DAQP.
 """
 
 from dataclasses import dataclass, field
@@ -26,6 +26,7 @@ from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
 from gncd.solvers.box_qp import solve_box_qp
+from gncd.solvers.kalman import product
 from gncd.solvers.qp import Qp, solve_qp
 from gncd.solvers.status import Status
 
@@ -198,7 +199,8 @@ def iterate(
     craft: Craft, horizon: Horizon, plan: Array, wanted: Array, body: BodyState
 ) -> tuple[int, Array, Array, Array, Array]:
     """The solves that gave the next plan, and that plan; or zero, and the QP for DAQP."""
-    plan, wheels = horizon.shift @ plan, body.wheel_momentum
+    wheels = body.wheel_momentum
+    plan = product(horizon.shift, plan.reshape(-1, len(wheels))).reshape(-1)
     track = _track(craft, horizon.steps, plan, wanted, body)
     if _goes_round(track):
         plan = np.zeros(len(plan))
@@ -245,9 +247,7 @@ class Sqp:
         roots[-1, :3] = terminal[0, 0], terminal[1, 0], terminal[1, 1]
         roots /= roots[0, 3] * np.abs(gains).max()
         idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
-        self.horizon = Horizon(
-            steps, roots, gains, idle, span_s, np.kron(_shift(self.ahead_s), np.eye(len(gains)))
-        )
+        self.horizon = Horizon(steps, roots, gains, idle, span_s, _shift(self.ahead_s))
 
     def start(self) -> Memory:
         return Memory()

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from gncd.errors import BadInput, Busy
 from gncd.loop.nominal.flights import Packed, StepAll
 from gncd.stream.session import OutOfOrder, Session, rejection
-from gncd.v1.flight_loop_pb2 import FlightCommands, FlyFleetResponse, FlyResponse, VehicleRequest
+from gncd.v1.flight_loop_pb2 import FlyFleetResponse, FlyResponse, VehicleRequest
 from gncd.v1.stream_pb2 import REJECTION_CODE_RESOURCE_EXHAUSTED
 
 LONGEST_NAME = 200
@@ -43,16 +43,16 @@ class Fleet(Generic[AnySession]):
                     states.append(state)
                     frames.append(request.step)
         left, results = dict(enumerate(entries)), self._step_all(states, frames)
+        add_reply = replies.vehicles.add
         for (place, name, session, sequence), frame, stepped in zip(
             chosen, frames, results, strict=True
         ):
             if stepped:
-                result = FlightCommands.FromString(stepped[1])
-                session.commit(stepped[0], sequence, frame, result)
-                reply = replies.vehicles.add()
+                session.commit(stepped[0], sequence, frame, stepped[1])
+                reply = add_reply()
                 reply.vehicle, response = name, reply.response
                 response.sequence = sequence
-                response.result.CopyFrom(result)
+                response.result.MergeFromString(stepped[1])
                 del left[place]
         return list(left.values())
 

@@ -112,7 +112,7 @@ class Endpoint(Protocol):
 class _Progress:
     state: Any
     sequence: int = 0
-    result: Any = None
+    result: Any = None  # a message, or its bytes
 
 
 class Session:
@@ -128,6 +128,13 @@ class Session:
     @property
     def _now(self) -> _Progress:
         return self.history[0]
+
+    @property
+    def _result(self) -> Any:
+        result = self._now.result
+        if isinstance(result, bytes):
+            return self.contract.stream.response().result.FromString(result)
+        return result
 
     @property
     def state(self) -> Any:
@@ -181,7 +188,7 @@ class Session:
             service=self.contract.name,
             settings_sha256=self._settings_sha256,
             sequence=self._now.sequence,
-            last_result=self._now.result.SerializeToString() if self._now.sequence else b"",
+            last_result=self._result.SerializeToString() if self._now.sequence else b"",
             parts=await self.stepper.checkpoint_parts(),
         )
         checkpoint.store(content.state, state)
@@ -219,7 +226,7 @@ class Session:
             with within("step"):
                 await self._advance(request.step, result, sequence)
         elif sequence == now.sequence:
-            result.CopyFrom(now.result)
+            result.CopyFrom(self._result)
         else:
             raise OutOfOrder("sequence", f"{sequence} is before the last step's, {now.sequence}")
 
@@ -231,7 +238,7 @@ class Session:
         assert self.stepper is not None
         if len(self.history) == 1:
             raise OutOfOrder("undo", "there is no step to take back")
-        await self.stepper.undo_parts(self.state, self._now.result, as_rejected)
+        await self.stepper.undo_parts(self.state, self._result, as_rejected)
         self.history = self.history[1:] if as_rejected else self.history[1:2]
 
 
