@@ -22,7 +22,7 @@ def _attitude_flights(count: int, steps: int) -> list[Part]:
 def _paced(fleet: Fleet, parts: Sequence[Part]) -> list[float]:
     """The latency of each step, from when it was due. Each tenth of the fleet has its own phase."""
     first, slot_s = time.monotonic() + 1, _PERIOD_S / _GROUPS
-    slots, slot, latencies_s = _GROUPS * len(parts[0].frames), 0, []
+    slots, slot, latencies_s = _GROUPS * len(parts[0].frames), 0, list[float]()
     dues = [deque[float]() for _ in parts]
     while slot < slots or len(latencies_s) < len(parts) * slots // _GROUPS:
         due = first + slot * slot_s

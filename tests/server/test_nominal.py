@@ -9,6 +9,7 @@ import pytest
 from benchmarks.flights import frames_flown
 from gncd.astro.time import DAY, SECOND
 from gncd.server.host import Host, run_now
+from gncd.v1.drag_free_pb2 import AccelerometerSample
 from gncd.v1.flight_loop_pb2 import FlyRequest, SensorFrame
 from gncd.v1.navigation_pb2 import GnssFix, GyroSample, StarTrackerSample
 
@@ -50,6 +51,7 @@ ON_OFF = ", ".join(
     for x in (1, -1)
 )
 GOALS = "{nadir={}}, {start_s=15, inertial={w=0.5, x=0.5, y=-0.5, z=0.5}}"
+DRAG_FREE = "goce", 70, "star_tracker.period_s=0.1", "gnss.period_s=1.3"
 FLIGHTS = {
     "a slew, and a target": (SENSORS, 80),
     "gaps": ("uosat-12-gaps", 120),
@@ -74,6 +76,11 @@ FLIGHTS = {
     "keeping, until a thruster fails unannounced": (
         *(KEEPING, 20000, "step_s=30", "environment.f107=250"),
         'faults=[{kind="thruster_failure", name="+x", announced=false, start_s=3000}]',
+    ),
+    "drag-free": DRAG_FREE,
+    "drag-free, until the engine fails unannounced": (
+        *("goce", 70, "star_tracker.period_s=0.1"),
+        'faults=[{kind="thruster_failure", name="ion", announced=false, start_s=60}]',
     ),
     "keeping, with on/off thrusters": (
         KEEPING,
@@ -101,7 +108,8 @@ def spoil(frame, rng):
     fix = measured.gnss_fixes[0] if measured.gnss_fixes else GnssFix()
     odd = rng.choice([math.nan, math.inf, 1e300, -0.0, 0.0, 0.3, 1e-3, 2e4])
     shift_ns = rng.choice([1, -1, -SECOND // 5, -3 * SECOND, 100 * SECOND, 3 * DAY, -(2**62)])
-    sample = rng.choice([frame, gyro, star, fix])
+    felt = measured.accelerometer[0] if measured.accelerometer else AccelerometerSample()
+    sample = rng.choice([frame, gyro, star, fix, felt])
     rng.choice(
         [
             lambda: setattr(sample, "epoch_tai_ns", epoch_ns + shift_ns),
@@ -112,6 +120,8 @@ def spoil(frame, rng):
             lambda: setattr(fix, rng.choice(["position_sigma_m", "velocity_sigma_m_s"]), odd),
             lambda: setattr(fix, "frame", rng.choice([-1, 0, 1, 2, 5, 6])),
             lambda: setattr(frame.magnetic_field_body_t, "z", odd),
+            lambda: setattr(felt.linear_body_m_s2, "x", odd * rng.choice([1, 1e-4])),
+            lambda: measured.accelerometer.append(felt),
             lambda: measured.gyro.append(gyro),
             lambda: measured.gnss_fixes.append(fix),
             lambda: measured.ClearField(rng.choice(["gyro", "star_tracker"])),
@@ -129,14 +139,18 @@ def spoil(frame, rng):
 UNKNOWN_FIELDS = b"\x98\x06\x01", b"\x0d\x01\x02\x03\x04", b"\x13\x14", b"\x10\x07"
 
 
-BOTH_KINDS = pytest.mark.parametrize(
+EACH_KIND = pytest.mark.parametrize(
     "flight",
-    [(SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]"), (KEEPING, 4000, "step_s=10")],
-    ids=["attitude", "keeping"],
+    [
+        (SENSORS, 80, *ALIGNED, "vehicle.max_dipole_a_m2=[20,20,20]"),
+        (KEEPING, 4000, "step_s=10"),
+        DRAG_FREE,
+    ],
+    ids=["attitude", "keeping", "drag-free"],
 )
 
 
-@BOTH_KINDS
+@EACH_KIND
 def test_an_unusual_frame_is_answered_alike_and_undone_alike(flight):
     settings, frames = flown(*flight)
     twins, rng, rejected = Twins(settings), random.Random(1), 0
@@ -152,7 +166,7 @@ def test_an_unusual_frame_is_answered_alike_and_undone_alike(flight):
     assert rejected > len(frames) / 4
 
 
-@BOTH_KINDS
+@EACH_KIND
 def test_undoing_and_repeating_across_nominal_steps_and_others(flight):
     """A frame with a Sun sensor's sample is never nominal."""
     settings, frames = flown(*flight)

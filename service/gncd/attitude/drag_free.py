@@ -1,6 +1,5 @@
 """AttitudeTracking in drag-free flight: the MPCs of roll with yaw, and of pitch."""
 
-import math
 import operator
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 from gncd.arrays import Array
 from gncd.astro.rotations import Quat, inward, orbit_attitude, relative, rotation_vector
 from gncd.astro.time import nanoseconds
-from gncd.astro.vectors import Vec, cross, dot, scaled, sub, take
+from gncd.astro.vectors import Vec, cross, dot, norm, scaled, sub, take
 from gncd.errors import BadInput, within
 from gncd.jit.kernel import kernel
 from gncd.model.commands import AttitudeCommand
@@ -78,14 +77,14 @@ class DragFreeTorque:
 
     def __init__(self, own: DragFreeTorqueSettings, inertia: Array) -> None:
         moments = inertia.diagonal()
-        self._span_ns, self._per_micro = nanoseconds(own.mpc.period_s), (moments / MICRO).tolist()
-        self._paper = paper = bool(own.mpc.paper)
+        self.span_ns, self.per_micro = nanoseconds(own.mpc.period_s), (moments / MICRO).tolist()
+        self.paper = paper = bool(own.mpc.paper)
         weights = _PAPER_WEIGHTS if paper else [own.bandwidth_rad_s**4, own.bandwidth_rad_s**2]
         with within("drag_free"):
-            most = np.divide(own.max_torque_n_m, self._per_micro)
+            most = np.divide(own.max_torque_n_m, self.per_micro)
             if most.min() <= 0:
                 raise BadInput("max_torque_n_m", "must be positive on every axis")
-            self.groups, self._at_limit = [], (AT_LIMIT * most).tolist()
+            self.groups, self.at_limit = [], (AT_LIMIT * most).tolist()
             for axes, a in _models(moments, paper):
                 limits = -most[axes], most[axes], 2 * most[axes], MICRO * own.max_residual_rad_s2
                 channels = Channels(
@@ -114,13 +113,13 @@ class DragFreeTorque:
         """Until attitude and orbit are trusted, it cancels angular acceleration and no more."""
         epoch_ns, navigation = check_step_epoch(step.epoch_ns, state.epoch_ns), step.navigation
         attitude, orbit = navigation.trusted_attitude(), navigation.trusted_orbit()
-        valid, goal, (angles, rates) = (epoch_ns, epoch_ns + self._span_ns), "steady", _LEVEL
+        valid, goal, (angles, rates) = (epoch_ns, epoch_ns + self.span_ns), "steady", _LEVEL
         if attitude and orbit:
             goal, (angles, rates) = "orbit frame", against_orbit_frame(orbit.state, *attitude)
         angular = navigation.accelerations("angular_body_rad_s2")
         if angular is None:
             return State(epoch_ns), AttitudeCommand(NO_ESTIMATE, valid, (0.0, 0.0, 0.0), goal=goal)
-        if self._paper and angular.motion:
+        if self.paper and angular.motion:
             goal, (angles, rates) = "orbit frame", (scaled(MICRO, v) for v in angular.motion)
         sensed, command, (roll_yaw, pitch) = sensed_from(angular), np.zeros(3), self.groups
         motions = np.array([angles[0], rates[0], angles[2], rates[2], angles[1], rates[1]])
@@ -128,14 +127,14 @@ class DragFreeTorque:
             roll_yaw.command(sensed, motions[:4], command),
             pitch.command(sensed, motions[4:], command),
         ]
-        x, y, z = map(operator.mul, command.tolist(), self._per_micro)
-        at_limit = any(map(operator.gt, map(abs, command.tolist()), self._at_limit))
+        x, y, z = map(operator.mul, command.tolist(), self.per_micro)
+        at_limit = any(map(operator.gt, map(abs, command.tolist()), self.at_limit))
         quality, trend = saturation(quality_of(moves), state.trend, epoch_ns, at_limit, "torque")
         return State(epoch_ns, trend), AttitudeCommand(
             quality,
             valid,
             (x, y, z),
             goal=goal,
-            pointing_error_rad=math.hypot(*angles) / MICRO,
-            rate_error_rad_s=math.hypot(*rates) / MICRO,
+            pointing_error_rad=norm(angles) / MICRO,
+            rate_error_rad_s=norm(rates) / MICRO,
         )

@@ -54,6 +54,6 @@ def clipped(segments: Segments, start_ns: int, end_ns: int) -> Segments:
     )
 
 
-def starting_at(segments: Segments, epoch_ns: int) -> Segments:
-    """Each as long as it was."""
-    return tuple(Segment(epoch_ns, epoch_ns + end - start, v) for start, end, v in segments)
+def starting_at(segments: Segments, epoch_ns: int, vector: Vec | None = None) -> Segments:
+    """Each as long as it was, and perhaps with a new vector."""
+    return tuple(Segment(epoch_ns, epoch_ns + b - a, vector or old) for a, b, old in segments)

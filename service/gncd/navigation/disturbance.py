@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_discrete_are
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Matrix, Numbers
 from gncd.astro.vectors import take
 from gncd.jit.kernel import kernel
 from gncd.model.drag_free import axis_response
@@ -45,9 +45,9 @@ class DragFreeFilterSettings:
 
 
 class Observer(NamedTuple):
-    transition: Array  # of the state and then the command
-    gains: Array  # a row for each axis
-    ranges: Array
+    transition: Matrix  # of the state and then the command
+    gains: Matrix  # a row for each axis
+    ranges: Numbers
 
 
 def design_observer(settings: DragFreeFilterSettings) -> Observer:

@@ -27,7 +27,7 @@ from gncd.navigation.disturbance import DragFreeFilterSettings
 
 _TRUSTED_AFTER = 200  # star samples; before, the rate is too noisy to act on
 _LONGEST_COAST = 5.0  # in time constants of the fusion, which has no covariance to go by
-_GATE_RAD = 0.005
+GATE_RAD = 0.005
 _MOST_MISSED = 1000
 _LINEAR, _ANGULAR = slice(3), slice(3, 6)
 _ONE_USED = MeasurementReport(used=1)
@@ -67,11 +67,11 @@ class DragFreeFilter:
     def __init__(
         self, settings: DragFreeFilterSettings, attitude: AttitudeFilterSettings, inertia: Array
     ) -> None:
-        self._observer = disturbance.design_observer(settings)
-        self._period_ns, self._bandwidth = nanoseconds(settings.period_s), settings.fusion_rad_s
-        self._moments, self._sensor_hz = inertia.diagonal().tolist(), settings.sensor_bandwidth_hz
+        self.observer = disturbance.design_observer(settings)
+        self.period_ns, self.bandwidth = nanoseconds(settings.period_s), settings.fusion_rad_s
+        self.moments, self._sensor_hz = inertia.diagonal().tolist(), settings.sensor_bandwidth_hz
         self._lost_after = attitude.lost_after_outliers
-        self._coasting_ns = nanoseconds(attitude.coasting_after_s)
+        self.coasting_ns = nanoseconds(attitude.coasting_after_s)
 
     def step(
         self,
@@ -84,14 +84,14 @@ class DragFreeFilter:
         epoch_ns, mass_kg, sample = step.epoch_ns, step.mass_kg, _NO_SAMPLE
         assert mass_kg is not None
         for one in felt:
-            sample = one if epoch_ns - one.epoch_ns < self._period_ns // 2 else sample
+            sample = one if epoch_ns - one.epoch_ns < self.period_ns // 2 else sample
         radial, along, cross = value_at(step.thrust, epoch_ns)
         linear = lvlh_from_rtn((radial / mass_kg, along / mass_kg, cross / mass_kg))
-        commands = *linear, *map(operator.truediv, value_at(step.torque, epoch_ns), self._moments)
-        missed = min(max(round(elapsed_ns / self._period_ns) - 1, 0), _MOST_MISSED)
+        commands = *linear, *map(operator.truediv, value_at(step.torque, epoch_ns), self.moments)
+        missed = min(max(round(elapsed_ns / self.period_ns) - 1, 0), _MOST_MISSED)
         observer, gates = state.observer.copy(), state.gates.copy()
         measured, health = disturbance.observe(
-            self._observer, observer, gates, missed, sample.values, commands
+            self.observer, observer, gates, missed, sample.values, commands
         )
 
         found, change = observer[:, disturbance.DISTURBANCE : disturbance.CHANGE + 1].T.tolist()
@@ -127,8 +127,8 @@ class DragFreeFilter:
         status = NavigationStatus.TRACKING
         if fused.stars_used < _TRUSTED_AFTER:
             status = NavigationStatus.LOST if fused.was_lost else NavigationStatus.STARTING
-        elif (blind_ns := epoch_ns - fused.last_star_ns) > self._coasting_ns:
-            known = blind_ns / SECOND * self._bandwidth < _LONGEST_COAST
+        elif (blind_ns := epoch_ns - fused.last_star_ns) > self.coasting_ns:
+            known = blind_ns / SECOND * self.bandwidth < _LONGEST_COAST
             status = NavigationStatus.COASTING if known else NavigationStatus.LOST
         x: Any = tuple(fused.x.tolist())
         attitude, rate = x[: fusion.RATE], x[fusion.RATE : fusion.BIAS]
@@ -143,8 +143,8 @@ class DragFreeFilter:
             return first, MeasurementReport(restarts=int(again))
         x, age_s = fused.x.copy(), (epoch_ns - star_ns) / SECOND
         gap_s = (star_ns - fused.last_star_ns) / SECOND
-        gate = _GATE_RAD if fused.stars_used > 10 else math.pi
-        if fusion.take_star(x, star.values, age_s, fused.stars_used, gap_s, self._bandwidth, gate):
+        gate = GATE_RAD if fused.stars_used > 10 else math.pi
+        if fusion.take_star(x, star.values, age_s, fused.stars_used, gap_s, self.bandwidth, gate):
             return Fused(x, star_ns, fused.stars_used + 1, 0, fused.was_lost), _ONE_USED
         fused = replace(fused, outliers_in_a_row=fused.outliers_in_a_row + 1)
         return fused, MeasurementReport(outliers_ns=(star_ns,))

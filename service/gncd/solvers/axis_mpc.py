@@ -1,8 +1,10 @@
 """An MPC that cancels the acceleration on a group of axes, from an observer's estimates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Matrix
 from gncd.jit.kernel import kernel
 from gncd.solvers.disturbance_mpc import Channels
 from gncd.solvers.linear_mpc import FreeLaw, LinearMpc, Move, unconstrained
@@ -11,6 +13,14 @@ DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in wh
 NO_MOTION = np.zeros(0)
 UNCONSTRAINED = Move(NO_MOTION)
 _AXIS, _LOWEST, _HIGHEST = range(3)  # the columns of a table of axes
+
+
+class FreeGroup(NamedTuple):
+    """An AxisGroup with no bound active, as kernels take it."""
+
+    law: FreeLaw
+    axes: Matrix
+    no_observer: bool
 
 
 @kernel
@@ -41,10 +51,9 @@ def _apply(axes: Array, x: Array, change: Array, into: Array) -> None:
 
 
 @kernel
-def _move_unconstrained(
-    law: FreeLaw, axes: Array, no_observer: bool, sensed: Array, motion: Array, into: Array
-) -> bool:
+def move_unconstrained(group: FreeGroup, sensed: Array, motion: Array, into: Array) -> bool:
     """The usual step, in one call: no bound is active. False, and nothing done, if one is."""
+    law, axes, no_observer = group
     x = _state(axes, no_observer, sensed, motion)
     fits, plan = unconstrained(law, x)
     if fits:
@@ -58,20 +67,19 @@ class AxisGroup:
     def __init__(
         self, axes: list[int], channels: Channels, mpc: LinearMpc, no_observer: bool
     ) -> None:
-        self.axes, self.mpc, self._no_observer = axes, mpc, no_observer
-        self._axes = np.column_stack([axes, channels.lowest, channels.highest])
+        self.axes, self.mpc = axes, mpc
+        table = np.column_stack([axes, channels.lowest, channels.highest])
+        self.free = FreeGroup(mpc.free_law, table, no_observer)
 
     def state(self, sensed: Array, motion: Array) -> Array:
-        return _state(self._axes, self._no_observer, sensed, motion)
+        return _state(self.free.axes, self.free.no_observer, sensed, motion)
 
     def command(self, sensed: Array, motion: Array, into: Array) -> Move:
         """Set this group's axes of `into`. With no solution they stay as they are: zero."""
-        if _move_unconstrained(
-            self.mpc.free_law, self._axes, self._no_observer, sensed, motion, into
-        ):
+        if move_unconstrained(self.free, sensed, motion, into):
             return UNCONSTRAINED
         state = self.state(sensed, motion)
         move = self.mpc.move(state)
         if move.input is not None:
-            _apply(self._axes, state, move.input, into)
+            _apply(self.free.axes, state, move.input, into)
         return move

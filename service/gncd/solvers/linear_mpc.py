@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Matrix, Numbers
 from gncd.jit.kernel import kernel
 from gncd.solvers.qp import Solution
 from gncd.solvers.qp_backends import FAR, repeated_qp
@@ -48,9 +48,9 @@ class Move(NamedTuple):
 class FreeLaw(NamedTuple):
     """The unconstrained plan and its bounded rows, as gains on the state; and their bounds."""
 
-    gains: Array
-    lower: Array
-    upper: Array
+    gains: Matrix
+    lower: Numbers
+    upper: Numbers
 
 
 @kernel

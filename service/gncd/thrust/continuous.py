@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, BoolArray, Numbers
+from gncd.arrays import Array, BoolArray, Matrix, Numbers
 from gncd.astro.time import SECOND, nanoseconds
 from gncd.errors import BadInput
 from gncd.jit.kernel import kernel
@@ -35,16 +35,16 @@ class Memory:
 class Throttles(NamedTuple):
     """A row or an entry for each thruster."""
 
-    wrenches_body: Array
-    least_n: Array
-    most_n: Array
-    step_n: Array
-    slew_n_s: Array
-    flow_per_n: Array
+    wrenches_body: Matrix
+    least_n: Numbers
+    most_n: Numbers
+    step_n: Numbers
+    slew_n_s: Numbers
+    flow_per_n: Numbers
 
 
 @kernel
-def _next_thrusts(
+def next_thrusts(
     throttles: Throttles, lit: BoolArray, last_n: Array, elapsed_s: float, wrench: Array
 ) -> tuple[Array, int]:
     """Within reach of the last ones, and a Status. An engine lights at its least thrust."""
@@ -73,9 +73,9 @@ class Continuous(Law):
             raise BadInput("no_burn", "cannot be kept by thrusters that stay lit")
         thrusters = hardware.thrusters
         self.latency_ns = nanoseconds(settings.latency_s)
-        self._span_ns = nanoseconds(settings.command_span_s)
-        self._lengths_ns = [max(self._span_ns, nanoseconds(s)) for s in thrusters.min_on_time_s]
-        self._throttles = Throttles(
+        self.span_ns = nanoseconds(settings.command_span_s)
+        self._lengths_ns = [max(self.span_ns, nanoseconds(s)) for s in thrusters.min_on_time_s]
+        self.throttles = Throttles(
             thrusters.wrenches_body,
             thrusters.min_thrust_n,
             thrusters.max_thrust_n,
@@ -90,7 +90,7 @@ class Continuous(Law):
             for k, prime in enumerate(thrusters.spare_for)
             if prime
         ]
-        self._primes = np.array([not prime for prime in thrusters.spare_for])
+        self.primes = np.array([not prime for prime in thrusters.spare_for])
 
     def start(self) -> Memory:
         return Memory(self._zeros, self._zeros)
@@ -101,17 +101,17 @@ class Continuous(Law):
         step, elapsed_ns = situation.step, situation.elapsed_ns
         start_ns, attitude = situation.epoch_ns + self.latency_ns, situation.attitude
         if attitude is None:
-            idle = Demand([], NO_ATTITUDE, start_ns + self._span_ns)
+            idle = Demand([], NO_ATTITUDE, start_ns + self.span_ns)
             return Memory(self._zeros, memory.warm_s), idle
         force = attitude.body_from_rtn(value_at(step.force, situation.epoch_ns), start_ns)
-        lit, warm_s = self._primes, self._zeros
+        lit, warm_s = self.primes, self._zeros
         if step.failed_thrusters:
             lit, warm_s = self._with_spares(situation.working, memory.warm_s, elapsed_ns / SECOND)
-        thrusts_n, code = _next_thrusts(
-            self._throttles,
+        thrusts_n, code = next_thrusts(
+            self.throttles,
             lit,
-            memory.thrusts_n if elapsed_ns <= self._span_ns else self._zeros,
-            min(elapsed_ns, self._span_ns) / SECOND,
+            memory.thrusts_n if elapsed_ns <= self.span_ns else self._zeros,
+            min(elapsed_ns, self.span_ns) / SECOND,
             np.array(force + (step.torque_body_n_m or _NO_TORQUE)),
         )
 
@@ -123,7 +123,7 @@ class Continuous(Law):
             for k, thrust_n in enumerate(thrusts_n.tolist())
             if thrust_n
         ]
-        return Memory(thrusts_n, warm_s), Demand(firings, quality, start_ns + self._span_ns)
+        return Memory(thrusts_n, warm_s), Demand(firings, quality, start_ns + self.span_ns)
 
     def _with_spares(
         self, working: BoolArray, warm_s: Array, elapsed_s: float

@@ -15,7 +15,7 @@ from gncd.model.vehicle import Thrusters
 
 _TRIAL_NS = SECOND
 _LEAST_OPENING = 0.05  # of full thrust
-_MISSING_PART = 0.3  # of the thrust
+MISSING_PART = 0.3  # of the thrust
 _ANSWER_PART = 0.25  # of the opening
 _TRIALS = 2
 
@@ -32,7 +32,7 @@ class FlameOutDetector:
     """It watches the engines that have a spare."""
 
     def __init__(self, thrusters: Thrusters) -> None:
-        self._engines = [
+        self.engines = [
             (k, thrusters.directions_body[k].tolist(), thrusters.max_thrust_n.item(k))
             for k, name in enumerate(thrusters.names)
             if name in thrusters.spare_for
@@ -48,10 +48,10 @@ class FlameOutDetector:
     ) -> tuple[tuple[Trial, ...], tuple[int, ...]]:
         """The trials under way, and the engines that have failed."""
         trials, (a, b, c) = [], measured_body_m_s2
-        for k, (x, y, z), most_n in self._engines:
+        for k, (x, y, z), most_n in self.engines:
             thrust_n = next((firing.thrust_n for firing in firings if firing.thruster == k), 0.0)
             now = Trial(k, epoch_ns, thrust_n, mass_kg * (a * x + b * y + c * z))
-            if not thrust_n or now.measured_n > -_MISSING_PART * thrust_n:
+            if not thrust_n or now.measured_n > -MISSING_PART * thrust_n:
                 continue
             trial = next((trial for trial in last if trial.thruster == k), now)
             if epoch_ns - trial.start_ns >= _TRIAL_NS:

@@ -52,7 +52,7 @@ class ThrustPlanning:
         self.law, self.thrust_law, self._no_burn = name, law, hardware.no_burn
         self._thrusters = thrusters = hardware.thrusters
         self.tank, self._min_on_time = Tank(hardware.body, thrusters), MinOnTime(thrusters)
-        self.fault_detection, self._flame_out = fault_detection, FlameOutDetector(thrusters)
+        self.fault_detection, self.flame_out = fault_detection, FlameOutDetector(thrusters)
         self.orbit_residuals = OrbitResiduals(hardware.body, len(thrusters.names))
         self.has_min_on_time = bool(thrusters.min_on_time_s.any())
         self._all = thrusters.all_but((), "")
@@ -121,7 +121,7 @@ class ThrustPlanning:
             orbit = navigation.orbit if navigation.orbit_status in TRUSTED else None
             watch, found = self.orbit_residuals.observe(watch, step.epoch_ns, orbit, mass_kg)
         elif linear := navigation.disturbance.linear_body_m_s2:
-            trials, found = self._flame_out.observe(
+            trials, found = self.flame_out.observe(
                 trials, step.epoch_ns, state.firings, linear.measured, mass_kg
             )
         return watch, trials, (*known, *(k for k in found if k not in known)) if found else known

@@ -10,7 +10,7 @@ from gncd.astro.forces import Forces
 from gncd.astro.rotations import take_quaternion
 from gncd.astro.timeline import steady_parts
 from gncd.astro.vectors import take
-from gncd.attitude import nominal as tracking
+from gncd.attitude.nominal import tracking
 from gncd.attitude.service import AttitudeTracking
 from gncd.jit.kernel import kernel
 from gncd.jit.packing import layout_of, pack, view_as
@@ -103,7 +103,7 @@ def _write_command(
 def _step(settings: Octets, state: Octets, frame: Octets, forces: Forces) -> tuple[Octets, Octets]:
     own, last, declined = view_as(settings, SETTINGS), view_as(state, STATE), (state[:0], state[:0])
     last_ns = last.orbit.track.epoch_ns
-    nominal, (now_ns, fixes, samples, sensed) = frames.read_frame(
+    nominal, (now_ns, fixes, samples, _, sensed) = frames.read_frame(
         own.frame, frame, last_ns, forces.sky
     )
     if not nominal:
@@ -156,13 +156,12 @@ class AttitudeFlight(Kind):
     def step_batch(data: Octets, sizes: IntArray, tables: tuple[Forces, ...]) -> Any:
         return _step_batch(data, sizes, tables[0])
 
+    def suits(self, services: list[Any]) -> bool:
+        return isinstance(services[1], AttitudeTracking)
+
     def start(self, last: Last, expected: frames.Expected) -> Start | None:
         (navigation, service), (filters, state), (estimate, command) = last[:3]
-        if not (
-            isinstance(service, AttitudeTracking)
-            and attitude.applies(filters, estimate)
-            and tracking.applies(service, state, command)
-        ):
+        if not (attitude.applies(filters, estimate) and tracking.applies(service, state, command)):
             return None
         own, repeated = service.settings, replies.repeated_estimate(last.reply.navigation)
         for field in ("goal", "restarts", "mode"):
@@ -184,10 +183,12 @@ class AttitudeFlight(Kind):
             ),
         )
 
-    def whole(self, own: LoopState, parts: list[Any], now: State) -> tuple[LoopState, list[Any]]:
+    def whole(
+        self, services: list[Any], own: LoopState, parts: list[Any], now: State
+    ) -> tuple[LoopState, list[Any]]:
         filters, epoch_ns = orbit.whole(parts[0], now.orbit), now.orbit.track.epoch_ns
-        (segment,) = starting_at(own.attitude_torque, epoch_ns)
-        return replace(own, attitude_torque=(segment._replace(vector=now.tracking.torque),)), [
+        torque = starting_at(own.attitude_torque, epoch_ns, now.tracking.torque)
+        return replace(own, attitude_torque=torque), [
             attitude.whole(filters, now.attitude),
             tracking.whole(parts[1], now.tracking, epoch_ns),
         ]

@@ -16,6 +16,7 @@ from gncd.cancellation import NEVER
 from gncd.codec.rules import resolve
 from gncd.jit.packing import packed, unpacked
 from gncd.loop.nominal.attitude_flight import AttitudeFlight
+from gncd.loop.nominal.drag_free_flight import DragFreeFlight
 from gncd.loop.nominal.frames import Expected
 from gncd.loop.nominal.keeping_flight import KeepingFlight
 from gncd.loop.nominal.kind import Kind, Last
@@ -26,7 +27,7 @@ from gncd.stream.session import Endpoint, Session
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
 _KINDS: dict[tuple[str, ...], Kind] = {
-    kind.services: kind for kind in (AttitudeFlight(), KeepingFlight())
+    kind.services: kind for kind in (AttitudeFlight(), KeepingFlight(), DragFreeFlight())
 }
 _LONGEST_STEP_NS = 60 * SECOND
 _LARGE_BYTES = 4000  # of a frame, which is then no short step
@@ -111,8 +112,10 @@ class Packer:
     def of(cls, endpoints: dict[str, Endpoint], navigation_settings: Any) -> "Packer | None":
         """None unless the flight is of a kind that has a nominal step, and all in this process."""
         kind, sessions = _KINDS.get(tuple(endpoints)), list(endpoints.values())
-        local = all(isinstance(session, Session) for session in sessions)
-        return cls(kind, sessions, navigation_settings) if kind and local else None
+        if not (kind and all(isinstance(session, Session) for session in sessions)):
+            return None
+        packer = cls(kind, sessions, navigation_settings)
+        return packer if kind.suits(packer._services) else None
 
     def pack(self, own: State, results: list[Any], reply: FlightCommands) -> State | Packed:
         """After a step of the services, which gave these. It gives `own` back if it does not."""
@@ -153,7 +156,8 @@ class Packer:
         if not flight.steps:
             return flight.origin.state
         now = unpacked(flight.state, self._kind.state_layout)
-        own, parts = self._kind.whole(flight.origin.state, [s.state for s in self._sessions], now)
+        parts = [session.state for session in self._sessions]
+        own, parts = self._kind.whole(self._services, flight.origin.state, parts, now)
         for session, state in zip(self._sessions, parts, strict=True):
             session.resume(state)
         return own

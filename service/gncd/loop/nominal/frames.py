@@ -12,18 +12,19 @@ from gncd.astro.frames import FRAME_NUMBERS, Frame, convert_rows
 from gncd.astro.rotations import put_quaternion
 from gncd.astro.sky import Sky
 from gncd.astro.vectors import norm, put
-from gncd.attitude.nominal import Sensed
+from gncd.attitude.nominal.tracking import Sensed
 from gncd.jit.kernel import kernel
 from gncd.jit.wire import components, double, doubles, fields, integer, tags_of
 from gncd.model.estimates import unit_quaternion
 from gncd.navigation.attitude_kernels import COLUMNS, GYRO, SENSOR, STAR, VALUES
 from gncd.navigation.measurements.gnss_fixes import POSITION_SIGMA, VELOCITY_SIGMA
 from gncd.navigation.nominal.attitude import Samples
+from gncd.navigation.nominal.drag_free import Felt
 from gncd.navigation.nominal.orbit import Fixes
-from gncd.v1 import common_pb2, flight_loop_pb2, navigation_pb2
+from gncd.v1 import common_pb2, drag_free_pb2, flight_loop_pb2, navigation_pb2
 
 _FRAME, _MEASUREMENTS = tags_of(flight_loop_pb2.SensorFrame), tags_of(navigation_pb2.Measurements)
-_FIX = tags_of(navigation_pb2.GnssFix)
+_FIX, _FELT = tags_of(navigation_pb2.GnssFix), tags_of(drag_free_pb2.AccelerometerSample)
 _GYRO, _STAR = tags_of(navigation_pb2.GyroSample), tags_of(navigation_pb2.StarTrackerSample)
 _CODES = {common_pb2.Frame.Value(f"FRAME_{frame}"): n for frame, n in FRAME_NUMBERS.items()}
 _NUMBERS = tuple(_CODES[code] for code in range(1, len(_CODES) + 1))
@@ -45,6 +46,7 @@ class Contents(NamedTuple):
     epoch_ns: int
     fixes: Fixes
     samples: Samples
+    felt: Felt
     sensed: Sensed
 
 
@@ -109,6 +111,24 @@ def _read_sample(message: Octets, is_gyro: bool, row: Array) -> int:
 
 
 @kernel
+def _read_accelerometer(message: Octets, before: int) -> Felt:
+    """Its epoch is _NEVER if it is not nominal."""
+    epoch_ns, linear, angular = _NEVER, (np.nan, 0.0, 0.0), (np.nan, 0.0, 0.0)
+    usual = True
+    for tag, value in fields(message):
+        if tag == _FELT.epoch_tai_ns:
+            epoch_ns = integer(value)
+        elif tag == _FELT.linear_body_m_s2:
+            linear = components(value)[:3]
+        elif tag == _FELT.angular_body_rad_s2:
+            angular = components(value)[:3]
+        else:
+            usual = False
+    usual &= norm(linear) < 1 and norm(angular) < 1
+    return Felt(before + 1, epoch_ns if usual else _NEVER, linear, angular)
+
+
+@kernel
 def _in_order(epochs_ns: IntArray, rows: Array, span: _Span) -> bool:
     """Sorts them by time, a gyro's before a star's. False if one is not new, or comes twice."""
     for k in range(len(rows)):
@@ -129,11 +149,12 @@ def _in_order(epochs_ns: IntArray, rows: Array, span: _Span) -> bool:
 @kernel
 def _read_measurements(
     own: Expected, message: Octets, span: _Span, sky: Sky
-) -> tuple[bool, Fixes, Samples]:
+) -> tuple[bool, Fixes, Samples, Felt]:
     entries = fields(message)
     fix_epochs_ns, fixes = np.empty(len(entries), np.int64), np.empty((len(entries), 1, 8))
     epochs_ns, rows = np.empty(len(entries), np.int64), np.zeros((len(entries), COLUMNS))
     nominal, fixed, sampled, before_ns = True, 0, 0, span.last_ns
+    felt = Felt(0, _NEVER, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
     for tag, value in entries:
         if tag == _MEASUREMENTS.gnss_fixes:
             fix_ns = fix_epochs_ns[fixed] = _read_fix(own, value, sky, fixes[fixed, 0])
@@ -142,6 +163,9 @@ def _read_measurements(
         elif tag in (_MEASUREMENTS.gyro, _MEASUREMENTS.star_tracker):
             epochs_ns[sampled] = _read_sample(value, tag == _MEASUREMENTS.gyro, rows[sampled])
             sampled += 1
+        elif tag == _MEASUREMENTS.accelerometer:
+            felt = _read_accelerometer(value, felt.samples)
+            nominal &= span.last_ns < felt.epoch_ns <= span.epoch_ns
         else:
             nominal = False
     nominal &= _in_order(epochs_ns[:sampled], rows[:sampled], span)
@@ -149,6 +173,7 @@ def _read_measurements(
         nominal,
         Fixes(fix_epochs_ns[:fixed], fixes[:fixed]),
         Samples(epochs_ns[:sampled], rows[:sampled]),
+        felt,
     )
 
 
@@ -170,7 +195,9 @@ def read_frame(own: Expected, frame: Octets, last_ns: int, sky: Sky) -> tuple[bo
             nominal = False
     for momentum in momenta:
         nominal &= abs(float(momentum)) < 1e5
-    usual, fixes, samples = _read_measurements(own, measurements, _Span(last_ns, epoch_ns), sky)
+    usual, fixes, samples, felt = _read_measurements(
+        own, measurements, _Span(last_ns, epoch_ns), sky
+    )
     nominal &= usual and len(momenta) == own.wheels
     nominal &= last_ns < epoch_ns < own.until_ns and epoch_ns - last_ns <= own.longest_step_ns
-    return nominal, Contents(epoch_ns, fixes, samples, Sensed(momenta, has_field, field_t))
+    return nominal, Contents(epoch_ns, fixes, samples, felt, Sensed(momenta, has_field, field_t))

@@ -30,16 +30,16 @@ from gncd.model.segments import starting_at
 from gncd.navigation.nominal import orbit
 from gncd.navigation.orbit_states import DRAG, RADIATION
 from gncd.navigation.orbit_time_update import Thrust
-from gncd.orbit import nominal as keeping
+from gncd.orbit.min_fuel import nominal as keeping
 from gncd.orbit.service import OrbitControl
-from gncd.thrust import nominal as thrust
 from gncd.thrust.likelihood_ratio import Estimate, Fields, Fix
+from gncd.thrust.nominal import allocation as thrust
 from gncd.thrust.orbit_residuals import field_models
-from gncd.v1 import common_pb2, orbit_control_pb2, thrust_planning_pb2, vehicle_pb2
+from gncd.v1 import orbit_control_pb2, thrust_planning_pb2, vehicle_pb2
 
 _ORBIT = tags_of(orbit_control_pb2.OrbitCommand)
 _THRUST = tags_of(thrust_planning_pb2.ThrustCommand)
-_FIRING, _SEGMENT = tags_of(thrust_planning_pb2.Firing), tags_of(common_pb2.ForceSegment)
+_FIRING = tags_of(thrust_planning_pb2.Firing)
 _LIMITS = tags_of(vehicle_pb2.ThrustLimits)
 _ZERO = 0.0, 0.0, 0.0
 _BYTES_PER_SPAN = 32  # with the tag and the length of its message
@@ -81,22 +81,13 @@ SETTINGS, STATE = layout_of(Settings), layout_of(State)
 
 
 @kernel
-def _put_segment(out: Writer, tag: int, start_ns: int, end_ns: int, force: Vec) -> None:
-    start = begin(out, tag)
-    put_integer(out, _SEGMENT.start_tai_ns, start_ns)
-    put_integer(out, _SEGMENT.end_tai_ns, end_ns)
-    put_components(out, _SEGMENT.force_rtn_n, force)
-    end(out, start)
-
-
-@kernel
 def _write_commands(out: Writer, burn: Burn, now_ns: int, offset: Vec, state: State) -> None:
     end_ns, firings = now_ns + burn.span_ns, len(burn.edges) - 1
     command = begin(out, replies.COMMANDS.orbit)
     replies.put_validity(out, _ORBIT.quality, now_ns, end_ns)
     put_components(out, _ORBIT.offset_rtn_m, offset)
     if firings:
-        _put_segment(out, _ORBIT.force, now_ns, end_ns, burn.wanted)
+        replies.put_segment(out, _ORBIT.force, now_ns, end_ns, burn.wanted)
     end(out, command)
 
     command = begin(out, replies.COMMANDS.thrust)
@@ -113,7 +104,7 @@ def _write_commands(out: Writer, burn: Burn, now_ns: int, offset: Vec, state: St
         put_integer(out, _FIRING.end_tai_ns, end_ns)
         end(out, firing)
     if firings:
-        _put_segment(out, _THRUST.expected_force, now_ns, end_ns, burn.expected)
+        replies.put_segment(out, _THRUST.expected_force, now_ns, end_ns, burn.expected)
     end(out, command)
 
 
@@ -121,7 +112,7 @@ def _write_commands(out: Writer, burn: Burn, now_ns: int, offset: Vec, state: St
 def _step(settings: Octets, state: Octets, frame: Octets, tables: Tables) -> tuple[Octets, Octets]:
     own, last, declined = view_as(settings, SETTINGS), view_as(state, STATE), (state[:0], state[:0])
     last_ns, burn = last.orbit.track.epoch_ns, own.burn
-    nominal, (now_ns, fixes, samples, _) = frames.read_frame(
+    nominal, (now_ns, fixes, samples, _, _) = frames.read_frame(
         own.frame, frame, last_ns, tables.navigation.sky
     )
     if not nominal or len(samples.rows):
@@ -174,14 +165,16 @@ class KeepingFlight(Kind):
     def step_batch(data: Octets, sizes: IntArray, tables: tuple[Forces, ...]) -> Any:
         return _step_batch(data, sizes, Tables(tables[0], tables[1], Fields(*tables[2:])))
 
+    def suits(self, services: list[Any]) -> bool:
+        return isinstance(services[1], OrbitControl)
+
     def start(self, last: Last, expected: frames.Expected) -> Start | None:
         (navigation, control, planning), (filters, kept, fired), (estimate, wanted, command) = last[
             :3
         ]
         if not (
-            isinstance(control, OrbitControl)
-            and last.own.orbit_due_ns == estimate.epoch_ns
-            and not (estimate.attitude or last.own.failed_thrusters)
+            last.own.orbit_due_ns == estimate.epoch_ns
+            and not (estimate.attitude or estimate.disturbance or last.own.failed_thrusters)
             and thrust.applies(planning, fired, command)
             and len(wanted.force) == len(command.expected_force) == bool(command.firings)
             and all(one[:2] == wanted.valid for one in (*wanted.force, *command.expected_force))
@@ -223,7 +216,9 @@ class KeepingFlight(Kind):
             min(reference.epoch_ns, watched.fix.epoch_ns),
         )
 
-    def whole(self, own: LoopState, parts: list[Any], now: State) -> tuple[LoopState, list[Any]]:
+    def whole(
+        self, services: list[Any], own: LoopState, parts: list[Any], now: State
+    ) -> tuple[LoopState, list[Any]]:
         epoch_ns, feedback = now.orbit.track.epoch_ns, own.thrust
         assert feedback and feedback.limits
         feedback = feedback._replace(

@@ -33,6 +33,10 @@ class Kind(ABC):
     state_layout: Any
 
     @abstractmethod
+    def suits(self, services: list[Any]) -> bool:
+        """Whether a flight with these could ever have a nominal step."""
+
+    @abstractmethod
     def start(self, last: Last, expected: Expected) -> Start | None:
         """None unless the next step may be nominal. The orbit filter's is known to be."""
 
@@ -42,5 +46,7 @@ class Kind(ABC):
         """As `step_each`."""
 
     @abstractmethod
-    def whole(self, own: State, parts: list[Any], now: Any) -> tuple[State, list[Any]]:
+    def whole(
+        self, services: list[Any], own: State, parts: list[Any], now: Any
+    ) -> tuple[State, list[Any]]:
         """The states of FlightLoop and its services, from those that the nominal steps began at."""

@@ -26,10 +26,11 @@ from gncd.navigation.orbit_states import DRAG, POSITION, RADIATION, THRUST, VELO
 from gncd.v1 import common_pb2, flight_loop_pb2, navigation_pb2
 
 _ORBIT, _STATE = tags_of(navigation_pb2.OrbitEstimate), tags_of(common_pb2.OrbitState)
-_ATTITUDE = tags_of(navigation_pb2.AttitudeEstimate)
+ATTITUDE = tags_of(navigation_pb2.AttitudeEstimate)
 _REPORT = tags_of(navigation_pb2.MeasurementReport)
 QUALITY, _INTERVAL = tags_of(common_pb2.CommandQuality), tags_of(common_pb2.Interval)
-_NAVIGATION = tags_of(navigation_pb2.NavigationState)
+_SEGMENT = tags_of(common_pb2.ForceSegment)
+NAVIGATION = tags_of(navigation_pb2.NavigationState)
 COMMANDS = tags_of(flight_loop_pb2.FlightCommands)
 
 _ROOM = 1500  # for all of a reply but its lists, and what was serialised before
@@ -56,7 +57,7 @@ def reply_at(epoch_ns: int, repeated: Octets, more_bytes: int) -> Writer:
     out = Writer(np.empty(_ROOM + len(repeated) + more_bytes, np.uint8), np.zeros(1, np.int64))
     put_serialised(out, repeated)
     start = begin(out, COMMANDS.navigation)
-    put_integer(out, _NAVIGATION.epoch_tai_ns, epoch_ns)
+    put_integer(out, NAVIGATION.epoch_tai_ns, epoch_ns)
     end(out, start)
     return out
 
@@ -73,7 +74,17 @@ def put_validity(out: Writer, tag: int, start_ns: int, end_ns: int) -> None:
 
 
 @kernel
-def _put_report(out: Writer, tag: int, report: Report) -> None:
+def put_segment(out: Writer, tag: int, start_ns: int, end_ns: int, force: Vec) -> None:
+    """A ForceSegment or a TorqueSegment, which are numbered alike."""
+    start = begin(out, tag)
+    put_integer(out, _SEGMENT.start_tai_ns, start_ns)
+    put_integer(out, _SEGMENT.end_tai_ns, end_ns)
+    put_components(out, _SEGMENT.force_rtn_n, force)
+    end(out, start)
+
+
+@kernel
+def put_report(out: Writer, tag: int, report: Report) -> None:
     start = begin(out, tag)
     put_integer(out, _REPORT.used, report.used)
     put_integer(out, _REPORT.degrees_of_freedom, report.degrees_of_freedom)
@@ -83,7 +94,7 @@ def _put_report(out: Writer, tag: int, report: Report) -> None:
 
 @kernel
 def write_orbit(out: Writer, estimate: orbit_filter.State, report: Report) -> None:
-    whole, part = begin(out, COMMANDS.navigation), begin(out, _NAVIGATION.orbit)
+    whole, part = begin(out, COMMANDS.navigation), begin(out, NAVIGATION.orbit)
     orbit, x, lower_triangle = estimate.track, estimate.track.x, np.empty(21)
     state = begin(out, _ORBIT.state)
     put_integer(out, _STATE.epoch_tai_ns, orbit.epoch_ns)
@@ -99,20 +110,20 @@ def write_orbit(out: Writer, estimate: orbit_filter.State, report: Report) -> No
     put_double(out, _ORBIT.radiation_scale, x[RADIATION])
     put_double(out, _ORBIT.thrust_scale, x[THRUST])
     if report.used:
-        _put_report(out, _ORBIT.report, report)
+        put_report(out, _ORBIT.report, report)
     end(out, part)
     end(out, whole)
 
 
 @kernel
 def write_attitude(out: Writer, x: Array, sigmas: Vec, has_scale: bool, report: Report) -> None:
-    whole, part = begin(out, COMMANDS.navigation), begin(out, _NAVIGATION.attitude)
-    put_components(out, _ATTITUDE.attitude, take_quaternion(x, 0))
-    put_components(out, _ATTITUDE.rate_body_rad_s, take(x, RATE))
-    put_components(out, _ATTITUDE.gyro_bias_rad_s, take(x, BIAS))
-    put_components(out, _ATTITUDE.sigma_body_rad, sigmas)
+    whole, part = begin(out, COMMANDS.navigation), begin(out, NAVIGATION.attitude)
+    put_components(out, ATTITUDE.attitude, take_quaternion(x, 0))
+    put_components(out, ATTITUDE.rate_body_rad_s, take(x, RATE))
+    put_components(out, ATTITUDE.gyro_bias_rad_s, take(x, BIAS))
+    put_components(out, ATTITUDE.sigma_body_rad, sigmas)
     if has_scale:
-        put_components(out, _ATTITUDE.gyro_scale_error, take(x, len(x) - 3))
-    _put_report(out, _ATTITUDE.report, report)
+        put_components(out, ATTITUDE.gyro_scale_error, take(x, len(x) - 3))
+    put_report(out, ATTITUDE.report, report)
     end(out, part)
     end(out, whole)

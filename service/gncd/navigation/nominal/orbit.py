@@ -1,14 +1,15 @@
 """The orbit filter's nominal step, on a receiver's fixes."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, IntArray, Matrix, Numbers
+from gncd.arrays import Array, IntArray, Matrix, Numbers, Rows3, Shape
 from gncd.astro.forces import Forces, with_areas
 from gncd.jit.kernel import kernel
 from gncd.model.estimates import NavigationState, NavigationStatus
+from gncd.model.segments import Segment
 from gncd.navigation import service
 from gncd.navigation.late_fixes import Rollback
 from gncd.navigation.measurements.gnss_fixes import (
@@ -21,7 +22,7 @@ from gncd.navigation.measurements.kind import Gate, History, Sweep
 from gncd.navigation.orbit_filter import FilterState, Track
 from gncd.navigation.orbit_states import POSITION, Estimate, ParameterDynamics
 from gncd.navigation.orbit_time_update import Process, ProcessNoise, Thrust, predict
-from gncd.solvers.kalman import OUTLIER
+from gncd.solvers.kalman import OUTLIER, copy_into
 
 
 class Settings(NamedTuple):
@@ -47,11 +48,19 @@ class Orbit(NamedTuple):
     fixes_used: int
 
 
+class Acted(NamedTuple):
+    """The segments of a Rollback's thrust."""
+
+    spans_ns: Annotated[IntArray, Shape(None, 2)]
+    forces_rtn: Rows3
+
+
 class State(NamedTuple):
     step_ns: int
     mass_kg: float
     track: Orbit
     rollback: Orbit  # the same again, if there is none
+    acted: Acted
 
 
 class Fixes(NamedTuple):
@@ -73,13 +82,12 @@ def applies(navigation: service.Navigation, state: service.State, last: Navigati
     return bool(
         list(design.kinds) == [GnssFixes.name]
         and not (navigation.second or navigation.delay_ns or design.settings.thrust_angle_sigma_rad)
-        and not (last.disturbance or last.coarse or state.coarse)
+        and not (last.coarse or state.coarse)
         and navigation.latency_ns
         and last.orbit_status is NavigationStatus.TRACKING
         and track
         and track.last_used_ns == state.last_fix_ns
         and not (track.outliers_in_a_row or state.orbit.waiting or state.orbit.lost_track)
-        and not (state.rollback and state.rollback.thrust)
     )
 
 
@@ -107,21 +115,27 @@ def changing_part(state: service.State) -> State:
 
     track = state.orbit.track
     assert track
-    earlier = state.rollback.track if state.rollback else track
-    return State(state.step_ns or 0, state.mass_kg, of(track), of(earlier))
+    rollback = state.rollback or Rollback(track)
+    acted = Acted(
+        np.array([one[:2] for one in rollback.thrust], np.int64).reshape(-1, 2),
+        np.array([one.vector for one in rollback.thrust]).reshape(-1, 3),
+    )
+    return State(state.step_ns or 0, state.mass_kg, of(track), of(rollback.track), acted)
 
 
 def whole(before: service.State, now: State) -> service.State:
     """From the state of which `now` is the changing part, some nominal steps later."""
     track, earlier = before.orbit.track, now.rollback.epoch_ns < now.track.epoch_ns
     assert track
+    spans_ns, forces = now.acted.spans_ns.tolist(), map(tuple, now.acted.forces_rtn.tolist())
+    thrust = tuple(Segment(a, b, force) for (a, b), force in zip(spans_ns, forces, strict=True))
     return replace(
         before,
         mass_kg=now.mass_kg,
         epoch_ns=now.track.epoch_ns,
         last_fix_ns=now.track.last_used_ns,
         orbit=FilterState(replace(track, **now.track._asdict()), None, before.orbit.was_lost),
-        rollback=Rollback(replace(track, **now.rollback._asdict())) if earlier else None,
+        rollback=Rollback(replace(track, **now.rollback._asdict()), thrust) if earlier else None,
         step_ns=now.step_ns,
     )
 
@@ -170,24 +184,46 @@ def _take_fixes(
 
 
 @kernel
+def _extended(acted: Acted, thrust: Thrust, start_ns: int, end_ns: int) -> Acted:
+    """By the part of a steady thrust that acted."""
+    start_ns, end_ns = max(start_ns, thrust.edges_ns[0]), min(end_ns, thrust.edges_ns[-1])
+    if start_ns >= end_ns:
+        return acted
+    count = len(acted.spans_ns)
+    spans_ns, forces = np.empty((count + 1, 2), np.int64), np.empty((count + 1, 3))
+    copy_into(spans_ns[:count], acted.spans_ns)
+    copy_into(forces[:count], acted.forces_rtn)
+    copy_into(forces[count:], thrust.forces_rtn)
+    spans_ns[count, 0], spans_ns[count, 1] = start_ns, end_ns
+    return Acted(spans_ns, forces)
+
+
+@kernel
 def filter_orbit(
     own: Settings, shared: Forces, last: State, fixes: Fixes, thrust: Thrust, epoch_ns: int
 ) -> tuple[bool, State, Report]:
-    """The first result is whether it was nominal. It changes the arrays of `last`."""
+    """The first result is whether it was nominal. It changes the arrays of `last`.
+
+    The thrust has one piece, or none.
+    """
     forces = with_areas(shared, own.drag_m2_kg, own.radiation_m2_kg)
     process, report = Process(forces, thrust, own.noise, own.dynamics), Report(0, 0, 0.0)
-    track, rollback = last.track, last.rollback
+    track, rollback, acted = last.track, last.rollback, last.acted
     if len(fixes.tables):
         track, report = _take_fixes(own, process, track, fixes)
         rollback = Orbit(track.epoch_ns, track.x.copy(), track.covariance.copy(), *track[3:])
+        acted = Acted(acted.spans_ns[:0], acted.forces_rtn[:0])
+    acted = _extended(acted, thrust, track.epoch_ns, epoch_ns)
     track = _coast(own, process, track, epoch_ns)
-    if rollback.epoch_ns < epoch_ns - 2 * own.latency_ns:
+    stale = rollback.epoch_ns < epoch_ns - 2 * own.latency_ns
+    if stale:
         rollback = _coast(own, process, rollback, epoch_ns - own.latency_ns)
     nominal = (
         report.used == len(fixes.tables)
         and epoch_ns - track.last_used_ns <= own.coasting_ns
         and np.isfinite(track.x[POSITION] + rollback.x[POSITION])
         and thrust.mass_kg >= own.least_mass_kg
-        and (rollback.epoch_ns == epoch_ns or not len(thrust.forces_rtn))  # or it must hold that
+        and not (stale and len(acted.spans_ns))
     )
-    return nominal, State(epoch_ns - last.track.epoch_ns, thrust.mass_kg, track, rollback), report
+    step_ns = epoch_ns - last.track.epoch_ns
+    return nominal, State(step_ns, thrust.mass_kg, track, rollback, acted), report

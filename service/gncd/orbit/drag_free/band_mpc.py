@@ -46,7 +46,7 @@ def chebyshev_low_pass(edge_hz: float) -> tuple[Array, Array]:
 
 
 @kernel
-def _filter_residual(a: Array, b: Array, sensed: Array, memory: Array) -> tuple[Array, Array]:
+def filter_residual(a: Array, b: Array, sensed: Array, memory: Array) -> tuple[Array, Array]:
     """The low-pass of each axis after this sample; and a period on, when the command will act."""
     now, ahead = np.zeros((3, ORDER)), np.zeros((3, ORDER))
     for axis in range(3):
@@ -59,7 +59,7 @@ def _filter_residual(a: Array, b: Array, sensed: Array, memory: Array) -> tuple[
 
 
 @kernel
-def _clear_at_bounds(bounds: Bounds, sensed: Array, command: Array, filters: Array) -> None:
+def clear_at_bounds(bounds: Bounds, sensed: Array, command: Array, filters: Array) -> None:
     """Against wind-up: a residual that the thrust could not cancel is not made up for later."""
     for axis in range(3):
         middle = (bounds.highest[axis] + bounds.lowest[axis]) / 2
@@ -81,8 +81,8 @@ class Design:
         edge_hz: float,
     ) -> None:
         a, b = chebyshev_low_pass(edge_hz)
-        self._a, held = held_input(a, b, mpc.period_s)
-        self._b, self.groups = held[:, 0].copy(), []
+        self.a, held = held_input(a, b, mpc.period_s)
+        self.b, self.groups = held[:, 0].copy(), []
         for axes in ([0, 2], [1]):
             channels = Channels(
                 bounds.lowest[axes],
@@ -98,7 +98,7 @@ class Design:
 
     def motions(self, sensed: Array, memory: Array) -> tuple[Array, list[Array]]:
         """The low-pass of each axis, and what each group's MPC starts from."""
-        filters, ahead = _filter_residual(self._a, self._b, sensed, memory.reshape(3, ORDER))
+        filters, ahead = filter_residual(self.a, self.b, sensed, memory.reshape(3, ORDER))
         return filters, [ahead[::2].ravel(), ahead[1]]
 
 
@@ -117,7 +117,7 @@ class BandMpc:
             raise BadInput(
                 "band.edge_hz", f"must be at most {most_hz:g}, a tenth of the rate of steps"
             )
-        self._bounds = bounds
+        self.bounds = bounds
         self._designs = cache(partial(Design, mpc, bounds, MICRO * max_residual_m_s2, band.weight))
         self._designs(self._edge_hz)
 
@@ -135,5 +135,5 @@ class BandMpc:
             group.command(sensed, motion, command)
             for group, motion in zip(design.groups, motions, strict=True)
         ]
-        _clear_at_bounds(self._bounds, sensed, command, filters)
+        clear_at_bounds(self.bounds, sensed, command, filters)
         return command, filters.ravel(), quality_of(moves)

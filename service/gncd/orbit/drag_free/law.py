@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gncd.arrays import Array
+from gncd.arrays import Array, Numbers
 from gncd.model.estimates import Accelerations
 from gncd.model.quality import Quality
 
@@ -12,9 +12,9 @@ from gncd.model.quality import Quality
 class Bounds(NamedTuple):
     """On the commanded acceleration of each axis."""
 
-    lowest: Array
-    highest: Array
-    max_change: Array  # in a period
+    lowest: Numbers
+    highest: Numbers
+    max_change: Numbers  # in a period
 
     def clip(self, wanted: Array, last: Array) -> Array:
         reached = np.clip(wanted, last - self.max_change, last + self.max_change)

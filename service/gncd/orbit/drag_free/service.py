@@ -75,7 +75,7 @@ class DragFreeForce:
     law = "drag_free"
 
     def __init__(self, own: DragFreeForceSettings, mass_kg: float) -> None:
-        self._mass_kg, self._span_ns = mass_kg, nanoseconds(own.mpc.period_s)
+        self.mass_kg, self.span_ns = mass_kg, nanoseconds(own.mpc.period_s)
         with within("drag_free"):
             lowest, highest, _ = bounds = _bounds(own, mass_kg)
             self.chosen = _law(own, bounds, mass_kg)
@@ -92,7 +92,7 @@ class DragFreeForce:
 
     def step(self, state: State, step: OrbitControlStep) -> tuple[State, OrbitCommand]:
         epoch_ns, memory = check_step_epoch(step.epoch_ns, state.epoch_ns), state.memory
-        valid, mode = (epoch_ns, epoch_ns + self._span_ns), self.chosen.mode
+        valid, mode = (epoch_ns, epoch_ns + self.span_ns), self.chosen.mode
         if missing := self.chosen.memory_size - len(memory):
             if missing < 0:
                 raise BadInput("", "the checkpoint was not made for this law")
@@ -108,6 +108,6 @@ class DragFreeForce:
         )
         quality, trend = saturation(quality, state.trend, epoch_ns, at_limit, "force")
         # The limits were made for the first mass, so they hold as it falls.
-        newtons = min(step.navigation.mass_kg or self._mass_kg, self._mass_kg) / MICRO
+        newtons = min(step.navigation.mass_kg or self.mass_kg, self.mass_kg) / MICRO
         force = Segment(*valid, rtn_from_lvlh((x * newtons, y * newtons, z * newtons)))
         return State(epoch_ns, memory, trend), OrbitCommand(quality, valid, (force,), mode)

@@ -1,0 +1,1 @@
+"""AttitudeTracking's nominal steps, for the default laws."""
