@@ -7,6 +7,8 @@ from functools import cache
 import pytest
 
 from benchmarks.flights import frames_flown
+from gnc_sim.scenario.files import shipped_names
+from gnc_sim.scenario.load import load_scenario
 from gncd.astro.time import DAY, SECOND
 from gncd.server.host import Host, run_now
 from gncd.v1.drag_free_pb2 import AccelerometerSample
@@ -98,6 +100,19 @@ def test_it_gives_the_same_replies_and_checkpoints(flight):
     for k, frame in enumerate(frames, 1):
         assert twins.ask(step=frame, sequence=k, want_checkpoint=k % 7 == 0).HasField("result")
     assert twins.host.nominal > len(frames) / 5
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("name", shipped_names())
+def test_so_does_every_shipped_scenario(name):
+    setup = load_scenario(name).setup
+    if setup.step_s <= 60:
+        settings, frames = frames_flown(name, min(setup.duration_s, 3000 * setup.step_s))
+    else:
+        settings, frames = frames_flown(name, min(setup.duration_s, 30_000), "step_s=60")
+    twins = Twins(settings)
+    for k, frame in enumerate(frames, 1):
+        twins.ask(step=frame, want_checkpoint=k % 50 == 0)
 
 
 def spoil(frame, rng):
