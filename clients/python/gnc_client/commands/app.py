@@ -1,31 +1,48 @@
 """The table of subcommands."""
 
-import typer
+from gncd.cli.subcommands import Subcommand, command_of
 
-from gnc_client.commands.compare import compare
-from gnc_client.commands.conjunction import conjunction
-from gnc_client.commands.convert import convert
-from gnc_client.commands.design import design
-from gnc_client.commands.od import od
-from gnc_client.commands.passes import passes
-from gnc_client.commands.plan_avoidance import avoid
-from gnc_client.commands.plan_correction import correction
-from gnc_client.commands.plan_mission import COMMANDS
-from gnc_client.commands.propagate import propagate
-from gnc_client.commands.replay import replay
-from gnc_client.commands.screen import screen
+SUBCOMMANDS = {
+    "od": Subcommand(
+        "gnc_client.commands.od:od",
+        "Determine an orbit from GNSS or ground tracking, and write a state for each epoch.",
+    ),
+    "propagate": Subcommand(
+        "gnc_client.commands.propagate:propagate", "Predict an orbit, and write it as an ephemeris."
+    ),
+    "design": Subcommand(
+        "gnc_client.commands.design:design",
+        "Design a frozen low orbit, from its repeat cycle or its height.",
+    ),
+    "passes": Subcommand(
+        "gnc_client.commands.passes:passes",
+        "List when ground targets are in view, how high, and how fast the line of sight turns.",
+    ),
+    "conjunction": Subcommand(
+        "gnc_client.commands.conjunction:conjunction",
+        "Give the probability of collision, the miss distance and the time of closest approach.",
+    ),
+    "screen": Subcommand(
+        "gnc_client.commands.screen:screen",
+        "Find the close approaches of our orbit to other objects.",
+    ),
+    "convert": Subcommand(
+        "gnc_client.commands.convert:convert",
+        "Write an orbit or an attitude in another format, frame or time scale. It needs no server.",
+    ),
+    "compare": Subcommand(
+        "gnc_client.commands.compare:compare",
+        "Give the radial, along-track and cross-track differences of A from B. It needs no server.",
+    ),
+    "replay": Subcommand(
+        "gnc_client.commands.replay:replay",
+        "Send a recording's inputs to a server, and report the first reply that differs.\n\n"
+        "Without --set, exits 1 if one does. With it, the inputs stay those that were flown.",
+    ),
+    "plan": Subcommand("gnc_client.commands.plan:plan", "Plan a manoeuvre, and print its burns."),
+}
 
-app = typer.Typer(
-    help="The ground segment's calls to gncd. With no --connect, each starts a server of its own.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
+app = command_of(
+    SUBCOMMANDS,
+    "The ground segment's calls to gncd. With no --connect, each starts a server of its own.",
 )
-for command in (od, propagate, design, passes, conjunction, screen, convert, compare, replay):
-    app.command()(command)
-
-plan = typer.Typer(help="Plan a manoeuvre, and print its burns.", no_args_is_help=True)
-for planner in (correction, *COMMANDS):
-    plan.command()(planner)
-plan.command()(avoid)
-app.add_typer(plan, name="plan")

@@ -51,7 +51,6 @@ def compare(
     satellite: common.Satellite = None,
     as_json: common.Json = False,
 ) -> None:
-    """Give the radial, along-track and cross-track differences of A from B. It needs no server."""
     for source in (a, b):
         common.refuse_overwriting(source, plot)
     ours, theirs = (

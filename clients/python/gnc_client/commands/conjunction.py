@@ -98,7 +98,6 @@ def conjunction(
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
-    """Give the probability of collision, the miss distance and the time of closest approach."""
     common.check_report(report, file)
     cdm, notes = _one_of(file, read_cdms(file, radius))
     request = AssessConjunctionRequest(conjunction=cdm.conjunction, samples=monte_carlo, seed=seed)

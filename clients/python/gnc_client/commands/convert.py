@@ -55,7 +55,6 @@ def convert(
     as_json: common.Json = False,
     start: common.Start = None,
 ) -> None:
-    """Write an orbit or an attitude in another format, frame or time scale. It needs no server."""
     common.refuse_overwriting(file, out)
     scale = common.scale_option(out_time_scale, "--out-time-scale")
     if kind_of(opened := TextFile(file)) == "AEM":

@@ -69,7 +69,6 @@ def design(
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
-    """Design a frozen low orbit, from its repeat cycle or its height."""
     if (repeat is None) == (height is None):
         raise BadInput("--repeat", "or else --height is needed, and not both")
     if node_time is not None and raan is not None:

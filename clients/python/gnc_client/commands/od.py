@@ -128,7 +128,6 @@ def od(
     ] = None,
     report: common.Report = None,
 ) -> None:
-    """Determine an orbit from GNSS or ground tracking, and write a state for each epoch."""
     gnss = GnssOptions(sp3 or (), nav or (), clk or (), antex, single_frequency, antenna)
     sources = file, initial, stations, antex, *gnss.sp3, *gnss.nav, *gnss.clk
     common.check_out(out, out_frame, *sources)

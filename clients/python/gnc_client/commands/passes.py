@@ -68,7 +68,6 @@ def passes(
     as_json: common.Json = False,
     start: common.Start = None,
 ) -> None:
-    """List when ground targets are in view, how high, and how fast the line of sight turns."""
     targets = [_target(text) for text in target]
     orbit = common.read_input(file, time_scale, frame, satellite, date_order)
     camera = {"min_elevation_rad": math.radians(min_elevation)}

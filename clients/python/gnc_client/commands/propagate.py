@@ -97,7 +97,6 @@ def propagate(
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
-    """Predict an orbit, and write it as an ephemeris."""
     common.check_out(out, out_frame, file, weather)
     start = common.read_input(file, time_scale, frame, satellite, date_order).useable()
     if start.theory:

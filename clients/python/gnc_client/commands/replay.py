@@ -63,10 +63,6 @@ def replay(
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
-    """Send a recording's inputs to a server, and report the first reply that differs.
-
-    Without --set, exits 1 if one does. With it, the inputs stay those that were flown.
-    """
     common.refuse_overwriting(file, out)
     recording = Recording(file)
     exchanges = recording.exchanges()

@@ -36,7 +36,6 @@ def screen(
     in_process: common.InProcess = False,
     as_json: common.Json = False,
 ) -> None:
-    """Find the close approaches of our orbit to other objects."""
     if not 1 <= distance <= 1e6:
         raise BadInput("--distance", f"is {distance:g} m; it must be from 1 to 1e6")
     own = common.read_input(ours, time_scale, frame, satellite, date_order, strict=False)
