@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import lpmv
 
 from gncd.arrays import Array, IntArray
@@ -179,6 +178,8 @@ def _repeating_a(cycle: Cycle, i: float | None) -> float:
             nearest = f"{orbits}/{days}, as the days come first, {nearest}"
         cause = f"no orbit from 200 to 2000 km up has the cycle {days}/{orbits}"
         raise BadInput("repeat", f"{cause}; the nearest are {nearest}")
+    from scipy.optimize import brentq  # slow to import
+
     return float(brentq(lambda a: orbits_a_day(a) - orbits / days, low_m, high_m))
 
 

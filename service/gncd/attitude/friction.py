@@ -86,7 +86,8 @@ def _predict(craft: Craft, k: int, own: Array, h: float, impulse: float, change:
     sensor[_CHANGES] = max(sensor[_CHANGES] * np.exp(-h / _TIMING_S), abs(change))
     noise = (_MOTOR_ERROR * impulse) ** 2 + sensor[_CHANGES] ** 2
     transition = np.eye(STATES)
-    transition[MOMENTUM] -= h * slopes
+    for i, slope in enumerate(slopes):
+        transition[MOMENTUM, i] -= h * slope
     if max(abs(start), abs(end)) ** 2 < covariance[MOMENTUM, MOMENTUM]:  # the sign is not known
         transition[MOMENTUM, COULOMB] = 0.0
         noise += grip**2 + h * h * covariance[COULOMB, COULOMB]

@@ -8,7 +8,7 @@ from gncd.arrays import Array, IntArray
 from gncd.astro.frames import rtn_from_lvlh
 from gncd.astro.rotations import Quat, from_rotation_vector, multiply, normalised, outward
 from gncd.astro.time import SECOND
-from gncd.astro.vectors import AXES
+from gncd.astro.vectors import AXES, put, take
 from gncd.jit.kernel import kernel
 
 HELD_WITHIN_RAD = 0.01  # a body that strays further than this is given a new HeldAttitude
@@ -32,7 +32,8 @@ def _pitched(attitude: Quat, angle: float) -> Quat:
 def _matrices(attitude: Quat, angles: Array) -> Array:
     matrices = np.empty((len(angles), 3, 3))
     for k, angle in enumerate(angles):
-        matrices[k] = rtn_from_body(_pitched(attitude, angle))
+        for i, row in enumerate(rtn_from_body(_pitched(attitude, angle))):
+            put(matrices[k, i], 0, take(row, 0))
     return matrices
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from gncd.arrays import Array, IntArray
 from gncd.jit.kernel import kernel
+from gncd.solvers.sorting import ascending_order
 
 SOLVED, INFEASIBLE, GAVE_UP = 0, 1, 2
 
@@ -51,7 +52,7 @@ def _entering(
             ratios[j] = abs(costs[j] / row[j])
     candidates = np.flatnonzero(ratios < np.inf)
     left = abs(rise)
-    for j in candidates[np.argsort(ratios[candidates], kind="mergesort")]:
+    for j in candidates[ascending_order(ratios[candidates])]:
         low, high = lower[free[j]], upper[free[j]]
         left -= abs(row[j]) * (high - low)
         if left <= _FEASIBILITY:
@@ -87,7 +88,9 @@ def dual_simplex(
     count, size = rows.shape
     tableau, costs = rows.copy(), costs.copy()
     free, basic = np.arange(size), size + np.arange(count)
-    values = np.where(costs >= 0, lower[:size], upper[:size])
+    values = np.empty(size)
+    for j in range(size):
+        values[j] = lower[j] if costs[j] >= 0 else upper[j]
     for pivots in range(max_pivots):
         row, rise = _worst_row(tableau, values, basic, lower, upper)
         if row < 0:

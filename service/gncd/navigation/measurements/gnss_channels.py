@@ -27,6 +27,7 @@ from gncd.navigation.measurements.gnss_observables import (
 from gncd.navigation.orbit_states import ABSENT, POSITION, VELOCITY, Estimate
 from gncd.solvers.data_snooping import find_outliers
 from gncd.solvers.kalman import copy_into, product
+from gncd.solvers.sorting import upper_median
 
 # What the filter keeps of each channel. Without carrier phase it is the first alone.
 _SATELLITES, _LAST_SEEN_MS, _LOCKED, _MICROTURNS = range(4)
@@ -157,7 +158,7 @@ def _find_slips(
         residuals[k], variances[k] = phase.residual, phase.variance
         for i, partial in enumerate(phase.partials):
             partials[k, i] = partial
-    if count and abs(np.sort(residuals)[count // 2] - clock_m) > 3 * AMBIGUITY_SIGMA_M:
+    if count and abs(upper_median(residuals) - clock_m) > 3 * AMBIGUITY_SIGMA_M:
         return np.ones(count, np.bool_)
     expected = product(partials, product(partials, estimate.covariance).T.copy())
     for k in range(count):

@@ -55,6 +55,7 @@ from gncd.navigation.orbit_states import ABSENT, POSITION, Estimate
 from gncd.navigation.orbit_time_update import Process
 from gncd.navigation.point_solution import Ranges, point_solution
 from gncd.solvers.kalman import OUTLIER
+from gncd.solvers.sorting import upper_median
 
 # The verdicts: the squared innovations, the row's channel, and counts in the first row.
 _RANGE, _RATE, _PHASE, _CHANNEL, _CLOCK_JUMPS, _SLIPS, _MANOEUVRES = range(7)
@@ -75,7 +76,7 @@ def _follow_clock(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float
         observation = pseudorange(receiver, measured, int(epoch.verdicts[k, _CHANNEL]), estimate.x)
         residuals[k] = observation.residual
         gates[k] = epoch.gate_sigma * np.sqrt(expected_variance(estimate.covariance, observation))
-    jump = float(np.sort(residuals)[len(rows) // 2])
+    jump = upper_median(residuals)
     # A jump of a millisecond also shifts the satellites, by parts in 1e5 of it.
     together = 2 * (np.abs(residuals - jump) < gates + 1e-4 * abs(jump)).sum() > len(rows)
     if not (len(rows) > 1 and (np.abs(residuals) > gates).all() and together):
@@ -118,7 +119,7 @@ def _likeliest_first(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> In
         for k, measured in enumerate(rows):
             channel = int(epoch.verdicts[k, _CHANNEL])
             residuals[k] = pseudorange(receiver, measured, channel, estimate.x).residual
-        distances = np.abs(residuals - np.sort(residuals)[len(rows) // 2])
+        distances = np.abs(residuals - upper_median(residuals))
         for k in range(len(rows)):
             order[k] = distances.argmin()
             distances[order[k]] = np.inf

@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH
@@ -126,7 +125,8 @@ class Drift:
         # The integral is linear between the samples, and the integrand too, so it is summed finely.
         fine_s = np.union1d(times_s, seconds)
         fine = np.column_stack([np.interp(fine_s, times_s, column) for column in at_first.T])
-        gained = cumulative_trapezoid(fine, fine_s, axis=0, initial=0)[fine_s.searchsorted(seconds)]
+        trapezoids = np.diff(fine_s)[:, None] * (fine[1:] + fine[:-1]) / 2
+        gained = np.vstack([np.zeros(6), trapezoids.cumsum(axis=0)])[fine_s.searchsorted(seconds)]
         return self.carried(self.state + gained, seconds)
 
     def dragged(self, seconds: Array) -> Array:
