@@ -8,12 +8,16 @@ NODE_READY := clients/node/node_modules/.ready
 # Packages are installed uncompiled, which is quicker only if what is used is then cached.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test verify bench campaigns soak lint format proto release constraints
+.PHONY: demo wheel test verify bench campaigns soak lint format proto release constraints
 
 demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
 
+wheel: $(INSTALLED)  ## A wheel that carries its compiled kernels, into dist/
+	$(BIN)/python scripts/build_wheel.py
+
 test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
+	$(BIN)/python -m gncd.server.precompile
 	$(BIN)/pytest -n 2 -q
 
 verify: $(BASILISK)  ## Every scenario at full length

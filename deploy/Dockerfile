@@ -7,23 +7,20 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY service service
 COPY clients/python clients/python
 COPY plant_sim plant_sim
+COPY scripts scripts
 RUN python3 -m venv /opt/gncd \
     && /opt/gncd/bin/pip install --no-cache-dir --constraint constraints.txt .
 
-# One CPU model for every host, so that the kernels load anywhere and replicas agree to the bit.
+# The kind of CPU that the kernels are compiled for. On a host that is not of it, they compile anew.
 ARG CPU=x86-64-v3
-ENV NUMBA_CPU_NAME=${CPU} NUMBA_CPU_FEATURES="" GNCD_CACHE_DIR=/opt/gncd/kernels
-RUN /opt/gncd/bin/python -m gncd.server.warm_up && chmod -R a+rX /opt/gncd/kernels
+RUN NUMBA_CPU_NAME=${CPU} /opt/gncd/bin/python scripts/build_wheel.py \
+    && /opt/gncd/bin/pip install --no-cache-dir --no-deps --force-reinstall dist/gncd-*.whl
 
 FROM ${BASE}
-ARG CPU=x86-64-v3
 COPY --from=build /opt/gncd /opt/gncd
 RUN install -d -o 10001 -g 10001 /flights
 ENV PATH=/opt/gncd/bin:$PATH \
     HOME=/tmp \
-    NUMBA_CPU_NAME=${CPU} \
-    NUMBA_CPU_FEATURES="" \
-    GNCD_CACHE_DIR=/opt/gncd/kernels \
     GNCD_LISTEN=0.0.0.0:50051 \
     GNCD_HEALTH=0.0.0.0:50052 \
     GNCD_METRICS=0.0.0.0:9464

@@ -108,7 +108,7 @@ def compiles(**variables):
     """Whether a new process compiles a kernel, as it does not find it cached."""
     code = (
         "from gncd.astro.gravity import gravity_itrf as kernel, gravity_series;"
-        "print(kernel(gravity_series(0), (7e6, 0.0, 0.0))[0], len(kernel.stats.cache_misses))"
+        "print(kernel(gravity_series(0), (7e6, 0.0, 0.0))[0], len(kernel._subroutines))"
     )
     own = {k: v for k, v in os.environ.items() if k not in ("XDG_CACHE_HOME", "GNCD_CACHE_DIR")}
     printed = subprocess.check_output([sys.executable, "-c", code], env=own | variables).split()

@@ -1,0 +1,23 @@
+"""`python -m gncd.server.precompile` fills the cache with the kernels that a server warms up."""
+
+import os
+import sys
+
+from gncd.cli.entry_point import INTERRUPTED
+from gncd.cli.progress import compiling_bar
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from gncd.server.host import SERVICES
+    from gncd.server.warm_up import warm_up
+
+    with compiling_bar() as progress:
+        warm_up(SERVICES, progress)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
