@@ -14,7 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import grpc
 import numpy as np
 
-from benchmarks import overload
+from benchmarks import overload, workers
 from benchmarks.flights import frames_flown
 from benchmarks.mixed_faults import mixed_faults
 from benchmarks.streams import gauge, serving
@@ -110,6 +110,9 @@ PARTS: dict[str, Callable[[], dict[str, float]]] = {
     "overload-joining": overload.joining,
     "cancelled-calls": overload.cancelled_calls,
     "mixed-faults": mixed_faults,
+    "worker-memory": workers.own_memory,
+    "worker-spread": workers.spread,
+    "worker-killed": workers.killed,
 }
 
 

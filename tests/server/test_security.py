@@ -55,9 +55,10 @@ def ours(tmp_path_factory):
     return issued(tmp_path_factory.mktemp("ours"))
 
 
-@pytest.fixture(scope="module")
-def guarded(ours):
-    with ServerProcess(*flags_for(ours), "--health=127.0.0.1:0", "--no-rehearse") as server:
+@pytest.fixture(scope="module", params=["--workers=1", "--workers=2"])
+def guarded(ours, request):
+    flags = *flags_for(ours), request.param, "--health=127.0.0.1:0", "--no-rehearse"
+    with ServerProcess(*flags) as server:
         yield server
 
 

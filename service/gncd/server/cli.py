@@ -1,18 +1,15 @@
 """The `gncd` command."""
 
-import sys
-import warnings
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
-import structlog
 import typer
 
 from gncd.cli.container import memory_limit_bytes
 from gncd.errors import BadInput
 from gncd.server.auth import Auth
 from gncd.server.options import Options
-from gncd.server.serve import serve
 from gncd.stream.credentials import read_token
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -39,6 +36,15 @@ def gncd(
             metavar="NAME=ADDR[,ADDR]", help="Have the loop call this service there. Repeatable."
         ),
     ] = None,
+    workers: Annotated[
+        int,
+        typer.Option(
+            min=1,
+            max=64,
+            metavar="N",
+            help="Processes behind the one port; the limits are of each.",
+        ),
+    ] = Options.workers,
     max_streams: Annotated[
         int, typer.Option(min=1, help="Flight streams open at once.")
     ] = Options.max_streams,
@@ -142,19 +148,11 @@ def gncd(
         auth,
         max_load,
         memory * 2**20 if memory else memory_limit_bytes(),
+        workers,
     )
-    _log_as_json()
+    gc.disable()  # importing makes many objects and no garbage
+    from gncd.server.main import serve
+
+    gc.freeze()
+    gc.enable()
     serve(options, stop_with_stdin)
-
-
-def _log_as_json() -> None:
-    warnings.showwarning = lambda message, *_: structlog.get_logger().warning(str(message))
-    structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
-            structlog.processors.format_exc_info,
-            structlog.processors.JSONRenderer(),
-        ],
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
-    )

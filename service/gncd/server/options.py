@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from gncd.cli.container import memory_limit_bytes
+from gncd.cli.container import cpu_limit, memory_limit_bytes
 from gncd.errors import BadInput, suggest
 from gncd.server.auth import Auth
 from gncd.stream.contracts import CONTRACTS
@@ -29,6 +30,7 @@ class Options:
     auth: Auth = field(default_factory=Auth)
     max_load: float = 0.6  # gRPC's threads and the slow steps need the rest
     memory_bytes: int | None = field(default_factory=memory_limit_bytes)
+    workers: int = 1  # processes. The other limits are of each, and the memory is of all
 
     def __post_init__(self) -> None:
         self.auth.check_exposure(split_address(self.listen, "--listen")[0])
@@ -50,8 +52,18 @@ class Options:
         """Also of all the large messages that are being worked on at once."""
         if self.memory_bytes is None:
             return MAX_MESSAGE_BYTES
-        fitting = (self.memory_bytes - _IDLE_BYTES) // _BYTES_PER_MESSAGE_BYTE
+        fitting = (self.memory_bytes - _IDLE_BYTES) // _BYTES_PER_MESSAGE_BYTE // self.workers
         return min(max(fitting, _LEAST_MESSAGE_BYTES), MAX_MESSAGE_BYTES)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """For the log."""
+        return {
+            "services": self.services,
+            "workers": self.workers,
+            "cpus": cpu_limit(),
+            "max_message_mib": self.max_message_bytes // 2**20,
+        }
 
     @property
     def computed_here(self) -> list[str]:
