@@ -17,6 +17,7 @@ MODULES = [
     "conjunctions",
     "plant_step",
     "loop_step",
+    "start_up",
     "footprint",
     "scaling",
     "large_files",

@@ -1,10 +1,7 @@
-"""A server's start-up and memory. The budgets, but for a stream's, are our own."""
+"""A server's first reply and its memory. The budgets, but for a stream's, are our own."""
 
-import os
 from collections.abc import Iterator
-from tempfile import TemporaryDirectory
 from time import perf_counter
-from unittest.mock import patch
 
 from benchmarks.flights import exchanges
 from benchmarks.streams import gauge, many_streams, one_stream
@@ -35,10 +32,9 @@ def _megabytes_per_stream(requests: list[FlyRequest]) -> float:
 
 def run() -> Iterator[Result]:
     flights = {"imaging": exchanges("imaging-day", 30)[0], "drag-free": exchanges("goce", 2)[0]}
-    with TemporaryDirectory() as empty, patch.dict(os.environ, GNCD_CACHE_DIR=empty):
-        yield Result("start-cold", _start(flights["imaging"])[0], 180)
-        seconds, megabytes = _start(flights["imaging"])
-        yield Result("start-cached", seconds, 10)
-        yield Result("memory-process", megabytes, 400, unit="mb")
-        for name, requests in flights.items():
-            yield Result(f"memory-stream-{name}", _megabytes_per_stream(requests), 2, unit="mb")
+    _start(flights["imaging"])  # which may compile
+    seconds, megabytes = _start(flights["imaging"])
+    yield Result("start-cached", seconds, 10)
+    yield Result("memory-process", megabytes, 400, unit="mb")
+    for name, requests in flights.items():
+        yield Result(f"memory-stream-{name}", _megabytes_per_stream(requests), 2, unit="mb")
