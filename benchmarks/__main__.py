@@ -18,6 +18,7 @@ MODULES = [
     "plant_step",
     "loop_step",
     "fleet_step",
+    "start_up",
     "footprint",
     "scaling",
     "large_files",
