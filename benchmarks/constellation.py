@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchmarks.fleet_step import cpu_s, flying
+from benchmarks.fleet_step import flying
 from benchmarks.flights import Part, parts_of_flights
-from benchmarks.streams import gauge, serving
+from benchmarks.streams import cpu_s, gauge, serving
 from gnc_client import Fleet, Rejected, connect
 
 _PERIOD_S, _SEEDS, _APART, _GROUPS = 0.2, 10, 10, 10

@@ -5,11 +5,10 @@ The SDK flies the fleet, and so takes its checkpoints. Metrics are on. The echo 
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, islice
-from time import clock_gettime
 
 from benchmarks.echo import echo_server
 from benchmarks.flights import Part, exchanges, parts_of_flights
-from benchmarks.streams import many_streams, serving
+from benchmarks.streams import cpu_s, many_streams, serving
 from benchmarks.timing import Result
 from gnc_client import Fleet, Rejected, connect
 
@@ -19,11 +18,6 @@ _FLIGHTS = {
     "attitude": ("uosat-12-sensors", 0.2, 50, 250, 1.3),
     "keeping": ("terrasar-x-tube-250", 10.0, 50, 500, 2.5),
 }
-
-
-def cpu_s(pid: int) -> float:
-    """Of all the threads of a process, by its POSIX clock on Linux."""
-    return clock_gettime((~pid << 3) | 2)
 
 
 def flying(fleet: Fleet, parts: Sequence[Part]) -> Callable[[int], None]:

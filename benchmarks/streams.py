@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from queue import SimpleQueue
-from time import perf_counter, sleep
+from time import clock_gettime, perf_counter, sleep
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
@@ -27,6 +27,11 @@ def gauge(
         families = text_string_to_metric_families(page.read().decode())
     samples = [sample for family in families for sample in family.samples if sample.name == name]
     return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
+
+def cpu_s(pid: int) -> float:
+    """Of all the threads of a process, by its POSIX clock on Linux."""
+    return clock_gettime((~pid << 3) | 2)
 
 
 @contextmanager

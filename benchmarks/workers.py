@@ -13,11 +13,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.flights import frames_flown
-from benchmarks.streams import gauge, serving
+from benchmarks.streams import cpu_s, gauge, serving
 from gnc_client import connect, in_process
 from gnc_client.launch import ServerProcess
+from gnc_sim.campaign.constellation import Constellation
+from gnc_sim.campaign.runs import Campaign
 from gnc_sim.flight import FlightOptions, fly
-from gnc_sim.scenario.load import load_scenario
 
 _FLIGHTS = {"uosat-12-sensors": 120, "imaging-day": 1500, "goce": 40, "terrasar-x-c": 4000}
 _FLIGHTS_PER_WORKER, _KILLS_PER_FLIGHT, _ROUNDS = 128, 4, 30
@@ -45,11 +46,6 @@ def _megabytes(pid: int, kind: str) -> float:
     return 1024e-6 * sum(map(int, re.findall(rf"(?m)^{kind}\w*: +(\d+)", sizes)))
 
 
-def _cpu_s(pid: int) -> float:
-    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-
-
 def own_memory() -> dict[str, float]:
     """Of the larger of two workers: the pages that it shares with no other process."""
     settings, frames = frames_flown("uosat-12-sensors", 60)
@@ -57,18 +53,18 @@ def own_memory() -> dict[str, float]:
         pids = worker_ids(server).values()
         idle_mb = max(_megabytes(pid, "Private") for pid in pids)
         streams = [client.fly(settings) for _ in range(2 * _FLIGHTS_PER_WORKER)]
-        started = _cpu_s(server.process.pid), sum(map(_cpu_s, pids))
+        started = cpu_s(server.process.pid), sum(map(cpu_s, pids))
         for frame in frames:
             for stream in streams:
                 stream.step(frame)
-        relaying_s, stepping_s = _cpu_s(server.process.pid), sum(map(_cpu_s, pids))
+        relaying_s, stepping_s = cpu_s(server.process.pid), sum(map(cpu_s, pids))
         if gauge(server, "gncd_open_streams") != len(streams):
             raise SystemExit("a flight was lost")
         return {
             "idle_mb": idle_mb,
             "flying_mb": max(_megabytes(pid, "Private") for pid in pids),
             "supervisor_mb": _megabytes(server.process.pid, "Rss"),
-            "supervisor_cpu_share": (relaying_s - started[0]) / (stepping_s - started[1]),
+            "supervisorcpu_share": (relaying_s - started[0]) / (stepping_s - started[1]),
         }
 
 
@@ -98,30 +94,35 @@ def spread() -> dict[str, float]:
 
 
 def killed() -> dict[str, float]:
-    """Scenarios whose own worker is killed under them, against the same flown in one process."""
+    """Scenarios whose own worker is killed under them, alone and as a fleet of three, against the
+    same vehicles flown one by one in this process.
+    """
     counts, options = Counter[str](), FlightOptions(report=False)
     with TemporaryDirectory() as scratch, serving("--workers=2") as server:
-        calm, disturbed = Path(scratch, "calm"), Path(scratch, "disturbed")
 
-        def both_serve() -> bool:
-            return gauge(server, "gncd_workers") == 2
-
-        for name, duration_s in _FLIGHTS.items():
-            scenario = load_scenario(name, [f"duration_s={duration_s}"])
+        def killing(duration_s: float) -> Callable[[float], None]:
             due_s = [duration_s * (k + 0.5) / _KILLS_PER_FLIGHT for k in range(_KILLS_PER_FLIGHT)]
 
-            def kill(flown_s: float, due_s: list[float] = due_s) -> None:
+            def kill(flown_s: float) -> None:
                 if due_s and flown_s > due_s[0]:
                     del due_s[0]
-                    _wait_for(both_serve, "a new worker")
+                    _wait_for(lambda: gauge(server, "gncd_workers") == 2, "a new worker")
                     number = logged(server, "flight opened")[-1]["worker"]
                     os.kill(worker_ids(server)[number], signal.SIGKILL)
                     counts["kills"] += 1
 
-            fly(scenario, in_process(), calm, options)
+            return kill
+
+        for name, duration_s in _FLIGHTS.items():
+            campaign, out = Campaign.of(name, [f"duration_s={duration_s}"]), Path(scratch, name)
+            for k in range(3):
+                fly(campaign.scenario(k), in_process(), out / f"calm/{k}", options)
             with connect(server.address) as client:
-                fly(scenario, client, disturbed, FlightOptions(report=False, progress=kill))
-            first, second = ((out / "telemetry.csv").read_bytes() for out in (calm, disturbed))
-            counts.update(differing=first != second)
+                struck = FlightOptions(report=False, progress=killing(duration_s))
+                fly(campaign.scenario(0), client, out / "alone/0", struck)
+                Constellation(campaign, 3).fly(client, out, killing(duration_s))
+            for twin in (out / "alone/0", *(out / f"vehicles/{k}" for k in range(3))):
+                calm = out / "calm" / twin.name / "telemetry.csv"
+                counts.update(differing=calm.read_bytes() != (twin / calm.name).read_bytes())
         time.sleep(2)  # for the last to be replaced
         return {**counts, "workers_after": gauge(server, "gncd_workers")}

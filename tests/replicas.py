@@ -77,9 +77,9 @@ class Replica:
 def serve_forks():
     """No child is waited for, so its id cannot pass to another process while a test holds it."""
     from gncd.server import cli, warm_up
-    from gncd.server.host import SERVICES
+    from gncd.stream.contracts import CONTRACTS
 
-    warm_up.warm_up(SERVICES)
+    warm_up.warm_up(CONTRACTS)
     lifeline, held = os.pipe()
     for line in sys.stdin:
         if pid := os.fork():

@@ -49,10 +49,8 @@ def test_the_sdk_page(server):
     assert json.loads(node) == pytest.approx({"error_deg": 0, "final_x_m": -7e6}, abs=0.01)
     assert "gncd.v1.NavigationService/Propagate" in curl
     assert "positionM" in curl
-    (python,) = blocks("sdk.md", "python")
-    assert (
-        run(
-            f"python - <<'END'\n{python.replace('127.0.0.1:50051', server.address)}END", ROOT
-        ).split()
-        == ["True"] * 3
-    )
+    printed = [
+        run(f"python - <<'END'\n{python.replace('127.0.0.1:50051', server.address)}END", ROOT)
+        for python in blocks("sdk.md", "python")
+    ]
+    assert [text.split() for text in printed] == [["True"] * 3, ["True"] * 2]

@@ -54,7 +54,9 @@ def summarise(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
     }
 
 
-def write_summary(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
+def write_summary(
+    out: Path, scenario: Scenario, outcomes: list[Outcome], each: str = "run"
+) -> dict[str, Any]:
     found, limits = summarise(scenario, outcomes), requirements_of(scenario)
     with replacing(out / "summary.json") as file:
         file.write(json.dumps(found, indent=2) + "\n")
@@ -66,13 +68,14 @@ def write_summary(out: Path, scenario: Scenario, outcomes: list[Outcome]) -> dic
             values, 40, range=(min([0, *values]), 1.05 * max([limit, *values]) or 1), color=BLUE
         )
         panel.axvline(limit, color=RED, linestyle="--")
-        panel.set(xlabel=name, ylabel="Runs")
+        panel.set(xlabel=name, ylabel=f"{each.title()}s")
         panel.locator_params(axis="y", integer=True)
     render(
         "campaign.jinja",
         out / "report.html",
         setup=scenario.setup,
         found=found,
+        each=each,
         image=data_address(figure),
     )
     return found

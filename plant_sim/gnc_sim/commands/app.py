@@ -19,6 +19,11 @@ SUBCOMMANDS = {
         "Fly a scenario many times, dispersed as its file says. Given again, it goes on where it\n"
         "stopped.\n\nExits 1 if any run misses a requirement.",
     ),
+    "fleet": Subcommand(
+        "gnc_sim.commands.fleet:fleet",
+        "Fly many vehicles at once on one stream, each dispersed as the scenario says.\n\n"
+        "Exits 1 if any misses a limit. After Ctrl-C it scores the part flown, and exits 130.",
+    ),
     "paper": Subcommand(
         "gnc_sim.commands.paper:paper",
         "Fly a paper's experiments, and write a page with its claims, its method and our best law."

@@ -6,12 +6,10 @@ from typing import Annotated
 import typer
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
-from rich.text import Text
 
 from gnc_sim.campaign.runs import Campaign
 from gnc_sim.commands.options import Assignments, Name
-from gncd.cli.entry_point import REQUIREMENT_MISSED
+from gnc_sim.commands.verdict import conclude
 from gncd.errors import BadInput
 
 
@@ -32,8 +30,7 @@ def campaign(
         typer.Option(min=1, metavar="N", help="Of the local cluster; one a core by default."),
     ] = None,
 ) -> None:
-    from gnc_sim.campaign.run_log import fly_campaign  # dask and matplotlib are slow to import
-    from gnc_sim.campaign.summary import write_summary
+    from gnc_sim.campaign.run_log import fly_campaign  # dask is slow to import
 
     if scheduler and workers:
         raise BadInput("--workers", "is for the local cluster; a scheduler has its own")
@@ -60,19 +57,4 @@ def campaign(
         except KeyboardInterrupt:
             console.print("Stopped. The same command goes on from here.")
             raise
-    found = write_summary(out, scenario, outcomes)
-    table = Table(
-        "Requirement", "Median", "Worst", "At most", title=Text(f"{scenario.name}, {runs} runs")
-    )
-    for metric, worst in found["worst"].items():
-        figures = found["percentiles"].get(metric, {}).get("p50"), worst["value"], worst["limit"]
-        table.add_row(metric, *("not reached" if v is None else f"{v:.5g}" for v in figures))
-    if found["worst"]:
-        Console().print(table)
-    low, high = found["pass_rate_95"]
-    print(
-        f"{found['passed']} of {runs} runs passed ({low:.1%} to {high:.1%}, with 95% confidence)."
-    )
-    print(f"Report: {out / 'report.html'}")
-    if found["failed"]:
-        raise typer.Exit(REQUIREMENT_MISSED)
+    conclude(out, scenario, outcomes, "run")

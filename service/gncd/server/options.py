@@ -69,4 +69,4 @@ class Options:
     def computed_here(self) -> list[str]:
         """FlightLoop runs in its own process every service that is not remote."""
         for_loop = set(CONTRACTS) - set(self.remotes) if "loop" in self.services else set()
-        return [name for name in CONTRACTS if name in {*self.services, *for_loop} - {"loop"}]
+        return [name for name in CONTRACTS if name in {*self.services, *for_loop}]

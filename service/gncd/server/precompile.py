@@ -9,11 +9,11 @@ from gncd.cli.progress import compiling_bar
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from gncd.server.host import SERVICES
     from gncd.server.warm_up import warm_up
+    from gncd.stream.contracts import CONTRACTS
 
     with compiling_bar() as progress:
-        warm_up(SERVICES, progress)
+        warm_up(CONTRACTS, progress)
 
 
 if __name__ == "__main__":

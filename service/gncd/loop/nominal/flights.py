@@ -26,7 +26,7 @@ from gncd.navigation.nominal import orbit
 from gncd.stream.session import Endpoint, Session
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
-_KINDS: dict[tuple[str, ...], Kind] = {
+KINDS: dict[tuple[str, ...], Kind] = {
     kind.services: kind for kind in (AttitudeFlight(), KeepingFlight(), DragFreeFlight())
 }
 _LONGEST_STEP_NS = 60 * SECOND
@@ -95,6 +95,13 @@ def step_all(flights: Sequence[Packed], frames: Sequence[SensorFrame]) -> list[S
     return results
 
 
+def step_none(services: tuple[str, ...]) -> None:
+    """Compiles, or loads, the nominal step of one kind of flight."""
+    kind = KINDS[services]
+    tables = _group(kind, (ForceModel(2),) * kind.tables, 0).tables
+    kind.step_batch(np.zeros(0, np.uint8), np.zeros(0, np.int64), tables)
+
+
 class Packer:
     """For one flight. When it packs has no effect on any result."""
 
@@ -111,7 +118,7 @@ class Packer:
     @classmethod
     def of(cls, endpoints: dict[str, Endpoint], navigation_settings: Any) -> "Packer | None":
         """None unless the flight is of a kind that has a nominal step, and all in this process."""
-        kind, sessions = _KINDS.get(tuple(endpoints)), list(endpoints.values())
+        kind, sessions = KINDS.get(tuple(endpoints)), list(endpoints.values())
         if not (kind and all(isinstance(session, Session) for session in sessions)):
             return None
         packer = cls(kind, sessions, navigation_settings)

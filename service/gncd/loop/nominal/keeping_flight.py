@@ -160,6 +160,7 @@ def _step_batch(data: Octets, sizes: IntArray, tables: Tables) -> tuple[Octets, 
 class KeepingFlight(Kind):
     services = "navigation", "orbit", "thrust"
     settings_layout, state_layout = SETTINGS, STATE
+    tables = 4
 
     @staticmethod
     def step_batch(data: Octets, sizes: IntArray, tables: tuple[Forces, ...]) -> Any:

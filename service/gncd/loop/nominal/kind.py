@@ -31,6 +31,7 @@ class Kind(ABC):
     services: tuple[str, ...]  # all that the flight has, in their order
     settings_layout: Any
     state_layout: Any
+    tables = 1  # of forces, with the orbit filter's
 
     @abstractmethod
     def suits(self, services: list[Any]) -> bool:
