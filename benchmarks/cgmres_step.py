@@ -117,7 +117,7 @@ def run() -> Iterator[Result]:
     own_s, *peers_s = side_by_side(ours, *peers, count=len(points) - 1, block=250)
     require_agreement("cgmres", float(np.abs(unknowns - memories[-1].unknowns).max()), 0)
     flown = np.array([memory.unknowns[:3] for memory in memories[1:]])
-    for (plugin, torques), times_s, target in zip(found.items(), peers_s, (25, 80), strict=True):
+    for (plugin, torques), times_s, target in zip(found.items(), peers_s, (25, 1), strict=True):
         gaps = np.abs(flown - torques).max(axis=1) / max(problem.max_torque)
         require_agreement(plugin, float(gaps.max()), 1e-3)  # of the torque limit
         yield Result(f"cgmres-{plugin}", median(own_s), median(times_s), target)

@@ -71,7 +71,8 @@ def run() -> Iterator[Result]:
         )
         own_s, peer_s = map(median, side_by_side(*calls, count=5, block=1))
         require_agreement(name, _miss(*law.states[-1][:5]), 2**0.5)  # its tolerances are squares
-        yield Result(f"transfer-{name}", own_s, peer_s, 10)
+        tuned = name.endswith("tuned")  # on this very case, so we need only be no worse
+        yield Result(f"transfer-{name}", own_s, peer_s, 1 if tuned else 10)
         flights_d = plan.arrival_tai_ns / SECOND / 86400, float(law.times[-1]) * _UNIT_S / 86400
-        yield Result(f"transfer-flight-{name}", *flights_d, 1 / 0.96, "d")
+        yield Result(f"transfer-flight-{name}", *flights_d, 1 if tuned else 1 / 0.96, "d")
     yield Result("transfer-plan", own_s, 1.0)

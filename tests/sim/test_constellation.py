@@ -5,7 +5,6 @@ import signal
 import pytest
 
 from gnc_client import BadInput, connect, in_process
-from gnc_sim.campaign import constellation
 from gnc_sim.campaign.constellation import Constellation
 from gnc_sim.campaign.runs import Campaign
 from gnc_sim.flight import FlightOptions, fly
@@ -15,15 +14,14 @@ LOST_STEPS = (
     'faults=[{kind="steps_lost", probability=0.1}, {kind="steps_late", size=0.3, probability=0.1}]'
 )
 FLIGHTS = {
-    "uosat-12-sensors": ("duration_s=12", LOST_STEPS),
+    "uosat-12-sensors": ("duration_s=30", LOST_STEPS),
     "terrasar-x": ("duration_s=1500",),
     "goce": ("duration_s=4",),
 }
 
 
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_a_vehicle_has_the_same_bytes_alone_and_in_a_fleet(tmp_path, server, monkeypatch, name):
-    monkeypatch.setattr(constellation, "_ROWS_HELD", 21)
+def test_a_vehicle_has_the_same_bytes_alone_and_in_a_fleet(tmp_path, server, name):
     campaign = Campaign.of(name, FLIGHTS[name])
     with connect(server.address) as client:
         outcomes = Constellation(campaign, 3).fly(client, tmp_path, lambda flown_s: None)

@@ -19,8 +19,6 @@ from gncd.astro.time import SECOND
 from gncd.errors import BadInput, Unreachable
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
-_ROWS_HELD = 50_000  # of all the vehicles together, before they are written
-
 
 class _Vehicle:
     def __init__(self, scenario: Scenario) -> None:
@@ -28,10 +26,10 @@ class _Vehicle:
         self._link, self._scorers = Link(scenario, self._plant, None), scorers_for(scenario)
         self.ended, self.stepped = False, False
 
-    def open_telemetry(self, folder: Path, rows_held: int) -> TelemetryWriter:
+    def open_telemetry(self, folder: Path) -> TelemetryWriter:
         folder.mkdir(parents=True, exist_ok=True)
         self._folder = folder
-        self._telemetry = TelemetryWriter(folder / "telemetry.csv", self._scorers, rows_held)
+        self._telemetry = TelemetryWriter(folder / "telemetry.csv", self._scorers)
         return self._telemetry
 
     def next_frame(self) -> SensorFrame | None:
@@ -79,8 +77,7 @@ class Constellation:
             with ExitStack() as files, Interrupts() as interrupts:
                 _allow_open_files()
                 for name, vehicle in self._vehicles.items():
-                    rows = max(_ROWS_HELD // len(self._names), 1)
-                    files.enter_context(vehicle.open_telemetry(out / "vehicles" / name, rows))
+                    files.enter_context(vehicle.open_telemetry(out / "vehicles" / name))
                 self._fly(fleet, interrupts, progress)
         return [self._campaign.outcome(k, self._end(name)) for k, name in enumerate(self._names)]
 

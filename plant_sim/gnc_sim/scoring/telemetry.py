@@ -28,7 +28,7 @@ from gnc_sim.scoring.tracking import TrackingScorer
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
-_BATCH_ROWS = 500
+_BATCH_ROWS = 100  # a fleet holds so many for each vehicle. Last digits depend on it
 _WORD_COLUMNS = "_mode", "_status"
 
 
@@ -74,16 +74,16 @@ def read_columns(scorers: Sequence[Scorer], batch: Batch) -> Columns:
 
 
 class TelemetryWriter:
-    def __init__(self, path: Path, scorers: Sequence[Scorer], rows_held: int = _BATCH_ROWS) -> None:
+    def __init__(self, path: Path, scorers: Sequence[Scorer]) -> None:
         self._file = path.open("w", newline="")
         self._writer = csv.writer(self._file, lineterminator="\n")
-        self._scorers, self._rows_held = scorers, min(rows_held, _BATCH_ROWS)
+        self._scorers = scorers
         self._batch = Batch([], [])
 
     def add(self, truth: Truth, commands: FlightCommands) -> None:
         self._batch.truths.append(truth)
         self._batch.commands.append(commands)
-        if len(self._batch.truths) == self._rows_held:
+        if len(self._batch.truths) == _BATCH_ROWS:
             self._flush()
 
     def __enter__(self) -> Self:
