@@ -1,10 +1,12 @@
 """A fleet's stream, as the SDK and as a bare client use it."""
 
+import asyncio
 import threading
 from contextlib import closing
 from functools import cache
 from queue import SimpleQueue
 from signal import SIGKILL, SIGTERM
+from types import SimpleNamespace
 
 import grpc
 import pytest
@@ -13,7 +15,13 @@ from benchmarks.flights import exchanges
 from benchmarks.streams import gauge
 from gnc_client import BadInput, Busy, Rejected, connect, fleet_failover, in_process
 from gncd.astro.time import DAY
+from gncd.server.admission import Admission
+from gncd.server.fleet_call import FleetCall
+from gncd.server.instrumented import InstrumentedHost
+from gncd.server.options import Options
+from gncd.server.workers import Workers
 from gncd.stream.contracts import FLEET
+from gncd.stream.session import Session
 from gncd.v1 import stream_pb2
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings, FlyFleetRequest, SensorFrame
 from helpers import at, coast, eventually, measurements
@@ -202,3 +210,32 @@ def test_quick_steps_are_answered_in_one_message(server):
         fly(fleet, range(5))
         fleet.send(dict.fromkeys(fleet.vehicles, frames[5]))
         assert list(fleet.receive()) == ["imager1", "imager2"]
+
+
+def test_a_vehicle_that_the_server_fails_on_leaves_alone(monkeypatch):
+    async def broken(self, request):
+        raise ZeroDivisionError
+
+    async def write(message):
+        written.extend(message.vehicles)
+
+    async def serve():
+        host = InstrumentedHost({}, Workers(1, 1))
+        admission = Admission(Options(), host.metrics, host.load)
+        with closing(FleetCall(host, admission, SimpleNamespace(write=write))) as call:
+            for names, request in ("ab", {"open": {}}), ("a", {}), ("ab", {}):
+                with monkeypatch.context() as patch:
+                    if names == "a":
+                        patch.setattr(Session, "handle", broken)
+                    entries = [{"vehicle": name, "request": request} for name in names]
+                    await call.take(FlyFleetRequest(vehicles=entries).SerializeToString(), 0.0)
+                await call.finish()
+                await call.flush()
+        host.workers.close()
+
+    written = []
+    asyncio.run(serve())
+    failed, gone, other = (one.response for one in written[2:])
+    assert failed.rejection.code == stream_pb2.REJECTION_CODE_INTERNAL
+    assert "not in the fleet" in gone.rejection.cause
+    assert other.HasField("accepted")

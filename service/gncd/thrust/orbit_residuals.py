@@ -67,7 +67,8 @@ class OrbitResiduals:
     ) -> tuple[Watch, tuple[int, ...]]:
         """With the thrusters that have failed. An estimate that states no errors is of no use."""
         flown, fix = (*last.flown, *part_before(last.commanded, epoch_ns)), last.fix
-        if not all(0 <= f.thruster < self.count and f.direction_rtn for f in flown):
+        known = all(0 <= f.thruster < self.count and f.direction_rtn for f in flown)
+        if not known or any(one.signatures.shape[1] != self.count for one in last.windows):
             raise BadInput("", "the checkpoint was not made for these thrusters")
         usable = orbit and orbit.covariance is not None and orbit.gravity_degree is not None
         watching = fix and (flown or last.windows)
@@ -98,8 +99,6 @@ def field_models(degree: int) -> tuple[ForceModel, ForceModel]:
 
 
 def stacked(windows: Sequence[Window], thrusters: int) -> Windows:
-    if any(window.signatures.shape[1] != thrusters for window in windows):
-        raise BadInput("", "the checkpoint was not made for these thrusters")
     return Windows(
         np.array([window.start_ns for window in windows], np.int64),
         np.array([window.residual for window in windows]).reshape(-1, 6),

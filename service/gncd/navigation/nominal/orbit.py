@@ -87,6 +87,7 @@ def applies(navigation: service.Navigation, state: service.State, last: Navigati
         and last.orbit_status is NavigationStatus.TRACKING
         and track
         and track.last_used_ns == state.last_fix_ns
+        and len((state.rollback or Rollback(track)).track.x) == design.size
         and not (track.outliers_in_a_row or state.orbit.waiting or state.orbit.lost_track)
     )
 

@@ -144,10 +144,10 @@ def fire_again(
     nominal = left_kg > _used_kg(own, 2**62) + _LEAST_PROPELLANT_KG
     nominal &= len(flown.spans) <= _MOST_FIRINGS
     if len(flown.spans) or len(windows.starts_ns):
-        if epoch_ns < last.due_ns:
+        nominal &= epoch_ns - last.fix.epoch_ns < period_s(now.fix.state) * 1e9
+        if epoch_ns < last.due_ns or not nominal:
             return nominal, State(left_kg, last.fix, last.due_ns, flown, windows)
         finite, windows, found = check(own.body, fields, windows, last.fix, flown, now)
-        recent = epoch_ns - last.fix.epoch_ns < period_s(now.fix.state) * 1e9
-        nominal &= finite and recent and not found.any()
+        nominal = finite and not found.any()
     none = Firings(flown.spans[:0], flown.thrusts[:0])
     return nominal, State(left_kg, now.fix, next_check_ns(now.fix), none, windows)
