@@ -16,7 +16,7 @@ from gnc_sim.link import frames_of
 from gnc_sim.scenario.load import load_scenario
 from gncd.astro.sky import sky_between
 from gncd.jit.parallel import Job
-from gncd.server.warm_up import warm_up_jobs
+from gncd.server.warm_up import nominal_jobs, warm_up_jobs
 from gncd.stream.contracts import CONTRACTS
 
 # Between them they have every sensor, actuator and law. Seconds are enough to use each once.
@@ -72,7 +72,14 @@ def jobs() -> list[Job]:
         partial(_determine, "terrasar-x-carrier-phase", 120, "gnss_ranges"),
         partial(_determine, "terrasar-x-ground-tracking", 30_000, "station_tracking"),
     ]
-    return [*warm_up_jobs(CONTRACTS), *flights, *ground, *fits, _antenna_offsets]
+    return [
+        *warm_up_jobs(CONTRACTS),
+        *nominal_jobs(CONTRACTS),
+        *flights,
+        *ground,
+        *fits,
+        _antenna_offsets,
+    ]
 
 
 def _fly(name: str, duration_s: float) -> None:

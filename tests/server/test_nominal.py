@@ -10,19 +10,23 @@ from benchmarks.flights import frames_flown
 from gnc_sim.scenario.files import shipped_names
 from gnc_sim.scenario.load import load_scenario
 from gncd.astro.time import DAY, SECOND
+from gncd.jit.parallel import compile_aside
+from gncd.loop.nominal.flights import step_all
+from gncd.server import nominal_kernels
 from gncd.server.host import Host, run_now
 from gncd.v1.drag_free_pb2 import AccelerometerSample
 from gncd.v1.flight_loop_pb2 import FlyRequest, SensorFrame
 from gncd.v1.navigation_pb2 import GnssFix, GyroSample, StarTrackerSample
+from helpers import eventually
 
 
 class Counting(Host):
     def __init__(self, declines):
         super().__init__()
-        self.declines, self.nominal = declines, 0
+        self.is_compiled, self.nominal = lambda services: not declines, 0
 
     def step_all(self, flights, frames):
-        results = [None] * len(flights) if self.declines else super().step_all(flights, frames)
+        results = step_all(flights, frames, self.is_compiled)
         self.nominal += len(results) - results.count(None)
         return results
 
@@ -205,3 +209,20 @@ def test_undoing_and_repeating_across_nominal_steps_and_others(flight):
         taken = response.accepted.last_sequence if response.HasField("accepted") else taken
         taken += request is step
     assert twins.host.nominal > len(frames) / 2
+
+
+def test_a_server_flies_on_while_the_nominal_step_compiles(monkeypatch):
+    started = []
+    monkeypatch.setattr(nominal_kernels, "runs_from_cache", lambda job: False)
+    monkeypatch.setattr(nominal_kernels, "compile_aside", lambda *call: started.append(call))
+    settings, frames = flown(*FLIGHTS["a slew, and a target"])
+    kernels, twins = nominal_kernels.NominalKernels(), Twins(settings)
+    twins.host.is_compiled = kernels.are_compiled
+    for frame in frames[:50]:
+        twins.ask(step=frame)
+    assert (twins.host.nominal, len(started)) == (0, 1)
+    compile_aside(*started[0])
+    eventually(lambda: kernels.are_compiled(("navigation", "attitude")), 600)
+    for frame in frames[50:100]:
+        twins.ask(step=frame)
+    assert twins.host.nominal > 30

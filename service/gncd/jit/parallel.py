@@ -31,7 +31,7 @@ def run_compiling(jobs: Sequence[Job], progress: Progress = lambda *_: None) -> 
 
     `progress` is called only if there is something to compile.
     """
-    uncached = [job for job in jobs if not _runs_from_cache(job)]
+    uncached = [job for job in jobs if not runs_from_cache(job)]
     if not uncached:
         return
     progress(0, len(uncached))
@@ -45,7 +45,19 @@ def run_compiling(jobs: Sequence[Job], progress: Progress = lambda *_: None) -> 
             progress(done, len(uncached))
 
 
-def _runs_from_cache(job: Job) -> bool:
+def compile_aside(job: Job, when_done: Callable[[], None]) -> None:
+    """Returns at once. Another process compiles for the job, and a thread then runs it here."""
+
+    def run() -> None:
+        if can_save():
+            _share_out([job], 1, lambda *_: None)
+        job()
+        when_done()
+
+    threading.Thread(target=run, daemon=True).start()
+
+
+def runs_from_cache(job: Job) -> bool:
     with suppress(NotCached), only_cached():
         job()
         return True

@@ -10,10 +10,11 @@ import structlog
 from gncd.astro.time import DAY, SECOND
 from gncd.codec.services import CODECS, Codec
 from gncd.errors import BadInput
-from gncd.loop.nominal.flights import Packed, Stepped
+from gncd.loop.nominal.flights import Packed, Stepped, step_all
 from gncd.server.host import Host
 from gncd.server.load import Load
 from gncd.server.metrics import Metrics, Tally
+from gncd.server.nominal_kernels import NominalKernels
 from gncd.server.workers import Workers
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
@@ -150,6 +151,7 @@ class InstrumentedHost(Host):
     def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], workers: Workers) -> None:
         super().__init__(remotes)
         self.workers, self.load, self.has_remotes = workers, Load(), bool(remotes)
+        self._nominal = NominalKernels()
         self.metrics = Metrics(lambda: self.load.share)
 
     def session(self, name: str) -> InstrumentedSession:
@@ -161,7 +163,7 @@ class InstrumentedHost(Host):
 
     def step_all(self, flights: Sequence[Packed], frames: Sequence[Any]) -> list[Stepped]:
         """A nominal step counts for each of its services, with its share of the batch's time."""
-        started, results = perf_counter(), super().step_all(flights, frames)
+        started, results = perf_counter(), step_all(flights, frames, self._nominal.are_compiled)
         each_s = (perf_counter() - started) / max(len(results), 1)
         counts = dict[Any, int]()
         for stepped in filter(None, results):

@@ -14,7 +14,7 @@ from gncd.astro.time import DAY, SECOND
 from gncd.attitude.laws import LAWS as ATTITUDE_LAWS
 from gncd.codec.services import CODECS
 from gncd.codec.values import write_state
-from gncd.jit.parallel import Job, Progress, run_compiling
+from gncd.jit.parallel import Job, Progress, run_compiling, runs_from_cache
 from gncd.loop.nominal.flights import KINDS, step_none
 from gncd.server.host import SERVICES
 from gncd.v1 import attitude_tracking_pb2, navigation_pb2, orbit_control_pb2, thrust_planning_pb2
@@ -260,13 +260,17 @@ def _fly(name: str, flights: Flights) -> None:
 
 
 def warm_up_jobs(names: Collection[str]) -> list[Job]:
-    """With "loop" among the names, also the nominal steps that chain the others."""
-    jobs: list[Job] = [
+    return [
         partial(_fly, name, some) for name in _FLIGHTS if name in names for some in _FLIGHTS[name]
     ]
-    chained = [services for services in KINDS if {"loop", *services} <= set(names)]
-    return jobs + [partial(step_none, services) for services in chained]
+
+
+def nominal_jobs(names: Collection[str]) -> list[Job]:
+    return [partial(step_none, services) for services in KINDS if {"loop", *services} <= set(names)]
 
 
 def warm_up(names: Collection[str], progress: Progress = lambda *_: None) -> None:
+    """The nominal steps are only loaded, if they are cached; see nominal_kernels.py."""
     run_compiling(warm_up_jobs(names), progress)
+    for job in nominal_jobs(names):
+        runs_from_cache(job)

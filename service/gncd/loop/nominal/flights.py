@@ -72,8 +72,12 @@ Stepped = tuple[Packed, bytes] | None  # with the serialised FlightCommands
 StepAll = Callable[[Sequence[Packed], Sequence[SensorFrame]], list[Stepped]]
 
 
-def step_all(flights: Sequence[Packed], frames: Sequence[SensorFrame]) -> list[Stepped]:
-    """None for each step that is not nominal."""
+def step_all(
+    flights: Sequence[Packed],
+    frames: Sequence[SensorFrame],
+    is_compiled: Callable[[tuple[str, ...]], bool] = lambda services: True,
+) -> list[Stepped]:
+    """None for each step that is not nominal, or whose kind of flight is not compiled yet."""
     serialised = [frame.SerializeToString() for frame in frames]
     groups: dict[_Group, list[int]] = defaultdict(list)
     for k, (origin, state, _) in enumerate(flights):
@@ -81,6 +85,8 @@ def step_all(flights: Sequence[Packed], frames: Sequence[SensorFrame]) -> list[S
             groups[origin.group].append(k)
     results: list[Stepped] = [None] * len(flights)
     for group, chosen in groups.items():
+        if not is_compiled(group.kind.services):
+            continue
         parts = [part for k in chosen for part in (flights[k].origin.settings, flights[k].state)]
         parts += [serialised[k] for k in chosen]
         data = np.frombuffer(bytearray().join(parts), np.uint8)
