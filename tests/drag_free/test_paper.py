@@ -21,6 +21,7 @@ def test_without_its_terminal_equality_it_cancels_the_drag_on_the_full_vehicle(t
     assert summary.metrics["thruster_violations"] == 0
 
 
+@pytest.mark.verify
 def test_left_alone_the_linear_plant_turns_as_the_full_one_does(tmp_path):
     """To first order: the angles are 0.01 rad, and the orbit is round to a few parts in 1000."""
     calm = "drag_free={dipole_a_m2=0, steady_yaw_torque_n_m=0, steady_cross_force_n=0}"

@@ -105,7 +105,7 @@ def od(folder, tdm, stations, *words):
     return read_orbit(folder / "o.oem"), facts, notes
 
 
-@pytest.mark.figure
+@pytest.mark.verify
 def test_w3b_from_no_guess(data, tmp_path):
     files, page = (
         (data / f"tracking/W3B{end}" for end in (".tdm.gz", "_stations.csv")),
@@ -187,7 +187,7 @@ def test_a_station_that_is_not_in_the_table_is_refused_by_name(passes, tmp_path)
         od(tmp_path, passes.tdm, passes.stations)
 
 
-@pytest.mark.parametrize("fault", ["sigma", "station"])
+@pytest.mark.parametrize("fault", ["sigma", pytest.param("station", marks=pytest.mark.verify)])
 def test_a_bad_fit_says_so_and_exits_with_1(passes, tmp_path, fault):
     if fault == "station":
         passes.stations.write_text(passes.stations.read_text().replace("10.0,40.0", "10.5,40.0"))

@@ -76,7 +76,7 @@ def test_grace_b_carrier_phase(data, tmp_path, case, flags, limit_m):
     assert "75 ranges are left out, for want of an orbit or a clock (G09)" in notes
 
 
-@pytest.mark.figure
+@pytest.mark.verify
 @pytest.mark.parametrize("flags", [[], pytest.param(["--smooth"], marks=pytest.mark.verify)])
 def test_grace_b_c1_alone_is_twice_as_good_as_its_point_solutions(data, tmp_path, flags):
 

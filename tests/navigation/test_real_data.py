@@ -58,7 +58,7 @@ def test_grace_b_fixes_against_the_precise_orbit(data, server, tmp_path, flags, 
     assert rms / 1.5 < stated_m < 1.5 * rms
 
 
-@pytest.mark.figure
+@pytest.mark.verify
 def test_grace_b_pseudoranges_against_the_precise_orbit(data, server, tmp_path):
     orbits = [flag for day in "123" for flag in ("--sp3", data / f"gnss/COD1594{day}.EPH")]
     table, flags = (

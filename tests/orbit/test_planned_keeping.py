@@ -95,7 +95,7 @@ def test_so_does_a_vehicle_that_can_throttle(tmp_path):
     assert summary.metrics["delta_v_m_s"] < 0.7  # the soonest return takes 14 m/s
 
 
-@pytest.mark.figure
+@pytest.mark.verify
 def test_a_very_low_orbit_with_one_thruster_and_no_burns_in_eclipse(tmp_path):
     summary, _ = flight(tmp_path, case("vleo-285"), record=False)
     record("vleo-285", **summary.metrics)
@@ -116,6 +116,7 @@ def test_burns_keep_their_notice_and_spacing_and_each_is_one_ignition():
     assert (starts_ns[1:] - ends_ns[:-1]).min() >= 14400 * SECOND
 
 
+@pytest.mark.verify
 def test_a_tube_that_cannot_be_held_is_reported_with_the_one_that_is_flown(tmp_path):
     thruster = 'name="+x", direction_body=[1, 0, 0], max_thrust_n=1, isp_s=220'
     coarse = f"{{{thruster}, on_off=true, min_on_time_s=15}}"

@@ -125,6 +125,7 @@ def test_lowering_the_perigee_costs_little_more_than_one_impulse(client):
     assert plan.delta_v_m_s == pytest.approx(hohmann_m_s, rel=0.06)
 
 
+@pytest.mark.verify
 def test_a_short_life_hands_over_to_orbit_control_and_back_and_resumes_to_the_bit(tmp_path):
     phases = (
         "thrust_planning.mission.phases=[{reach_slot={delta_v_per_day_m_s=20}},"

@@ -32,6 +32,7 @@ def test_the_yardstick_gives_edelbaums_time_for_a_spiral():
     assert least_time_s(problem, nodes=2) == pytest.approx(spiral_s, rel=1e-3)
 
 
+@pytest.mark.verify
 def test_a_wide_turn_of_the_plane_goes_by_way_of_an_eccentric_orbit(client):
     start = 2e7, 0, np.radians(51.6), 1, 0
     plan = client.plan_mission(request(start, 1.2, {"transfer": {}}, two_body=True))
