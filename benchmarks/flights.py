@@ -1,6 +1,7 @@
 """The requests that a real flight sends, for benchmarks to send again."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from gnc_sim.flight import make_plant
 from gnc_sim.link import frames_of
@@ -9,6 +10,7 @@ from gncd.codec.services import CODECS
 from gncd.server.host import Host, run_now
 from gncd.stream.contracts import CONTRACTS
 from gncd.v1.flight_loop_pb2 import FlightCommands, FlyRequest
+from gncd.v1.stream_pb2 import Checkpoint
 
 
 class _Listener:
@@ -59,14 +61,16 @@ def service_steps(
     return heard[0].open.settings, heard[1:]
 
 
-def frames_flown(name: str, duration_s: float) -> tuple[Any, list[Any]]:
+def frames_flown(name: str, duration_s: float, *assignments: str) -> tuple[Any, list[Any]]:
     """The settings of FlightLoop, and the sensor frames."""
-    return _fly(name, duration_s, Host())
+    return _fly(name, duration_s, Host(), *assignments)
 
 
-def exchanges(name: str, duration_s: float) -> tuple[list[FlyRequest], list[Any]]:
+def exchanges(
+    name: str, duration_s: float, *assignments: str
+) -> tuple[list[FlyRequest], list[Any]]:
     """The requests of a flight from its `open` on, and their replies in this process."""
-    settings, frames = frames_flown(name, duration_s)
+    settings, frames = frames_flown(name, duration_s, *assignments)
     requests, loop = [FlyRequest(open={"settings": settings})], Host().session("loop")
     requests += [FlyRequest(step=frame, sequence=k) for k, frame in enumerate(frames, 1)]
     return requests, [run_now(loop.handle(request)) for request in requests]
@@ -80,3 +84,29 @@ def resumed_at(requests: list[FlyRequest], step: int) -> list[FlyRequest]:
     checkpoint = run_now(loop.handle(FlyRequest(want_checkpoint=True))).checkpoint
     opening = FlyRequest(open={"settings": requests[0].open.settings, "checkpoint": checkpoint})
     return [opening, *requests[step + 1 :]]
+
+
+class Part(NamedTuple):
+    """The rest of a flight."""
+
+    settings: Any
+    checkpoint: Checkpoint
+    frames: list[Any]
+
+
+def parts_of_flights(
+    name: str, seeds: int, starts: Sequence[int], steps: int, step_s: float
+) -> list[Part]:
+    """From each of these steps in the flight of each seed, and a step later for each seed, so that
+    no two have the same frame or are in step.
+    """
+    parts = []
+    for seed in range(seeds):
+        duration_s, loop = (starts[-1] + seed + steps + 1) * step_s, Host().session("loop")
+        settings, frames = frames_flown(name, duration_s, f"seed={seed + 1}", f"step_s={step_s}")
+        run_now(loop.handle(FlyRequest(open={"settings": settings})))
+        for k, frame in enumerate(frames):
+            if k - seed in starts:
+                parts.append(Part(settings, run_now(loop.checkpoint()), frames[k : k + steps]))
+            run_now(loop.handle(FlyRequest(step=frame)))
+    return parts

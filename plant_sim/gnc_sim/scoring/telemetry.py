@@ -28,7 +28,7 @@ from gnc_sim.scoring.tracking import TrackingScorer
 from gnc_sim.truth.plant import Truth
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
-_BATCH_ROWS = 500
+_BATCH_ROWS = 100  # a fleet holds so many for each vehicle. Last digits depend on it
 _WORD_COLUMNS = "_mode", "_status"
 
 

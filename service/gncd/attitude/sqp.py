@@ -1,7 +1,8 @@
 """The default law: one Gauss-Newton step of a nonlinear MPC at each sample.
 
 The unknowns are the wheels' torques over their limits. The errors come from flying the full rigid
-body along the last plan. Most steps touch no limit, and need only one linear solve.
+body along the last plan. Most steps need one linear solve, and a few more when a torque meets or
+leaves its limit. A plan that would fill a wheel goes to DAQP.
 """
 
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gncd.arrays import Array, Numbers
+from gncd.arrays import Array, Matrix, Numbers
 from gncd.astro.pointing import WANTED_RATE
 from gncd.astro.rotations import (
     from_rotation_vector,
@@ -24,7 +25,8 @@ from gncd.attitude.law import BodyState, Craft, Demand, Situation, along_axes, f
 from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
-from gncd.solvers.cholesky import solve_positive_definite
+from gncd.solvers.box_qp import solve_box_qp
+from gncd.solvers.kalman import product
 from gncd.solvers.qp import Qp, solve_qp
 from gncd.solvers.status import Status
 
@@ -41,12 +43,12 @@ _SOLVED = Quality(solved=True, iterations=1)
 class Horizon(NamedTuple):
     """What is fixed for a flight."""
 
-    steps: Array
-    roots: Array  # per node: angle and rate in the first error row, rate, acceleration
-    gains: Array  # the acceleration of the body for each wheel at full torque
-    idle: Array  # projects onto the torques that do not turn the body
+    steps: Numbers
+    roots: Matrix  # per node: angle and rate in the first error row, rate, acceleration
+    gains: Matrix  # the acceleration of the body for each wheel at full torque
+    idle: Matrix  # projects onto the torques that do not turn the body
     span_s: float
-    shift: Array  # moves a plan on by one period, so that what it put off falls due
+    shift: Matrix  # moves a plan on by one period, so that what it put off falls due
 
 
 @dataclass(frozen=True)
@@ -193,11 +195,12 @@ def _fits(plan: Array, steps: Array, bounds: Array) -> bool:
 
 
 @kernel
-def _iterate(
+def iterate(
     craft: Craft, horizon: Horizon, plan: Array, wanted: Array, body: BodyState
-) -> tuple[bool, Array, Array, Array, Array]:
-    """Whether the unconstrained plan fits, that plan, and the QP to solve if it does not."""
-    plan, wheels = horizon.shift @ plan, body.wheel_momentum
+) -> tuple[int, Array, Array, Array, Array]:
+    """The solves that gave the next plan, and that plan; or zero, and the QP for DAQP."""
+    wheels = body.wheel_momentum
+    plan = product(horizon.shift, plan.reshape(-1, len(wheels))).reshape(-1)
     track = _track(craft, horizon.steps, plan, wanted, body)
     if _goes_round(track):
         plan = np.zeros(len(plan))
@@ -207,8 +210,9 @@ def _iterate(
     for j, limit in enumerate(craft.max_torque):
         resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
     hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], _ANGLE_ERROR)))
-    free, bounds = solve_positive_definite(hessian, -gradient), _bounds(craft, horizon, wheels)
-    return _fits(free, horizon.steps, bounds), free, hessian, gradient, bounds
+    bounds = _bounds(craft, horizon, wheels)
+    plan, solves = solve_box_qp(hessian, gradient, bounds[0], bounds[1], plan)
+    return solves * _fits(plan, horizon.steps, bounds), plan, hessian, gradient, bounds
 
 
 def _shift(edges_s: Array) -> Array:
@@ -229,8 +233,8 @@ class Sqp:
         self._craft = craft
         steps = np.maximum(_STEPS * tuning.time_scale_s, period_s)
         steps[0] = period_s
-        self._ahead_s = np.append(0, np.cumsum(steps))
-        self.horizon_s = float(self._ahead_s[-1])
+        self.ahead_s = np.append(0, np.cumsum(steps))
+        self.horizon_s = float(self.ahead_s[-1])
         self._integrals = np.kron(
             np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(craft.axes))
         )
@@ -243,21 +247,19 @@ class Sqp:
         roots[-1, :3] = terminal[0, 0], terminal[1, 0], terminal[1, 1]
         roots /= roots[0, 3] * np.abs(gains).max()
         idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
-        self._horizon = Horizon(
-            steps, roots, gains, idle, span_s, np.kron(_shift(self._ahead_s), np.eye(len(gains)))
-        )
+        self.horizon = Horizon(steps, roots, gains, idle, span_s, _shift(self.ahead_s))
 
     def start(self) -> Memory:
         return Memory()
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
-        size, wanted = len(self._integrals), situation.wanted(self._ahead_s)
+        size, wanted = len(self._integrals), situation.wanted(self.ahead_s)
         last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
-        fits, plan, hessian, gradient, bounds = _iterate(
-            self._craft, self._horizon, last, wanted, situation.body
+        solves, plan, hessian, gradient, bounds = iterate(
+            self._craft, self.horizon, last, wanted, situation.body
         )
-        quality = _SOLVED
-        if not fits:
+        quality = _SOLVED if solves == 1 else Quality(solved=True, iterations=solves)
+        if not solves:
             solution = solve_qp(Qp(hessian, gradient, bounds[0], bounds[1], self._integrals))
             plan, quality = solution.x, Quality(solved=True, iterations=solution.iterations)
             if solution.status is not Status.OPTIMAL:

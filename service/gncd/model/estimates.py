@@ -11,6 +11,7 @@ from gncd.arrays import Array
 from gncd.astro.rotations import Quat
 from gncd.astro.vectors import Vec
 from gncd.errors import BadInput
+from gncd.jit.kernel import also_in_kernels
 
 
 class NavigationStatus(IntEnum):
@@ -69,9 +70,7 @@ class OrbitEstimate(NamedTuple):
     @property
     def position_sigma_m(self) -> float:
         """Over three axes; zero for an estimate that states none."""
-        if (covariance := self.covariance) is None:
-            return 0.0
-        return math.sqrt(abs(covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)))
+        return 0.0 if self.covariance is None else position_sigma(self.covariance)
 
 
 class AttitudeEstimate(NamedTuple):
@@ -86,8 +85,7 @@ class AttitudeEstimate(NamedTuple):
 
     def sigma_across(self, axis: Vec) -> float:
         """Of where a unit body axis points, over the two directions across it."""
-        (x, y, z), (a, b, c) = self.sigma_body_rad or (0.0, 0.0, 0.0), axis
-        return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
+        return sigma_across(self.sigma_body_rad or (0.0, 0.0, 0.0), axis)
 
 
 class CoarseEstimate(NamedTuple):
@@ -164,8 +162,20 @@ class NavigationState(NamedTuple):
             raise self.unreadable[part].inside("navigation")
 
 
+@also_in_kernels
+def position_sigma(covariance: Array) -> float:
+    return math.sqrt(abs(covariance[0, 0] + covariance[1, 1] + covariance[2, 2]))
+
+
+@also_in_kernels
+def sigma_across(sigmas: Vec, axis: Vec) -> float:
+    (x, y, z), (a, b, c) = sigmas, axis
+    return math.sqrt(abs(x * x * (1 - a * a) + y * y * (1 - b * b) + z * z * (1 - c * c)))
+
+
+@also_in_kernels
 def unit_quaternion(q: Quat) -> Quat:
     """Of exactly unit length and with one sign, so that q and -q act the same to the bit."""
     w, x, y, z = q
-    length = math.copysign(math.hypot(w, x, y, z), w or x or y or z)
+    length = math.copysign(math.sqrt(w * w + x * x + y * y + z * z), w or x or y or z)
     return w / length + 0.0, x / length + 0.0, y / length + 0.0, z / length + 0.0
