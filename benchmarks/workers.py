@@ -64,7 +64,7 @@ def own_memory() -> dict[str, float]:
             "idle_mb": idle_mb,
             "flying_mb": max(_megabytes(pid, "Private") for pid in pids),
             "supervisor_mb": _megabytes(server.process.pid, "Rss"),
-            "supervisorcpu_share": (relaying_s - started[0]) / (stepping_s - started[1]),
+            "supervisor_cpu_share": (relaying_s - started[0]) / (stepping_s - started[1]),
         }
 
 
