@@ -19,7 +19,7 @@ from gncd.server.admission import Admission
 from gncd.server.fleet_call import FleetCall
 from gncd.server.instrumented import InstrumentedHost
 from gncd.server.options import Options
-from gncd.server.workers import Workers
+from gncd.server.threads import Threads
 from gncd.stream.contracts import FLEET
 from gncd.stream.session import Session
 from gncd.v1 import stream_pb2
@@ -220,7 +220,7 @@ def test_a_vehicle_that_the_server_fails_on_leaves_alone(monkeypatch):
         written.extend(message.vehicles)
 
     async def serve():
-        host = InstrumentedHost({}, Workers(1, 1))
+        host = InstrumentedHost({}, Threads(1, 1))
         admission = Admission(Options(), host.metrics, host.load)
         with closing(FleetCall(host, admission, SimpleNamespace(write=write))) as call:
             for names, request in ("ab", {"open": {}}), ("a", {}), ("ab", {}):
@@ -231,7 +231,7 @@ def test_a_vehicle_that_the_server_fails_on_leaves_alone(monkeypatch):
                     await call.take(FlyFleetRequest(vehicles=entries).SerializeToString(), 0.0)
                 await call.finish()
                 await call.flush()
-        host.workers.close()
+        host.threads.close()
 
     written = []
     asyncio.run(serve())

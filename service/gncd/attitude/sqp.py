@@ -6,6 +6,7 @@ leaves its limit. A plan that would fill a wheel goes to DAQP.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -235,9 +236,6 @@ class Sqp:
         steps[0] = period_s
         self.ahead_s = np.append(0, np.cumsum(steps))
         self.horizon_s = float(self.ahead_s[-1])
-        self._integrals = np.kron(
-            np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(craft.axes))
-        )
         torques = craft.axes * craft.max_torque[:, None]
         gains = -torques @ np.array(craft.inverse_inertia)
         roots = np.sqrt(np.outer(steps, np.insert(tuning.weights, 1, 0.0)))
@@ -249,11 +247,18 @@ class Sqp:
         idle = np.eye(len(gains)) - torques @ np.linalg.pinv(torques)
         self.horizon = Horizon(steps, roots, gains, idle, span_s, _shift(self.ahead_s))
 
+    @cached_property
+    def _integrals(self) -> Array:
+        """Of each wheel's torque, up to each node."""
+        steps = self.horizon.steps
+        return np.kron(np.tril(np.ones((len(steps), 1)) * steps), np.eye(len(self._craft.axes)))
+
     def start(self) -> Memory:
         return Memory()
 
     def step(self, memory: Memory, situation: Situation) -> tuple[Memory, Demand]:
-        size, wanted = len(self._integrals), situation.wanted(self.ahead_s)
+        size = len(self.horizon.steps) * len(self._craft.axes)
+        wanted = situation.wanted(self.ahead_s)
         last = memory.plan if situation.elapsed_s and len(memory.plan) == size else np.zeros(size)
         solves, plan, hessian, gradient, bounds = iterate(
             self._craft, self.horizon, last, wanted, situation.body

@@ -154,7 +154,7 @@ class Handlers:
             self._host.metrics.ground_calls(call.name, code.name).inc()
             structlog.get_logger().info("ground call ended", call=call.name, code=code.name)
             if code is not grpc.StatusCode.RESOURCE_EXHAUSTED:
-                asyncio.get_running_loop().call_later(1, self._host.workers.give_back_memory)
+                asyncio.get_running_loop().call_later(1, self._host.threads.give_back_memory)
         if code is not grpc.StatusCode.OK:
             await context.abort(code, detail)
 
@@ -184,7 +184,7 @@ class Handlers:
         with self._admission.message(len(data)):
             await self.ready.wait()
             responses = _responses(call, data)
-            while (response := await self._host.workers.ground(next, responses, None)) is not None:
+            while (response := await self._host.threads.ground(next, responses, None)) is not None:
                 await self._in_time(context.write(response))
 
 

@@ -3,7 +3,7 @@
 import ctypes
 from contextlib import suppress
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # of malloc.h
 _MOST_SPARE_BYTES, _LEAST_MAPPED_BYTES = 2**20, 2**22
 _LIBC = ctypes.CDLL(None)
 
@@ -16,6 +16,12 @@ def limit_spare_memory() -> None:
     with suppress(AttributeError):
         _LIBC.mallopt(_M_TRIM_THRESHOLD, _MOST_SPARE_BYTES)
         _LIBC.mallopt(_M_MMAP_THRESHOLD, _LEAST_MAPPED_BYTES)
+
+
+def share_one_heap() -> None:
+    """Among the threads that start from now on. Each would otherwise keep its own spare memory."""
+    with suppress(AttributeError):
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 def trim() -> None:

@@ -15,7 +15,7 @@ from gncd.server.host import Host
 from gncd.server.load import Load
 from gncd.server.metrics import Metrics, Tally
 from gncd.server.nominal_kernels import NominalKernels
-from gncd.server.workers import Workers
+from gncd.server.threads import Threads
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
 
@@ -92,7 +92,7 @@ class InstrumentedSession(Session):
         self._log.info("flight opened", resumed=opening.HasField("checkpoint"))
 
     async def _built(self, settings: Any) -> Stepper:
-        stepper: Stepper = await self._host.workers.step(self._build, settings)
+        stepper: Stepper = await self._host.threads.step(self._build, settings)
         return stepper
 
     async def _advance(self, step: Any, result: Any, sequence: int) -> None:
@@ -113,23 +113,23 @@ class InstrumentedSession(Session):
 
 
 class InstrumentedStepper(ServiceStepper):
-    def __init__(self, service: Service, codec: Codec, tally: Tally, workers: Workers) -> None:
+    def __init__(self, service: Service, codec: Codec, tally: Tally, threads: Threads) -> None:
         super().__init__(service, codec)
-        self._tally, self._workers = tally, workers
+        self._tally, self._threads = tally, threads
         self._epoch_ns = 2**62
 
     async def take(self, state: Any, step: Any, result: Any) -> Any:
         read = self.codec.read_step
         value = (
-            await self._workers.step(read, step) if step.ByteSize() > _LARGE_BYTES else read(step)
+            await self._threads.step(read, step) if step.ByteSize() > _LARGE_BYTES else read(step)
         )
         return (await self.apply(state, value, result))[0]
 
     async def apply(self, state: Any, step: Any, result: Any) -> tuple[Any, Any]:
         if step.epoch_ns - self._epoch_ns > _LONG_STEP_NS:
-            state, value, solve_s = await self._workers.long_step(self._timed, state, step, result)
+            state, value, solve_s = await self._threads.long_step(self._timed, state, step, result)
         elif self.service.is_slow(state, step):
-            state, value, solve_s = await self._workers.step(self._timed, state, step, result)
+            state, value, solve_s = await self._threads.step(self._timed, state, step, result)
         else:
             state, value, solve_s = self._timed(state, step, result)
         self._epoch_ns = step.epoch_ns
@@ -148,9 +148,9 @@ class InstrumentedStepper(ServiceStepper):
 
 
 class InstrumentedHost(Host):
-    def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], workers: Workers) -> None:
+    def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], threads: Threads) -> None:
         super().__init__(remotes)
-        self.workers, self.load, self.has_remotes = workers, Load(), bool(remotes)
+        self.threads, self.load, self.has_remotes = threads, Load(), bool(remotes)
         self._nominal = NominalKernels()
         self.metrics = Metrics(lambda: self.load.share)
 
@@ -159,7 +159,7 @@ class InstrumentedHost(Host):
 
     def stepper(self, name: str, service: Service) -> Stepper:
         tally = self.metrics.tally(name, service.law)
-        return InstrumentedStepper(service, CODECS[name], tally, self.workers)
+        return InstrumentedStepper(service, CODECS[name], tally, self.threads)
 
     def step_all(self, flights: Sequence[Packed], frames: Sequence[Any]) -> list[Stepped]:
         """A nominal step counts for each of its services, with its share of the batch's time."""

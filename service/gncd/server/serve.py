@@ -15,7 +15,7 @@ from gncd.server.instrumented import InstrumentedHost
 from gncd.server.lifetime import get_ready, stop_event
 from gncd.server.options import Options
 from gncd.server.ports import bind, expose_metrics
-from gncd.server.workers import Workers
+from gncd.server.threads import Threads
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.remote import RemoteEndpoint
 from gncd.stream.replicas import Replicas
@@ -36,7 +36,7 @@ async def run_server(
         name: partial(RemoteEndpoint, CONTRACTS[name], some) for name, some in replicas.items()
     }
     cpus = max(cpu_limit() // options.workers, 1)
-    host = InstrumentedHost(remotes, Workers(cpus, options.max_ground_calls))
+    host = InstrumentedHost(remotes, Threads(cpus, options.max_ground_calls))
     handlers, metrics = Handlers(options, host), host.metrics
 
     server = grpc.aio.server(
@@ -95,5 +95,5 @@ async def run_server(
         await server.stop(options.grace_s if handlers.ready.is_set() else 0)
         await probes.stop(0)
         await asyncio.gather(*(closing for some in replicas.values() for closing in some.close()))
-        host.workers.close()
+        host.threads.close()
         announce("stopped")

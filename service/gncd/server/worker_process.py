@@ -17,6 +17,7 @@ from typing import Any, NoReturn
 import structlog
 
 from gncd.errors import BadInput
+from gncd.server.heap import share_one_heap
 from gncd.server.lifetime import STOP_SIGNALS
 from gncd.server.logs import log_as_json
 from gncd.server.options import Options
@@ -98,6 +99,7 @@ def _be_worker(number: int, options: Options, link: socket.socket) -> NoReturn:
     status = 1
     try:
         gc.freeze()  # a collection would copy the shared pages, and close sockets that are not ours
+        share_one_heap()
         signal.set_wakeup_fd(-1)
         for each in STOP_SIGNALS:
             signal.signal(each, signal.SIG_DFL)

@@ -31,6 +31,7 @@ KINDS: dict[tuple[str, ...], Kind] = {
 }
 _LONGEST_STEP_NS = 60 * SECOND
 _LARGE_BYTES = 4000  # of a frame, which is then no short step
+_BEYOND_UNDOING = 2  # steps after the origin's
 _LONGEST_PAUSE = 16  # in steps
 
 
@@ -95,6 +96,8 @@ def step_all(
         for k, start, middle, end in zip(chosen, edges[::2], edges[1::2], edges[2::2]):  # noqa: B905
             origin, state, steps = flights[k]
             if start < end:
+                if steps == _BEYOND_UNDOING:
+                    origin.histories = [history[:1] for history in origin.histories]
                 results[k] = Packed(origin, out[start:middle], steps + 1), out[middle:end]
             else:
                 origin.declined = state, serialised[k]

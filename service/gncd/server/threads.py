@@ -15,7 +15,7 @@ _THREADS_PER_CPU = 4
 _TURN_S = 0.05
 
 
-class Workers:
+class Threads:
     """As many steps start at once as there are processors. One that outlasts its turn lets another
     start beside it, so that a short step does not wait for the end of a long one.
     """
