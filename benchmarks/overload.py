@@ -16,6 +16,7 @@ from benchmarks.streams import gauge, serving
 from gnc_client import AsyncClient, Busy
 
 _PERIOD_S, _JOIN_EVERY_S = 0.2, 0.05
+_HEAVY = "attitude_tracking.cgmres={}"  # it has no nominal step, so the server fills before we do
 
 
 async def _paced(stream: Any, frames: list[Any], first: float) -> list[bool]:
@@ -30,7 +31,7 @@ async def _paced(stream: Any, frames: list[Any], first: float) -> list[bool]:
 
 def past_capacity(flights: int, seconds: float) -> dict[str, float]:
     """They all open before any flies, so none is refused."""
-    settings, frames = frames_flown("uosat-12-sensors", seconds)
+    settings, frames = frames_flown("uosat-12-sensors", seconds, _HEAVY)
 
     async def fly(address: str) -> list[list[bool]]:
         async with AsyncClient(address) as client, AsyncExitStack() as stack:
@@ -50,7 +51,7 @@ def past_capacity(flights: int, seconds: float) -> dict[str, float]:
 def joining(flights: int = 400) -> dict[str, float]:
     """They come one after another, and those that are admitted fly until the last has come."""
     total_s = flights * _JOIN_EVERY_S + 10
-    settings, frames = frames_flown("uosat-12-sensors", total_s)
+    settings, frames = frames_flown("uosat-12-sensors", total_s, _HEAVY)
 
     async def join(client: AsyncClient, after_s: float) -> list[bool]:
         await asyncio.sleep(after_s)

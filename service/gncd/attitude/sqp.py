@@ -38,6 +38,8 @@ _DAMPING = 300.0  # per radian of error, against the weight of acceleration
 # The columns of a track: vectors in body axes.
 _ANGLE_ERROR, _RATE_ERROR, _RATE, _MOMENTUM, _COLUMNS = range(0, 15, 3)
 
+_ERRORS = 9  # that are weighed at each node
+
 _SOLVED = Quality(solved=True, iterations=1)
 
 
@@ -99,16 +101,32 @@ def _goes_round(track: Array) -> bool:
 
 @kernel
 def _weigh(out: Array, at: int, roots: Array, angle: Vec, rate: Vec, acceleration: Vec) -> None:
-    put(out, at, add(scaled(roots[0], angle), scaled(roots[1], rate)))
-    put(out, at + 3, scaled(roots[2], rate))
-    put(out, at + 6, scaled(roots[3], acceleration))
+    """Into a column."""
+    for i in range(3):
+        out[i, at] = roots[0] * angle[i] + roots[1] * rate[i]
+        out[3 + i, at], out[6 + i, at] = roots[2] * rate[i], roots[3] * acceleration[i]
 
 
 @kernel
-def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
-    """The weighted errors' derivatives by each unknown, a row each, and last the errors."""
+def _add_products(products: Array, columns: Array, size: int) -> None:
+    """C'C, of the first columns, to the lower triangle."""
+    for i in range(size):
+        for j in range(i + 1):
+            total = 0.0
+            for row in range(_ERRORS):
+                total += columns[row, i] * columns[row, j]
+            products[i, j] += total
+
+
+@kernel
+def _normal_equations(craft: Craft, horizon: Horizon, track: Array) -> Array:
+    """The lower triangle of [e J]'[e J], for the weighted errors e and their derivatives J.
+
+    It is summed node by node, as a node's errors depend only on the torques before it.
+    """
     count, nodes = len(horizon.gains), len(horizon.steps)
-    rows = np.zeros((nodes * count + 1, 9 * nodes))
+    products = np.zeros((1 + nodes * count, 1 + nodes * count))
+    columns = np.empty((_ERRORS, len(products)))
     changes = np.zeros((nodes * count, 6))  # of attitude and rate, for each unknown
     for k, h in enumerate(horizon.steps):
         rate, momentum, error = (
@@ -132,30 +150,31 @@ def _least_squares(craft: Craft, horizon: Horizon, track: Array) -> Array:
             put(changes[unknown], 3, spin)
             aside = cross(error, turn)  # how a rotation vector follows a turn, to second order
             angle = add(turn, add(scaled(0.5, aside), scaled(1 / 12, cross(error, aside))))
-            _weigh(rows[unknown], 9 * k, roots, angle, spin, push)
+            _weigh(columns, 1 + unknown, roots, angle, spin, push)
         felt = scaled(1 / h, sub(take(track[k + 1], _RATE_ERROR), take(track[k], _RATE_ERROR)))
-        _weigh(rows[-1], 9 * k, roots, error, take(track[k + 1], _RATE_ERROR), felt)
-    return rows
+        _weigh(columns, 0, roots, error, take(track[k + 1], _RATE_ERROR), felt)
+        _add_products(products, columns, 1 + (k + 1) * count)
+    return products
 
 
 @kernel
 def _quadratic(
-    horizon: Horizon, rows: Array, plan: Array, resting: Array, angle: float
+    horizon: Horizon, products: Array, plan: Array, resting: Array, angle: float
 ) -> tuple[Array, Array]:
     """The Hessian, and the gradient at zero torque. Idle torques are drawn towards `resting`.
 
     Far from the goal, Gauss-Newton lacks curvature and its plans would swing from step to step,
     so the change of plan is damped in proportion to the error `angle`.
     """
-    products = rows @ rows.T
     size, count = len(plan), len(resting)
-    hessian, gradient = np.empty((size, size)), products[size, :size].copy()
+    hessian, gradient = np.empty((size, size)), products[1:, 0].copy()
+    for i in range(size):
+        for j in range(i + 1):
+            hessian[i, j] = hessian[j, i] = products[1 + i, 1 + j]
     for i in range(size):
         along = plan[i]
         for j in range(size):
-            hessian[i, j] = products[i, j]
-        for j in range(size):
-            gradient[j] -= along * products[i, j]
+            gradient[j] -= along * hessian[i, j]
     for i in range(size):
         damping = _DAMPING * angle * horizon.steps[i // count] / horizon.steps[0]
         hessian[i, i] += damping
@@ -206,11 +225,13 @@ def iterate(
     if _goes_round(track):
         plan = np.zeros(len(plan))
         track = _track(craft, horizon.steps, plan, wanted, body)
-    rows = _least_squares(craft, horizon, track)
+    products = _normal_equations(craft, horizon, track)
     resting = np.zeros(len(wheels))
     for j, limit in enumerate(craft.max_torque):
         resting[j] = -wheels[j] / (limit * _RESTING_STEPS * horizon.steps[-1]) if limit else 0.0
-    hessian, gradient = _quadratic(horizon, rows, plan, resting, norm(take(track[0], _ANGLE_ERROR)))
+    hessian, gradient = _quadratic(
+        horizon, products, plan, resting, norm(take(track[0], _ANGLE_ERROR))
+    )
     bounds = _bounds(craft, horizon, wheels)
     plan, solves = solve_box_qp(hessian, gradient, bounds[0], bounds[1], plan)
     return solves * _fits(plan, horizon.steps, bounds), plan, hessian, gradient, bounds

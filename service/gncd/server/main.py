@@ -1,6 +1,7 @@
 """Sets this process up, and runs it as a server or as the supervisor of several."""
 
 import asyncio
+import gc
 import os
 import sys
 import threading
@@ -15,6 +16,8 @@ from gncd.server.options import Options
 from gncd.server.serve import run_server
 from gncd.server.supervisor import Supervisor
 
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000  # more than a large fleet holds for one round of steps
+
 
 def serve(options: Options, stop_with_stdin: bool = False) -> None:
     """Returns when the server has stopped. The process then ends, whatever still computes."""
@@ -25,6 +28,7 @@ def serve(options: Options, stop_with_stdin: bool = False) -> None:
     # Each kernel of a step hands the interpreter lock to a waiting thread, for this long.
     sys.setswitchinterval(2e-4)
     limit_spare_memory()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if options.workers > 1:
         asyncio.run(Supervisor(options).run(stop_with_stdin))
     else:
