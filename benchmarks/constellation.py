@@ -1,6 +1,8 @@
 """Large fleets on one server process, in real time and at full speed."""
 
+import gc
 import time
+from array import array
 from collections import deque
 from collections.abc import Sequence
 
@@ -19,10 +21,10 @@ def _attitude_flights(count: int, steps: int) -> list[Part]:
     return parts_of_flights("uosat-12-sensors", _SEEDS, starts, steps, _PERIOD_S)
 
 
-def _paced(fleet: Fleet, parts: Sequence[Part]) -> list[float]:
+def _paced(fleet: Fleet, parts: Sequence[Part]) -> Sequence[float]:
     """The latency of each step, from when it was due. Each tenth of the fleet has its own phase."""
     first, slot_s = time.monotonic() + 1, _PERIOD_S / _GROUPS
-    slots, slot, latencies_s = _GROUPS * len(parts[0].frames), 0, list[float]()
+    slots, slot, latencies_s = _GROUPS * len(parts[0].frames), 0, array("d")
     dues = [deque[float]() for _ in parts]
     while slot < slots or len(latencies_s) < len(parts) * slots // _GROUPS:
         due = first + slot * slot_s
@@ -37,12 +39,13 @@ def _paced(fleet: Fleet, parts: Sequence[Part]) -> list[float]:
         replies, now = fleet.receive(), time.monotonic()
         if any(isinstance(reply, Rejected) for reply in replies.values()):
             raise SystemExit("a step was rejected")
-        latencies_s += [now - dues[int(name)].popleft() for name in replies]
+        latencies_s.extend(now - dues[int(name)].popleft() for name in replies)
     return latencies_s
 
 
 def thousand_vehicles(seconds: float = 600) -> dict[str, float]:
     parts = _attitude_flights(1000, round(seconds / _PERIOD_S))
+    gc.freeze()  # or this client stalls for tenths of a second to walk the frames it has stored
     with serving() as server, connect(server.address) as client, client.fly_fleet() as fleet:
         flying(fleet, parts)
         before_s, latencies_s = cpu_s(server.process.pid), np.array(_paced(fleet, parts))

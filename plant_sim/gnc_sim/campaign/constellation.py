@@ -1,8 +1,7 @@
 """Flies a campaign's runs all at once, as the vehicles of one fleet."""
 
-import resource
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 from gnc_client.client import Client
@@ -16,6 +15,7 @@ from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.summary import Summary, summarise
 from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
 from gncd.astro.time import SECOND
+from gncd.cli.container import allow_open_files
 from gncd.errors import BadInput, Unreachable
 from gncd.v1.flight_loop_pb2 import FlightCommands, SensorFrame
 
@@ -75,7 +75,7 @@ class Constellation:
         with client.fly_fleet() as fleet:
             self._join(fleet)
             with ExitStack() as files, Interrupts() as interrupts:
-                _allow_open_files()
+                allow_open_files(len(self._names) + 1024)  # each keeps its telemetry open
                 for name, vehicle in self._vehicles.items():
                     files.enter_context(vehicle.open_telemetry(out / "vehicles" / name))
                 self._fly(fleet, interrupts, progress)
@@ -133,10 +133,3 @@ def _check_folder(out: Path, names: list[str]) -> None:
         raise BadInput("--out", f"{out} holds a flight or a campaign, whose report would be lost")
     if {folder.name for folder in out.glob("vehicles/*")} - set(names):
         raise BadInput("--out", f"{out} holds a fleet with other vehicles, which would be mixed in")
-
-
-def _allow_open_files() -> None:
-    """Each vehicle keeps its telemetry open."""
-    with suppress(ValueError, OSError):
-        most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

@@ -27,7 +27,7 @@ from gncd.attitude.tuning import Tuning
 from gncd.jit.kernel import kernel
 from gncd.model.quality import Quality
 from gncd.solvers.box_qp import solve_box_qp
-from gncd.solvers.kalman import product
+from gncd.solvers.dense import product
 from gncd.solvers.qp import Qp, solve_qp
 from gncd.solvers.status import Status
 

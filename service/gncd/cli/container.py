@@ -1,4 +1,4 @@
-"""The processors and the memory that this process may use, which in a container are not all."""
+"""The processors, memory and files that this process may use: in a container, not all."""
 
 import math
 import os
@@ -27,6 +27,14 @@ def memory_limit_bytes() -> int | None:
     for folder in _folders("memory"):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     return min((limit for limit in limits if 0 < limit < 2**60), default=None)
+
+
+def allow_open_files(count: int) -> None:
+    """Raises this process's limit on descriptors to that many, as far as it may."""
+    now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = count if most == resource.RLIM_INFINITY else min(count, most)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(now, wanted), most))
 
 
 def _folders(controller: str) -> Iterator[Path]:

@@ -6,8 +6,10 @@ never stored: checkpoints go by field name.
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from math import prod
+from operator import call
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import numba
@@ -23,6 +25,7 @@ _WORD = 8
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _ENTRIES = (np.floating, np.float64), (np.signedinteger, np.int64), (np.uint8,) * 2, (np.bool_,) * 2
 _OCTETS = types.uint8[::1]
+_Reader = Callable[[bytes, int], tuple[Any, int]]  # from a place, the value and where it ends
 
 
 def layout_of(kind: Any) -> Any:
@@ -41,33 +44,54 @@ def layout_of(kind: Any) -> Any:
 
 
 def packed(value: Any, layout: Any) -> bytes:
-    if isinstance(layout, types.BaseTuple):
-        return b"".join(map(packed, value, layout.types))
-    if isinstance(layout, types.Array):
-        entries = np.asarray(value, layout.dtype.name).tobytes()
-        return struct.pack(f"{layout.ndim}q", *value.shape) + entries + bytes(-len(entries) % _WORD)
-    return struct.pack("d" if layout is types.float64 else "q", value)
+    return _writer(layout)(value)
 
 
 def unpacked(data: bytes, layout: Any) -> Any:
-    return _read(data, 0, layout)[0]
+    return _reader(layout)(data, 0)[0]
 
 
-def _read(data: bytes, at: int, layout: Any) -> tuple[Any, int]:
-    """With where it ends."""
+# Asking numba's types what they are takes longer than the copying, so it is done once a layout.
+@cache
+def _writer(layout: Any) -> Callable[[Any], bytes]:
     if isinstance(layout, types.BaseTuple):
-        parts = []
-        for part_layout in layout.types:
-            part, at = _read(data, at, part_layout)
-            parts.append(part)
-        named = isinstance(layout, types.BaseNamedTuple)
-        return layout.instance_class(*parts) if named else tuple(parts), at
+        writers = [_writer(part) for part in layout.types]
+        return lambda value: b"".join(map(call, writers, value))
+    if not isinstance(layout, types.Array):
+        return struct.Struct("d" if layout is types.float64 else "q").pack
+    dtype, shape = np.dtype(layout.dtype.name), struct.Struct(f"{layout.ndim}q")
+
+    def write_array(value: Any) -> bytes:
+        entries = np.asarray(value, dtype).tobytes()
+        return shape.pack(*value.shape) + entries + bytes(-len(entries) % _WORD)
+
+    return write_array
+
+
+@cache
+def _reader(layout: Any) -> _Reader:
+    if isinstance(layout, types.BaseTuple):
+        make = layout.instance_class._make if isinstance(layout, types.BaseNamedTuple) else tuple
+        return partial(_read_tuple, make, [_reader(part) for part in layout.types])
     if isinstance(layout, types.Array):
-        shape, at = struct.unpack_from(f"{layout.ndim}q", data, at), at + _WORD * layout.ndim
-        array = np.frombuffer(data, layout.dtype.name, prod(shape), at).reshape(shape).copy()
-        return array, at + array.nbytes + -array.nbytes % _WORD
+        return partial(_read_array, np.dtype(layout.dtype.name), f"{layout.ndim}q")
     code = "d" if layout is types.float64 else "?" if layout is types.boolean else "q"
-    return struct.unpack_from(code, data, at)[0], at + _WORD
+    return lambda data, at: (struct.unpack_from(code, data, at)[0], at + _WORD)
+
+
+def _read_tuple(make: Any, readers: list[_Reader], data: bytes, at: int) -> tuple[Any, int]:
+    parts = []
+    for read in readers:
+        part, at = read(data, at)
+        parts.append(part)
+    return make(parts), at
+
+
+def _read_array(dtype: Any, shape_code: str, data: bytes, at: int) -> tuple[Any, int]:
+    shape = struct.unpack_from(shape_code, data, at)
+    at += _WORD * len(shape)
+    array = np.frombuffer(data, dtype, prod(shape), at).reshape(shape).copy()
+    return array, at + array.nbytes + -array.nbytes % _WORD
 
 
 def _padded(builder: Any, size: Any) -> Any:

@@ -25,7 +25,7 @@ from gncd.navigation.measurements.kind import Batch, FirstGuess, SparseKind
 from gncd.navigation.orbit_design import OrbitFilterDesign
 from gncd.navigation.orbit_states import DRAG, POSITION, Estimate
 from gncd.navigation.orbit_time_update import Process, predict
-from gncd.solvers.kalman import copy_into, product
+from gncd.solvers.dense import copy_into, product
 
 LONGEST_ARC_NS = 2 * DAY
 MOST_EPOCHS = 300

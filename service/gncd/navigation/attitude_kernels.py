@@ -24,13 +24,8 @@ from gncd.astro.rotations import (
 )
 from gncd.astro.vectors import AXES, Mat, Vec, add, cross, dot, norm, put, rotate, scaled, sub, take
 from gncd.jit.kernel import kernel
-from gncd.solvers.kalman import (
-    OUTLIER,
-    copy_into,
-    innovation_variance,
-    scalar_update,
-    transform_covariance,
-)
+from gncd.solvers.dense import copy_into
+from gncd.solvers.kalman import OUTLIER, innovation_variance, scalar_update, transform_covariance
 
 RATE, BIAS = 4, 7  # in the state; one less in its error
 MOUNTINGS = 10  # of the Sun and Earth sensors, where they are used: three each

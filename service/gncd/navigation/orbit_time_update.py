@@ -23,7 +23,8 @@ from gncd.navigation.orbit_states import (
     Estimate,
     ParameterDynamics,
 )
-from gncd.solvers.kalman import product, transform_covariance
+from gncd.solvers.dense import product
+from gncd.solvers.kalman import transform_covariance
 
 _DRAG_CORRELATION_S = 1000.0  # the day-night swing of density, seen from a low orbit
 STEADY_ERROR_S = 1000.0  # a steady error is like noise that lasts as long as the filter remembers

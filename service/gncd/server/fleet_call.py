@@ -17,7 +17,7 @@ from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyFleetResponse, FlyRespon
 from gncd.v1.stream_pb2 import REJECTION_CODE_INTERNAL
 
 _TURN_S = 0.005  # of the event loop, after which other calls have theirs
-_BATCH = 64  # nominal steps, which take about as long
+_BATCH = 32  # nominal steps, which take about as long and whose buffers the heap keeps
 _WAITING_PER_VEHICLE, _WAITING_BESIDES = 2, 16  # beyond these, no more is read
 _CHECKPOINTS_PER_MESSAGE = 32
 

@@ -12,12 +12,13 @@ import structlog
 from google.protobuf.message import DecodeError
 
 from gncd.errors import BadInput, Busy, Unreachable
-from gncd.server.admission import SMALL_BYTES, Admission
+from gncd.server.admission import Admission
 from gncd.server.fleet_call import FleetCall
 from gncd.server.host import GROUND_CALLS
-from gncd.server.instrumented import FAILED, InstrumentedHost, InstrumentedSession
+from gncd.server.instrumented import FAILED, InstrumentedHost
 from gncd.server.loop_lag import LoopLag
 from gncd.server.options import Options
+from gncd.server.stream_call import StreamCall
 from gncd.server.timeout import Timeout
 from gncd.stream.contracts import CONTRACTS, FLEET, Call
 
@@ -72,50 +73,30 @@ class Handlers:
 
     async def _serve_stream(self, name: str, context: Any, timeout: Timeout) -> None:
         with closing(self._host.session(name)) as session:
-            hand_over = partial(self._hand_over, session, context)
-            answered = written = perf_counter()
-            while (data := await self._next_request(hand_over, context, timeout)) is not _EOF:
-                session.arrived = self._arrival(answered, written)
-                if len(data) > SMALL_BYTES:
-                    with self._admission.message(len(data)):
-                        response = await self._reply(session, data, context)
-                else:
-                    response = await self._reply(session, data, context)
-                session.note_replies()
-                answered, data = perf_counter(), None
-                await timeout.wait_for(context.write(response))
-                written = perf_counter()
-                self._lag.note_write(written - answered)
+            await self._answer_requests(
+                StreamCall(session, self._admission, context), context, timeout
+            )
 
     async def _serve_fleet(self, context: Any, timeout: Timeout) -> None:
         with closing(FleetCall(self._host, self._admission, context)) as fleet:
-            answered = written = perf_counter()
-            while (data := await self._next_request(fleet.hand_over, context, timeout)) is not _EOF:
-                try:
-                    await fleet.take(data, self._arrival(answered, written))
-                except DecodeError:
-                    await context.abort(grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED)
-                answered, data = perf_counter(), None
-                await timeout.wait_for(fleet.flush())
-                written = perf_counter()
-                self._lag.note_write(written - answered)
+            await self._answer_requests(fleet, context, timeout)
             await timeout.wait_for(fleet.finish())
 
-    def _arrival(self, answered: float, written: float) -> float:
-        """Of the request that is taken up now."""
-        waited_s = self._lag.waited_s(answered, written)
-        self._host.metrics.lag.observe(waited_s)
-        return perf_counter() - waited_s
-
-    async def _reply(self, session: InstrumentedSession, data: bytes, context: Any) -> Any:
-        try:
-            return await session.handle(session.contract.stream.request.FromString(data))
-        except DecodeError:
-            await context.abort(grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED)
-        except Unreachable as error:
-            await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
-        except Exception:
-            await context.abort(grpc.StatusCode.INTERNAL, FAILED)
+    async def _answer_requests(
+        self, call: StreamCall | FleetCall, context: Any, timeout: Timeout
+    ) -> None:
+        answered = written = perf_counter()
+        while (data := await self._next_request(call.hand_over, context, timeout)) is not _EOF:
+            waited_s = self._lag.waited_s(answered, written)
+            self._host.metrics.lag.observe(waited_s)
+            try:
+                await call.take(data, perf_counter() - waited_s)
+            except DecodeError:
+                await context.abort(grpc.StatusCode.INVALID_ARGUMENT, _UNPARSED)
+            answered, data = perf_counter(), None
+            await timeout.wait_for(call.flush())
+            written = perf_counter()
+            self._lag.note_write(written - answered)
 
     async def _next_request(
         self, hand_over: Callable[[], Awaitable[None]], context: Any, timeout: Timeout
@@ -134,12 +115,6 @@ class Handlers:
         with suppress(Unreachable):
             await self._in_time(hand_over())
         return await context.abort(grpc.StatusCode.UNAVAILABLE, "the server is stopping")
-
-    async def _hand_over(self, session: InstrumentedSession, context: Any) -> None:
-        call = session.contract.stream
-        last = await session.handle(call.request(want_checkpoint=True))
-        if last.HasField("checkpoint"):
-            await context.write(call.response(checkpoint=last.checkpoint))
 
     async def _in_time(self, exchange: Any) -> Any:
         """A client that does not read or write holds up its own call only, and only for so long."""

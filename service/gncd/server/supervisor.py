@@ -4,11 +4,11 @@ It makes no gRPC object, for those do not survive a fork. It holds the ports, an
 """
 
 import asyncio
-import resource
 from contextlib import suppress
 
 import structlog
 
+from gncd.cli.container import allow_open_files
 from gncd.errors import BadInput, Unreachable
 from gncd.server.balancer import Balancer
 from gncd.server.lifetime import LAST_WORK_S, get_ready, stop_event
@@ -18,7 +18,7 @@ from gncd.server.summed_metrics import SummedMetrics
 from gncd.server.worker_process import WorkerProcess
 
 _LEAST_LIFE_S = 1.0  # so that a worker which cannot start is not forked without pause
-_DESCRIPTORS = 2**16
+_DESCRIPTORS = 2**16  # each connection takes two
 
 
 class Supervisor:
@@ -33,7 +33,7 @@ class Supervisor:
         self._balancers = [each for each in (self._calls, self._probes) if each]
 
     async def run(self, stop_with_stdin: bool) -> None:
-        _allow_many_connections()
+        allow_open_files(_DESCRIPTORS)
         self._stop = stop_event(stop_with_stdin)
         try:
             async with asyncio.TaskGroup() as self._tasks:
@@ -110,10 +110,3 @@ class Supervisor:
         self._serving.append(worker)
         if len(self._serving) == self._options.workers:
             self._all_started.set()
-
-
-def _allow_many_connections() -> None:
-    """Each takes two of the supervisor's descriptors."""
-    now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max(now, min(most, _DESCRIPTORS)), most))

@@ -4,7 +4,7 @@ import numpy as np
 
 from gncd.arrays import Array
 from gncd.jit.kernel import kernel
-from gncd.solvers.kalman import product
+from gncd.solvers.dense import product
 
 
 @kernel

@@ -1,33 +1,12 @@
 """The steps of a Kalman filter, in place and without allocation in the inner loops."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from gncd.arrays import Array
 from gncd.jit.kernel import kernel
+from gncd.solvers.dense import product
 
 OUTLIER = -1.0  # in place of the squared innovation of a measurement that was not taken
-
-
-@kernel
-def product(a: Array, b: Array) -> Array:
-    """A matrix product that skips the zeros of `a`. For small matrices it beats BLAS."""
-    result = np.zeros((a.shape[0], b.shape[1]))
-    for i in range(a.shape[0]):
-        for k in range(a.shape[1]):
-            if a[i, k] != 0.0:
-                for j in range(b.shape[1]):
-                    result[i, j] += a[i, k] * b[k, j]
-    return result
-
-
-@kernel
-def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
-    flat_target, flat_source = target.reshape(-1), source.reshape(-1)
-    for i in range(len(flat_target)):
-        flat_target[i] = flat_source[i]
 
 
 @kernel

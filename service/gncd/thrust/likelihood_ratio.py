@@ -20,7 +20,8 @@ from gncd.astro.integrator import integrate, with_unit_partials
 from gncd.astro.vectors import add, norm, orbit_axes, put, rotate, scaled, take
 from gncd.jit.kernel import kernel
 from gncd.solvers.cholesky import solve_positive_definite
-from gncd.solvers.kalman import copy_into, product, transform_covariance
+from gncd.solvers.dense import add_outer, add_scaled, copy_into, inner, product
+from gncd.solvers.kalman import transform_covariance
 
 _CHECK_ORBITS, _SPACING_ORBITS, _WINDOW_ORBITS = 1 / 48, 1 / 6, 1.5
 _MOST_WINDOWS = 12
@@ -132,15 +133,8 @@ def _linearised(coarse: Forces, times: Array, state: Array) -> _Linear:
             put(back[3 + i], 0, rotate(axes, take(rows[k], 6 + 6 * i)))
         kicks = product(transition, back)
         for interval in range(max(k - 1, 0), min(k + 1, len(pushes))):
-            _add_scaled(pushes[interval], (times[interval + 1] - times[interval]) / 2, kicks)
+            add_scaled(pushes[interval], (times[interval + 1] - times[interval]) / 2, kicks)
     return _Linear(transition, pushes, rows[-1, 6 + 6 * _BY_DRAG :][:6])
-
-
-@kernel
-def _add_scaled(total: Array, factor: float, more: Array) -> None:
-    for i in range(total.shape[0]):
-        for j in range(total.shape[1]):
-            total[i, j] += factor * more[i, j]
 
 
 @kernel
@@ -161,21 +155,14 @@ def _noise(state: Array, times: Array, linear: _Linear, accelerations: Array, de
     noise, thrust, density = np.zeros((6, 6)), np.zeros((6, 3)), _gravity_noise(state, degree)
     for k, pushes in enumerate(linear.pushes):
         for acceleration in accelerations[k]:
-            _add_scaled(thrust, _THRUST_ERROR * norm(take(acceleration, 0)), pushes)
+            add_scaled(thrust, _THRUST_ERROR * norm(take(acceleration, 0)), pushes)
         for axis, share in enumerate(_GRAVITY_AXES):
-            _add_outer(noise, share * density / (times[k + 1] - times[k]), pushes[:, axis].copy())
+            add_outer(noise, share * density / (times[k + 1] - times[k]), pushes[:, axis].copy())
     for axis in range(3):
-        _add_outer(noise, 1.0, thrust[:, axis].copy())
+        add_outer(noise, 1.0, thrust[:, axis].copy())
     checks = max(period_s(state) / (times[-1] - times[0]), 1.0)
-    _add_outer(noise, _DRAG_ERROR**2 * checks, linear.by_drag)
+    add_outer(noise, _DRAG_ERROR**2 * checks, linear.by_drag)
     return noise
-
-
-@kernel
-def _add_outer(total: Array, factor: float, vector: Array) -> None:
-    for i in range(len(vector)):
-        for j in range(len(vector)):
-            total[i, j] += factor * (vector[i] * vector[j])
 
 
 @kernel
@@ -195,29 +182,21 @@ def _opened(last: Windows, fix: Fix, burned: bool, period_ns: float) -> Windows:
 
 
 @kernel
-def _inner(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@kernel
 def _culprit(residual: Array, covariance: Array, signatures: Array) -> int:
     """The one thruster whose loss explains the residual, or -1."""
     weighted = solve_positive_definite(covariance, residual)
     best, best_lost, first, second = -1, 0.0, 0.0, 0.0
     for k in range(signatures.shape[1]):
         signature = signatures[:, k].copy()
-        information = _inner(signature, solve_positive_definite(covariance, signature))
-        lost = -_inner(signature, weighted) / max(information, 1e-300)
+        information = inner(signature, solve_positive_definite(covariance, signature))
+        lost = -inner(signature, weighted) / max(information, 1e-300)
         possible = min(max(lost, 0.0), _LOST[1])
         explained = possible * (2 * lost - possible) * information  # the fall in chi-square
         second = max(second, min(explained, first))
         if explained > first:
             best, best_lost, first = k, lost, explained
     clear = first > _SIGMAS**2 and first - second > _CLEAR_LEAD
-    fits = _LOST[0] < best_lost < _LOST[1] and _inner(residual, weighted) - first < _MOST_MISFIT
+    fits = _LOST[0] < best_lost < _LOST[1] and inner(residual, weighted) - first < _MOST_MISFIT
     return best if clear and fits else -1
 
 
@@ -241,7 +220,7 @@ def check(
 
     total, added = np.zeros((len(accelerations), 3)), np.zeros((6, thrusters))
     for k, each in enumerate(accelerations):
-        _add_scaled(added, 1.0, product(linear.pushes[k], each.T.copy()))
+        add_scaled(added, 1.0, product(linear.pushes[k], each.T.copy()))
         for acceleration in each:
             put(total[k], 0, add(take(total[k], 0), take(acceleration, 0)))
     fine = with_areas(fields.fine, drag_m2_kg * drag_scale, radiation_m2_kg)
@@ -262,12 +241,12 @@ def check(
         for i in range(6):
             residual[i] = carried[i, 0] + state[i] - reckoned[i]
         transform_covariance(linear.transition, own)
-        _add_scaled(own, 1.0, noise)
+        add_scaled(own, 1.0, noise)
         copy_into(signatures, product(linear.transition, signatures))
-        _add_scaled(signatures, 1.0, added)
+        add_scaled(signatures, 1.0, added)
         finite &= np.isfinite(residual.sum() + own.sum() + signatures.sum())
         both = own.copy()
-        _add_scaled(both, 1.0, covariance)
+        add_scaled(both, 1.0, covariance)
         culprit = _culprit(residual, both, signatures)
         found[culprit] |= culprit >= 0
         closed += end_ns - start_ns >= _WINDOW_ORBITS * period_ns

@@ -3,11 +3,17 @@
 from collections.abc import Iterable, Sequence
 
 from gncd.astro.time import SECOND
+from gncd.jit.kernel import also_in_kernels
 from gncd.model.commands import Firing
 from gncd.model.vehicle import Body, Thrusters
 from gncd.thrust.firings import part_before
 
 _EMPTY_KG = 1e-9  # what rounding leaves in an empty tank
+
+
+@also_in_kernels
+def vehicle_mass_kg(first_mass_kg: float, full_kg: float, propellant_kg: float) -> float:
+    return first_mass_kg - (full_kg - propellant_kg)
 
 
 class Tank:
@@ -17,7 +23,7 @@ class Tank:
 
     def mass_kg(self, propellant_kg: float) -> float:
         """Of the whole vehicle."""
-        return self.first_mass_kg - (self.full_kg - propellant_kg)
+        return vehicle_mass_kg(self.first_mass_kg, self.full_kg, propellant_kg)
 
     def left_at(self, epoch_ns: int, propellant_kg: float, firings: Iterable[Firing]) -> float:
         """A thruster that has failed since the last step is charged as if it had fired."""

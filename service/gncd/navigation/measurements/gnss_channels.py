@@ -26,7 +26,7 @@ from gncd.navigation.measurements.gnss_observables import (
 )
 from gncd.navigation.orbit_states import ABSENT, POSITION, VELOCITY, Estimate
 from gncd.solvers.data_snooping import find_outliers
-from gncd.solvers.kalman import copy_into, product
+from gncd.solvers.dense import copy_into, product
 from gncd.solvers.sorting import upper_median
 
 # What the filter keeps of each channel. Without carrier phase it is the first alone.

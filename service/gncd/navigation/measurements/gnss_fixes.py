@@ -30,7 +30,8 @@ from gncd.navigation.measurements.kind import (
 from gncd.navigation.measurements.residuals import Residuals
 from gncd.navigation.orbit_states import POSITION, VELOCITY, Estimate, Parameter
 from gncd.navigation.orbit_time_update import Process
-from gncd.solvers.kalman import OUTLIER, copy_into
+from gncd.solvers.dense import copy_into
+from gncd.solvers.kalman import OUTLIER
 
 # A table has one row: the GCRF state, then these. The last is zero for a position alone.
 POSITION_SIGMA, VELOCITY_SIGMA = 6, 7

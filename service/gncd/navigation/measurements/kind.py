@@ -24,7 +24,8 @@ from gncd.navigation.first_orbit import Fix
 from gncd.navigation.measurements.residuals import Residuals
 from gncd.navigation.orbit_states import Estimate, Parameter
 from gncd.navigation.orbit_time_update import Process, predict
-from gncd.solvers.kalman import OUTLIER, copy_into, innovation_variance, scalar_update
+from gncd.solvers.dense import copy_into
+from gncd.solvers.kalman import OUTLIER, innovation_variance, scalar_update
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ from gncd.navigation.measurements.kind import Gate, History, Sweep
 from gncd.navigation.orbit_filter import FilterState, Track
 from gncd.navigation.orbit_states import POSITION, Estimate, ParameterDynamics
 from gncd.navigation.orbit_time_update import Process, ProcessNoise, Thrust, predict
-from gncd.solvers.kalman import OUTLIER, copy_into
+from gncd.solvers.dense import copy_into
+from gncd.solvers.kalman import OUTLIER
 
 
 class Settings(NamedTuple):

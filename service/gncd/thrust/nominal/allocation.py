@@ -11,7 +11,7 @@ import numpy as np
 from gncd.arrays import Numbers
 from gncd.jit.kernel import kernel
 from gncd.model.commands import Firing, ThrustCommand
-from gncd.solvers.kalman import copy_into
+from gncd.solvers.dense import copy_into
 from gncd.solvers.status import Status
 from gncd.thrust import service
 from gncd.thrust.allocation import Allocation
@@ -27,6 +27,7 @@ from gncd.thrust.likelihood_ratio import (
     period_s,
 )
 from gncd.thrust.orbit_residuals import Watch, firings_of, stacked, table_of, unstacked
+from gncd.thrust.tank import vehicle_mass_kg
 
 _MOST_FIRINGS = 64  # since the last check, which must be a short one
 _LEAST_PROPELLANT_KG = 1e-6
@@ -109,7 +110,7 @@ def whole(before: service.State, now: State, epoch_ns: int) -> service.State:
 
 @kernel
 def mass_kg(own: Settings, propellant_kg: float) -> float:
-    return own.first_mass_kg - (own.full_kg - propellant_kg)
+    return vehicle_mass_kg(own.first_mass_kg, own.full_kg, propellant_kg)
 
 
 @kernel

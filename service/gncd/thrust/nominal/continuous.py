@@ -14,6 +14,7 @@ from gncd.solvers.status import Status
 from gncd.thrust import service
 from gncd.thrust.continuous import Continuous, Memory, Throttles, next_thrusts
 from gncd.thrust.flame_out import MISSING_PART
+from gncd.thrust.tank import vehicle_mass_kg
 
 _OPTIMAL = int(Status.OPTIMAL)
 _ZERO = 0.0, 0.0, 0.0
@@ -119,5 +120,5 @@ def throttle(
             given = add(given, scaled(thrust_n, rtn_from_lvlh(take(row, 0))))
             turned = add(turned, scaled(thrust_n, take(row, 3)))
     nominal &= code == _OPTIMAL and left_kg > own.reserve_kg and thrusts_n.sum() > 0
-    mass_kg = own.first_mass_kg - (own.full_kg - left_kg)
+    mass_kg = vehicle_mass_kg(own.first_mass_kg, own.full_kg, left_kg)
     return nominal, State(left_kg, mass_kg, last.thrusts_n, thrusts_n, given, turned)
