@@ -46,6 +46,7 @@ lint: $(READY)
 	$(BIN)/buf breaking proto --against proto/released.binpb
 	$(BIN)/python scripts/generate_contracts.py --check
 	$(BIN)/python scripts/generate_reference.py --check
+	$(BIN)/python scripts/generate_sdk_reference.py --check
 	$(BIN)/hadolint deploy/Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec deploy/compose.yaml
 	$(BIN)/kubernetes-validate --strict --quiet $(filter-out %/kustomization.yaml,$(wildcard deploy/kubernetes/*))
@@ -54,9 +55,10 @@ format: $(READY)
 	$(BIN)/ruff check --fix-only -q .
 	$(BIN)/ruff format -q .
 
-proto: $(READY)  ## Regenerate service/gncd/v1 and docs/api.md from proto/
+proto: $(READY)  ## Regenerate service/gncd/v1 from proto/, and the two references in docs/
 	$(BIN)/python scripts/generate_contracts.py
 	$(BIN)/python scripts/generate_reference.py
+	$(BIN)/python scripts/generate_sdk_reference.py
 
 release: lint  ## Freeze today's contracts: later ones must not break them
 	$(BIN)/buf build proto --exclude-source-info --output proto/released.binpb

@@ -3,7 +3,8 @@ ARG BASE=python:3.11-slim-bookworm
 
 FROM ${BASE} AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md ./
+COPY pyproject.toml constraints.txt README.md NOTICE ./
+COPY proto proto
 COPY service service
 COPY clients/python clients/python
 COPY plant_sim plant_sim

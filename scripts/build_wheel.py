@@ -40,7 +40,7 @@ def build_wheel(out: Path) -> None:
         source, skipped = Path(scratch), shutil.ignore_patterns("__pycache__", "*.egg-info")
         for folder in PACKAGES:
             shutil.copytree(ROOT / folder, source / folder, ignore=skipped)
-        for name in "pyproject.toml", "README.md":
+        for name in "pyproject.toml", "README.md", "NOTICE":
             shutil.copy(ROOT / name, source)
         compile_kernels(source)
         pip = sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-cache-dir"

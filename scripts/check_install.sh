@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the wheel, or with "git" the last commit, into a clean environment, and flies with it.
-# The wheel must do so with the kernels that it carries.
+# The wheel must do so with the kernels that it carries. A client is then generated from the
+# installed .proto files alone, and calls the installed server.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -22,3 +23,11 @@ if [[ -d compiled ]]; then
   find compiled -name '*.executable' >&2
   exit 1
 fi
+ls env/lib/python*/site-packages/gncd-*.dist-info/licenses/NOTICE > /dev/null
+
+env/bin/gncctl proto --out proto
+diff -r proto/gncd "$root/proto/gncd"
+mkdir generated
+"$root/.venv/bin/python" -m grpc_tools.protoc -I proto --python_out=generated \
+  --grpc_python_out=generated proto/gncd/v1/*.proto
+env/bin/python "$root/scripts/call_generated_client.py" generated

@@ -37,17 +37,14 @@ class Ephemerides:
         if self._turns:
             self._attitude.add(truth.epoch_ns, truth.motion[:4])
 
+    @property
+    def orbit(self) -> Ephemeris:
+        epochs_ns, states = self._orbit.epochs_ns.read(), self._orbit.values.read()
+        return Ephemeris(epochs_ns, states.reshape(-1, 6), Frame.GCRF, name=self._name)
+
     def write(self, out: Path) -> None:
-        orbit, attitude = self._orbit, self._attitude
-        write_oem(
-            out / "flight.oem",
-            Ephemeris(
-                orbit.epochs_ns.read(),
-                orbit.values.read().reshape(-1, 6),
-                Frame.GCRF,
-                name=self._name,
-            ),
-        )
+        attitude = self._attitude
+        write_oem(out / "flight.oem", self.orbit)
         if self._turns:
             write_aem(
                 out / "flight.aem",

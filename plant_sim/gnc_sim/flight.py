@@ -12,6 +12,7 @@ import numpy as np
 
 from gnc_client.client import Client
 from gnc_client.recording import Recorder, Recording
+from gnc_sim.conclusion import conclude
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.interrupts import Interrupts
@@ -19,8 +20,8 @@ from gnc_sim.link import AnyPlant, Link, Pace
 from gnc_sim.out_folder import OutFolder
 from gnc_sim.recorded_stream import RecordedStream, open_flight
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.summary import Summary, check_requirements, summarise
-from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
+from gnc_sim.scoring.summary import Summary, check_requirements
+from gnc_sim.scoring.telemetry import TelemetryWriter, scorers_for
 from gnc_sim.truth.drag_free.plant import DragFreePlant
 from gnc_sim.truth.plant import Plant
 from gncd.astro.time import SECOND
@@ -140,18 +141,25 @@ class _Flight:
         typical_s = np.percentile(measured_s, [50, 99]).tolist() if len(measured_s) else []
         timing = {
             **dict(zip(TIMINGS, [perf_counter() - self._started, *typical_s], strict=False)),
-            **{str(kind): count for kind, count in link.struck.items()},
             **({"missed_deadlines": float(link.pace.missed)} if link.pace else {}),
         }
         if self._options.record:
             self._ephemerides.write(out)
-        columns = Telemetry(out / "telemetry.csv")
-        summary = summarise(scenario, self._scorers, columns, timing, stopped)
-        summary.write(out / "summary.json")
+        summary, telemetry, metrics = conclude(scenario, link, self._scorers, out, stopped, timing)
         if self._options.report:
-            from gnc_sim.report.page import write_report  # matplotlib is slow to import
+            from gnc_sim.report.flown import Flown  # matplotlib is slow to import
+            from gnc_sim.report.page import write_report
 
             latency = {"latency_s": latencies_s} if len(measured_s) else {}
-            flight = ChainMap(latency, cast(Any, columns))
-            write_report(out / "report.html", scenario, summary, flight)
+            columns = ChainMap(latency, cast(Any, telemetry))
+            flown = Flown(
+                scenario,
+                columns,
+                summary,
+                metrics,
+                link.log,
+                link.plant.burns,
+                self._ephemerides.orbit,
+            )
+            write_report(out / "report.html", flown)
         return summary

@@ -1,4 +1,4 @@
-"""Between the plant and the services: the clock, the operator's changes, and the link's faults."""
+"""Between the plant and the services: the clock, the operator's changes, faults and the log."""
 
 import time
 from collections import deque
@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gnc_client.stream import Stream
+from gnc_client.stream import Rejected, Stream
+from gnc_sim.events.log import EventLog, Level
+from gnc_sim.events.replies import ReplyReader
 from gnc_sim.recorded_stream import RecordedStream
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.schema import Fault
@@ -59,20 +61,22 @@ class Pace:
 
 
 class Link:
-    """A lost step takes its samples with it, and has no row in the telemetry.
+    """A lost or rejected step takes its samples with it, and has no row in the telemetry.
 
     Late commands act from the first step at or after their arrival, unless newer ones have come.
     Without a command, actuators follow the last one to the end of its span, and then stop.
     """
 
     def __init__(self, scenario: Scenario, plant: AnyPlant, pace: Pace | None) -> None:
-        self._scenario, self._plant, self.pace = scenario, plant, pace
+        self._scenario, self.plant, self.pace = scenario, plant, pace
         self._faults = faults_of(scenario, "steps")
         self._changes = deque(scenario.changes)
         self._late: list[tuple[int, FlightCommands]] = []
         self._frames, self._striking = frames_of(scenario, plant), dict[str, Fault]()
         self._ahead: list[SensorFrame | None] = []  # made while a step was on its way
-        self.struck = {timed.fault.kind: 0.0 for timed in self._faults}
+        self.struck = {str(timed.fault.kind): 0.0 for timed in self._faults}
+        self.log, self.rejected, self.first_rejected_s = EventLog(), 0, np.nan
+        self._replies, self._answered = ReplyReader(scenario, self.log), False
 
     def steps(
         self, stream: Stream[SensorFrame, FlightCommands] | RecordedStream
@@ -82,10 +86,14 @@ class Link:
             flown_s = (frame.epoch_tai_ns - self._scenario.epoch_ns) / SECOND
             if self.pace:
                 self.pace.wait_for(flown_s)
-            truth, sent = self._plant.truth(), time.perf_counter()
+            truth, sent = self.plant.truth(), time.perf_counter()
             stream.send(frame)
             self.fly_on()
-            commands, latency_s = stream.receive(), time.perf_counter() - sent
+            try:
+                commands, latency_s = stream.receive(), time.perf_counter() - sent
+            except Rejected as error:
+                self.take_rejection(frame, error)
+                continue
             if self.pace:
                 self.pace.answered(flown_s)
             if "steps_duplicated" in self._striking:
@@ -106,18 +114,30 @@ class Link:
 
     def fly_on(self) -> None:
         """Between sending a frame and taking its commands."""
-        if self._plant.acts_late:
+        if self.plant.acts_late:
             self._ahead.append(next(self._frames, None))
 
     def take(self, now_ns: int, commands: FlightCommands) -> None:
-        late = self._striking.get("steps_late")
+        self._replies.read(now_ns, commands)
+        late, self._answered = self._striking.get("steps_late"), True
         self._late.append((now_ns + (nanoseconds(late.size) if late else 0), commands))
+        self._deliver(now_ns)
+
+    def take_rejection(self, frame: SensorFrame, error: Rejected) -> None:
+        """It is raised if the flight cannot go on as written: at its start, or at a change."""
+        if not self._answered or frame.changes:
+            raise error
+        now_ns = frame.epoch_tai_ns
+        if not self.rejected:
+            self.first_rejected_s = (now_ns - self._scenario.epoch_ns) / SECOND
+        self.rejected += 1
+        self.log.note(now_ns, "FlightLoop", Level.ALARM, f"the step is rejected: {error}")
         self._deliver(now_ns)
 
     def _strike(self, epoch_ns: int) -> dict[str, Fault]:
         """The first and last steps always get through."""
         ends_ns = self._scenario.epoch_ns, self._scenario.end_ns
-        if not self._faults or epoch_ns in ends_ns or self._plant.reentered:
+        if not self._faults or epoch_ns in ends_ns or self.plant.reentered:
             return {}
         faults = {
             str(timed.fault.kind): timed.fault
@@ -131,6 +151,6 @@ class Link:
     def _deliver(self, now_ns: int) -> None:
         for index in range(len(self._late) - 1, -1, -1):
             if self._late[index][0] <= now_ns:
-                self._plant.command(self._late[index][1])
+                self.plant.command(self._late[index][1])
                 del self._late[: index + 1]
                 return

@@ -3,7 +3,16 @@
 from pathlib import Path
 from typing import Self
 
-OUTPUTS = "summary.json", "report.html", "telemetry.csv", "flight.mcap", "flight.oem", "flight.aem"
+OUTPUTS = (
+    "summary.json",
+    "report.html",
+    "telemetry.csv",
+    "events.csv",
+    "burns.csv",
+    "flight.mcap",
+    "flight.oem",
+    "flight.aem",
+)
 
 
 class OutFolder:

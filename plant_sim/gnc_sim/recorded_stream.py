@@ -133,7 +133,10 @@ class RecordedStream:
         if not self._upcoming or self._upcoming[0][0].step != frame:
             raise self._other_flight(f"what the plant sends differs at step {self._steps + 1}")
         self._held.append(self._upcoming.pop())
-        commands: FlightCommands = self._held[-1][1].result
+        response = self._held[-1][1]
+        if response.HasField("rejection"):
+            raise Rejected(response.rejection)
+        commands: FlightCommands = response.result
         return commands
 
     def _other_flight(self, how: str) -> BadInput:

@@ -46,7 +46,7 @@ def test_the_drift_model_follows_a_propagation_for_five_days():
     means = [
         mean_elements(EPOCH + 5 * DAY, s[-1], model) for s, model in zip(flown, models, strict=True)
     ]
-    kick = 0.01 * drift.kick(1, 50, 100) + 0.05 * drift.kick(2, 50, 100)
+    kick = 0.01 * drift.impulse_response(1, 50, 100) + 0.05 * drift.impulse_response(2, 50, 100)
     forecast = drift.coasting(seconds)[-1] + drift.carried(kick, seconds[1:] - 50)[0]
     wanted = element_difference(*means) * [1, *[EARTH_RADIUS] * 5]
     np.testing.assert_allclose(forecast, wanted, rtol=0.02, atol=3)

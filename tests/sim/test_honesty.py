@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from gnc_sim.scenario.load import load_scenario
-from gnc_sim.scoring.scorer import largest, percent_outside_3_sigma, rms
-from gnc_sim.scoring.standing import net_stretch_s
+from gnc_sim.scoring.metric import share_outside_3_sigma
+from gnc_sim.scoring.scorer import largest, rms
+from gnc_sim.scoring.standing import net_stretch
 from helpers import command, flight, missed, record
 
 
@@ -191,14 +192,16 @@ def test_a_filter_that_is_told_otherwise_is_obeyed_and_reported(tmp_path):
 def test_nan_is_a_miss():
     values = np.array([np.nan, 1.0, np.nan, 1.0])
     assert np.isnan([largest(values), rms(values)]).all()
-    assert percent_outside_3_sigma([values], [np.ones(4)]) == pytest.approx(100 / 3)
+    assert share_outside_3_sigma({"t_s": np.arange(4.0)}, [values], [np.ones(4)]) == pytest.approx(
+        100 / 3
+    )
 
 
 def test_trouble_that_flickers_adds_up_and_trouble_that_is_over_does_not():
     times = np.arange(13.0)
-    assert net_stretch_s(times, np.array([1, 1, 1, 0] * 3 + [0])) == 8
-    assert net_stretch_s(times, np.array([1, 0] * 6 + [0])) == 3.5
-    assert net_stretch_s(times, np.array([1, 1, 0, 0, 0, 0] * 2 + [1])) == 2
+    assert net_stretch({"t_s": times}, "", np.array([1, 1, 1, 0] * 3 + [0])) == 8
+    assert net_stretch({"t_s": times}, "", np.array([1, 0] * 6 + [0])) == 3.5
+    assert net_stretch({"t_s": times}, "", np.array([1, 1, 0, 0, 0, 0] * 2 + [1])) == 2
 
 
 def test_a_filter_that_is_too_sure_gets_a_note_with_the_likely_cause(tmp_path):

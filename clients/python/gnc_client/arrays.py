@@ -19,7 +19,7 @@ def frame_of_fixes(epochs_ns: IntArray, fixes: Array, frame: Frame | str) -> Sen
 
 
 def estimated_state(navigation: NavigationState) -> Array | None:
-    """In the GCRF; None while Navigation does not vouch for it."""
+    """The position and velocity in the GCRF, or None while Navigation does not trust them."""
     return read_orbit_state(navigation)
 
 

@@ -64,8 +64,8 @@ from gncd.v1.thrust_planning_pb2 import (
 class Client:
     """Make one with `connect`, `local_server` or `in_process`, and close it or use `with`."""
 
-    step_timeout_s = 60.0
-    ground_timeout_s = 3600.0
+    step_timeout_s = 60.0  # after which a server is taken for gone
+    ground_timeout_s = 3600.0  # the same, for a ground call
 
     def __init__(self, transport: Transport, *also_close: Callable[[], None]) -> None:
         self._transport = transport
@@ -80,10 +80,11 @@ class Client:
         checkpoint: Checkpoint | None = None,
         observer: Observer | None = None,
     ) -> Stream[SensorFrame, FlightCommands]:
+        """Opens a flight through all the services. `observer` is shown each request and reply."""
         return self._stream("loop", settings, flight_id, checkpoint, observer)
 
     def fly_fleet(self) -> Fleet:
-        """An empty one, which vehicles then join."""
+        """Opens an empty fleet, which vehicles then join."""
         return Fleet(self._transport, self.step_timeout_s)
 
     def navigate(
@@ -92,6 +93,7 @@ class Client:
         flight_id: str = "",
         checkpoint: Checkpoint | None = None,
     ) -> Stream[NavigationStep, NavigationState]:
+        """Opens a stream to Navigation alone."""
         return self._stream("navigation", settings, flight_id, checkpoint)
 
     def control_orbit(
@@ -100,6 +102,7 @@ class Client:
         flight_id: str = "",
         checkpoint: Checkpoint | None = None,
     ) -> Stream[OrbitControlStep, OrbitCommand]:
+        """Opens a stream to OrbitControl alone."""
         return self._stream("orbit", settings, flight_id, checkpoint)
 
     def track_attitude(
@@ -108,6 +111,7 @@ class Client:
         flight_id: str = "",
         checkpoint: Checkpoint | None = None,
     ) -> Stream[AttitudeTrackingStep, AttitudeCommand]:
+        """Opens a stream to AttitudeTracking alone."""
         return self._stream("attitude", settings, flight_id, checkpoint)
 
     def plan_thrust(
@@ -116,6 +120,7 @@ class Client:
         flight_id: str = "",
         checkpoint: Checkpoint | None = None,
     ) -> Stream[ThrustPlanningStep, ThrustCommand]:
+        """Opens a stream to ThrustPlanning alone."""
         return self._stream("thrust", settings, flight_id, checkpoint)
 
     def determine_orbit(
@@ -129,7 +134,10 @@ class Client:
         first_orbit: Ephemeris | OrbitState | None = None,
         want_residuals: bool = False,
     ) -> DeterminedOrbit:
-        """A state for each epoch, or every `step_s`; and for `predict_s` beyond."""
+        """Fits an orbit to fixes (an `Ephemeris`), or to the epochs of a receiver or of stations.
+
+        It gives a state for each epoch, or every `step_s`; and for `predict_s` beyond.
+        """
         shared = DetermineOrbitRequest(
             settings=settings,
             smooth=smooth,
@@ -142,10 +150,14 @@ class Client:
         return determine_orbit(call, measured, shared, first_orbit)
 
     def propagate(self, request: PropagateRequest) -> Ephemeris:
+        """Predicts an orbit, forwards or backwards. The states come in order of time."""
         return ground.predicted_orbit(self._call("navigation", "Propagate", request))
 
     def find_passes(self, request: FindPassesRequest, along: Ephemeris | None = None) -> list[Pass]:
-        """`along` is followed in place of the request's state. What limits it is warned of."""
+        """Lists when ground targets are in view.
+
+        `along` is followed in place of the request's state. What limits it is warned of.
+        """
         searches = [request] if along is None else searches_along(along, request)
         call = partial(self._call, "attitude", "FindPasses")
         return [one for search in searches for one in ground.found_passes(call(search))]
@@ -153,32 +165,39 @@ class Client:
     def plan_mission(
         self, request: PlanMissionRequest, on_progress: Callable[[float], None] | None = None
     ) -> BurnPlan:
-        """An exception from `on_progress`, such as KeyboardInterrupt, cancels the call."""
+        """Plans the burns of a transfer, or of other phases of a mission.
+
+        An exception from `on_progress`, such as KeyboardInterrupt, cancels the call.
+        """
         return _last_plan(self._call("thrust", "PlanMission", request), on_progress)
 
     def plan_keeping(
         self, request: PlanKeepingRequest, on_progress: Callable[[float], None] | None = None
     ) -> BurnPlan:
-        """Likewise."""
+        """Plans the burns that keep a low orbit in its tube. `on_progress` is as above."""
         return _last_plan(self._call("orbit", "PlanKeeping", request), on_progress)
 
     def plan_correction(self, request: PlanCorrectionRequest) -> BurnPlan:
+        """Plans the burns that reach a reference orbit with the least delta-v."""
         (response,) = self._call("orbit", "PlanCorrection", request)
         plan: BurnPlan = response.plan
         return plan
 
     def design_reference(self, request: DesignReferenceRequest) -> DesignReferenceResponse:
+        """Designs a frozen low orbit, from its repeat cycle or its height."""
         responses: list[DesignReferenceResponse] = [
             *self._call("orbit", "DesignReference", request)
         ]
         return responses[0]
 
     def assess_conjunction(self, request: AssessConjunctionRequest) -> Assessment:
+        """Gives the closest approach and the probability of collision."""
         *_, response = self._call("orbit", "AssessConjunction", request)
         assessment: Assessment = response.assessment
         return assessment
 
     def plan_avoidance(self, request: PlanAvoidanceRequest) -> PlanAvoidanceResponse:
+        """Plans the least delta-v that brings each probability of collision under a target."""
         responses: list[PlanAvoidanceResponse] = [*self._call("orbit", "PlanAvoidance", request)]
         return responses[0]
 
@@ -190,11 +209,15 @@ class Client:
         start_ns: int | None = None,
         end_ns: int | None = None,
     ) -> Screening:
-        """By default within 5 km, over all of an ephemeris or a week of an element set."""
+        """Finds the close approaches of other objects.
+
+        By default within 5 km, over all of an ephemeris or a week of an element set.
+        """
         call = partial(self._call, "orbit", "ScreenCatalogue")
         return screen(call, ours, catalogue, distance_m, start_ns, end_ns)
 
     def close(self) -> None:
+        """Closes its connections, and stops a server that it started."""
         self._resources.close()
 
     def __enter__(self) -> Self:

@@ -24,6 +24,8 @@ Call = Callable[[pb.DetermineOrbitRequest], Iterable[pb.DetermineOrbitResponse]]
 
 @dataclass(frozen=True)
 class DeterminedOrbit:
+    """A fitted orbit, and what became of its measurements."""
+
     ephemeris: Ephemeris
     report: pb.MeasurementReport
     biases: Sequence[pb.Bias] = ()  # as they are estimated at the last measurement

@@ -75,6 +75,7 @@ class Ephemeris:
 
     @property
     def has_velocities(self) -> bool:
+        """Whether a row has six numbers, and not three."""
         return len(self.states[0]) == 6
 
     @property
@@ -84,6 +85,7 @@ class Ephemeris:
 
     @property
     def ruled_segments(self) -> list[tuple[slice, SegmentRules]]:
+        """The rows of each segment, with its useable span and its way of interpolation."""
         stated = len(self.segment_rules) == len(self.segments)
         rules = self.segment_rules if stated else [SegmentRules()] * len(self.segments)
         return [(slice(*rows), own) for rows, own in zip(self.segments, rules, strict=True)]
@@ -96,9 +98,11 @@ class Ephemeris:
         return self._arcs[0].start_ns, self._arcs[-1].stop_ns
 
     def noting(self, *notes: str) -> "Ephemeris":
+        """A copy with these notes added."""
         return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes)))) if notes else self
 
     def labelled_as(self, other: "Ephemeris") -> "Ephemeris":
+        """A copy with the other's name, identifier and time scale."""
         return replace(
             self, name=other.name, object_id=other.object_id, time_scale=other.time_scale
         )
@@ -106,6 +110,7 @@ class Ephemeris:
     def in_frame(
         self, frame: Frame | str, orientation: EarthOrientation | None = None
     ) -> "Ephemeris":
+        """The same states in another frame, by the bundled Earth orientation or that given."""
         if (frame := Frame.named(frame)) is self.frame:
             return self
         states, columns = np.empty_like(self.states), self.states.shape[1]
@@ -118,6 +123,7 @@ class Ephemeris:
         return replace(self, states=states, frame=frame).noting(*[ORIENTATION_HELD] * held)
 
     def state(self, row: int = 0) -> OrbitState:
+        """One row, as the message that requests take."""
         if not self.has_velocities:
             raise BadInput(
                 "",
@@ -141,6 +147,7 @@ class Ephemeris:
         ]
 
     def covers(self, epochs_ns: IntArray) -> BoolArray:
+        """Whether it can be followed at each of these epochs."""
         arcs = self.arcs(int(epochs_ns.min()), int(epochs_ns.max()))
         last = np.searchsorted([arc.start_ns for arc in arcs], epochs_ns, "right") - 1
         covered: BoolArray = (last >= 0) & (
@@ -230,6 +237,7 @@ class Ephemeris:
         return replace(found, segment_rules=tuple(rules)).noting(*[note] * (alone > 0))
 
     def no_state_at(self, epoch_ns: int) -> BadInput:
+        """The error that says why it cannot be followed at this epoch."""
         if isinstance(self.theory, ElementSets):
             return self.theory.failure_at(epoch_ns)
         scale, arcs = self.time_scale, self._arcs

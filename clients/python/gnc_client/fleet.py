@@ -32,6 +32,7 @@ class Fleet:
 
     @property
     def vehicles(self) -> list[str]:
+        """The names of those that have joined and not left."""
         return list(self._vehicles)
 
     @property
@@ -77,6 +78,7 @@ class Fleet:
         self._ask(vehicle, FlyRequest(undo={}))
 
     def checkpoint(self, vehicle: str) -> Checkpoint:
+        """The vehicle's state after its last step."""
         return self._ask(vehicle, FlyRequest(want_checkpoint=True)).checkpoint
 
     def leave(self, vehicle: str) -> Checkpoint:
@@ -86,6 +88,7 @@ class Fleet:
         return checkpoint
 
     def close(self) -> None:
+        """Ends the stream, for all its vehicles."""
         self._closed = True
         self._failover.hang_up()
 

@@ -61,6 +61,7 @@ class Recording:
     cut_short: bool = False
 
     def exchanges(self) -> Iterator[tuple[FlyRequest, FlyResponse]]:
+        """Each request with its response, in order."""
         return (entry for entry in self.entries() if isinstance(entry, tuple))
 
     def entries(self) -> Iterator[tuple[FlyRequest, FlyResponse] | Checkpoint]:

@@ -24,6 +24,8 @@ _ONE_STATE = "is one state, and no ephemeris; `gncctl propagate` makes one"
 
 
 class Screening(NamedTuple):
+    """The close approaches that were found, and what was searched."""
+
     approaches: list[CloseApproach]  # in order of time
     span_ns: tuple[int, int]
     objects: int  # that were screened, for some of the span or all of it

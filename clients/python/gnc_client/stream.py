@@ -56,6 +56,7 @@ class Stream(Generic[Step, Result]):
         self._open(opening["checkpoint"])
 
     def step(self, step: Step) -> Result:
+        """Sends a step and waits for its result. Raises Rejected, with nothing changed."""
         self._send(1, step=step)
         result: Result = self._receive(self._timeout_s).result
         return result
@@ -105,6 +106,7 @@ class Stream(Generic[Step, Result]):
                 sleep(attempts.pause_after(error))
 
     def close(self) -> None:
+        """Ends the stream. The server keeps nothing of the flight."""
         self._link.close()
 
     def __enter__(self) -> Self:

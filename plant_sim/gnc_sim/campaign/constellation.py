@@ -8,12 +8,13 @@ from gnc_client.client import Client
 from gnc_client.fleet import Fleet
 from gnc_client.stream import Rejected
 from gnc_sim.campaign.runs import Campaign, Outcome
+from gnc_sim.conclusion import conclude
 from gnc_sim.flight import make_plant
 from gnc_sim.interrupts import Interrupts
 from gnc_sim.link import Link
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.summary import Summary, summarise
-from gnc_sim.scoring.telemetry import Telemetry, TelemetryWriter, scorers_for
+from gnc_sim.scoring.summary import Summary
+from gnc_sim.scoring.telemetry import TelemetryWriter, scorers_for
 from gncd.astro.time import SECOND
 from gncd.cli.container import allow_open_files
 from gncd.errors import BadInput, Unreachable
@@ -39,17 +40,17 @@ class _Vehicle:
         self.ended = frame is None
         return frame
 
-    def take(self, frame: SensorFrame, commands: FlightCommands) -> None:
-        self._link.take(frame.epoch_tai_ns, commands)
-        self._telemetry.add(self._truth, commands)
+    def take(self, frame: SensorFrame, reply: FlightCommands | Rejected) -> None:
+        if isinstance(reply, Rejected):
+            return self._link.take_rejection(frame, reply)
+        self._link.take(frame.epoch_tai_ns, reply)
+        self._telemetry.add(self._truth, reply)
         self.flown_s, self.stepped = (frame.epoch_tai_ns - self.scenario.epoch_ns) / SECOND, True
+        return None
 
     def summary(self, stopped: str) -> Summary:
-        faults = {str(kind): count for kind, count in self._link.struck.items()}
-        columns, why = Telemetry(self._folder / "telemetry.csv"), "" if self.ended else stopped
-        summary = summarise(self.scenario, self._scorers, columns, faults, why)
-        summary.write(self._folder / "summary.json")
-        return summary
+        why = "" if self.ended else stopped
+        return conclude(self.scenario, self._link, self._scorers, self._folder, why).summary
 
 
 class Constellation:
@@ -75,7 +76,7 @@ class Constellation:
         with client.fly_fleet() as fleet:
             self._join(fleet)
             with ExitStack() as files, Interrupts() as interrupts:
-                allow_open_files(len(self._names) + 1024)  # each keeps its telemetry open
+                allow_open_files(2 * len(self._names) + 1024)  # for its telemetry and its burns
                 for name, vehicle in self._vehicles.items():
                     files.enter_context(vehicle.open_telemetry(out / "vehicles" / name))
                 self._fly(fleet, interrupts, progress)
@@ -97,10 +98,10 @@ class Constellation:
                 replies = fleet.step(frames)
                 interrupts.waiting = False
                 for name, reply in replies.items():
-                    if isinstance(reply, Rejected):
-                        self._errors[name] = reply
-                    else:
+                    try:
                         self._vehicles[name].take(frames[name], reply)
+                    except Rejected as error:
+                        self._errors[name] = error
                 progress(min(self._vehicles[name].flown_s for name in frames))
         except Unreachable as error:
             self.lost = error

@@ -118,9 +118,8 @@ def _print(summary: Summary) -> None:
         table.add_row(requirement.name, requirement.shown, f"{requirement.limit:g}", verdict)
     if summary.requirements:
         Console().print(table)
-    for requirement in summary.requirements:
-        if requirement.reason:
-            print(f"{requirement.name} is missed: {requirement.reason}.")
+    for sentence in (*summary.verdict, *(miss.explanation for miss in summary.misses)):
+        print(sentence)
     for note in summary.notes:
         print(note)
     if "missed_deadlines" in summary.metrics:

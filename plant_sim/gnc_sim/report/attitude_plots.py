@@ -5,14 +5,15 @@ from matplotlib.figure import Figure
 
 from gnc_client.pages.style import GREEN
 from gnc_sim.report.drawing import Sheet, legend, limit, logarithmic
-from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Columns
+from gnc_sim.report.flown import Flown
 from gncd.codec.rules import resolve
+from gncd.codec.vehicle import read_wheels
 
 
-def pointing_error(scenario: Scenario, flight: Columns) -> Figure:
+def pointing_error(flown: Flown) -> Figure:
+    scenario, flight = flown.scenario, flown.columns
     residual = flight["optimality_residual"]
-    sheet = Sheet(flight, 3 + np.isfinite(residual).any(), row_height=1.9)
+    sheet = Sheet(flown, 3 + np.isfinite(residual).any(), row_height=1.9)
     bound_deg = np.degrees(
         resolve(scenario.settings.attitude_tracking.camera).max_pointing_error_rad
     )
@@ -22,7 +23,8 @@ def pointing_error(scenario: Scenario, flight: Columns) -> Figure:
     ]
     for panel, (column, label, bound) in zip(sheet.panels, curves, strict=False):
         sheet.line(panel, flight[column])
-        limit(panel, bound, f"{bound:.2g}")
+        limit(panel, bound, f"settled: {bound:.2g}")
+        sheet.required(panel, f"steady_{column}", f"imaging_{column}")
         logarithmic(panel, flight[column])
         panel.set_ylabel(label)
         legend(panel)
@@ -44,8 +46,9 @@ def pointing_error(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def safe_modes(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 3, row_height=1.6)
+def safe_modes(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 3, row_height=1.6)
     modes, rate, sun = sheet.panels
     sheet.words(modes, "attitude_mode", "Mode")
     sheet.line(rate, flight["body_rate_deg_s"])
@@ -57,15 +60,24 @@ def safe_modes(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def wheels(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 2, row_height=1.9)
-    sheet.lines(sheet.panels[0], "wheel_torque_{}_n_m", "xyz", "Torque (N m)")
-    sheet.lines(sheet.panels[1], "wheel_momentum_{}_n_m_s", "xyz", "Momentum (N m s)")
+def wheels(flown: Flown) -> Figure:
+    sheet, own = Sheet(flown, 3, row_height=1.7), read_wheels(flown.scenario.vehicle)
+    torque, momentum, fill = sheet.panels
+    for panel, most in (torque, own.max_torque_n_m), (momentum, own.max_momentum_n_m_s):
+        for k, bound in enumerate(sorted({*(most @ np.abs(own.axes_body)).round(9)})):
+            limit(panel, bound, None if k else "all wheels at their limits")
+            limit(panel, -bound, None)
+    sheet.lines(torque, "wheel_torque_{}_n_m", "xyz", "Torque (N m)")
+    sheet.lines(momentum, "wheel_momentum_{}_n_m_s", "xyz", "Momentum (N m s)")
+    sheet.line(fill, 100 * flown.columns["wheel_fill"])
+    limit(fill, 100, None)
+    fill.set(ylabel="Fullest wheel (%)", ylim=(0, None))
     return sheet.figure
 
 
-def attitude_knowledge(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 4, row_height=1.3)
+def attitude_knowledge(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 4, row_height=1.3)
     for panel, axis in zip(sheet.panels, "xyz", strict=False):
         error, sigma = (flight[f"attitude_{name}_{axis}_arcsec"] for name in ("error", "sigma"))
         sheet.within_sigma(panel, error, sigma, f"{axis} (arcsec)")

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gnc_client.pages.style import BLUE, GREY, RED
-from gnc_sim.report.drawing import Sheet
+from gnc_sim.report.drawing import Sheet, limit
+from gnc_sim.report.flown import Flown
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import RTN, Columns
 from gnc_sim.scoring.spectra import BANDS, MASK, binned_density
@@ -31,7 +32,8 @@ def draw_density(
     panel.loglog(*np.hstack(list(bands)), color=colour, marker=".", label=label)
 
 
-def spectra(scenario: Scenario, flight: Columns) -> Figure:
+def spectra(flown: Flown) -> Figure:
+    scenario, flight = flown.scenario, flown.columns
     figure = Figure((10, 8), layout="constrained")
     for panel, row in zip(figure.subplots(3, 3, sharex=True).flat, MASK, strict=True):
         column = draw_mask(panel, row)
@@ -43,11 +45,13 @@ def spectra(scenario: Scenario, flight: Columns) -> Figure:
     return figure
 
 
-def residuals(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 5, row_height=1.5)
+def residuals(flown: Flown) -> Figure:
+    sheet = Sheet(flown, 5, row_height=1.5)
     sheet.lines(sheet.panels[0], "residual_{}_m_s2", RTN, "Residual (µm/s²)", 1e6)
     sheet.panels[0].set_yscale("symlog", linthresh=0.1)
     sheet.lines(sheet.panels[1], "{}_rad", ("roll", "pitch", "yaw"), "Angle (mrad)", 1e3)
+    for panel in sheet.panels[2:4]:
+        limit(panel, 1, "limit")
     sheet.lines(sheet.panels[2], "limit_use_{}", RTN, "Force / limit")
     sheet.lines(sheet.panels[3], "limit_use_{}", "xyz", "Torque / limit")
     sheet.words(sheet.panels[4], "accelerometer_status", "Samples")

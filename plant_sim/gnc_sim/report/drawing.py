@@ -1,39 +1,76 @@
-"""What every plot shares: a time axis, and thinning that keeps the peaks."""
+"""What every plot shares: a time axis with burns and eclipses, and thinning that keeps peaks."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE, RED, plain
-from gnc_sim.scoring.scorer import Columns
+from gnc_sim.events.log import utc
+from gnc_sim.report.flown import Flown
 from gncd.arrays import Array
 
 AXIS_COLOURS = BLUE, ORANGE, GREEN
-_MOST_POINTS = 4000
+_MOST_POINTS, _STRIP_BINS = 4000, 500
+_MOST_SHADED = 50  # eclipses; more show only in the strip
+_COAST = "#dcebf7"
 
 
 class Sheet:
-    """A figure of panels against flight time."""
+    """A figure of panels against flight time, under a strip of the burns, coasts and eclipses."""
 
     def __init__(
-        self, flight: Columns, rows: int, columns: int = 1, row_height: float = 2.6
+        self,
+        flown: Flown,
+        rows: int,
+        columns: int = 1,
+        row_height: float = 2.6,
+        heights: Sequence[float] = (),
     ) -> None:
-        self.flight = flight
-        self.figure = Figure((10, 0.5 + row_height * rows), layout="constrained")
-        grid = self.figure.subplots(rows, columns, sharex=True, squeeze=False)
-        self.panels: list[Any] = list(grid.T.flat)
-        span_s = flight["t_s"][-1]
+        self.flown, self.flight = flown, flown.columns
+        heights = [0.17 * (1 + bool(flown.book.names)), *(heights or [row_height] * rows)]
+        self.figure = Figure((10, 0.7 + sum(heights)), layout="constrained")
+        grid = self.figure.subplots(
+            rows + 1, columns, sharex=True, squeeze=False, height_ratios=heights
+        )
+        self.panels: list[Any] = list(grid[1:].T.flat)
+        span_s = max(self.flight["t_s"][-1], flown.scenario.setup.step_s)
         unit, self.unit_s = (
             ("d", 86400) if span_s > 4 * 86400 else ("h", 3600) if span_s > 7200 else ("s", 1)
         )
-        self.t = flight["t_s"] / self.unit_s
+        self.t, self._end = self.flight["t_s"] / self.unit_s, span_s / self.unit_s
+        for strip in grid[0]:
+            self._draw_strip(strip)
         for panel in self.panels:
             panel.grid(alpha=0.25)
-            panel.margins(x=0)
+            if len(flown.eclipses_s) <= _MOST_SHADED:
+                for start, end in flown.eclipses_s / self.unit_s:
+                    panel.axvspan(start, end, color=GREY, alpha=0.1, linewidth=0)
         for panel in grid[-1]:
-            panel.set_xlabel(f"Time ({unit})")
+            panel.set_xlabel(f"Time ({unit}) from {utc(flown.scenario.epoch_ns)} UTC")
+            panel.set_xlim(0, self._end)
+
+    def _draw_strip(self, strip: Any) -> None:
+        """A bin is darker the more of it is covered, and the shortest burn still shows."""
+        rows = [("Eclipse", self.flown.eclipses_s, "#444444", "white")]
+        rows += [("Burn, coast", self.flown.burns_s, ORANGE, _COAST)] * bool(self.flown.book.names)
+        edges_s, image = np.linspace(0, self._end * self.unit_s, _STRIP_BINS + 1), []
+        for _, spans_s, on, off in rows:
+            part = covered(spans_s, edges_s)[:, None]
+            part = np.where(part > 0, 0.45 + 0.55 * part, 0.0)
+            image.append(part * to_rgb(on) + (1 - part) * to_rgb(off))
+        extent = 0, self._end, len(rows) - 0.5, -0.5
+        strip.imshow(np.clip(image, 0, 1), aspect="auto", interpolation="nearest", extent=extent)
+        strip.set_yticks(range(len(rows)), [row[0] for row in rows], fontsize="x-small")
+        strip.tick_params(length=0)
+
+    def required(self, panel: Any, *names: str) -> None:
+        """The limits of those of these metrics that the scenario requires."""
+        for one in self.flown.summary.requirements:
+            if one.name in names:
+                limit(panel, one.limit, f"{one.name}: {one.limit:g}", ":")
 
     def line(self, panel: Any, values: Array, colour: str = BLUE, **style: Any) -> None:
         kept = extremes(values)
@@ -62,16 +99,32 @@ class Sheet:
         self.line(panel, -3 * sigma, GREY)
         if np.isfinite(sigma).any():
             reach = 1.3 * max(3 * np.nanpercentile(sigma, 97), np.nanpercentile(np.abs(error), 99))
-            panel.set_ylim(-reach, reach)
+            panel.set_ylim(-(reach or 1), reach or 1)
         panel.set_ylabel(label)
 
 
 def legend(panel: Any) -> None:
-    panel.legend(loc="upper right", ncols=4, fontsize="small", framealpha=0.85)
+    """Above the panel, where it hides nothing."""
+    if panel.get_legend_handles_labels()[0]:
+        style = {"frameon": False, "borderaxespad": 0, "borderpad": 0.2, "fontsize": "small"}
+        panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, **style)
 
 
-def limit(panel: Any, value: float, label: str) -> None:
-    panel.axhline(value, color=RED, linestyle="--", linewidth=0.9, label=label)
+def limit(panel: Any, value: float, label: str | None, style: str = "--") -> None:
+    panel.axhline(value, color=RED, linestyle=style, linewidth=1.1, label=label)
+
+
+def covered(spans: Array, edges: Array) -> Array:
+    """The part of each bin that lies in the spans. Where they overlap it is at most 1."""
+
+    def time_since(moments: Array) -> Array:
+        moments = np.sort(moments)
+        passed = moments.searchsorted(edges)
+        since: Array = passed * edges - np.append(0, np.cumsum(moments))[passed]
+        return since
+
+    parts = np.diff(time_since(spans[:, 0]) - time_since(spans[:, 1])) / np.diff(edges)
+    return np.clip(parts.round(7), 0, 1)
 
 
 def logarithmic(panel: Any, values: Array) -> None:

@@ -5,14 +5,15 @@ from matplotlib.figure import Figure
 
 from gnc_client.pages.style import BLUE, GREEN, GREY, ORANGE, RED, plain
 from gnc_sim.report.drawing import Sheet, logarithmic
-from gnc_sim.scenario.load import Scenario
+from gnc_sim.report.flown import Flown
 from gnc_sim.scoring.imaging import DARK, EXPOSED, LIT, listed_targets
-from gnc_sim.scoring.scorer import Columns, burning, runs_of
+from gnc_sim.scoring.scorer import burning, runs_of
 
 _HEALTHY = {"navigation_status": "GPS", "attitude_status": "Star tracker"}
 
 
-def timeline(scenario: Scenario, flight: Columns) -> Figure:
+def timeline(flown: Flown) -> Figure:
+    scenario, flight = flown.scenario, flown.columns
     targets = listed_targets(scenario)
     rows = [
         (
@@ -37,8 +38,7 @@ def timeline(scenario: Scenario, flight: Columns) -> Figure:
         (f"{name} out", [(flight[column] != "tracking", RED)]) for column, name in _HEALTHY.items()
     ]
 
-    sheet = Sheet(flight, 3, row_height=1.3 + 0.05 * len(rows))
-    sheet.panels[0].get_gridspec().set_height_ratios([0.2 * len(rows), 1.2, 1])
+    sheet = Sheet(flown, 3, heights=[0.22 * len(rows), 1.5, 1.2])
     bars, error, wheels = sheet.panels
     for level, (_, layers) in enumerate(rows):
         for during, colour in layers:
@@ -56,45 +56,3 @@ def timeline(scenario: Scenario, flight: Columns) -> Figure:
     sheet.line(wheels, 100 * flight["wheel_fill"])
     wheels.set(ylabel="Fullest wheel (%)", ylim=(0, 100))
     return sheet.figure
-
-
-def ground_track(scenario: Scenario, flight: Columns) -> Figure:
-    figure = Figure((10, 5.2), layout="constrained")
-    panel, longitudes = figure.subplots(), flight["longitude_deg"].copy()
-    longitudes[1:][np.abs(np.diff(longitudes)) > 180] = np.nan
-    panel.plot(longitudes, flight["latitude_deg"], color=GREY, linewidth=0.5)
-    panel.plot(
-        np.where(burning(flight), longitudes, np.nan),
-        flight["latitude_deg"],
-        color=ORANGE,
-        linewidth=3,
-        label="burn",
-    )
-    panel.plot(
-        np.where(flight["exposing"], longitudes, np.nan),
-        flight["latitude_deg"],
-        color=GREEN,
-        linewidth=5,
-        label="imaging",
-    )
-    for k, target in enumerate(listed_targets(scenario)):
-        x, y, z = target.up_itrf
-        place = np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(z))
-        panel.plot(
-            *place,
-            "o" if flight[f"target_{k + 1}"].max() == EXPOSED else "x",
-            color=BLUE,
-            markersize=5,
-        )
-        panel.annotate(
-            plain(target.name), place, (5, 4), textcoords="offset points", fontsize="small"
-        )
-    panel.set(
-        xlim=(-180, 180),
-        ylim=(-90, 90),
-        xlabel="Longitude (deg)",
-        ylabel="Latitude (deg)",
-        aspect="equal",
-    )
-    panel.legend(loc="lower left", fontsize="small")
-    return figure

@@ -5,18 +5,19 @@ from matplotlib.figure import Figure
 
 from gnc_client.pages.style import BLUE, GREY, ORANGE
 from gnc_sim.report.drawing import Sheet, legend, limit, logarithmic
-from gnc_sim.scenario.load import Scenario
+from gnc_sim.report.flown import Flown
 from gnc_sim.scoring.conjunctions import messages_of
 from gnc_sim.scoring.navigation import THRUST_PARTS
-from gnc_sim.scoring.scorer import RTN, Columns
+from gnc_sim.scoring.scorer import RTN
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.time import SECOND
 from gncd.codec.rules import resolve
 from gncd.model.mission import is_low
 
 
-def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 2, row_height=2.2)
+def ground_track_error(flown: Flown) -> Figure:
+    scenario, flight = flown.scenario, flown.columns
+    sheet = Sheet(flown, 2, row_height=2.2)
     error, mode = sheet.panels
     sheet.line(error, flight["ground_track_error_m"])
     error.set_ylabel("Ground-track error (m)")
@@ -36,8 +37,9 @@ def ground_track_error(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def conjunctions(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 1)
+def conjunctions(flown: Flown) -> Figure:
+    scenario, flight = flown.scenario, flown.columns
+    sheet = Sheet(flown, 1)
     (panel,), target_pc = sheet.panels, resolve(scenario.settings.orbit_control.avoidance).target_pc
     least_pc = 1e-4 * target_pc
     for column, colour, label in (
@@ -55,8 +57,21 @@ def conjunctions(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def element_errors(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 3, 2, row_height=1.6)
+def elements(flown: Flown) -> Figure:
+    sheet, flight = Sheet(flown, 3, row_height=1.6), flown.columns
+    rows = ("a_m", "a (km)", 1e-3), ("e", "e", 1), ("i_deg", "i (deg)", 1)
+    for panel, (column, label, scale) in zip(sheet.panels, rows, strict=True):
+        sheet.line(panel, scale * flight[column], alpha=0.5, linewidth=0.6, label="osculating")
+        sheet.line(panel, scale * flight[f"mean_{column}"], ORANGE, linewidth=1.5, label="mean")
+        panel.ticklabel_format(axis="y", useOffset=False)
+        panel.set_ylabel(label)
+    legend(sheet.panels[0])
+    return sheet.figure
+
+
+def element_errors(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 3, 2, row_height=1.6)
     labels = {
         "a_error_m": "a (m)",
         "ex_error": "ex",
@@ -71,18 +86,22 @@ def element_errors(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def thrust(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 4, row_height=1.3)
+def thrust(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 4, row_height=1.3)
     for panel, axis in zip(sheet.panels, RTN, strict=False):
         sheet.line(panel, flight[f"thrust_{axis}_n"], drawstyle="steps-pre")
         panel.set_ylabel(f"{axis.capitalize()} (N)")
     sheet.line(sheet.panels[3], flight["delta_v_m_s"], linewidth=1.5)
     sheet.panels[3].set_ylabel("Delta-v (m/s)")
+    sheet.required(sheet.panels[3], "delta_v_m_s")
+    legend(sheet.panels[3])
     return sheet.figure
 
 
-def navigation_error(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 4, row_height=1.4)
+def navigation_error(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 4, row_height=1.4)
     for panel, axis in zip(sheet.panels, RTN, strict=False):
         error, sigma = flight[f"position_error_{axis}_m"], flight[f"position_sigma_{axis}_m"]
         sheet.within_sigma(panel, error, sigma, f"{axis.capitalize()} (m)")
@@ -91,8 +110,9 @@ def navigation_error(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def step_latency(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 1, row_height=2.0)
+def step_latency(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 1, row_height=2.0)
     (panel,) = sheet.panels
     latency_ms = 1e3 * flight["latency_s"]
     sheet.line(panel, latency_ms, linestyle="", marker=".", markersize=2)
@@ -103,7 +123,8 @@ def step_latency(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def satellites_in_view(scenario: Scenario, flight: Columns) -> Figure:
+def satellites_in_view(flown: Flown) -> Figure:
+    flight = flown.columns
     figure = Figure((10, 3), layout="constrained")
     by_time, by_height = figure.subplots(1, 2, sharey=True)
     by_time.plot(
@@ -121,8 +142,9 @@ def satellites_in_view(scenario: Scenario, flight: Columns) -> Figure:
     return figure
 
 
-def thrust_knowledge(scenario: Scenario, flight: Columns) -> Figure:
-    sheet = Sheet(flight, 3, row_height=1.6)
+def thrust_knowledge(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 3, row_height=1.6)
     labels = "Size (%)", "y angle (arcmin)", "z angle (arcmin)"
     for panel, part, label, goal in zip(sheet.panels, THRUST_PARTS, labels, (1, 3, 3), strict=True):
         sheet.line(panel, np.abs(flight[f"thrust_error_{part}"]), label="error")
@@ -133,38 +155,34 @@ def thrust_knowledge(scenario: Scenario, flight: Columns) -> Figure:
     return sheet.figure
 
 
-def mission(scenario: Scenario, flight: Columns) -> Figure:
+def mission(flown: Flown) -> Figure:
+    flight = flown.columns
     if is_low(flight["a_m"].max()):
-        return _low_mission(flight)
+        return _low_mission(flown)
     keeps = np.isfinite(flight["longitude_error_deg"]).any()
-    sheet = Sheet(flight, 5 + keeps, row_height=1.35)
+    sheet = Sheet(flown, 2 + keeps, row_height=1.6)
     sheet.words(sheet.panels[0], "phase_mode", "Phase")
-    curves = {
-        "a (km)": flight["a_m"] / 1e3,
-        "e": flight["e"],
-        "i (deg)": flight["i_deg"],
-        "Longitude (deg)": flight["longitude_deg"],
-    }
-    for panel, (label, values) in zip(sheet.panels[1:], curves.items(), strict=False):
-        sheet.line(panel, values)
-        panel.set_ylabel(label)
-    for panel in sheet.panels[5:]:
+    sheet.line(sheet.panels[1], flight["longitude_deg"])
+    sheet.panels[1].set_ylabel("Longitude (deg)")
+    for panel in sheet.panels[2:]:
         sheet.line(panel, flight["longitude_error_deg"], label="longitude")
         sheet.line(panel, flight["latitude_error_deg"], ORANGE, label="latitude")
+        phases = resolve(flown.scenario.settings.thrust_planning.mission).phases
+        for box_rad in {phase.keep.box_rad for phase in phases if phase.HasField("keep")}:
+            limit(panel, np.degrees(box_rad), f"box: {np.degrees(box_rad):.3g}")
         panel.set_ylabel("Off station (deg)")
         legend(panel)
     return sheet.figure
 
 
-def _low_mission(flight: Columns) -> Figure:
-    sheet = Sheet(flight, 3, row_height=1.8)
-    phase, heights, inclination = sheet.panels
+def _low_mission(flown: Flown) -> Figure:
+    flight = flown.columns
+    sheet = Sheet(flown, 2, row_height=1.8)
+    phase, heights = sheet.panels
     sheet.words(phase, "phase_mode", "Phase")
     for sign, colour, name in ((1, BLUE, "apogee"), (-1, ORANGE, "perigee")):
         height_m = flight["mean_a_m"] * (1 + sign * flight["mean_e"]) - EARTH_RADIUS
         sheet.line(heights, height_m / 1e3, colour, label=name)
     heights.set_ylabel("Mean height (km)")
     legend(heights)
-    sheet.line(inclination, flight["mean_i_deg"])
-    inclination.set_ylabel("Mean i (deg)")
     return sheet.figure

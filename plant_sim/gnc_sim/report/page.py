@@ -1,16 +1,33 @@
-"""Puts the requirements, the plots and the metrics on one page."""
+"""Puts the verdict, the requirements, the log, the burns and the plots on one page."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from gnc_client.pages.style import data_address, write_page
-from gnc_sim.report import attitude_plots, drag_free_plots, imaging_plots, orbit_plots
-from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Columns
-from gnc_sim.scoring.summary import Summary
-from gncd.astro.time import TimeScale, format_epoch
+from matplotlib.figure import Figure
 
-# A plot is drawn when the flight has its column: (column, title, caption, function).
-_PLOTS = [
+from gnc_client.pages.style import data_address, write_page
+from gnc_sim.events.log import utc
+from gnc_sim.report import (
+    attitude_plots,
+    drag_free_plots,
+    ground_track,
+    imaging_plots,
+    limit_plots,
+    orbit_plots,
+    tables,
+)
+from gnc_sim.report.flown import Flown
+
+_Condition = str | Callable[[Flown], object]  # a column that the flight must have, or a test
+
+_PLOTS: list[tuple[_Condition, str, str, Callable[[Flown], Figure]]] = [
+    (
+        limit_plots.with_curves,
+        "Against the limits",
+        "Each requirement on the curve that it is scored from, unless that stayed at zero. On "
+        "every plot the strip shows eclipses in grey, burns in orange and coasts in blue.",
+        limit_plots.requirements,
+    ),
     (
         "exposing",
         "Timeline",
@@ -19,15 +36,15 @@ _PLOTS = [
         imaging_plots.timeline,
     ),
     (
-        "exposing",
+        ground_track.has_targets,
         "Ground track",
-        "Targets that were imaged are dots, and the others crosses.",
-        imaging_plots.ground_track,
+        "For up to two days. Targets that were imaged are dots, and the others crosses.",
+        ground_track.ground_track,
     ),
     (
         "phase_mode",
         "Mission",
-        "The orbit through each phase. At GEO, distances off station are the largest in each step.",
+        "The phases and the orbit. At GEO, distances off station are the largest in each step.",
         orbit_plots.mission,
     ),
     (
@@ -55,6 +72,12 @@ _PLOTS = [
         "The greatest probability of collision as OrbitControl forecast it, with no further "
         "avoidance and with its plan. Messages are dotted, and encounters solid.",
         orbit_plots.conjunctions,
+    ),
+    (
+        "mean_a_m",
+        "Elements",
+        "Of date. The mean ones are averaged over an orbit, anew every ten minutes.",
+        orbit_plots.elements,
     ),
     (
         "a_error_m",
@@ -123,17 +146,20 @@ def render(template: str, path: Path, **values: object) -> None:
     write_page("gnc_sim.report", template, path, **values)
 
 
-def write_report(path: Path, scenario: Scenario, summary: Summary, flight: Columns) -> None:
+def write_report(path: Path, flown: Flown) -> None:
     plots = [
-        (title, caption, data_address(draw(scenario, flight)))
-        for column, title, caption, draw in _PLOTS
-        if column in flight
+        (title, caption, data_address(draw(flown)))
+        for needs, title, caption, draw in _PLOTS
+        if (needs in flown.columns if isinstance(needs, str) else needs(flown))
     ]
     render(
         "flight.jinja",
         path,
-        setup=scenario.setup,
-        epoch=format_epoch(scenario.epoch_ns, TimeScale.UTC)[:19],
-        summary=summary,
+        setup=flown.scenario.setup,
+        epoch=utc(flown.scenario.epoch_ns),
+        summary=flown.summary,
+        events=tables.event_rows(flown),
+        burns=tables.burn_rows(flown),
+        thrusters=tables.thruster_rows(flown),
         plots=plots,
     )

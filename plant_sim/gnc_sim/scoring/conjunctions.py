@@ -1,12 +1,17 @@
 """How near the other objects truly came, and what avoiding them cost."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scenario.objects import TrueObject
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics
+from gnc_sim.scoring.metric import (
+    count,
+    dated,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
 from gncd.astro.propagation import propagate
@@ -28,7 +33,7 @@ def messages_of(scenario: Scenario) -> tuple[Message, ...]:
     return latest_of(message for ns, message in read if ns < message.epoch_ns)
 
 
-class ConjunctionScorer:
+class ConjunctionScorer(Scorer):
     """An object is flown in the true field through its encounter, whether or not it was told of.
 
     The probability is that of each event's last message, against where the vehicle truly was.
@@ -45,7 +50,7 @@ class ConjunctionScorer:
         ]
         epochs_ns = {one.epoch_ns for one in self._objects} | {m.epoch_ns for m in self._messages}
         self._tracks = {epoch_ns: dict[int, Array]() for epoch_ns in epochs_ns}
-        self._pcs = np.nan, np.nan
+        self._pcs, self._start_ns = (np.nan, np.nan), scenario.epoch_ns
 
     def columns(self, batch: Batch) -> Columns:
         for epochs_ns, states in (leg for truth in batch.truths for leg in truth.track):
@@ -68,12 +73,25 @@ class ConjunctionScorer:
         pcs = np.array([self._probability(message) for message in self._messages])
         passed, radii_m = ~np.isnan(misses_m), [one.radius_m for one in self._objects]
         spent_m_s = np.diff(flight.get("delta_v_m_s", 0 * flight["t_s"]))
+        avoiding = np.append(0, spent_m_s * (flight["orbit_mode"][:-1] == "avoidance"))
+        nearest = self._about(self._objects, -misses_m, "passed at {:.0f} m", misses_m)
+        likeliest = self._about(self._messages, pcs, "passed with a probability of {:.2g}", pcs)
         return {
-            "miss_distance_m": misses_m[passed].min() if passed.any() else np.nan,
-            "collisions": (misses_m < radii_m).sum() if passed.any() else np.nan,
-            "collision_probability": np.fmax.reduce(pcs, initial=np.nan),
-            "avoidance_delta_v_m_s": spent_m_s @ (flight["orbit_mode"][:-1] == "avoidance"),
+            "miss_distance_m": dated(np.fmin.reduce(misses_m, initial=np.nan), *nearest),
+            "collisions": dated((misses_m < radii_m).sum() if passed.any() else np.nan, *nearest),
+            "collision_probability": dated(np.fmax.reduce(pcs, initial=np.nan), *likeliest),
+            "avoidance_delta_v_m_s": count(flight, "delta-v of avoidance (m/s)", avoiding),
         }
+
+    def _about(
+        self, others: Sequence[TrueObject | Message], risks: Array, words: str, shown: Array
+    ) -> tuple[float, str]:
+        """The time of the encounter with the greatest risk, and what came of it."""
+        if np.isnan(risks).all():
+            return np.nan, "the flight ended before any encounter"
+        k = int(np.nanargmax(risks))
+        at_s = (others[k].epoch_ns - self._start_ns) / SECOND
+        return at_s, f"'{others[k].name}' {words.format(shown[k])}"
 
     def _vehicle(self, encounter_ns: int) -> Track | None:
         """None if the flight did not reach it. Between its true states the vehicle coasts."""

@@ -3,14 +3,14 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gncd.astro.density_gap import GapSearch
 from gncd.astro.time import SECOND
 
 _SAMPLE_NS = 10 * SECOND  # a finer track is thinned to this
 
 
-class DensityScorer:
+class DensityScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         self._has_drag = bool(scenario.vehicle.drag_area_m2 * scenario.setup.plant.drag_scale)
         self._gaps = GapSearch(scenario.weather)
@@ -27,5 +27,5 @@ class DensityScorer:
     def metrics(self, flight: Columns) -> Metrics:
         return {}
 
-    def notes(self) -> list[str]:
+    def notes(self, flight: Columns) -> list[str]:
         return [self._gaps.found.note] if self._gaps.found else []

@@ -3,10 +3,17 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, largest, rms
-from gnc_sim.scoring.spectra import MASK, binned_density
+from gnc_sim.scoring.metric import (
+    Metric,
+    count,
+    dated,
+    peak,
+    root_mean_square,
+)
+from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, Scorer, by_axis, largest
+from gnc_sim.scoring.spectra import MASK, SEGMENT, binned_density
 from gnc_sim.truth.drag_free.dynamics import RESIDUAL, UNCONTROLLED
-from gncd.arrays import Array, BoolArray
+from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.frames import RTN_FROM_LVLH
 from gncd.astro.rotations import orbit_attitude, relative, rotation_vector, take_quaternion
 from gncd.astro.vectors import put, take
@@ -31,13 +38,14 @@ def _angles(states: Array, motions: Array) -> Array:
     return angles
 
 
-def _longest_run(flags: BoolArray) -> int:
-    return int(
-        np.diff(np.flatnonzero(np.diff(flags, prepend=False, append=False)))[::2].max(initial=0)
-    )
+def _run_lengths(flags: BoolArray) -> IntArray:
+    """For how many rows it has held, at each."""
+    rows = np.arange(1, len(flags) + 1)
+    lengths: IntArray = rows - np.maximum.accumulate(rows * ~flags)
+    return lengths
 
 
-class DragFreeScorer:
+class DragFreeScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         self._setup, self._thrusters = scenario.setup, read_thrusters(scenario.vehicle)
         force = scenario.settings.orbit_control.drag_free.max_force_n
@@ -89,31 +97,38 @@ class DragFreeScorer:
                 strict=False,
             )
         }
-        others = [
-            ratio
-            for cell, ratio in cells.items()
-            if cell.split("_")[1] in ("radial", "cross", "angular")
-        ]
+        others = [cell for cell in cells if cell.split("_")[1] in ("radial", "cross", "angular")]
+        angles = np.abs([flight[f"{angle}_rad"] for angle in ("roll", "pitch", "yaw")]).max(axis=0)
+        changes_n = np.diff(flight["thrust_along_n"], prepend=0)
         use = np.array([flight[f"limit_use_{axis}"] for axis in (*RTN, *"xyz")])
         infeasible = (flight["orbit_status"] == "infeasible") | (
             flight["pointing_status"] == "infeasible"
         )
+        at_limit = (use > _AT_LIMIT).any(axis=0)
         return {
-            "worst_of_mask": np.max(list(cells.values())),
-            "worst_along_track": np.max(
-                [ratio for cell, ratio in cells.items() if "along" in cell]
+            "worst_of_mask": self._worst(cells, list(cells)),
+            "worst_along_track": self._worst(cells, [cell for cell in cells if "along" in cell]),
+            "worst_other_acceleration": self._worst(cells, others),
+            "thrust_change_rms_n": root_mean_square(
+                flight, "change of thrust in a step (N)", changes_n, np.append(False, steady[:-1])
             ),
-            "worst_other_acceleration": np.max(others),
-            "thrust_change_rms_n": rms(np.diff(flight["thrust_along_n"][steady])),
-            "infeasible_steps": infeasible.sum(),
-            "largest_limit_use": use.max().round(9),
-            "at_limit_percent": 100 * (use > _AT_LIMIT).any(axis=0).mean(),
+            "infeasible_steps": count(flight, "infeasible steps", infeasible),
+            "largest_limit_use": peak(flight, "command over its limit", use.max(axis=0).round(9)),
+            "at_limit_percent": count(
+                flight, "steps at a limit (% of all)", 100 * at_limit / at_limit.size
+            ),
             **self._recovery(flight, use),
-            "max_angle_rad": np.max(
-                [largest(flight[f"{angle}_rad"]) for angle in ("roll", "pitch", "yaw")]
-            ),
-            **cells,
+            "max_angle_rad": peak(flight, "angle from the orbit frame (rad)", angles),
+            **{cell: self._worst(cells, [cell]) for cell in cells},
         }
+
+    def _worst(self, cells: dict[str, float], names: list[str]) -> Metric:
+        """A spectrum has no moment of its own, so it is dated where its record begins."""
+        name = names[np.argmax([cells[name] for name in names])]
+        remark = f"the spectrum from then on is worst in {name}"
+        if np.isnan(cells[name]):
+            remark = f"a spectrum needs {SEGMENT} steps from then on"
+        return dated(cells[name], self._setup.scoring.steady_after_s, remark)
 
     def _recovery(self, flight: Columns, use: Array) -> Metrics:
         """Wind-up would show as a residual that stays large after its thrust has left the limit."""
@@ -125,4 +140,7 @@ class DragFreeScorer:
             for axis in RTN
         ]
         free = [loud[k] & (use[k] < _AT_LIMIT) for k in range(3)]
-        return {"longest_recovery_s": step_s * max(map(_longest_run, free))}
+        lasted_s = step_s * np.max([_run_lengths(flags) for flags in free], axis=0)
+        return {
+            "longest_recovery_s": peak(flight, "time that a residual has been large (s)", lasted_s)
+        }

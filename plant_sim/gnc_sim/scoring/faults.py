@@ -1,9 +1,14 @@
 """How soon failed actuators are found, and whether sound ones are blamed."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics
+from gnc_sim.scoring.metric import (
+    dated,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.truth.faults import faults_of
 from gncd.codec.vehicle import read_wheels
 from gncd.v1.flight_loop_pb2 import FlightCommands
@@ -11,7 +16,7 @@ from gncd.v1.flight_loop_pb2 import FlightCommands
 _ASKED = 0.1  # of a wheel's torque; friction can hold a sound wheel against less
 
 
-class FaultScorer:
+class FaultScorer(Scorer):
     """Only failures that are not announced need to be found.
 
     A wheel's time counts from when it is first asked for a tenth of its torque. A thruster's
@@ -25,7 +30,7 @@ class FaultScorer:
         self._asked_ns: dict[str, int] = {}
         self._burn_ends_ns: dict[str, list[int]] = {}
         self._firings: list[tuple[str, int, int]] = []
-        self._start_ns, self._back_offs = scenario.epoch_ns, 0
+        self._start_ns, self._back_offs_ns = scenario.epoch_ns, list[int]()
 
     def columns(self, batch: Batch) -> Columns:
         for truth, commands in zip(batch.truths, batch.commands, strict=True):
@@ -41,14 +46,23 @@ class FaultScorer:
             len(ends_ns) if ("thruster", name) in self._found else np.nan
             for name, ends_ns in self._burn_ends_ns.items()
         ]
+        blamed = {key: ns for key, ns in self._found.items() if not self._had_failed(*key, ns)}
+        names = " and ".join(f"{kind} '{name}'" for kind, name in blamed)
+        first_burn_ends_ns = [ends_ns[0] for ends_ns in self._burn_ends_ns.values()]
         return {
-            "wheel_detection_s": np.max([0.0, *delays_s]),
-            "thruster_detection_burns": np.max([0, *burns]),
-            "false_alarms": sum(not self._had_failed(*key, ns) for key, ns in self._found.items()),
-            "back_offs": self._back_offs,
+            "wheel_detection_s": dated(
+                np.max([0.0, *delays_s]), self._first_s(self._asked_ns.values())
+            ),
+            "thruster_detection_burns": dated(
+                np.max([0, *burns]), self._first_s(first_burn_ends_ns)
+            ),
+            "false_alarms": dated(
+                len(blamed), self._first_s(blamed.values()), f"{names} had not failed"
+            ),
+            "back_offs": dated(self._back_offs, self._first_s(self._back_offs_ns)),
         }
 
-    def notes(self) -> list[str]:
+    def notes(self, flight: Columns) -> list[str]:
         return [
             f"The services found at {(epoch_ns - self._start_ns) / 1e9:.0f} s that {kind} '{name}' "
             f"had failed{'' if self._had_failed(kind, name, epoch_ns) else ', which it had not'}."
@@ -57,9 +71,16 @@ class FaultScorer:
             self._back_offs
         )
 
+    @property
+    def _back_offs(self) -> int:
+        return len(self._back_offs_ns)
+
+    def _first_s(self, epochs_ns: Iterable[int]) -> float:
+        return (min(epochs_ns, default=np.nan) - self._start_ns) / 1e9
+
     def _note(self, epoch_ns: int, commands: FlightCommands) -> None:
         attitude = commands.attitude
-        self._back_offs = attitude.back_offs
+        self._back_offs_ns += [epoch_ns] * (attitude.back_offs - self._back_offs)
         for name in self._hidden("wheel", epoch_ns):
             k = self._wheels.names.index(name)
             torques = attitude.wheel_torque_n_m

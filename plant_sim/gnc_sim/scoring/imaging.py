@@ -3,7 +3,13 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest, runs_of
+from gnc_sim.scoring.metric import (
+    dated,
+    duration,
+    first_time,
+    peak,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer, burning, largest, runs_of
 from gncd.arrays import Array, BoolArray
 from gncd.astro.passes import sun_elevations, views_along
 from gncd.codec.pointing import read_target
@@ -13,6 +19,7 @@ from gncd.model.pointing import Target
 from gncd.v1.pointing_pb2 import ImagingSettings
 
 UNLISTED, HIDDEN, DARK, LIT, EXPOSED = range(5)
+POINTING_ERROR, RATE_ERROR = "pointing error (deg)", "rate error (deg/s)"
 
 
 def listed_targets(scenario: Scenario) -> list[Target]:
@@ -25,7 +32,7 @@ def listed_targets(scenario: Scenario) -> list[Target]:
         return [read_target(target) for target in [*first, *later]]
 
 
-class ImagingScorer:
+class ImagingScorer(Scorer):
     """A target is reachable if the true orbit keeps it in view and in light for a whole dwell."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -57,17 +64,26 @@ class ImagingScorer:
         return columns
 
     def metrics(self, flight: Columns) -> Metrics:
-        outcomes, exposing = (
-            [self._outcome(flight, k)[0] for k in range(len(self._targets))],
+        outcomes = [self._outcome(flight, k)[0] for k in range(len(self._targets))]
+        exposing, missed = (
             flight["exposing"] > 0,
+            [k for k, one in enumerate(outcomes) if one == "missed"],
         )
+        names = " and ".join(f"'{self._targets[k].name}'" for k in missed)
+        first_s = min((self._chances_s(flight, k)[0] for k in missed), default=np.nan)
+        on_target = np.isfinite(flight["target_elevation_deg"][:-1])
         return {
-            "targets_imaged": outcomes.count("imaged"),
-            "targets_missed": outcomes.count("missed"),
-            "imaging_pointing_error_deg": largest(flight["pointing_error_deg"][exposing]),
-            "imaging_rate_error_deg_s": largest(flight["rate_error_deg_s"][exposing]),
-            "burn_while_imaging_s": np.diff(flight["t_s"])
-            @ (burning(flight)[1:] & np.isfinite(flight["target_elevation_deg"][:-1])),
+            "targets_imaged": dated(outcomes.count("imaged"), first_time(flight["t_s"], exposing)),
+            "targets_missed": dated(len(missed), first_s, f"{names} could have been imaged"),
+            "imaging_pointing_error_deg": peak(
+                flight, POINTING_ERROR, flight["pointing_error_deg"], exposing
+            ),
+            "imaging_rate_error_deg_s": peak(
+                flight, RATE_ERROR, flight["rate_error_deg_s"], exposing
+            ),
+            "burn_while_imaging_s": duration(
+                flight, "thrust while on a target", burning(flight)[1:] & on_target
+            ),
         }
 
     def notes(self, flight: Columns) -> list[str]:
@@ -86,6 +102,12 @@ class ImagingScorer:
                 listed[batch.epochs_ns >= epoch_ns] = change.HasField("add_target")
         return listed
 
+    def _chances_s(self, flight: Columns, k: int) -> Array:
+        """The start of each pass in light that is as long as a dwell."""
+        t, (starts, ends) = flight["t_s"], runs_of(flight[f"target_{k + 1}"] >= LIT)
+        times_s: Array = t[starts[t[ends - 1] - t[starts] >= self._settings.dwell_s]]
+        return times_s
+
     def _outcome(self, flight: Columns, k: int) -> tuple[str, str]:
         t, states = flight["t_s"], flight[f"target_{k + 1}"]
         good = (
@@ -101,9 +123,8 @@ class ImagingScorer:
             )
         if states[-1] == UNLISTED:
             return "not imaged,", "as it is not on the list"
-        starts, ends = runs_of(states >= LIT)
-        if (long := t[ends - 1] - t[starts] >= self._settings.dwell_s).any():
-            return "missed", f"though it was in view and in light from {t[starts[long][0]]:.0f} s"
+        if len(chances_s := self._chances_s(flight, k)):
+            return "missed", f"though it was in view and in light from {chances_s[0]:.0f} s"
         reasons = {HIDDEN: "it never rose high enough", DARK: "it was in view only in darkness"}
         return (
             "not reachable,",

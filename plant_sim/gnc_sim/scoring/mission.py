@@ -3,8 +3,12 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.metric import (
+    dated,
+    peak,
+)
 from gnc_sim.scoring.orbit import elements_of_date
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics, burning, largest
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer, burning
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array
 from gncd.astro.constants import EARTH_RADIUS
@@ -28,7 +32,7 @@ from gncd.model.mission import (
 )
 
 
-class MissionScorer:
+class MissionScorer(Scorer):
     """The planner says when a phase ends, and truth says how well.
 
     `phase_miss` is the worst error over its tolerance, so 1 or less is inside. For a disposal it
@@ -70,15 +74,25 @@ class MissionScorer:
         kept = (flight["phase_mode"] == "keep") & (flight["t_s"] > 0)
         transferring = flight["phase_mode"] == "transfer"
         transferring &= ~transferring[-1]  # one that has not arrived has no figure
+        t, done = flight["t_s"], int(flight["phases_done"][-1])
+        under_way = f"phase {done + 1}, {flight['phase_mode'][-1]}, had not ended"
         return {
-            "unfinished_phases": len(self._phases) - flight["phases_done"][-1],
-            "worst_phase_miss": largest(flight["phase_miss"][ended]),
-            "transfer_days": largest(flight["t_s"][transferring & burning(flight)]) / 86400,
-            "max_longitude_error_deg": largest(flight["longitude_error_deg"][kept]),
-            "max_latitude_error_deg": largest(flight["latitude_error_deg"][kept]),
+            "unfinished_phases": dated(len(self._phases) - done, t[-1], under_way),
+            "worst_phase_miss": peak(
+                flight, "miss at a phase's end (tolerances)", flight["phase_miss"], ended
+            ),
+            "transfer_days": peak(
+                flight, "time in transfer (d)", t / 86400, transferring & burning(flight)
+            ),
+            "max_longitude_error_deg": peak(
+                flight, "longitude off station (deg)", flight["longitude_error_deg"], kept
+            ),
+            "max_latitude_error_deg": peak(
+                flight, "latitude (deg)", flight["latitude_error_deg"], kept
+            ),
         }
 
-    def notes(self) -> list[str]:
+    def notes(self, flight: Columns) -> list[str]:
         cautions = [phase.transfer.caution if phase.transfer else "" for phase in self._phases]
         return [f"In phase {k}, {text}." for k, text in enumerate(cautions, 1) if text]
 

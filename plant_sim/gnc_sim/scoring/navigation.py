@@ -3,19 +3,23 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.metric import (
+    Metric,
+    average,
+    count,
+    peak,
+    root_mean_square,
+    settling_time,
+    share_outside_3_sigma,
+)
 from gnc_sim.scoring.scorer import (
     RTN,
     Batch,
     Columns,
     Metrics,
+    Scorer,
+    begun,
     by_axis,
-    known,
-    largest,
-    mean,
-    percent_outside_3_sigma,
-    rms,
-    settled_from,
-    since_known,
 )
 from gncd.astro.constants import EARTH_RADIUS
 from gncd.astro.frames import rtn_from_inertial
@@ -23,10 +27,14 @@ from gncd.codec.estimates import covariance_of, status_label
 from gncd.codec.values import state_values
 
 THRUST_PARTS = "percent", "y_arcmin", "z_arcmin"
+_POSITION, _VELOCITY = (
+    "error of the estimated position (m)",
+    "error of the estimated velocity (m/s)",
+)
 _OVERCONFIDENT_PERCENT = 10.0  # outside 3 sigma, where a Gaussian error has 0.3
 
 
-class NavigationScorer:
+class NavigationScorer(Scorer):
     """Every estimate is scored, trusted or not. A row with none is left empty."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -67,27 +75,36 @@ class NavigationScorer:
         }
 
     def metrics(self, flight: Columns) -> Metrics:
-        errors, sigmas = ([flight[f"position_{n}_{a}_m"] for a in RTN] for n in ("error", "sigma"))
         steady = flight["t_s"] >= self._setup.scoring.steady_after_s
         view = (
-            {"mean_satellites_in_view": mean(flight["satellites_in_view"])}
+            {
+                "mean_satellites_in_view": average(
+                    flight, "satellites in view", flight["satellites_in_view"]
+                )
+            }
             if self._setup.ranging
             else {}
         )
+        position, velocity, nees = (
+            flight[n] for n in ("position_error_m", "velocity_error_m_s", "nees")
+        )
+        nis, lost = flight["nis"], flight["navigation_status"] == "lost"
         return view | {
-            "steady_position_error_m": rms(flight["position_error_m"][steady]),
-            "steady_velocity_error_m_s": rms(flight["velocity_error_m_s"][steady]),
-            "position_error_rms_m": rms(since_known(flight["position_error_m"])),
-            "velocity_error_rms_m_s": rms(since_known(flight["velocity_error_m_s"])),
-            "outside_3_sigma_percent": percent_outside_3_sigma(errors, sigmas),
-            "mean_nees": mean(since_known(flight["nees"])),
-            "mean_nis": mean(known(flight["nis"])),
-            "outliers": flight["outliers"].sum(),
-            "navigation_lost_steps": (flight["navigation_status"] == "lost").sum(),
+            "steady_position_error_m": root_mean_square(flight, _POSITION, position, steady),
+            "steady_velocity_error_m_s": root_mean_square(flight, _VELOCITY, velocity, steady),
+            "position_error_rms_m": root_mean_square(flight, _POSITION, position, begun(position)),
+            "velocity_error_rms_m_s": root_mean_square(
+                flight, _VELOCITY, velocity, begun(velocity)
+            ),
+            "outside_3_sigma_percent": _outside_3_sigma(flight),
+            "mean_nees": average(flight, "NEES", nees, begun(nees)),
+            "mean_nis": average(flight, "NIS", nis, ~np.isnan(nis)),
+            "outliers": count(flight, "outliers", flight["outliers"]),
+            "navigation_lost_steps": count(flight, "steps with the orbit lost", lost),
         }
 
     def notes(self, flight: Columns) -> list[str]:
-        outside = self.metrics(flight)["outside_3_sigma_percent"]
+        outside = _outside_3_sigma(flight)
         if not outside > _OVERCONFIDENT_PERCENT:
             return []
         note = f"The orbit filter was too sure: {outside:.0f} % of its errors were beyond 3 sigma."
@@ -100,7 +117,12 @@ class NavigationScorer:
         return [note]
 
 
-class ThrustKnowledgeScorer:
+def _outside_3_sigma(flight: Columns) -> Metric:
+    errors, sigmas = ([flight[f"position_{n}_{a}_m"] for a in RTN] for n in ("error", "sigma"))
+    return share_outside_3_sigma(flight, errors, sigmas)
+
+
+class ThrustKnowledgeScorer(Scorer):
     """The estimate of the thrust's size and direction, against the plant's."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -127,16 +149,19 @@ class ThrustKnowledgeScorer:
 
     def metrics(self, flight: Columns) -> Metrics:
         size, *angles = (np.abs(flight[f"thrust_error_{part}"]) for part in THRUST_PARTS)
-        last = [
-            flight[f"thrust_error_{p}"][-1] / flight[f"thrust_sigma_{p}"][-1] for p in THRUST_PARTS
-        ]
         sigma, *angle_sigmas = (flight[f"thrust_sigma_{part}"] for part in THRUST_PARTS)
+        in_sigmas = (np.array([size, *angles]) / [sigma, *angle_sigmas]).max(axis=0)
+        last = flight["t_s"] == flight["t_s"][-1]
         return {
-            "thrust_size_sigma_known_s": settled_from(flight["t_s"], sigma < 1),
-            "thrust_direction_sigma_known_s": settled_from(
-                flight["t_s"], np.maximum(*angle_sigmas) < 3
+            "thrust_size_sigma_known_s": settling_time(
+                flight, "sigma of the thrust's size (%)", sigma, 1
             ),
-            "final_thrust_error_sigmas": largest(np.array(last)),
-            "thrust_size_known_s": settled_from(flight["t_s"], size < 1),
-            "thrust_direction_known_s": settled_from(flight["t_s"], np.maximum(*angles) < 3),
+            "thrust_direction_sigma_known_s": settling_time(
+                flight, "sigma of the thrust's direction (arcmin)", np.maximum(*angle_sigmas), 3
+            ),
+            "final_thrust_error_sigmas": peak(flight, "thrust error (sigmas)", in_sigmas, last),
+            "thrust_size_known_s": settling_time(flight, "error of the thrust's size (%)", size, 1),
+            "thrust_direction_known_s": settling_time(
+                flight, "error of the thrust's direction (arcmin)", np.maximum(*angles), 3
+            ),
         }

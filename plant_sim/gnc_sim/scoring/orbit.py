@@ -5,7 +5,10 @@ import math
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, by_axis, largest
+from gnc_sim.scoring.metric import (
+    peak,
+)
+from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, Scorer, by_axis
 from gnc_sim.truth.plant import Truth
 from gncd.arrays import Array, IntArray
 from gncd.astro.elements import elements_from_states
@@ -22,14 +25,11 @@ def elements_of_date(epochs_ns: IntArray, states: Array) -> Array:
     return elements_from_states(convert_states(epochs_ns, states, Frame.GCRF, Frame.TOD))
 
 
-class OrbitScorer:
+class OrbitScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         self._start_ns = scenario.epoch_ns
         self._node_local_time_h = scenario.setup.scoring.node_local_time_h
         self._has_thrusters = bool(scenario.vehicle.thrusters)
-        self._controls_orbit = bool(
-            scenario.reference
-        ) or scenario.settings.thrust_planning.HasField("mission")
         self._mean, self._mean_due_ns = (np.nan, np.nan, np.nan), scenario.epoch_ns
 
     def columns(self, batch: Batch) -> Columns:
@@ -45,9 +45,8 @@ class OrbitScorer:
             "latitude_deg": np.degrees(latitude),
             "mass_kg": batch.of("mass_kg"),
         }
-        if self._controls_orbit:
-            means = np.array([self._mean_at(truth) for truth in batch.truths])
-            columns |= dict(zip(("mean_a_m", "mean_e", "mean_i_deg"), means.T, strict=True))
+        means = np.array([self._mean_at(truth) for truth in batch.truths])
+        columns |= dict(zip(("mean_a_m", "mean_e", "mean_i_deg"), means.T, strict=True))
         if self._has_thrusters:
             columns["delta_v_m_s"] = batch.of("delta_v_m_s")
             columns |= by_axis("thrust_{}_n", RTN, batch.of("thrust_rtn_n"))
@@ -60,16 +59,27 @@ class OrbitScorer:
         return columns
 
     def metrics(self, flight: Columns) -> Metrics:
-        metrics = {}
+        metrics: Metrics = {}
         if self._has_thrusters:
-            metrics["delta_v_m_s"] = flight["delta_v_m_s"][-1]
-            metrics["propellant_kg"] = flight["mass_kg"][0] - flight["mass_kg"][-1]
-            metrics["burns"] = flight["burns"][-1]
-            metrics["forbidden_burn_s"] = flight["forbidden_burn_s"][-1]
-            metrics["thruster_violations"] = flight["thruster_violations"][-1]
+            masses_kg = flight["mass_kg"]
+            metrics = {
+                "delta_v_m_s": peak(flight, "delta-v so far (m/s)", flight["delta_v_m_s"]),
+                "propellant_kg": peak(flight, "propellant used (kg)", masses_kg[0] - masses_kg),
+                "burns": peak(flight, "burns so far", flight["burns"]),
+                "forbidden_burn_s": peak(
+                    flight, "thrust in no-burn windows, so far (s)", flight["forbidden_burn_s"]
+                ),
+                "thruster_violations": peak(
+                    flight,
+                    "firings beyond a thruster's limits, so far",
+                    flight["thruster_violations"],
+                ),
+            }
         if self._node_local_time_h is not None:
-            offset_h = flight["node_local_time_h"] - self._node_local_time_h
-            metrics["node_local_time_error_h"] = largest((offset_h + 12) % 24 - 12)
+            offset_h = (flight["node_local_time_h"] - self._node_local_time_h + 12) % 24 - 12
+            metrics["node_local_time_error_h"] = peak(
+                flight, "error in the node's local time (h)", offset_h
+            )
         return metrics
 
     def _mean_at(self, truth: Truth) -> tuple[float, float, float]:

@@ -5,22 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.imaging import listed_targets
+from gnc_sim.scoring.imaging import POINTING_ERROR, RATE_ERROR, listed_targets
+from gnc_sim.scoring.metric import (
+    Metric,
+    count,
+    duration,
+    peak,
+    root_mean_square,
+    settling_time,
+    share_outside_3_sigma,
+)
 from gnc_sim.scoring.scorer import (
     Batch,
     Columns,
     Metrics,
+    Scorer,
+    begun,
     burning,
     by_axis,
-    largest,
-    percent_outside_3_sigma,
-    rms,
-    settled_from,
-    since_known,
 )
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rotation import WHEELS
-from gncd.arrays import Array
+from gncd.arrays import Array, BoolArray
 from gncd.astro.imaging import geolocation_error
 from gncd.astro.pointing import WANTED_RATE, preview, tracking_errors, view_of
 from gncd.astro.rotations import Quat, inward, relative, rotation_vector, take_quaternion
@@ -39,7 +45,7 @@ from gncd.v1.flight_loop_pb2 import FlightCommands
 _NOW = np.zeros(1)
 
 
-class PointingScorer:
+class PointingScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         with within("attitude_tracking"):
             settings = resolve(scenario.settings.attitude_tracking, skip=["vehicle"])
@@ -93,26 +99,36 @@ class PointingScorer:
     def metrics(self, flight: Columns) -> Metrics:
         t, pointing = flight["t_s"], flight["pointing_error_deg"]
         steady, imaging = t >= self._scoring.steady_after_s, flight["imaging"] > 0
+        rate, allowed_deg = (
+            flight["rate_error_deg_s"],
+            np.degrees(self._camera.max_pointing_error_rad),
+        )
         return {
-            "rate_settling_time_s": settled_from(
-                t, flight["rate_error_deg_s"] < self._scoring.settled_rate_deg_s
+            "rate_settling_time_s": settling_time(
+                flight, RATE_ERROR, rate, self._scoring.settled_rate_deg_s
             ),
-            "pointing_settling_time_s": settled_from(
-                t, np.radians(pointing) < self._camera.max_pointing_error_rad
+            "pointing_settling_time_s": settling_time(
+                flight, POINTING_ERROR, pointing, allowed_deg
             ),
-            "steady_pointing_error_deg": largest(pointing[steady]),
-            "steady_pointing_rms_deg": rms(pointing[steady]),
-            "steady_rate_error_deg_s": largest(flight["rate_error_deg_s"][steady]),
-            "imaging_window_s": np.diff(t) @ imaging[1:],
-            "median_geolocation_error_m": float(np.median(flight["geolocation_error_m"][imaging]))
-            if imaging.any()
-            else np.nan,
-            "max_wheel_torque_n_m": largest(flight["largest_wheel_torque_n_m"]),
-            "max_wheel_momentum_n_m_s": largest(flight["largest_wheel_momentum_n_m_s"]),
-            "wheel_fill": largest(flight["wheel_fill"]),
-            "burn_pointing_error_deg": largest(pointing[:-1][burning(flight)[1:]]),
-            "solver_restarts": flight["solver_restarts"][-1],
-            "pointing_failed_steps": (flight["pointing_status"] == "failed").sum(),
+            "steady_pointing_error_deg": peak(flight, POINTING_ERROR, pointing, steady),
+            "steady_pointing_rms_deg": root_mean_square(flight, POINTING_ERROR, pointing, steady),
+            "steady_rate_error_deg_s": peak(flight, RATE_ERROR, rate, steady),
+            "imaging_window_s": duration(flight, "time fit for imaging", imaging[1:]),
+            "median_geolocation_error_m": _median_geolocation_error(flight, imaging),
+            "max_wheel_torque_n_m": peak(
+                flight, "wheel torque (N m)", flight["largest_wheel_torque_n_m"]
+            ),
+            "max_wheel_momentum_n_m_s": peak(
+                flight, "wheel momentum (N m s)", flight["largest_wheel_momentum_n_m_s"]
+            ),
+            "wheel_fill": peak(flight, "fullest wheel, over its limit", flight["wheel_fill"]),
+            "burn_pointing_error_deg": peak(
+                flight, POINTING_ERROR, pointing, np.append(burning(flight)[1:], False)
+            ),
+            "solver_restarts": peak(flight, "restarts so far", flight["solver_restarts"]),
+            "pointing_failed_steps": count(
+                flight, "failed solves", flight["pointing_status"] == "failed"
+            ),
         }
 
     def _aim(self, truth: Truth, commands: FlightCommands) -> Aim:
@@ -149,6 +165,12 @@ class PointingScorer:
         )
 
 
+def _median_geolocation_error(flight: Columns, imaging: BoolArray) -> Metric:
+    errors_m = flight["geolocation_error_m"]
+    worst = peak(flight, "geolocation error (m)", errors_m, imaging)
+    return worst.valued(np.median(errors_m[imaging]) if imaging.any() else np.nan)
+
+
 @kernel
 def _error_state(wanted: Array, attitude: Quat, rate: Vec) -> tuple[float, ...]:
     """The error quaternion, and the rate error in body axes (Elbeltagy, eqs. 37 and 36)."""
@@ -165,7 +187,7 @@ def _euler_angles_deg(quaternions: Array) -> Array:
     return np.asarray(np.degrees([roll, pitch, yaw]).T)
 
 
-class AttitudeKnowledgeScorer:
+class AttitudeKnowledgeScorer(Scorer):
     def columns(self, batch: Batch) -> Columns:
         rows = (
             np.degrees(
@@ -186,9 +208,14 @@ class AttitudeKnowledgeScorer:
             np.array([flight[f"attitude_{n}_{a}_arcsec"] for a in "xyz"])
             for n in ("error", "sigma")
         )
+        size = np.linalg.norm(errors, axis=0)
         return {
-            "attitude_error_rms_arcsec": rms(since_known(np.linalg.norm(errors, axis=0))),
-            "attitude_outside_3_sigma_percent": percent_outside_3_sigma(list(errors), list(sigmas)),
+            "attitude_error_rms_arcsec": root_mean_square(
+                flight, "attitude knowledge (arcsec)", size, begun(size)
+            ),
+            "attitude_outside_3_sigma_percent": share_outside_3_sigma(
+                flight, list(errors), list(sigmas)
+            ),
         }
 
 

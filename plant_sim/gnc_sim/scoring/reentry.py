@@ -1,16 +1,21 @@
 """When a flight ended in the air, and whether it was meant to."""
 
+from functools import partial
+
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics
+from gnc_sim.scoring.metric import (
+    Metric,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gncd.astro.propagation import REENTRY_HEIGHT_M
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 
 REENTRY = "reentry_time_s"
 
 
-class ReentryScorer:
+class ReentryScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._phases_done = scenario, 0
         self._epoch_ns: int | None = None
@@ -22,9 +27,15 @@ class ReentryScorer:
         return {}
 
     def metrics(self, flight: Columns) -> Metrics:
-        return {REENTRY: np.nan if self._epoch_ns is None else flight["t_s"][-1]}
+        end_s, in_orbit = float(flight["t_s"][-1]), self._epoch_ns is None
+        onset = partial(min, end_s)
+        return {
+            REENTRY: Metric(
+                np.nan if in_orbit else end_s, onset, remark="the vehicle was still in orbit"
+            )
+        }
 
-    def notes(self) -> list[str]:
+    def notes(self, flight: Columns) -> list[str]:
         if self._epoch_ns is None:
             return []
         when = format_epoch(self._epoch_ns, TimeScale.UTC)[:19]

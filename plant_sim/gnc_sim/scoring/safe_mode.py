@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics, known, largest, runs_of
+from gnc_sim.scoring.metric import (
+    duration,
+    peak,
+    settling_time,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer, runs_of
 from gnc_sim.truth.attitude_sensors import sky_in_body
 from gnc_sim.truth.plant import Truth
 from gnc_sim.truth.rotation import WHEELS
@@ -18,7 +23,7 @@ _AT_REST_DEG_S = 0.5
 _TURN_TO_SUN_S = 600.0
 
 
-class SafeModeScorer:
+class SafeModeScorer(Scorer):
     def __init__(self, scenario: Scenario) -> None:
         with within("attitude_tracking"):
             self._sun_axis = read_sun_axis(scenario.settings.attitude_tracking)
@@ -37,15 +42,19 @@ class SafeModeScorer:
     def metrics(self, flight: Columns) -> Metrics:
         """The Sun is scored in daylight, from ten minutes after each turn to it begins."""
         t, modes = flight["t_s"], flight["attitude_mode"]
-        tumbling = (modes != "pointing") & (flight["body_rate_deg_s"] >= _AT_REST_DEG_S)
-        after = np.flatnonzero(tumbling).max(initial=-1) + 1
+        rates = np.where(modes != "pointing", flight["body_rate_deg_s"], 0.0)
+        sun_deg = flight["sun_angle_deg"]
         held = np.zeros(len(t), dtype=bool)
         for first, last in runs_of(modes == "sun_pointing").T:
             held[first:last] = t[first:last] >= t[first] + _TURN_TO_SUN_S
         return {
-            "detumbling_time_s": t[after] if after < len(t) else np.nan,
-            "sun_pointing_error_deg": largest(known(flight["sun_angle_deg"][held])),
-            "safe_mode_s": np.diff(t) @ (modes != "pointing")[:-1],
+            "detumbling_time_s": settling_time(
+                flight, "rate in safe modes (deg/s)", rates, _AT_REST_DEG_S
+            ),
+            "sun_pointing_error_deg": peak(
+                flight, "angle from the Sun (deg)", sun_deg, held & ~np.isnan(sun_deg)
+            ),
+            "safe_mode_s": duration(flight, "time in safe modes", (modes != "pointing")[:-1]),
         }
 
     def _sun_angle_deg(self, truth: Truth) -> float:

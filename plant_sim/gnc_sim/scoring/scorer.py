@@ -1,9 +1,10 @@
 """A scorer turns a batch of steps into telemetry columns, and whole columns into metrics."""
 
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -32,11 +33,17 @@ class Batch:
         return self.of("state")
 
 
-class Scorer(Protocol):
+class Scorer(ABC):
+    @abstractmethod
     def columns(self, batch: Batch) -> Columns: ...
 
+    @abstractmethod
     def metrics(self, flight: Columns) -> Metrics:
-        """The same names whatever the flight, even one of a single row."""
+        """The same names whatever the flight, even one of a single row. See also metric.py."""
+
+    def notes(self, flight: Columns) -> list[str]:
+        """Sentences for the summary."""
+        return []
 
 
 def by_axis(pattern: str, axes: tuple[str, ...] | str, rows: Array) -> dict[str, Array]:
@@ -70,9 +77,10 @@ def known(values: Array) -> Array:
     return values[~np.isnan(values)]
 
 
-def since_known(values: Array) -> Array:
-    """Of a column that is empty until a filter starts. A later gap is a miss, so it stays."""
-    return values[np.maximum.accumulate(~np.isnan(values))]
+def begun(values: Array) -> BoolArray:
+    """The rows from a filter's first estimate on. A later gap is a miss, so it is among them."""
+    rows: BoolArray = np.maximum.accumulate(~np.isnan(values))
+    return rows
 
 
 def largest(values: Array) -> float:
@@ -86,9 +94,3 @@ def mean(values: Array) -> float:
 
 def rms(values: Array) -> float:
     return float(np.sqrt(mean(values**2)))
-
-
-def percent_outside_3_sigma(errors: Sequence[Array], sigmas: Sequence[Array]) -> float:
-    """Over all axes, from the first estimate on. A step with none counts as outside."""
-    ratios = np.concatenate([since_known(e / s) for e, s in zip(errors, sigmas, strict=True)])
-    return 100 * mean(1.0 - (np.abs(ratios) <= 3))

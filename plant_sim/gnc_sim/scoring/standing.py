@@ -11,9 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from gnc_sim.events.replies import SERVICES
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics
+from gnc_sim.scoring.metric import (
+    Metric,
+)
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.truth.plant import Truth
+from gncd.arrays import Array
 from gncd.astro.rotations import relative, rotation_vector
 from gncd.codec.estimates import covariance_of, status_label
 from gncd.codec.quality import STATUS_LABELS
@@ -34,7 +39,6 @@ _LEAST_WRONG_M, _LEAST_WRONG_RAD = (
     10.0,
     1e-4,
 )  # so that nearly exact sensors are not held to nothing
-_SERVICES = {"orbit": "OrbitControl", "attitude": "AttitudeTracking", "thrust": "ThrustPlanning"}
 _GOOD = common_pb2.SOLVER_STATUS_OPTIMAL, common_pb2.SOLVER_STATUS_UNFINISHED
 
 
@@ -53,13 +57,19 @@ def requirements_of(scenario: Scenario) -> dict[str, float]:
     return setup.requirements | {k: v for k, v in standing.items() if k not in setup.requirements}
 
 
-def net_stretch_s(times_s: Any, trouble: Any) -> float:
-    """A row's trouble lasts until the next row."""
-    clock = np.cumsum(np.append(0, np.diff(times_s) * np.where(trouble[:-1] > 0, 1, -0.5)))
-    return float((clock - np.minimum.accumulate(clock)).max())
+def net_stretch(flight: Columns, quantity: str, trouble: Array) -> Metric:
+    """A row's trouble lasts until the next row. A miss began when the clock last left zero."""
+    t = flight["t_s"]
+    clock = np.cumsum(np.append(0, np.diff(t) * np.where(trouble[:-1] > 0, 1, -0.5)))
+    clock -= np.minimum.accumulate(clock)
+
+    def onset(limit: float) -> float:
+        return float(t[np.flatnonzero(clock[: (clock > limit).argmax() + 1] == 0)[-1]])
+
+    return Metric(clock.max(), onset, f"net time {quantity} (s)", clock)
 
 
-class StandingScorer:
+class StandingScorer(Scorer):
     """An estimate that is called good and is ten sigma from the truth counts as lost.
 
     A command counts as failing unless it is OPTIMAL or UNFINISHED, or is INHIBITED by the operator
@@ -90,8 +100,8 @@ class StandingScorer:
 
     def metrics(self, flight: Columns) -> Metrics:
         return {
-            NAVIGATION: net_stretch_s(flight["t_s"], flight["navigation_lost"]),
-            COMMANDS: net_stretch_s(flight["t_s"], flight["commands_failing"]),
+            NAVIGATION: net_stretch(flight, "without navigation", flight["navigation_lost"]),
+            COMMANDS: net_stretch(flight, "with failing commands", flight["commands_failing"]),
         }
 
     def reason(self, name: str) -> str:
@@ -131,7 +141,7 @@ class StandingScorer:
 
     def _why_failing(self, epoch_ns: int, commands: FlightCommands) -> dict[str, str]:
         navigation, troubles = commands.navigation, {}
-        for field, service in _SERVICES.items():
+        for field, service in SERVICES.items():
             if commands.HasField(field):
                 self._qualities[field] = getattr(commands, field).quality
             quality = self._qualities.get(field)

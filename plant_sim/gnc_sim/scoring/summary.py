@@ -2,18 +2,17 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from gnc_client.formats.text import replacing
+from gnc_sim.events.log import EventLog
+from gnc_sim.events.verdict import Miss, Verdict
 from gnc_sim.scenario.load import Scenario
-from gnc_sim.scoring.density import DensityScorer
-from gnc_sim.scoring.faults import FaultScorer
-from gnc_sim.scoring.imaging import ImagingScorer
-from gnc_sim.scoring.mission import MissionScorer
-from gnc_sim.scoring.navigation import NavigationScorer
+from gnc_sim.scoring.metric import dated
 from gnc_sim.scoring.reentry import ReentryScorer
+from gnc_sim.scoring.requirement import Requirement
 from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gnc_sim.scoring.standing import StandingScorer, requirements_of
 from gnc_sim.scoring.telemetry import read_columns, scorers_for
@@ -21,18 +20,7 @@ from gnc_sim.truth.plant import Truth
 from gncd.errors import BadInput, suggest
 from gncd.v1.flight_loop_pb2 import FlightCommands
 
-
-@dataclass(frozen=True)
-class Requirement:
-    name: str
-    value: float | None  # None: the flight never reached it
-    limit: float
-    met: bool
-    reason: str = ""  # for a standing requirement that is missed
-
-    @property
-    def shown(self) -> str:
-        return "not reached" if self.value is None else f"{self.value:.5g}"
+REJECTED, _CUT_SHORT = "rejected_steps", "flight_cut_short_s"
 
 
 @dataclass(frozen=True)
@@ -42,6 +30,8 @@ class Summary:
     metrics: Metrics
     requirements: list[Requirement]
     notes: list[str]
+    verdict: list[str]
+    misses: list[Miss]
 
     @property
     def met(self) -> bool:
@@ -56,21 +46,19 @@ class Summary:
             file.write(json.dumps(tables, indent=2) + "\n")
 
 
-def measure(scorers: Sequence[Scorer], flight: Columns) -> Metrics:
+def measure(
+    scorers: Sequence[Scorer], flight: Columns, with_curves: Container[str] = ()
+) -> Metrics:
+    """Only those that are named keep the curves that they were read from."""
     return {
-        name: float(value) for scorer in scorers for name, value in scorer.metrics(flight).items()
+        name: value if name in with_curves else float(value)
+        for scorer in scorers
+        for name, value in scorer.metrics(flight).items()
     }
 
 
 def _remarks(scenario: Scenario, scorers: Sequence[Scorer], flight: Columns) -> list[str]:
-    readers = [one for one in scorers if isinstance(one, ImagingScorer | NavigationScorer)]
-    notes = scenario.notes + [note for one in readers for note in one.notes(flight)]
-    notes += [
-        note
-        for one in scorers
-        if isinstance(one, DensityScorer | FaultScorer | MissionScorer | ReentryScorer)
-        for note in one.notes()
-    ]
+    notes = scenario.notes + [note for one in scorers for note in one.notes(flight)]
     if not scenario.assumes_pointing:
         return notes
     turns = scenario.turns_to_burn
@@ -83,7 +71,7 @@ def check_requirements(scenario: Scenario, start: Truth) -> None:
     scorers = scorers_for(scenario)
     known = measure(scorers, read_columns(scorers, Batch([start], [FlightCommands()])))
     for name in scenario.setup.requirements:
-        if name not in known:
+        if name not in known and name != REJECTED:
             raise BadInput(
                 f"requirements.{name}", f"is not a metric of this flight; {suggest(name, known)}"
             )
@@ -93,24 +81,32 @@ def summarise(
     scenario: Scenario,
     scorers: Sequence[Scorer],
     flight: Columns,
-    timing: Metrics,
+    metrics: Metrics,
+    log: EventLog,
     stopped: str = "",
 ) -> Summary:
     """`stopped` is why the flight did not reach its end, if it was stopped."""
-    metrics = measure(scorers, flight) | timing
-    reached = {name: value for name, value in metrics.items() if math.isfinite(value)}
+    reached = {name: float(value) for name, value in metrics.items() if math.isfinite(value)}
     (standing,) = (scorer for scorer in scorers if isinstance(scorer, StandingScorer))
-    requirements = []
-    for name, limit in requirements_of(scenario).items():
+    limits, requirements = requirements_of(scenario), []
+    if reached.get(REJECTED):
+        limits.setdefault(REJECTED, 0.0)
+    for name, limit in limits.items():
         met = reached.get(name, math.inf) <= limit
         reason = "" if met else standing.reason(name)
         requirements.append(Requirement(name, reached.get(name), limit, met, reason))
     (reentry,) = (scorer for scorer in scorers if isinstance(scorer, ReentryScorer))
-    lost_s = (
-        scenario.setup.duration_s - float(flight["t_s"][-1]) if stopped else reentry.cut_short_s
-    )
-    if lost_s:
+    end_s = float(flight["t_s"][-1])
+    if lost_s := scenario.setup.duration_s - end_s if stopped else reentry.cut_short_s:
         reason = stopped or "the vehicle re-entered while its orbit was being controlled"
-        requirements.append(Requirement("flight_cut_short_s", lost_s, 0.0, False, reason))
-    notes = _remarks(scenario, scorers, flight)
-    return Summary(scenario.name, scenario.setup.seed, reached, requirements, notes)
+        requirements.append(Requirement(_CUT_SHORT, lost_s, 0.0, False, reason))
+    verdict = Verdict(scenario, log, flight["t_s"])
+    return Summary(
+        scenario.name,
+        scenario.setup.seed,
+        reached,
+        requirements,
+        _remarks(scenario, scorers, flight),
+        verdict.sentences(requirements),
+        verdict.misses(requirements, metrics | {_CUT_SHORT: dated(lost_s, end_s)}),
+    )

@@ -3,16 +3,23 @@
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.scoring.metric import (
+    count,
+    peak,
+    settling_time,
+)
 from gnc_sim.scoring.orbit import elements_of_date
-from gnc_sim.scoring.scorer import Batch, Columns, Metrics, largest, settled_from
+from gnc_sim.scoring.scorer import Batch, Columns, Metrics, Scorer
 from gncd.astro.elements import element_difference, elements_from_state, mean_motion
 from gncd.astro.frames import Frame, rotation_from_gcrf
 from gncd.astro.ground_track import cross_track_error, ground_track_error
 from gncd.astro.reference import Reference
 from gncd.codec.quality import STATUS_LABELS
 
+_ERROR, _ACROSS = "ground-track error (m)", "cross-track error (m)"
 
-class TrackingScorer:
+
+class TrackingScorer(Scorer):
     def __init__(self, scenario: Scenario, reference: Reference) -> None:
         self._reference = reference
         self._scoring = scenario.setup.scoring
@@ -51,14 +58,18 @@ class TrackingScorer:
         t, error = flight["t_s"], flight["ground_track_error_m"]
         steady_from_s = t[-1] - self._scoring.steady_orbits * self._period_s
         return {
-            "convergence_time_s": settled_from(t, error < self._scoring.converged_below_m),
-            "steady_ground_track_error_m": largest(error[t >= steady_from_s])
-            if steady_from_s >= 0
-            else np.nan,
-            "max_ground_track_error_m": largest(error),
-            "max_cross_track_error_m": largest(flight["cross_track_error_m"]),
+            "convergence_time_s": settling_time(
+                flight, _ERROR, error, self._scoring.converged_below_m
+            ),
+            "steady_ground_track_error_m": peak(
+                flight, _ERROR, error, (t >= steady_from_s) & (steady_from_s >= 0)
+            ),
+            "max_ground_track_error_m": peak(flight, _ERROR, error),
+            "max_cross_track_error_m": peak(flight, _ACROSS, flight["cross_track_error_m"]),
             **_keeping_metrics(flight),
-            "orbit_failed_steps": (flight["orbit_status"] == "failed").sum(),
+            "orbit_failed_steps": count(
+                flight, "failed solves", flight["orbit_status"] == "failed"
+            ),
         }
 
 
@@ -69,9 +80,14 @@ def _keeping_metrics(flight: Columns) -> Metrics:
     kept = began > ended
     steps = kept[1:] & kept[:-1]
     kept_s = np.diff(flight["t_s"]) @ steps
-    spent_m_s = np.diff(flight.get("delta_v_m_s", flight["t_s"] * 0)) @ steps
+    spent_m_s = np.append(0, np.cumsum(np.diff(flight.get("delta_v_m_s", 0 * rows)) * steps))
     return {
-        "keeping_ground_track_error_m": largest(flight["ground_track_error_m"][kept]),
-        "keeping_cross_track_error_m": largest(flight["cross_track_error_m"][kept]),
-        "keeping_mm_s_per_day": 8.64e7 * spent_m_s / kept_s if kept_s else np.nan,
+        "keeping_ground_track_error_m": peak(flight, _ERROR, flight["ground_track_error_m"], kept),
+        "keeping_cross_track_error_m": peak(flight, _ACROSS, flight["cross_track_error_m"], kept),
+        "keeping_mm_s_per_day": peak(
+            flight,
+            "delta-v of keeping so far, over all its days (mm/s)",
+            8.64e7 * spent_m_s / (kept_s or 1),
+            kept & (kept_s > 0),
+        ),
     }

@@ -8,6 +8,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import TrueAttitude
 from gnc_sim.truth.attitude_sensors import CoarseSunSensor, DirectionSensor, Gyro, StarTracker
+from gnc_sim.truth.burns import BurnBook
 from gnc_sim.truth.gnss import GnssReceiver
 from gnc_sim.truth.orbit import TrueOrbit
 from gnc_sim.truth.propulsion import Propulsion
@@ -52,7 +53,7 @@ class Plant:
     def __init__(self, scenario: Scenario) -> None:
         self._orbit = TrueOrbit(scenario)
         self._propulsion = Propulsion(scenario)
-        setup = scenario.setup
+        self.burns, setup = BurnBook(self._propulsion.thrusters), scenario.setup
         self._orbit_sensors = _orbit_sensors(scenario)
         self._attitude = (
             TrueAttitude(scenario) if scenario.vehicle.HasField("inertia_kg_m2") else None
@@ -151,7 +152,7 @@ class Plant:
             self._attitude.fly(edges_ns, self._orbit.state, torques) if self._attitude else None
         )
         burning = forces.any()
-        if burning:
+        if leg := self._propulsion.last_leg:
             turns = (
                 RTN_FROM_LVLH
                 if motions is None or self._assumes_pointing
@@ -160,6 +161,7 @@ class Plant:
             forces, accelerations = (
                 (turns @ body[:, :, None])[:, :, 0] for body in (forces, accelerations)
             )
+            self.burns.add(leg._replace(directions=leg.directions @ turns.swapaxes(-1, -2)))
         states = self._orbit.fly(edges_ns, accelerations, mass_kg)
 
         self._track.append((edges_ns, states))

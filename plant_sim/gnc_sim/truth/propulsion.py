@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gnc_sim.scenario.load import Scenario
+from gnc_sim.truth.burns import Leg
 from gnc_sim.truth.faults import faults_of
 from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.sampling import ticks
@@ -58,6 +59,7 @@ class Propulsion:
         self.delta_v_m_s = 0.0
         self.violations = self.burns = 0
         self._burning = False
+        self.last_leg: Leg | None = None  # of `burn`, if there was thrust; in body axes
         self._firings: list[_Firing] = []
         self._noise = random_stream(scenario.setup.seed, "thrust")
         self._noise_grid = scenario.epoch_ns, nanoseconds(self._errors.thrust_noise_hold_s)
@@ -122,7 +124,7 @@ class Propulsion:
 
         There is a row between each two edges, which must include every one of `changes`.
         """
-        was_burning, self._burning = self._burning, False
+        was_burning, self._burning, self.last_leg = self._burning, False, None
         if not self._firings:
             return (np.zeros((len(edges_ns) - 1, 3)),) * 3
         starts_ns, durations_s = edges_ns[:-1], np.diff(edges_ns) / SECOND
@@ -150,6 +152,7 @@ class Propulsion:
         self.mass_kg -= float(spent_kg[-1])
         self.propellant_kg -= float(spent_kg[-1])
         self.delta_v_m_s += float(thrusts.sum(axis=1) / masses_kg @ durations_s)
+        self.last_leg = Leg(edges_ns, thrusts, directions, masses_kg)
         forces = np.einsum("kj,kji->ki", thrusts, directions)
         levers = np.cross(self._arms, directions) if self._arms.any() else 0 * directions
         return forces, forces / masses_kg[:, None], np.einsum("kj,kji->ki", thrusts, levers)

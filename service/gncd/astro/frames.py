@@ -16,6 +16,8 @@ from gncd.jit.kernel import also_in_kernels, kernel
 
 
 class Frame(StrEnum):
+    """An Earth-centred frame."""
+
     GCRF = "GCRF"
     EME2000 = "EME2000"
     ITRF = "ITRF"

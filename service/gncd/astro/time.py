@@ -27,6 +27,8 @@ LATEST = (date(2100, 1, 1) - DAY_ZERO).days * DAY
 
 
 class TimeScale(StrEnum):
+    """A scale in which an epoch is read or written as a date."""
+
     UTC = "UTC"
     TAI = "TAI"
     TT = "TT"
@@ -36,6 +38,7 @@ class TimeScale(StrEnum):
 
     @classmethod
     def named(cls, name: str) -> "TimeScale":
+        """The scale of this name. Raises BadInput for one that is not known."""
         key = name.strip().upper()
         key = {"GPST": "GPS", "TDT": "TT"}.get(key, key)
         if key not in cls.__members__:

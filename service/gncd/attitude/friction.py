@@ -15,7 +15,9 @@ from gncd.jit.kernel import kernel
 from gncd.solvers.kalman import scalar_update, transform_covariance
 
 MOMENTUM, COULOMB, VISCOUS, REST, STATES = range(5)
-STATE, NOISE, CHASE, COVARIANCE = range(4)  # the rows of a filter; the last goes on to its end
+STATE, NOISE, PERSISTENT_RESIDUAL, COVARIANCE = range(
+    4
+)  # the rows of a filter; the last goes on to its end
 ROWS = COVARIANCE + STATES
 _VARIANCE, _LAST_RESIDUAL, _CHANGES = range(3)  # in the row of the noise
 _MEAN_RESIDUAL, _PEAK, _SECONDS, _GROWTH = range(4)  # in that of the chase
@@ -55,7 +57,7 @@ def _friction(x: Array, start: float, end: float, most: float) -> float:
 
 
 @kernel
-def _escalation(chase: Array, h: float, residual: float, learnt: float, torque: float) -> float:
+def _friction_ramp(chase: Array, h: float, residual: float, learnt: float, torque: float) -> float:
     """An estimate that has long grown without catching up is made to grow exponentially.
 
     A wheel that is merely stiff then answers at once. A dead one is soon asked for enough to tell.
@@ -132,7 +134,9 @@ def update(
         residual = _correct(own, reading, craft.max_momentum[k])
         if abs(before) < MOST_FRICTION * torque:
             learnt = (slopes * own[STATE]).sum() - before
-            own[STATE, REST] += _escalation(own[CHASE], h, residual, learnt, torque)
+            own[STATE, REST] += _friction_ramp(
+                own[PERSISTENT_RESIDUAL], h, residual, learnt, torque
+            )
     return filters
 
 

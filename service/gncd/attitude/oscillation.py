@@ -70,7 +70,7 @@ class Oscillation:
         return f"the loop oscillated, so the law is slowed {2**self.back_offs} times"
 
 
-class Watch:
+class OscillationDetector:
     """A torque is large at a quarter of its limit, or at the law's answer to the tolerance."""
 
     def __init__(self, craft: Craft, tuning: Tuning, tolerance_rad: float) -> None:

@@ -2,7 +2,7 @@
 
 The state is the error quaternion, the rate error and the wheels' momentum. Each step of the
 horizon has 15 unknowns: the torque on the body, a dummy input for each of its six one-sided
-bounds, and their multipliers.
+bounds, and their multipliers. The wanted rate is inertial, where eq. 43 has it against the orbit.
 """
 
 from typing import NamedTuple

@@ -57,7 +57,7 @@ class Regulator:
     law: Law
     safe_law: SafeLaw
     drive: WheelDrive
-    watch: oscillation.Watch
+    watch: oscillation.OscillationDetector
     failed: tuple[str, ...]
     back_offs: int
 
@@ -74,7 +74,7 @@ class Regulator:
         wheels: DriveState,
         learns: bool,
     ) -> tuple[Observed, BodyState]:
-        """As it will be when a command acts. Both filters start again if no time has elapsed."""
+        """As it will be when a command acts. With no time elapsed only the disturbance is kept."""
         craft, tuning, (attitude, rate), lags = self.craft, self.tuning, hub, last.lags
         body = BodyState(attitude, rate, wheels.momenta, tuple(last.disturbance.tolist()[:3]))
         if tuning.corner_rad_s < math.inf:

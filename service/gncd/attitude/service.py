@@ -12,7 +12,7 @@ from gncd.attitude import monitor, observer
 from gncd.attitude.actions import Action, follow, keep_safe
 from gncd.attitude.exposure import is_sharp
 from gncd.attitude.law import Airframe, Craft, Law
-from gncd.attitude.oscillation import MOST_BACK_OFFS, Watch
+from gncd.attitude.oscillation import MOST_BACK_OFFS, OscillationDetector
 from gncd.attitude.regulator import Regulator, WheelTorques
 from gncd.attitude.safe_mode import POINTING, Mode, SafeLaw, choose_mode
 from gncd.attitude.schedule import Agenda, Task, changed
@@ -177,7 +177,7 @@ class AttitudeTracking:
         craft = Craft.of(own.structure.inertia, wheels, wheels.max_torque_n_m * working)
         tuning, law = self._make_law(Airframe(craft, own.structure, own.timing, back_offs))
         safe_law = SafeLaw(craft, tuning, own.timing, own.sun_axis or own.camera.boresight)
-        watch = Watch(craft, tuning, own.tolerance_rad)
+        watch = OscillationDetector(craft, tuning, own.tolerance_rad)
         return Regulator(craft, tuning, law, safe_law, self._drive, watch, failed, back_offs)
 
     def _with_unloading(self, action: Action, sensed: Sensed, mode: Mode) -> tuple[Vec | None, Vec]:

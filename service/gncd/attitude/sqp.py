@@ -91,7 +91,7 @@ def _track(craft: Craft, steps: Array, plan: Array, wanted: Array, body: BodySta
 
 
 @kernel
-def _goes_round(track: Array) -> bool:
+def _is_unwinding(track: Array) -> bool:
     """A plan that goes a whole turn round is a local minimum, and must not be refined."""
     worst = 0.0
     for k in range(len(track)):
@@ -222,7 +222,7 @@ def iterate(
     wheels = body.wheel_momentum
     plan = product(horizon.shift, plan.reshape(-1, len(wheels))).reshape(-1)
     track = _track(craft, horizon.steps, plan, wanted, body)
-    if _goes_round(track):
+    if _is_unwinding(track):
         plan = np.zeros(len(plan))
         track = _track(craft, horizon.steps, plan, wanted, body)
     products = _normal_equations(craft, horizon, track)

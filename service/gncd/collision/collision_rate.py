@@ -14,7 +14,7 @@ from gncd.arrays import Array, BoolArray
 from gncd.collision.conjunction import Conjunction
 from gncd.collision.encounter_plane import position_covariance
 from gncd.collision.overlap import Overlap, overlap_at
-from gncd.collision.sphere import gauss_legendre, inflow, velocity_at_contact
+from gncd.collision.sphere import collision_flux, gauss_legendre, velocity_at_contact
 from gncd.collision.two_body import OWN_ORBITS, KeplerOrbit, encounter_span_s, orbits_of
 
 _FIRST_PANELS = 48
@@ -77,7 +77,7 @@ def collision_rate(conjunction: Conjunction) -> CollisionRate:
     if not (found := ~np.isnan(overlap.z[:, 0])).any():
         return none
     overlap = overlap.rows(found)
-    rates, pulls = inflow(overlap, conjunction.radius_m)
+    rates, pulls = collision_flux(overlap, conjunction.radius_m)
     shares = rates * np.outer(lengths_s, weights).ravel()[found]
     if not shares.sum() > 1e-300:
         return none

@@ -22,7 +22,7 @@ _SMOOTH_ORDER, _THIN_ORDER = 10, 20
 _BLOCK = 32  # times that are worked on at once
 
 
-def inflow(overlap: Overlap, radius_m: float) -> tuple[Array, Array]:
+def collision_flux(overlap: Overlap, radius_m: float) -> tuple[Array, Array]:
     """The rate at each time, and the gradient of its logarithm by the mean position."""
     count = len(overlap.z)
     parts = [_inflow(overlap.rows(slice(k, k + _BLOCK)), radius_m) for k in range(0, count, _BLOCK)]

@@ -82,6 +82,11 @@ class Limits:
         box = self.body or self
         return float(max(*box.highest_n.tolist(), -min(box.lowest_n.tolist())))
 
+    @property
+    def turns_plane(self) -> bool:
+        """Whether any force across track can be had. One on a body that is not level may."""
+        return bool(self.body or self.lowest_n[2] or self.highest_n[2])
+
     def allow(self, force: Timeline) -> bool:
         """Whether it is inside these limits, and outside their windows."""
         fits = np.allclose(self.clipped(force), force.values, rtol=1e-9, atol=0)

@@ -1,7 +1,7 @@
 """An extended Kalman filter that starts, and starts again, by itself. It takes any Kind.
 
 A *track* runs from a first orbit until too many outliers have come in a row. A new track is not
-trusted until a few epochs beyond those that started it have agreed with it, and until then two
+trusted until four epochs, with those that started it, have agreed with it, and until then two
 outliers in a row end it: a bad first fix costs seconds.
 
 Measurements may be too few to start from. So a track may also start from a given orbit, and a kind

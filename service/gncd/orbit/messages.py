@@ -58,7 +58,7 @@ def _read_case(
     if not limits.strongest_n:
         raise BadInput("limits", "allow no force at all")
     if law.deadline_ns is not None and law.deadline_ns <= epoch_ns:
-        raise BadInput("goal.deadline_tai_ns", "is not after the initial state")
+        raise BadInput("min_fuel.deadline_tai_ns", "is not after the initial state")
     limits = replace(limits, propellant_kg=min(limits.propellant_kg, law.body.propellant_kg))
     return law, OrbitEstimate(epoch_ns, state, law.body.mass_kg), reference, limits
 

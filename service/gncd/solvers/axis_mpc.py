@@ -7,7 +7,7 @@ import numpy as np
 from gncd.arrays import Array, Matrix
 from gncd.jit.kernel import kernel
 from gncd.solvers.disturbance_mpc import Channels
-from gncd.solvers.linear_mpc import FreeLaw, LinearMpc, Move, unconstrained
+from gncd.solvers.linear_mpc import LinearMpc, Move, UnconstrainedGain, unconstrained
 
 DISTURBANCE, CHANGE, COMMANDED, MEASURED = 0, 3, 6, 9  # where each starts in what is sensed
 NO_MOTION = np.zeros(0)
@@ -18,7 +18,7 @@ _AXIS, _LOWEST, _HIGHEST = range(3)  # the columns of a table of axes
 class FreeGroup(NamedTuple):
     """An AxisGroup with no bound active, as kernels take it."""
 
-    law: FreeLaw
+    law: UnconstrainedGain
     axes: Matrix
     no_observer: bool
 

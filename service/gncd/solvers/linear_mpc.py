@@ -45,7 +45,7 @@ class Move(NamedTuple):
     iterations: int = 0
 
 
-class FreeLaw(NamedTuple):
+class UnconstrainedGain(NamedTuple):
     """The unconstrained plan and its bounded rows, as gains on the state; and their bounds."""
 
     gains: Matrix
@@ -54,7 +54,7 @@ class FreeLaw(NamedTuple):
 
 
 @kernel
-def unconstrained(law: FreeLaw, x: Array) -> tuple[bool, Array]:
+def unconstrained(law: UnconstrainedGain, x: Array) -> tuple[bool, Array]:
     """Whether the unconstrained plan keeps every bound; and that plan, with the bounded rows."""
     gains, lower, upper = law
     values, fits = np.zeros(len(gains)), True
@@ -104,7 +104,7 @@ class LinearMpc:
             : steps * inputs
         ]
         gains = rows[:bounded, :states] + rows[:bounded, states:] @ plan
-        self.free_law = FreeLaw(gains, self._lower, self._upper)
+        self.free_law = UnconstrainedGain(gains, self._lower, self._upper)
         self._qp = repeated_qp(backend, self.hessian, self.rows, self._lower == self._upper)
 
     def move(self, x: Array) -> Move:

@@ -61,6 +61,7 @@ class Credentials:
 
     @classmethod
     def from_environment(cls) -> "Credentials":
+        """From GNC_CA, GNC_CERT, GNC_KEY, and GNC_TOKEN or GNC_TOKEN_FILE."""
         ca, cert, key = (
             Path(value) if (value := os.environ.get(f"GNC_{name}")) else None
             for name in ("CA", "CERT", "KEY")
@@ -69,6 +70,7 @@ class Credentials:
 
     @property
     def metadata(self) -> tuple[tuple[str, str], ...]:
+        """What each call carries: the token, if there is one."""
         return (("authorization", f"Bearer {self.token}"),) if self.token else ()
 
     def channel(self, address: str, api: Any = grpc) -> Any:

@@ -182,7 +182,7 @@ def _opened(last: Windows, fix: Fix, burned: bool, period_ns: float) -> Windows:
 
 
 @kernel
-def _culprit(residual: Array, covariance: Array, signatures: Array) -> int:
+def _isolate_failed_thruster(residual: Array, covariance: Array, signatures: Array) -> int:
     """The one thruster whose loss explains the residual, or -1."""
     weighted = solve_positive_definite(covariance, residual)
     best, best_lost, first, second = -1, 0.0, 0.0, 0.0
@@ -247,7 +247,7 @@ def check(
         finite &= np.isfinite(residual.sum() + own.sum() + signatures.sum())
         both = own.copy()
         add_scaled(both, 1.0, covariance)
-        culprit = _culprit(residual, both, signatures)
+        culprit = _isolate_failed_thruster(residual, both, signatures)
         found[culprit] |= culprit >= 0
         closed += end_ns - start_ns >= _WINDOW_ORBITS * period_ns
     starts_ns, residuals, covariances, every = windows

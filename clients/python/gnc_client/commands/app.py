@@ -40,6 +40,10 @@ SUBCOMMANDS = {
         "Without --set, exits 1 if one does. With it, the inputs stay those that were flown.",
     ),
     "plan": Subcommand("gnc_client.commands.plan:plan", "Plan a manoeuvre, and print its burns."),
+    "proto": Subcommand(
+        "gnc_client.commands.proto:proto",
+        "Write the .proto files, from which a client in any language can be generated.",
+    ),
 }
 
 app = command_of(

@@ -23,6 +23,8 @@ Reader = Callable[[], Ephemeris]
 
 
 class Catalogue(NamedTuple):
+    """The objects of an orbit file."""
+
     orbits: list[Ephemeris]
     unreadable: list[str]  # why each of the others is left out
 
@@ -33,7 +35,7 @@ def read_catalogue(
     frame: Frame | None = None,
     date_order: DateOrder | None = None,
 ) -> Catalogue:
-    """One damaged object does not cost the rest. The three options are for a table."""
+    """Reads every object of a file, but for those that are damaged. The options are for a table."""
     file, orbits, errors = TextFile(Path(path)), [], []
     whole = partial(read_orbit_in, file, time_scale, frame, date_order=date_order, strict=False)
     for read in list(_readers(file, whole)) or [partial(whole, None)]:

@@ -42,6 +42,7 @@ class Cdm:
 
     @property
     def message(self) -> Message:
+        """The conjunction as arrays. Its type is internal."""
         return read_message(self.conjunction)
 
 

@@ -54,7 +54,10 @@ def read_orbit(
     date_order: DateOrder | None = None,
     strict: bool = True,
 ) -> Ephemeris:
-    """`time_scale` and `frame` are for a table. If `strict`, any other file must agree."""
+    """Reads an orbit file of any supported format, which it tells from the content.
+
+    `time_scale` and `frame` are for a table. If `strict`, any other file must agree with them.
+    """
     with within("time_scale"):
         scale = TimeScale.named(time_scale) if time_scale else None
     with within("frame"):

@@ -7,6 +7,7 @@ import numpy as np
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.truth.attitude import first_motion
 from gnc_sim.truth.attitude_sensors import StarTracker
+from gnc_sim.truth.burns import BurnBook, Leg
 from gnc_sim.truth.drag_free import dynamics
 from gnc_sim.truth.drag_free.linear import LinearMotion
 from gnc_sim.truth.drag_free.model import build_model
@@ -17,7 +18,7 @@ from gnc_sim.truth.random_streams import random_stream
 from gnc_sim.truth.sampling import Sensor
 from gncd.arrays import Array
 from gncd.astro.forces import ForceModel
-from gncd.astro.frames import rtn_from_lvlh
+from gncd.astro.frames import RTN_FROM_LVLH, rtn_from_lvlh
 from gncd.astro.propagation import DENSITY_SPAN_NS, density_ahead
 from gncd.astro.time import nanoseconds
 from gncd.codec.values import write_vector
@@ -59,7 +60,8 @@ class LitThrusters:
             thrusters.max_slew_n_s * scenario.setup.step_s,
         )
         self._limits = np.transpose(limits).tolist()
-        self._effects = np.column_stack(
+        # Force and torque, the flow of propellant, and the sum of the thrusts
+        self.effects = np.column_stack(
             [thrusters.wrenches_body, 1 / thrusters.exhaust_speed_m_s, np.ones(len(self._limits))]
         )
         self._failures = [
@@ -84,13 +86,11 @@ class LitThrusters:
             self.violations += abs(self._thrusts[k] - thrust_n) > _TOLERANCE * most
             self._span_ns = range(firing.start_tai_ns, firing.end_tai_ns)
 
-    def effect(self, epoch_ns: int) -> Array:
-        """Force and torque, the flow of propellant, and the sum of the thrusts."""
-        thrusts = np.array(self._thrusts) * (epoch_ns in self._span_ns)
+    def thrusts_at(self, epoch_ns: int) -> Array:
+        thrusts: Array = np.array(self._thrusts) * (epoch_ns in self._span_ns)
         for k, timed in self._failures:
             thrusts[k] *= not timed.lasts_at(epoch_ns)
-        effect: Array = thrusts @ self._effects
-        return effect
+        return thrusts
 
 
 class DragFreePlant:
@@ -132,6 +132,9 @@ class DragFreePlant:
             Gradiometer(scenario, setup.drag_free.sensor_range),
         )
         self._gnss, self._star_tracker = GnssReceiver(scenario), StarTracker(scenario)
+        thrusters = read_thrusters(scenario.vehicle)
+        self.burns = BurnBook(thrusters)
+        self._directions_rtn = thrusters.directions_body[None] @ RTN_FROM_LVLH.T  # of a level body
 
     def truth(self) -> Truth:
         x, y, z = self._out[dynamics.COMMANDED :][:3].tolist()
@@ -160,9 +163,13 @@ class DragFreePlant:
             self._air_until_ns = now_ns + DENSITY_SPAN_NS
             density = density_ahead(self._field, now_ns, self._orbit, self._weather)
             self._forces = self._field.between(now_ns, self._air_until_ns, density)
-        effect, left_kg = self._thrusters.effect(now_ns), max(self._mass_kg - self._dry_kg, 0.0)
+        thrusts_n = self._thrusters.thrusts_at(now_ns)
+        effect, left_kg = (
+            thrusts_n @ self._thrusters.effects,
+            max(self._mass_kg - self._dry_kg, 0.0),
+        )
         if (wanted_kg := effect[6] * model.thrust_scale * model.period_s) > left_kg:
-            effect *= left_kg / wanted_kg
+            effect, thrusts_n = (whole * (left_kg / wanted_kg) for whole in (effect, thrusts_n))
         surge = math.prod((t.fault.size for t in self._surges if t.lasts_at(now_ns)), start=1.0)
         before, self._orbit, self._motion = self._motion, self._orbit.copy(), self._motion.copy()
         inputs = dynamics.Inputs(
@@ -179,6 +186,8 @@ class DragFreePlant:
         flow, thrust_n = (effect[6:] * model.thrust_scale * model.period_s).tolist()
         self._epoch_ns, self._mass_kg = until_ns, self._mass_kg - flow
         self._delta_v_m_s += thrust_n / self._mass_kg
+        given_n = thrusts_n[None] * model.thrust_scale
+        self.burns.add(Leg((now_ns, until_ns), given_n, self._directions_rtn, [self._mass_kg]))
         frame = self._frame(now_ns)
         self._gradiometer.measure(until_ns, self._out[dynamics.SENSED :], frame.measurements)
         if self._linear and frame.measurements.accelerometer:

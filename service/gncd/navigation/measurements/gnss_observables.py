@@ -31,7 +31,7 @@ COLUMNS = 17
 GLONASS, _GPS, _GALILEO, _BEIDOU = map(ord, "RGEC")
 
 
-class Places(NamedTuple):
+class StateIndices(NamedTuple):
     """Indices in the filter's state. Those from `system_offsets` on may be ABSENT."""
 
     clock: int
@@ -47,7 +47,7 @@ class Places(NamedTuple):
 
 
 class Receiver(NamedTuple):
-    at: Places
+    at: StateIndices
     first_channel: int  # of its part of the filter's channels
     channel_count: int
     range_sigma_m: float
@@ -69,7 +69,7 @@ def satellite_name(number: float) -> str:
 
 
 @kernel
-def _path(at: Places, measured: Array, channel: int, x: Array) -> tuple[float, float, Array]:
+def _path(at: StateIndices, measured: Array, channel: int, x: Array) -> tuple[float, float, Array]:
     """The distance, its rate, and the partials of the path by the states that add to it."""
     distance, rate, towards = signal_path(x, x[at.clock], measured)
     partials = np.zeros(len(x))
@@ -84,7 +84,9 @@ def _path(at: Places, measured: Array, channel: int, x: Array) -> tuple[float, f
 
 
 @kernel
-def _less_own_states(value: float, rate: float, at: Places, partials: Array, x: Array) -> float:
+def _less_own_states(
+    value: float, rate: float, at: StateIndices, partials: Array, x: Array
+) -> float:
     """Also amends the clock's partial for the time tag, which the distance has allowed for."""
     residual = value - float((partials[at.clock :] * x[at.clock :]).sum())
     partials[at.clock] -= rate / SPEED_OF_LIGHT

@@ -128,7 +128,7 @@ def _likeliest_first(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> In
 
 @kernel
 def _update(receiver: Receiver, epoch: Epoch, estimate: Estimate) -> float:
-    """Each range is gated alone. The epoch is an outlier if a third of them are.
+    """Each range is gated alone. The epoch is an outlier if over a third of them are.
 
     The phases have been tested already. They go first, as they tell the clock to gate ranges by.
     """

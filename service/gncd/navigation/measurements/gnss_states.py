@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gncd.astro.vectors import Vec
 from gncd.navigation.measurements.gnss_channels import AMBIGUITY_SIGMA_M
-from gncd.navigation.measurements.gnss_observables import Places
+from gncd.navigation.measurements.gnss_observables import StateIndices
 from gncd.navigation.measurements.kind import NamedState
 from gncd.navigation.orbit_states import ABSENT, ORBIT_AXES, Parameter
 
@@ -49,7 +49,7 @@ class RangingSettings:
     antenna: AntennaSettings | None
 
 
-def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Parameter], Places]:
+def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Parameter], StateIndices]:
     """They lie in this order in checkpoints too, so new ones go last."""
     states: list[Parameter] = []
 
@@ -68,7 +68,7 @@ def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Paramet
     )
     noise = settings.clock_noise_m2_s
     # The first errors are a millisecond, a part per million, and what receivers show.
-    places = Places(
+    places = StateIndices(
         clock=place(Parameter(3e5, walk_density=noise, has_rate=True, survives_restart=True)),
         drift=place(Parameter(300.0, walk_density=settings.drift_noise_m2_s3)),
         glonass_offset=place(Parameter(100.0)),
@@ -83,7 +83,7 @@ def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Paramet
     return states, places
 
 
-def named_states(at: Places) -> list[NamedState]:
+def named_states(at: StateIndices) -> list[NamedState]:
     groups = [
         ("system_offset_m", _SYSTEMS, at.system_offsets),
         ("ionosphere_m", ("vertical",), at.ionosphere),

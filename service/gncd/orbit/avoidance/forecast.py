@@ -80,7 +80,9 @@ class Forecast:
         free = views @ (drift.coasting(end_s) + drift.dragged(end_s))[0]
 
         def per_m_s(seconds: Array) -> Array:
-            effects: Array = views @ drift.carried(drift.kick(ALONG, 0.0, 0.0), end_s - seconds).T
+            effects: Array = (
+                views @ drift.carried(drift.impulse_response(ALONG, 0.0, 0.0), end_s - seconds).T
+            )
             return effects
 
         def cost_m_s(force: Timeline) -> float:

@@ -65,9 +65,9 @@ class Planner:
         """The least single impulse that avoids one threat, at each time when it could be made."""
         threat = self.threats[index]
         dangerous = threat.risk(threat.before) > threat.settings.target_pc
-        if not dangerous or self._end_ns - self.start_ns < SECOND or not threat.ways_out:
+        if not dangerous or self._end_ns - self.start_ns < SECOND or not threat.safe_half_spaces:
             return np.zeros(0, np.int64), np.zeros(0)
-        costs_m_s = self._costs(index, threat.ways_out).min(axis=0)
+        costs_m_s = self._costs(index, threat.safe_half_spaces).min(axis=0)
         possible = (costs_m_s > 0) & (costs_m_s < 1e4)
         return self._middles_ns[possible], costs_m_s[possible]
 
@@ -99,7 +99,7 @@ class Planner:
 
     def _best_ways(self, index: int) -> list[Cut]:
         """Those that are cheaper than their neighbours, and the one opposite the cheapest."""
-        if not (ways := self.threats[index].ways_out) or not self._responses[index].any():
+        if not (ways := self.threats[index].safe_half_spaces) or not self._responses[index].any():
             return []
         needs = np.array([way.need for way in ways])
         costs = np.where(

@@ -115,7 +115,7 @@ class Threat:
         return covariance
 
     @cached_property
-    def ways_out(self) -> list[Cut]:
+    def safe_half_spaces(self) -> list[Cut]:
         """Tangents all round the region of the encounter plane in which the target is missed.
 
         The plane is that of the peak of the collision rate, with axes that make its covariance the

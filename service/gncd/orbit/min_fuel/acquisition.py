@@ -23,6 +23,7 @@ from gncd.solvers.status import Status
 GRAVITY_DEGREE = 12
 LONGEST_ORBITS = 400
 
+_INCLINATION, _NODE, _LATITUDE = 3, 4, 5  # among the elements
 _STEPS_PER_ORBIT = 57
 _LEAST_STEPS_PER_ORBIT = 12
 _USUAL_MOST_STEPS = 1000
@@ -64,6 +65,7 @@ class Acquisition:
     tolerance_m: float
     min_perigee_height_m: float
     exact: bool
+    plane_tolerance_m: float = 0.0  # of the inclination and the node, if no thrust can turn them
 
     def by(self, arrival_ns: int, guess: Timeline) -> Plan:
         """The least delta-v that arrives then. INFEASIBLE if nothing does."""
@@ -191,6 +193,9 @@ class Acquisition:
         metres = np.array([_DRIFT_PER_ORBIT, *[ahead.a_m] * 5])
         miss_m = metres * element_difference(end, target)
         response = metres[:, None] * final_response(a, b)
+        if self.plane_tolerance_m:  # the error in the node that is left also lies along track
+            for rows in miss_m, response:
+                rows[_LATITUDE] += np.cos(target[_INCLINATION]) * rows[_NODE]
         return _Linear(horizon, plan, miss_m, response, *self._floor(track, target, b[:, 0], plan))
 
     def _floor(
@@ -213,15 +218,15 @@ class Acquisition:
         horizon = linear.horizon
         steps = len(horizon.durations_s) if steps is None else steps
         needed_m = linear.response @ linear.plan.values.ravel() - linear.miss_m
+        allowed_m = np.full(6, slack * self.tolerance_m)
+        allowed_m[[_INCLINATION, _NODE]] = max(allowed_m[_NODE], self.plane_tolerance_m)
         solution = LeastEffort(
             np.repeat(horizon.durations_s[:steps], 3),
             share * horizon.lowest_n[:steps].ravel(),
             share * horizon.highest_n[:steps].ravel(),
             horizon.columns_for(np.vstack([linear.response, linear.floor_rows]))[:, : 3 * steps],
-            np.concatenate([needed_m - slack * self.tolerance_m, linear.floor_m]),
-            np.concatenate(
-                [needed_m + slack * self.tolerance_m, np.full(len(linear.floor_m), np.inf)]
-            ),
+            np.concatenate([needed_m - allowed_m, linear.floor_m]),
+            np.concatenate([needed_m + allowed_m, np.full(len(linear.floor_m), np.inf)]),
             share * self.ahead.impulse_left_n_s,
         ).solve()
         return Plan(horizon.plan_of(solution.x), solution.status)

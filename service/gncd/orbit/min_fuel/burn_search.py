@@ -189,7 +189,9 @@ class Search:
                 if size
                 else 0.0
             )
-            kick = burn.delta_v_m_s * self.drift.kick(burn.axis, burn.middle_s, length_s)
+            kick = burn.delta_v_m_s * self.drift.impulse_response(
+                burn.axis, burn.middle_s, length_s
+            )
             after = self.seconds.searchsorted(burn.middle_s)
             total[after:] += self.drift.carried(kick, self.seconds[after:] - burn.middle_s)
         return total
@@ -207,7 +209,8 @@ class Search:
             return None
         before = self.drift.state[EX : EY + 1]
         after = before + sum(
-            burn.delta_v_m_s * self.drift.kick(burn.axis, burn.middle_s, 2 * half_s)[EX : EY + 1]
+            burn.delta_v_m_s
+            * self.drift.impulse_response(burn.axis, burn.middle_s, 2 * half_s)[EX : EY + 1]
             for burn, half_s in zip(burns, halves_s, strict=True)
         )
         growth = 4 * (after @ after - before @ before) / self.eccentricity_radius_m**2

@@ -136,7 +136,7 @@ class Drift:
         added[:, NODE:] = np.outer(decay_m_s * seconds**2 / 2, self.slopes[:, 0])
         return added
 
-    def kick(self, axis: int, middle_s: float, length_s: float) -> Array:
+    def impulse_response(self, axis: int, middle_s: float, length_s: float) -> Array:
         """The change of the state for each m/s of a burn along track (1) or across it (2)."""
         u, i = self.latitude_after(middle_s), self.reference[INCLINATION]
         spread = float(np.sinc(length_s / self.period_s))

@@ -103,7 +103,7 @@ class Keeping:
             normals = np.column_stack([np.cos(angles), np.sin(angles)])
             limits_m = np.outer(bounds_m * _INSCRIBED, np.ones(len(normals)))
             centred_m = centred * self._tube.radius_m
-        heading = self._heading()
+        heading = self._terminal_weights()
         rows = np.vstack(
             [(normals @ response).reshape(limits_m.size, -1), heading @ response[:, 0]]
         )
@@ -124,7 +124,7 @@ class Keeping:
             solution.iterations,
         )
 
-    def _heading(self) -> Array:
+    def _terminal_weights(self) -> Array:
         """Weights that carry the means of the last two orbits two orbits further.
 
         Without this the plan rides the front wall of the tube, and leaves no room for the

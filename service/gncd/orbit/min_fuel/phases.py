@@ -41,6 +41,7 @@ _STALLED_ORBITS = 2.0
 _WELL_INSIDE = 0.5
 _LEAST_DISTURBANCE_M_S2 = 3e-8
 _ARRIVAL_TOLERANCE = 0.02  # of the tube's radius, in each element
+_PLANE_TOLERANCE = 0.5  # the same for the inclination and the node, with no thrust across track
 _ANY_TIME = Schedule()
 _MOST_LOAD, _LOAD_TO_RESUME = 0.57, 0.52  # of the usable thrust, for planned burns
 _MAY_LEAVE = "no burn can hold the tube against every drag that is allowed for"
@@ -123,7 +124,8 @@ class MinFuel:
             situation, self.body, MAX_DEGREE if self.exact else acquisition.GRAVITY_DEGREE
         )
         tolerance_m = max(_ARRIVAL_TOLERANCE * min(self.tube.radius_m, 500.0), 0.5)
-        planner = Acquisition(ahead, tolerance_m, self.min_perigee_height_m, self.exact)
+        plane_m = 0.0 if situation.limits.turns_plane else _PLANE_TOLERANCE * self.tube.radius_m
+        planner = Acquisition(ahead, tolerance_m, self.min_perigee_height_m, self.exact, plane_m)
         latest_ns = ahead.now_ns + acquisition.LONGEST_ORBITS * ahead.period_ns
         for arrival_ns in dict.fromkeys([self.deadline_ns, last.arrival_ns]):
             if arrival_ns is not None and arrival_ns > ahead.now_ns:
@@ -150,6 +152,8 @@ class MinFuel:
                 "orbits with this thrust "
                 f"and {situation.limits.propellant_kg:.4g} kg of propellant, so thrust is off"
             )
+            if not situation.limits.turns_plane:
+                detail += "; no thruster acts across track, as a change of plane would need"
         elif status is Status.FAILED:
             detail = "the acquisition plan failed, so thrust is off"
         elif self.deadline_ns is not None and now_ns < self.deadline_ns < plan.arrival_ns:

@@ -43,7 +43,7 @@ class Model(NamedTuple):
     mean_motion_rad_s: float = 0.0  # of the target
     east_price: float = 0.0  # the delta-v that is given for ending a radian further east
 
-    def weakened(self, part: float) -> "Model":
+    def with_perturbations_scaled(self, part: float) -> "Model":
         return self._replace(
             j2_rad_s=part * self.j2_rad_s,
             shade=part * self.shade,

@@ -26,7 +26,7 @@ _REPLAN_NS = 3 * DAY
 # Of the box, in longitude and in latitude. Errors of thrust and sunlight tell far more on the
 # first.
 _AIMS = {EAST: 0.84, NORTH: 0.93}
-_BORNE = {EAST: 0.93, NORTH: 0.95}  # until the next burn of a cycle
+_RELAXED_BOUND = {EAST: 0.93, NORTH: 0.95}  # until the next burn of a cycle
 _RETURN_AIM = np.array([0.5, 0.2, 0.5, 0.5, 0.05, 0.05])
 # In the last days a small error can cost much to mend, so more of the box is used. Not so for the
 # drift, whose box must also hold the rounding to a least burn, and the error of the start.
@@ -118,7 +118,7 @@ class _Box:
         if cycle := self.cycle:
             watched |= ~fine & cycle.is_near_burn(axis, middles_ns)
             chance_ns = cycle.next_chance_ns(axis, self.programme.craft.epoch_ns)
-            bounds[middles_ns < chance_ns + DAY] = _BORNE[axis] * own.box_rad
+            bounds[middles_ns < chance_ns + DAY] = _RELAXED_BOUND[axis] * own.box_rad
         bounds[days < free_days] = np.inf
         hours = np.flatnonzero(watched)
         return self.programme.place_rows(hours, axis, own.longitude_rad, bounds[hours])

@@ -47,7 +47,7 @@ class Shooter:
     """It counts the paths that it flies, and gives up after so many."""
 
     def __init__(self, x: Array, target: Array, model: Model) -> None:
-        self._x, self._plain, self.paths = x, _Goal(target, model.weakened(0.0)), 0
+        self._x, self._plain, self.paths = x, _Goal(target, model.with_perturbations_scaled(0.0)), 0
         rough_s = model.unit_s * path_length(x, straight_costate(x, target))
         steps = math.ceil(turn_rate_rad_s(x, model) * rough_s / _STEP_RAD)
         self._full = _Goal(target, model, max(steps, _LEAST_STEPS))
@@ -65,7 +65,7 @@ class Shooter:
             return None
         if full is not self._plain:
             found = self._by_stages(
-                lambda part: full._replace(model=full.model.weakened(part)), plain
+                lambda part: full._replace(model=full.model.with_perturbations_scaled(part)), plain
             )
             if found is not None:
                 return self._extremal(found, full)

@@ -106,7 +106,9 @@ class Transfer:
         )
         wanted, model = target_elements(self.target, x), self._model(craft, of_date, unit_m_s)
         inherited = len(progress.notes) == _FORMAT_1_NOTES
-        model, station = (model.weakened(0.0), None) if inherited else (model, self.station)
+        model, station = (
+            (model.with_perturbations_scaled(0.0), None) if inherited else (model, self.station)
+        )
         to_go_m_s = unit_m_s * path_length(x, straight_costate(x, wanted))
         found, quality = None, Quality(solved=True)
         if self.target.perigee_only:
