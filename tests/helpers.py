@@ -1,6 +1,8 @@
 """Builders for the messages and orbits that many tests need."""
 
 import json
+import os
+import re
 import subprocess
 import sys
 import time
@@ -28,6 +30,10 @@ from gncd.v1 import navigation_pb2
 EPOCH = parse_epoch("2021-03-20T12:00:00", TimeScale.UTC)
 LEO_ELEMENTS = np.array([6892944.0, 0.0005, 0.0013, 1.7, 1.57, 0.0])
 CASES = Path(__file__).parent / "cases"
+ROOT = Path(__file__).parents[1]
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
 AXES = {
     "+x": [1, 0, 0],
     "-x": [-1, 0, 0],
@@ -168,3 +174,20 @@ def two_body(seconds, state=None):
     elements = elements_from_state(state)
     rate = np.eye(6)[5] * mean_motion(elements[0])
     return np.array([state_from_elements(elements + rate * t) for t in seconds])
+
+
+def shell(script, folder):
+    done = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=folder,
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text())

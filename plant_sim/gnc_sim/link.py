@@ -124,10 +124,11 @@ class Link:
         self._deliver(now_ns)
 
     def take_rejection(self, frame: SensorFrame, error: Rejected) -> None:
-        """It is raised if the flight cannot go on as written: at its start, or at a change."""
-        if not self._answered or frame.changes:
+        """It is raised if the flight cannot go on as written: at its start, or for a change."""
+        if not self._answered or (frame.changes and ".measurements" not in error.field):
             raise error
         now_ns = frame.epoch_tai_ns
+        self._changes.extendleft((now_ns, change) for change in reversed(frame.changes))
         if not self.rejected:
             self.first_rejected_s = (now_ns - self._scenario.epoch_ns) / SECOND
         self.rejected += 1

@@ -1,6 +1,7 @@
 """What we write, read back by ourselves and by other libraries."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import brahe
 import ccsds_ndm
@@ -13,7 +14,7 @@ from gnc_client import Ephemeris, Frame, read_orbit, write_orbit
 from gncd.astro.frames import rtn_from_inertial
 from gncd.astro.time import SECOND
 from gncd.v1.vehicle_pb2 import Vehicle
-from helpers import CASES, EPOCH, gncctl, two_body
+from helpers import CASES, EPOCH, command, gncctl, two_body
 
 VEHICLE = Vehicle(mass_kg=123.5, drag_area_m2=1e-5, drag_coefficient=2.1, radiation_area_m2=3)
 
@@ -103,3 +104,16 @@ def test_what_a_format_cannot_hold_is_noted(tmp_path):
     gncctl("convert", tmp_path / "a.oem", "--step=45", "--out", tmp_path / "b.oem")
     resampled = read_orbit(tmp_path / "b.oem")
     assert np.array_equal(resampled.covariance_epochs_ns, full_orbit().epochs_ns)
+
+
+def test_the_contracts_are_written_as_they_are(tmp_path):
+    assert command("gncctl", "proto", "--out", tmp_path / "new").returncode == 0
+    own = Path(__file__).parents[2] / "proto"
+    written, wanted = (
+        {path.relative_to(root): path.read_bytes() for path in root.rglob("*.proto")}
+        for root in (tmp_path / "new", own)
+    )
+    assert written == wanted and wanted
+    (tmp_path / "file").write_text("kept")
+    refused = command("gncctl", "proto", "--out", tmp_path / "file")
+    assert refused.returncode == 2 and "cannot be written" in refused.stderr

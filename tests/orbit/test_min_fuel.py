@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -192,3 +194,13 @@ def test_the_command_prints_the_burns(tmp_path, server):
     assert done.returncode == 0, done.stderr
     assert "Cross m/s" in done.stdout
     assert "Arrival 2021-03-20T15:20:00 UTC, after 12000 s" in done.stdout
+
+
+@pytest.mark.parametrize(("plane_deg", "arrives"), [(0.0005, True), (0.05, False)])
+def test_a_vehicle_with_no_thrust_across_track(tmp_path, plane_deg, arrives):
+    """An error in the plane that fits in the tube does not keep it from arriving."""
+    changes = [f"injection.raan_deg={plane_deg}", "orbit_control.min_fuel.deadline_s=25000"]
+    satellite = str(Path(__file__).parents[2] / "examples/my-satellite.toml")
+    summary, _ = flight(tmp_path, satellite, *changes, f"duration_s={30000 if arrives else 600}")
+    assert (summary.metrics.get("convergence_time_s", np.inf) <= 25000) == arrives
+    assert ("no thruster acts across track" in summary.verdict[-1]) != arrives

@@ -231,3 +231,4 @@ def test_it_is_missed(tmp_path, monkeypatch, metrics, name, changes, spoil):
     summary, _ = flight(tmp_path, name, *changes, record=False)
     beyond = {one.name for one in missed(summary) if one.value is not None}
     assert set(metrics.split()) <= beyond, summary.requirements
+    assert set(metrics.split()) <= {one.name for one in summary.misses if one.began_s is not None}

@@ -18,12 +18,12 @@ _TRACKING, _STARTING = (
     navigation_pb2.NAVIGATION_STATUS_STARTING,
 )
 _ESTIMATES = {
-    _STARTING: (Level.WARNING, "the {} is STARTING: there is no trusted estimate yet"),
+    _STARTING: (Level.WARNING, "the {} estimate is STARTING, and not trusted yet"),
     navigation_pb2.NAVIGATION_STATUS_COASTING: (
         Level.WARNING,
-        "the {} is COASTING: there is no recent measurement",
+        "the {} estimate is COASTING: there is no recent measurement",
     ),
-    navigation_pb2.NAVIGATION_STATUS_LOST: (Level.ALARM, "the {} is LOST"),
+    navigation_pb2.NAVIGATION_STATUS_LOST: (Level.ALARM, "the {} estimate is LOST"),
 }
 _COUNTS = {
     "restarts": "the {} filter started again",
@@ -86,8 +86,8 @@ class ReplyReader:
             level, text = _ESTIMATES.get(status, (Level.INFO, ""))
             self._enter(name, NAVIGATION, level, text.format(name))
             if status == _TRACKING:
-                news = "tracked" if name in self._starting else "regained"
-                note(Level.INFO, f"the {name} is {news}")
+                news = "TRACKING" if name in self._starting else "regained"
+                note(Level.INFO, f"the {name} estimate is {news}")
                 self._starting.discard(name)
         for field, value in report.ListFields():
             if field.name == "outliers_tai_ns":

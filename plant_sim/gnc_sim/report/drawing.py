@@ -128,8 +128,15 @@ def covered(spans: Array, edges: Array) -> Array:
 
 
 def logarithmic(panel: Any, values: Array) -> None:
-    if (values > 0).any():
+    """A few values near zero do not stretch the axis. Limits that are drawn already stay on it."""
+    if len(positive := values[values > 0]):
         panel.set_yscale("log", nonpositive="mask")
+        limits = [
+            line.get_ydata()[0] for line in panel.lines if line.get_linestyle() in ("--", ":")
+        ]
+        floor = min([np.percentile(positive, 1) / 100, *(0.5 * at for at in limits if at > 0)])
+        if positive.min() < floor:
+            panel.set_ylim(floor, 2 * max([positive.max(), *limits]))
 
 
 def extremes(values: Array) -> Any:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from gncd.astro.constants import GM_EARTH
 from gncd.astro.mean_elements import OBLATE
 from gncd.astro.propagation import Impact, propagate
 from gncd.astro.time import DAY, SECOND
-from gncd.astro.windows import NO_WINDOWS, eclipses_along
+from gncd.astro.windows import eclipses_along
 
 _SAMPLE_ANGLE = 0.03  # radians of a circular orbit between the samples in which eclipses are found
 
@@ -44,17 +45,21 @@ class Flown:
 
     @cached_property
     def eclipses_s(self) -> Array:
-        """Likewise. Where the true states are far apart, the vehicle coasts between them."""
-        epochs_ns, states, found = self.orbit.epochs_ns, self.orbit.states, [NO_WINDOWS]
-        firsts = np.unique(epochs_ns // DAY, return_index=True)[1].tolist()
-        for first, last in zip(firsts, [*firsts[1:], len(epochs_ns)], strict=True):
-            found.append(
-                eclipses_along(*_filled(epochs_ns[first : last + 1], states[first : last + 1]))
-            )
-        return self._seconds(np.vstack(found))
+        """Likewise."""
+        return self._seconds(eclipses_of(self.orbit.epochs_ns, self.orbit.states))
 
     def _seconds(self, epochs_ns: IntArray) -> Array:
         return (epochs_ns - self.scenario.epoch_ns) / SECOND
+
+
+def eclipses_of(epochs_ns: IntArray, states: Array) -> IntArray:
+    """A day at a time. Where the states are far apart, the vehicle coasts between them."""
+    firsts = np.unique(epochs_ns // DAY, return_index=True)[1].tolist()
+    days = [slice(first, last + 1) for first, last in pairwise([*firsts, len(epochs_ns)])]
+    found = np.vstack([eclipses_along(*_filled(epochs_ns[day], states[day])) for day in days])
+    edges_ns, counts = np.unique(found, return_counts=True)  # one that spans two days is joined
+    joined: IntArray = edges_ns[counts % 2 == 1].reshape(-1, 2)
+    return joined
 
 
 def _filled(epochs_ns: IntArray, states: Array) -> tuple[IntArray, Array]:

@@ -99,14 +99,18 @@ def show_plan(
     elif arrival and span_s is not None:
         common.print_table(*burn_table(plan, scale))
         print(
-            f"{len(rows)} burns: {plan.delta_v_m_s:.3f} m/s and "
-            f"{plan.propellant_kg:.3f} kg of propellant."
+            f"{len(rows)} burn{'s' * (len(rows) != 1)}: {_total(plan.delta_v_m_s)} m/s and "
+            f"{_total(plan.propellant_kg)} kg of propellant."
         )
         print(f"{end} {arrival[:19]} {scale}, after {span_s:.0f} s ({span_s / 86400:.2f} d).")
     if plan.quality.detail:
         common.warn(f"{plan.quality.detail}.")
     if status not in ("optimal", "unfinished"):
         raise typer.Exit(REQUIREMENT_MISSED)
+
+
+def _total(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.1 else f"{value:.3g}"
 
 
 def _places(largest: float) -> int:

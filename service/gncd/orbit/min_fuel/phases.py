@@ -161,7 +161,7 @@ class MinFuel:
             detail = (
                 "the deadline cannot be met with this thrust and "
                 "propellant; the earliest arrival is "
-                f"{format_epoch(plan.arrival_ns, TimeScale.UTC)} UTC, "
+                f"{format_epoch(plan.arrival_ns, TimeScale.UTC)[:19]} UTC, "
                 f"{(plan.arrival_ns - self.deadline_ns) / SECOND:.0f} "
                 "s later, and is planned instead"
             )
