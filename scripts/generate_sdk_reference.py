@@ -37,7 +37,7 @@ A program that uses only public names keeps working in later releases.
 | `gncd.astro`, and the array types of `gncd.arrays` | [Below](#gncdastro) |
 | `gncd.v1`, and the .proto files | [API reference](api.md) |
 | The three commands, with their flags and variables | `--help`, and [Server](server.md) |
-| Scenario names and keys, metric names, output files | [Scenarios](scenarios.md), [report](report.md) |
+| Scenario names and keys, metrics, output files | [Scenarios](scenarios.md), [report](report.md) |
 
 All else is internal and may move: any name that starts with an underscore, the other modules of
 `gnc_client` and `gncd`, and all of `gnc_sim`. Import from `gnc_client` itself, and not from the
