@@ -8,7 +8,7 @@ NODE_READY := clients/node/node_modules/.ready
 # Packages are installed uncompiled, which is quicker only if what is used is then cached.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo wheel test verify bench campaigns soak lint format proto release constraints
+.PHONY: demo wheel test tutorials verify bench campaigns soak lint format proto release constraints
 
 demo: $(INSTALLED)  ## Fly a scenario over a socket and write its report
 	$(BIN)/gncsim run imaging-demo --out out/demo
@@ -19,6 +19,9 @@ wheel: $(INSTALLED)  ## A wheel that carries its compiled kernels, into dist/
 test: $(READY) $(NODE_READY)  ## Unit tests, property tests and short flights
 	$(BIN)/python -m gncd.server.precompile
 	$(BIN)/pytest -n 2 -q
+
+tutorials: $(READY)  ## Run the manual's commands, and compare their output
+	$(BIN)/pytest -n 2 -q -m tutorial
 
 verify: $(BASILISK)  ## Every scenario at full length
 	$(BIN)/pytest -n 2 -q --maxschedchunk 1 -m 'verify or figure'; status=$$?; \

@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT, blocks, shell
 
 
+@pytest.mark.tutorial
 def test_the_template_leads_to_a_report(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shell("".join(blocks("imaging.md", "sh")), tmp_path)

@@ -40,6 +40,7 @@ def matches(shown, printed):
     return len(printed) in reached
 
 
+@pytest.mark.tutorial
 @pytest.mark.parametrize("page", ["first-flight", "ground-segment", "own-simulator"])
 def test_a_tutorial(tmp_path, page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -209,6 +209,7 @@ FLIGHTS = [
         None,
     ),
 ]
+LONG = "worst_of_mask", "transfer_days"
 
 
 def test_no_required_metric_is_left_out():
@@ -219,7 +220,13 @@ def test_no_required_metric_is_left_out():
 
 
 @pytest.mark.parametrize(
-    ("metrics", "name", "changes", "spoil"), FLIGHTS, ids=[row[0].split()[0] for row in FLIGHTS]
+    ("metrics", "name", "changes", "spoil"),
+    [
+        pytest.param(
+            *row, id=(first := row[0].split()[0]), marks=[pytest.mark.verify] * (first in LONG)
+        )
+        for row in FLIGHTS
+    ],
 )
 def test_it_is_missed(tmp_path, monkeypatch, metrics, name, changes, spoil):
     def receive(stream, receive=Stream.receive):

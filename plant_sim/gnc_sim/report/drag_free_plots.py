@@ -10,7 +10,7 @@ from gnc_sim.report.drawing import Sheet, limit
 from gnc_sim.report.flown import Flown
 from gnc_sim.scenario.load import Scenario
 from gnc_sim.scoring.scorer import RTN, Columns
-from gnc_sim.scoring.spectra import BANDS, MASK, binned_density
+from gnc_sim.scoring.spectra import BANDS, MASK, WORST_OF, binned_density
 
 
 def draw_mask(panel: Any, row: str) -> str:
@@ -32,11 +32,22 @@ def draw_density(
     panel.loglog(*np.hstack(list(bands)), color=colour, marker=".", label=label)
 
 
+def _draw_required(panel: Any, flown: Flown, row: str) -> None:
+    """A requirement is a part of the mask, in all the bands of some rows or in one band of one."""
+    required = {one.name: one.limit for one in flown.summary.requirements}
+    for (band, (low, high, _)), mask in zip(BANDS.items(), MASK[row][1], strict=False):
+        cell = f"mask_{row}_{band}"
+        for name in (cell, *(name for name, rows in WORST_OF.items() if row in rows)):
+            if required.get(name, 1) != 1:
+                panel.plot((low, high), [mask * required[name]] * 2, ":", color=RED)
+
+
 def spectra(flown: Flown) -> Figure:
     scenario, flight = flown.scenario, flown.columns
     figure = Figure((10, 8), layout="constrained")
     for panel, row in zip(figure.subplots(3, 3, sharex=True).flat, MASK, strict=True):
         column = draw_mask(panel, row)
+        _draw_required(panel, flown, row)
         if (free := column.replace("residual", "uncontrolled")) != column:
             draw_density(panel, scenario, flight, free, GREY, "uncontrolled")
         draw_density(panel, scenario, flight, column, BLUE, "flown")

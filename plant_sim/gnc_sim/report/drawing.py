@@ -16,6 +16,8 @@ AXIS_COLOURS = BLUE, ORANGE, GREEN
 _MOST_POINTS, _STRIP_BINS = 4000, 500
 _MOST_SHADED = 50  # eclipses; more show only in the strip
 _COAST = "#dcebf7"
+# In inches. They are the same for every sheet, so that the time axes line up down the page.
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 10, 1.3, 0.2, 0.05, 0.55, 0.24
 
 
 class Sheet:
@@ -30,10 +32,24 @@ class Sheet:
         heights: Sequence[float] = (),
     ) -> None:
         self.flown, self.flight = flown, flown.columns
-        heights = [0.17 * (1 + bool(flown.book.names)), *(heights or [row_height] * rows)]
-        self.figure = Figure((10, 0.7 + sum(heights)), layout="constrained")
+        heights = [0.17 * (1 + bool(flown.book.names)), *(heights or [row_height - _GAP] * rows)]
+        height = _TOP + sum(heights) + rows * _GAP + _BOTTOM
+        self.figure = Figure((_WIDTH, height))
+        margins = {
+            "left": _LEFT / _WIDTH,
+            "right": 1 - _RIGHT / _WIDTH,
+            "bottom": _BOTTOM / height,
+            "top": 1 - _TOP / height,
+            "hspace": _GAP / np.mean(heights),
+            "wspace": 0.28,
+        }
         grid = self.figure.subplots(
-            rows + 1, columns, sharex=True, squeeze=False, height_ratios=heights
+            rows + 1,
+            columns,
+            sharex=True,
+            squeeze=False,
+            height_ratios=heights,
+            gridspec_kw=margins,
         )
         self.panels: list[Any] = list(grid[1:].T.flat)
         span_s = max(self.flight["t_s"][-1], flown.scenario.setup.step_s)

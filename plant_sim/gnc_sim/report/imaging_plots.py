@@ -9,6 +9,7 @@ from gnc_sim.report.flown import Flown
 from gnc_sim.scoring.imaging import DARK, EXPOSED, LIT, listed_targets
 from gnc_sim.scoring.scorer import burning, runs_of
 
+_LONGEST_LABEL = 16
 _HEALTHY = {"navigation_status": "GPS", "attitude_status": "Star tracker"}
 
 
@@ -17,7 +18,7 @@ def timeline(flown: Flown) -> Figure:
     targets = listed_targets(scenario)
     rows = [
         (
-            plain(t.name),
+            plain(t.name if len(t.name) <= _LONGEST_LABEL else f"{t.name[: _LONGEST_LABEL - 1]}…"),
             [
                 (flight[f"target_{k + 1}"] == DARK, GREY),
                 (flight[f"target_{k + 1}"] >= LIT, BLUE),

@@ -34,7 +34,9 @@ def _draw(sheet: Sheet, panel: Any, one: Requirement, metric: Metric) -> None:
     assert metric.curve is not None
     bound = one.limit if metric.threshold is None else metric.threshold
     few = np.isfinite(metric.curve).sum() < 0.02 * len(metric.curve)
-    sheet.line(panel, metric.curve, label=metric.quantity, marker="." if few else None)
+    sheet.line(
+        panel, metric.curve, label=metric.quantity, marker="." if few else None, clip_on=not few
+    )
     limit(panel, bound, f"limit: {bound:.4g}" if metric.threshold is None else f"{bound:.4g}")
     if metric.threshold is not None:
         panel.axvline(one.limit / sheet.unit_s, color=RED, linewidth=1.1, label="deadline")
@@ -45,7 +47,7 @@ def _draw(sheet: Sheet, panel: Any, one: Requirement, metric: Metric) -> None:
     if np.nanmax(metric.curve) > 10 * bound > 0:
         logarithmic(panel, metric.curve)
     else:
-        panel.set_ylim(bottom=0)
+        panel.set_ylim(0, 1.1 * max(np.nanmax(metric.curve), bound))
     panel.set_title(
         one.name,
         loc="left",

@@ -50,7 +50,8 @@ _PLOTS: list[tuple[_Condition, str, str, Callable[[Flown], Figure]]] = [
     (
         "residual_along_m_s2",
         "Spectral densities",
-        "From truth, over the scored part of the flight. That must hold 16384 steps.",
+        "From truth, over the scored part of the flight. That must hold 16384 steps. A "
+        "requirement that is not Table I itself is dotted.",
         drag_free_plots.spectra,
     ),
     (

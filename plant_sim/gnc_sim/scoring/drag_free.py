@@ -11,7 +11,7 @@ from gnc_sim.scoring.metric import (
     root_mean_square,
 )
 from gnc_sim.scoring.scorer import RTN, Batch, Columns, Metrics, Scorer, by_axis, largest
-from gnc_sim.scoring.spectra import MASK, SEGMENT, binned_density
+from gnc_sim.scoring.spectra import BANDS, MASK, SEGMENT, WORST_OF, binned_density
 from gnc_sim.truth.drag_free.dynamics import RESIDUAL, UNCONTROLLED
 from gncd.arrays import Array, BoolArray, IntArray
 from gncd.astro.frames import RTN_FROM_LVLH
@@ -97,18 +97,18 @@ class DragFreeScorer(Scorer):
                 strict=False,
             )
         }
-        others = [cell for cell in cells if cell.split("_")[1] in ("radial", "cross", "angular")]
         angles = np.abs([flight[f"{angle}_rad"] for angle in ("roll", "pitch", "yaw")]).max(axis=0)
         changes_n = np.diff(flight["thrust_along_n"], prepend=0)
         use = np.array([flight[f"limit_use_{axis}"] for axis in (*RTN, *"xyz")])
         infeasible = (flight["orbit_status"] == "infeasible") | (
             flight["pointing_status"] == "infeasible"
         )
-        at_limit = (use > _AT_LIMIT).any(axis=0)
+        at_limit = np.asarray((use > _AT_LIMIT).any(axis=0))
         return {
-            "worst_of_mask": self._worst(cells, list(cells)),
-            "worst_along_track": self._worst(cells, [cell for cell in cells if "along" in cell]),
-            "worst_other_acceleration": self._worst(cells, others),
+            **{
+                name: self._worst(cells, [f"mask_{row}_{band}" for row in rows for band in BANDS])
+                for name, rows in WORST_OF.items()
+            },
             "thrust_change_rms_n": root_mean_square(
                 flight, "change of thrust in a step (N)", changes_n, np.append(False, steady[:-1])
             ),
@@ -124,6 +124,7 @@ class DragFreeScorer(Scorer):
 
     def _worst(self, cells: dict[str, float], names: list[str]) -> Metric:
         """A spectrum has no moment of its own, so it is dated where its record begins."""
+        names = [name for name in names if name in cells]
         name = names[np.argmax([cells[name] for name in names])]
         remark = f"the spectrum from then on is worst in {name}"
         if np.isnan(cells[name]):

@@ -22,6 +22,13 @@ MASK = {
     **{angle: (f"{angle}_rad", (26000e-6, 7.9e-6)) for angle in ("roll", "pitch", "yaw")},
 }
 
+# The metrics that are the worst of several rows, each as a part of its limit.
+WORST_OF = {
+    "worst_of_mask": tuple(MASK),
+    "worst_along_track": ("along",),
+    "worst_other_acceleration": ("radial", "cross", "angular_x", "angular_y", "angular_z"),
+}
+
 
 def binned_density(values: Array, period_s: float) -> dict[str, tuple[Array, Array]]:
     """For each band, the frequency and the density of each bin. Too short a record gives none."""
