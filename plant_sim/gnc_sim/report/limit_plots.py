@@ -47,7 +47,7 @@ def _draw(sheet: Sheet, panel: Any, one: Requirement, metric: Metric) -> None:
     if np.nanmax(metric.curve) > 10 * bound > 0:
         logarithmic(panel, metric.curve)
     else:
-        panel.set_ylim(0, 1.1 * max(np.nanmax(metric.curve), bound))
+        panel.set_ylim(0, 1.1 * max(float(np.nanmax(metric.curve)), bound))
     panel.set_title(
         one.name,
         loc="left",
