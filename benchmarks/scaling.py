@@ -17,9 +17,8 @@ import numpy as np
 from benchmarks.attitude_solve import law_calls
 from benchmarks.flights import exchanges
 from benchmarks.leo_replan import replan
-from benchmarks.streams import many_streams
+from benchmarks.streams import many_streams, serving
 from benchmarks.timing import Result, side_by_side
-from gnc_client.launch import ServerProcess
 
 _LINEAR = 15.0
 
@@ -80,7 +79,7 @@ def run() -> Iterator[Result]:
     yield _multiple("flight-time", [short_s, long_s], _LINEAR)
     yield _multiple("flight-memory", [small, large], 1.1)
     requests = exchanges("uosat-12-sensors", 12)[0]
-    with ServerProcess() as server:
+    with serving("--max-load=0") as server:  # its steps come as fast as they are answered
         rounds = [
             [count * many_streams(server.address, requests, count, 20) for count in (10, 100)]
             for _ in range(3)

@@ -22,7 +22,7 @@ class Conclusion(NamedTuple):
     metrics: Metrics  # those that are required have their curves
 
 
-def conclude(
+def conclude_flight(
     scenario: Scenario,
     link: Link,
     scorers: Sequence[Scorer],

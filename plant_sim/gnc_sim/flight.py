@@ -12,7 +12,7 @@ import numpy as np
 
 from gnc_client.client import Client
 from gnc_client.recording import Recorder, Recording
-from gnc_sim.conclusion import conclude
+from gnc_sim.conclusion import conclude_flight
 from gnc_sim.disk_array import DiskArray
 from gnc_sim.ephemerides import Ephemerides
 from gnc_sim.interrupts import Interrupts
@@ -145,7 +145,9 @@ class _Flight:
         }
         if self._options.record:
             self._ephemerides.write(out)
-        summary, telemetry, metrics = conclude(scenario, link, self._scorers, out, stopped, timing)
+        summary, telemetry, metrics = conclude_flight(
+            scenario, link, self._scorers, out, stopped, timing
+        )
         if self._options.report:
             from gnc_sim.report.flown import Flown  # matplotlib is slow to import
             from gnc_sim.report.page import write_report

@@ -8,7 +8,7 @@ from gnc_client.client import Client
 from gnc_client.fleet import Fleet
 from gnc_client.stream import Rejected
 from gnc_sim.campaign.runs import Campaign, Outcome
-from gnc_sim.conclusion import conclude
+from gnc_sim.conclusion import conclude_flight
 from gnc_sim.flight import make_plant
 from gnc_sim.interrupts import Interrupts
 from gnc_sim.link import Link
@@ -50,7 +50,7 @@ class _Vehicle:
 
     def summary(self, stopped: str) -> Summary:
         why = "" if self.ended else stopped
-        return conclude(self.scenario, self._link, self._scorers, self._folder, why).summary
+        return conclude_flight(self.scenario, self._link, self._scorers, self._folder, why).summary
 
 
 class Constellation:
