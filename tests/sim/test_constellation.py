@@ -53,3 +53,4 @@ def test_the_command_and_its_report(tmp_path, server):
     assert "0 of 3 vehicles met every requirement" in (tmp_path / "report.html").read_text()
     failed = json.loads((tmp_path / "summary.json").read_text())["failed"]
     assert "--seed=3" in failed[2]["command"]
+    assert "never came to the part in which it is scored" in failed[2]["explanation"]

@@ -33,6 +33,7 @@ class Outcome:
     command: str  # that flies it again
     metrics: dict[str, float]
     missed: list[str]  # requirements; or the error that stopped it
+    explanation: str = ""  # of its first miss
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,11 @@ class Campaign:
         if isinstance(end, Exception):
             return Outcome(number, command, {}, [f"{type(end).__name__}: {end}"])
         metrics = {name: value for name, value in end.metrics.items() if name not in TIMINGS}
-        return Outcome(number, command, metrics, [r.name for r in end.requirements if not r.met])
+        if end.met:
+            return Outcome(number, command, metrics, [])
+        explanation = " ".join([*end.verdict[1:], end.misses[0].explanation])
+        missed = [one.name for one in end.requirements if not one.met]
+        return Outcome(number, command, metrics, missed, explanation)
 
 
 def _digest(path: Path) -> str:

@@ -49,7 +49,9 @@ def summarise(scenario: Scenario, outcomes: list[Outcome]) -> dict[str, Any]:
             for name, one in worst.items()
         },
         "failed": [
-            {"missed": one.missed, "command": one.command} for one in outcomes if one.missed
+            {"missed": one.missed, "command": one.command, "explanation": one.explanation}
+            for one in outcomes
+            if one.missed
         ],
     }
 
@@ -69,7 +71,9 @@ def write_summary(
         )
         panel.axvline(limit, color=RED, linestyle="--")
         panel.set(xlabel=name, ylabel=f"{each.title()}s")
+        panel.locator_params(axis="x", nbins=5)
         panel.locator_params(axis="y", integer=True)
+        panel.set_ylim(0, None if values else 1)
     render(
         "campaign.jinja",
         out / "report.html",

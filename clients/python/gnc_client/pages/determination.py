@@ -44,7 +44,7 @@ def write_determination_page(
     each = {(name, one.source): [one] for name, series in groups.items() for one in series}
     write_summary(
         path,
-        f"{orbit.name}: orbit determination",
+        "Orbit determination" if orbit.name == "UNKNOWN" else f"{orbit.name}: orbit determination",
         sentences,
         notes,
         sections,
