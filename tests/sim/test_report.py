@@ -159,13 +159,18 @@ def test_a_change_outlives_a_rejected_step_unless_it_is_the_cause(tmp_path):
 def test_repeats_are_folded_but_names_are_not():
     log = EventLog()
     for k in range(2000):
-        log.enter(10 * k, "status", "Orbit", Level.ALARM, f"the vehicle's error is {k / 7:.3e} m")
-        log.enter(10 * k + 1, "status", "Orbit", Level.ALARM, f"the vehicle's error is {k} m")
+        log.enter(
+            10 * k, "status", "Orbit", Level.ALARM, f"its body's error is {k / 7:.3e} wheels' worth"
+        )
+        log.enter(
+            10 * k + 1, "status", "Orbit", Level.ALARM, f"its body's error is {k} wheels' worth"
+        )
         log.enter(10 * k + 3, "status", "Orbit", Level.INFO, "")
         log.note(10 * k, "Thrust", Level.WARNING, f"thruster '{k % 2}' gave {k} N")
     error, *thrusters = log
     assert (error.times, error.lasted_ns, error.last.end_ns) == (2000, 6000, 19993)
     assert len(error.spans) <= 500
+    assert all(any(s.start_ns <= ns < s.end_ns for s in error.spans) for ns in range(0, 20000, 10))
     assert [line.times for line in thrusters] == [1000, 1000]
 
 

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import pairwise
 from pathlib import Path
 
 from gnc_client.formats.table import write_table
 from gncd.astro.time import SECOND, TimeScale, format_epoch
 
-_MOST_SPANS = 500  # of a line. Beyond these only the last is kept, and the totals
-_FIGURE = re.compile(r"('[^' ][^']*'(?!\w))|(?<!\w)[-+]?\d[\d.:T-]*(?:e[-+]?\d+)?")
+_MOST_SPANS = 500  # of a line. Beyond these the closest are joined, though its totals stay exact
+_FIGURE = re.compile(r"((?<!\w)'[^']*'(?!\w))|(?<!\w)[-+]?\d[\d.:T-]*(?:e[-+]?\d+)?")
 
 
 class Level(StrEnum):
@@ -69,7 +70,8 @@ class EventLog:
         self, epoch_ns: int, source: str, level: Level, text: str, times: int = 1, lasts_ns: int = 0
     ) -> Line:
         line = self._line(source, level, text)
-        del line.spans[_MOST_SPANS - 1 :]
+        if len(line.spans) == _MOST_SPANS:
+            line.spans = _closest_joined(line.spans)
         line.spans.append(Span(epoch_ns, epoch_ns + lasts_ns, text))
         line.times, line.lasted_ns = line.times + times, line.lasted_ns + lasts_ns
         return line
@@ -113,6 +115,19 @@ class EventLog:
         """Texts that differ only in figures share a line. A name in quotes is no figure."""
         key = source, level, _FIGURE.sub(r"\1", text)
         return self._lines.get(key) or self._lines.setdefault(key, Line(source, level))
+
+
+def _closest_joined(spans: list[Span]) -> list[Span]:
+    """Across the shorter half of the gaps."""
+    gaps_ns = [later.start_ns - earlier.end_ns for earlier, later in pairwise(spans)]
+    closed = set(sorted(range(len(gaps_ns)), key=gaps_ns.__getitem__)[: len(gaps_ns) // 2])
+    joined = spans[:1]
+    for gap, span in enumerate(spans[1:]):
+        if gap in closed:
+            joined[-1].end_ns = span.end_ns
+        else:
+            joined.append(span)
+    return joined
 
 
 def _extend(line: Line, epoch_ns: int) -> None:

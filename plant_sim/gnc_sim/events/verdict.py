@@ -63,11 +63,15 @@ class Verdict:
     def misses(self, requirements: Sequence[Requirement], metrics: Metrics) -> list[Miss]:
         """In the order in which they began."""
         missed = [(one, metrics[one.name]) for one in requirements if not one.met]
-        dated = [(_began_s(one, metric), one, metric) for one, metric in missed]
+        dated = [(self._began_s(one, metric), one, metric) for one, metric in missed]
         return [
             Miss(one.name, began_s, self._explanation(one, metric, began_s))
             for began_s, one, metric in sorted(dated, key=lambda row: (row[0] is None, row[0]))
         ]
+
+    def _began_s(self, requirement: Requirement, metric: float) -> float | None:
+        began_s = metric.onset(requirement.limit) if isinstance(metric, Metric) else math.nan
+        return float(began_s) if began_s <= self._times_s[-1] else None
 
     def _explanation(self, one: Requirement, metric: float, began_s: float | None) -> str:
         remark = "" if one.name == COMMANDS else one.reason  # which the quotations give
@@ -118,11 +122,6 @@ class Verdict:
             return f'{line.source} said "{text.partition(": ")[0]}" (as above)'
         self._quoted.append(line)
         return f'{line.source} said "{text}"'
-
-
-def _began_s(requirement: Requirement, metric: float) -> float | None:
-    began_s = metric.onset(requirement.limit) if isinstance(metric, Metric) else math.nan
-    return None if math.isnan(began_s) else float(began_s)
 
 
 def _first(said: Iterable[_Said], order: Callable[[Span], int]) -> list[_Said]:

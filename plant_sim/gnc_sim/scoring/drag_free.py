@@ -126,9 +126,9 @@ class DragFreeScorer(Scorer):
         """A spectrum has no moment of its own, so it is dated where its record begins."""
         names = [name for name in names if name in cells]
         name = names[np.argmax([cells[name] for name in names])]
-        remark = f"the spectrum from then on is worst in {name}"
+        remark = f"the spectrum is worst in {name}"
         if np.isnan(cells[name]):
-            remark = f"a spectrum needs {SEGMENT} steps from then on"
+            remark = f"a spectrum needs {SEGMENT} steps after scoring.steady_after_s"
         return dated(cells[name], self._setup.scoring.steady_after_s, remark)
 
     def _recovery(self, flight: Columns, use: Array) -> Metrics:
