@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -24,7 +25,7 @@ from gncd.server.options import Options
 from gncd.v1 import navigation_pb2 as pb
 from gncd.v1.flight_loop_pb2 import FlightLoopSettings
 from gncd.v1.stream_pb2 import CheckpointContent
-from helpers import utc
+from helpers import command, utc
 from replicas import Replica
 
 UNKNOWN_FIELD = b"\xf8\x3c\x01"  # number 975
@@ -157,6 +158,16 @@ def test_a_server_logs_that_its_table_of_leap_seconds_has_expired(tmp_path):
     done = subprocess.run(line, cwd=tmp_path, input="", capture_output=True, text=True, timeout=120)
     assert done.returncode == 0
     assert "expired on 2019-06-28" in done.stderr
+
+
+def test_every_released_variable_is_still_read():
+    released = """
+        LISTEN METRICS SERVICES REMOTE MAX_STREAMS MAX_GROUND_CALLS GRACE IDLE_TIMEOUT HEALTH
+        REMOTE_TIMEOUT TLS_CERT TLS_KEY TLS_CLIENT_CA REMOTE_CA TOKEN_FILE INSECURE REHEARSE
+        STOP_WITH_STDIN WORKERS MAX_LOAD MEMORY
+    """
+    shown = command("gncd", "--help", env=os.environ | {"COLUMNS": "300"}).stdout
+    assert set(re.findall(r"env var: GNCD_(\w+)", shown)) >= set(released.split())
 
 
 def test_pods_drain():

@@ -19,6 +19,7 @@ def _file(meaning: str) -> Any:
     return typer.Option(metavar="FILE", help=meaning, rich_help_panel="Security")
 
 
+# A variable is named after its parameter, so the parameters' names are public.
 @app.command(context_settings={"auto_envvar_prefix": "GNCD"})
 def gncd(
     listen: Annotated[
@@ -46,10 +47,10 @@ def gncd(
         ),
     ] = Options.workers,
     max_streams: Annotated[
-        int, typer.Option(min=1, help="Flight streams open at once.")
+        int, typer.Option(min=1, metavar="N", help="Flight streams open at once.")
     ] = Options.max_streams,
     max_ground_calls: Annotated[
-        int, typer.Option(min=1, help="Ground calls running at once.")
+        int, typer.Option(min=1, metavar="N", help="Ground calls running at once.")
     ] = Options.max_ground_calls,
     max_load: Annotated[
         float,
@@ -57,13 +58,15 @@ def gncd(
             min=0,
             max=0.99,
             metavar="SHARE",
-            help="Refuse new streams while the flights need more of the event loop; 0 never does.",
+            help="Refuse new streams above this load of the event loop; 0 never does.",
         ),
     ] = Options.max_load,
     memory: Annotated[
         int | None,
         typer.Option(
-            min=1, metavar="MIB", help="That messages must fit; by default the container's limit."
+            min=1,
+            metavar="MIB",
+            help="Sets the largest request; by default the container's limit.",
         ),
     ] = None,
     grace: Annotated[
@@ -109,7 +112,7 @@ def gncd(
             "--insecure", help="Listen beyond loopback unprotected.", rich_help_panel="Security"
         ),
     ] = False,
-    warm_up: Annotated[
+    rehearse: Annotated[
         bool,
         typer.Option(
             "--rehearse/--no-rehearse",
@@ -141,7 +144,7 @@ def gncd(
         max_streams,
         max_ground_calls,
         grace,
-        warm_up,
+        rehearse,
         health,
         idle_timeout,
         remote_timeout,
