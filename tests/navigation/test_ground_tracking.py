@@ -165,7 +165,7 @@ def test_wild_values_are_rejected_and_their_station_named(passes, tmp_path):
         *words, value = lines[k].split()
         lines[k] = " ".join([*words, f"{float(value) + 2:.6f}"])
     passes.tdm.write_text("\n".join(lines) + "\n")
-    found, facts, _ = od(tmp_path, passes.tdm, passes.stations, "--acceleration", 1e-8)
+    found, facts, _ = od(tmp_path, passes.tdm, passes.stations, "--acceleration-sigma", 1e-8)
     assert sum(facts["rejected"].values()) == facts["outliers"] == len(wild)
     assert passes.errors_m(found)[0] < 30
 

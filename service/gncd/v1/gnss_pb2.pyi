@@ -55,16 +55,16 @@ class CarrierSettings(_message.Message):
     def __init__(self, phase_sigma_m: _Optional[float] = ..., ambiguity_walk_m2_s: _Optional[float] = ..., slip_gate_sigma: _Optional[float] = ..., wind_up_m: _Optional[float] = ...) -> None: ...
 
 class IonosphereSettings(_message.Message):
-    __slots__ = ("vertical_sigma_m", "correlation_s", "unevenness", "uneven_correlation_s")
+    __slots__ = ("vertical_sigma_m", "correlation_s", "slant_error_fraction", "slant_correlation_s")
     VERTICAL_SIGMA_M_FIELD_NUMBER: _ClassVar[int]
     CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
-    UNEVENNESS_FIELD_NUMBER: _ClassVar[int]
-    UNEVEN_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
+    SLANT_ERROR_FRACTION_FIELD_NUMBER: _ClassVar[int]
+    SLANT_CORRELATION_S_FIELD_NUMBER: _ClassVar[int]
     vertical_sigma_m: float
     correlation_s: float
-    unevenness: float
-    uneven_correlation_s: float
-    def __init__(self, vertical_sigma_m: _Optional[float] = ..., correlation_s: _Optional[float] = ..., unevenness: _Optional[float] = ..., uneven_correlation_s: _Optional[float] = ...) -> None: ...
+    slant_error_fraction: float
+    slant_correlation_s: float
+    def __init__(self, vertical_sigma_m: _Optional[float] = ..., correlation_s: _Optional[float] = ..., slant_error_fraction: _Optional[float] = ..., slant_correlation_s: _Optional[float] = ...) -> None: ...
 
 class AntennaSettings(_message.Message):
     __slots__ = ("offset_m", "sigma_m")

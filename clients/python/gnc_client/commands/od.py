@@ -122,9 +122,9 @@ def od(
     angle_sigma: Annotated[
         float | None, _stations("DEG", "Of an angle; else found from the data.")
     ] = None,
-    acceleration: Annotated[
+    acceleration_sigma: Annotated[
         float | None,
-        _stations("M/S2", "The size of the unmodelled acceleration; else found likewise."),
+        _stations("M/S2", "Of the unmodelled acceleration; else found from the data."),
     ] = None,
     report: common.Report = None,
 ) -> None:
@@ -149,7 +149,7 @@ def od(
     orbit = settings.orbit
     orbit.MergeFrom(
         OrbitFilterSettings(
-            forces=forces, omitted_gravity_noise=True, stray_sigma_m_s2=acceleration
+            forces=forces, omitted_gravity_noise=True, stray_sigma_m_s2=acceleration_sigma
         )
     )
     if isinstance(arc.measured, Ephemeris):

@@ -15,7 +15,7 @@ _MOST_SLIPS = 0.05  # a wrong model shows as slips, and leaves the residuals sma
 _CHECKS = {
     "fixes": "--frame and --sigma",
     "ranges": "--time-scale and --sigma",
-    "measurements": "the table of stations, --sigma and --acceleration",
+    "measurements": "the table of stations, --sigma and --acceleration-sigma",
 }
 
 

@@ -198,7 +198,7 @@ def command_for(describe: Callable[..., Phase | LowKeeping]) -> Callable[..., No
     vars(command)["__signature__"] = inspect.Signature(parameters)
     command.__name__, command.__doc__ = (
         describe.__name__,
-        f"{describe.__doc__} Exits 1 if it cannot be done as asked.",
+        f"{describe.__doc__}\n\nExits 1 if it cannot be done as asked.",
     )
     command.__annotations__ = {option.name: option.annotation for option in parameters}
     return command

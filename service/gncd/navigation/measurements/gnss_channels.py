@@ -72,10 +72,12 @@ def _decay(
 
 
 @kernel
-def _uneven_sigma(receiver: Receiver, estimate: Estimate) -> float:
+def _slant_sigma(receiver: Receiver, estimate: Estimate) -> float:
     """In proportion to the vertical delay, as far as that is known."""
     k = receiver.at.ionosphere
-    return receiver.unevenness * math.sqrt(estimate.x[k] ** 2 + abs(estimate.covariance[k, k]))
+    return receiver.slant_error_fraction * math.sqrt(
+        estimate.x[k] ** 2 + abs(estimate.covariance[k, k])
+    )
 
 
 @kernel
@@ -84,7 +86,7 @@ def set_steady_sigmas(receiver: Receiver, estimate: Estimate) -> None:
     for k, satellite in enumerate(_kept(receiver, estimate, _SATELLITES)):
         sigmas[at.biases + k] = _bias_sigma(receiver, float(satellite))
         if at.ionosphere != ABSENT:
-            sigmas[at.uneven_delays + k] = _uneven_sigma(receiver, estimate)
+            sigmas[at.slant_errors + k] = _slant_sigma(receiver, estimate)
 
 
 @kernel
@@ -102,8 +104,8 @@ def assign_channels(receiver: Receiver, rows: Array, estimate: Estimate, transit
         channels[chosen] = satellite
         _decay(biases + chosen, 0.0, _bias_sigma(receiver, satellite) ** 2, estimate, transition)
         if receiver.at.ionosphere != ABSENT:
-            variance = _uneven_sigma(receiver, estimate) ** 2
-            _decay(receiver.at.uneven_delays + chosen, 0.0, variance, estimate, transition)
+            variance = _slant_sigma(receiver, estimate) ** 2
+            _decay(receiver.at.slant_errors + chosen, 0.0, variance, estimate, transition)
         if receiver.at.ambiguities != ABSENT:
             _kept(receiver, estimate, _LAST_SEEN_MS)[chosen] = -(2**53)
             _kept(receiver, estimate, _LOCKED)[chosen] = False

@@ -40,7 +40,7 @@ class StateIndices(NamedTuple):
     biases: int  # the first of one for each channel
     system_offsets: int  # Galileo's, BeiDou's, and that of the rest
     ionosphere: int
-    uneven_delays: int  # one for each channel
+    slant_errors: int  # one for each channel
     antenna: int  # radial, along-track and cross-track
     clock_errors: int  # one for each channel
     ambiguities: int  # likewise
@@ -57,7 +57,7 @@ class Receiver(NamedTuple):
     phase_sigma_m: float
     slip_gate_sigma: float
     wind_up_m: float  # for each turn, in the phase as it is used
-    unevenness: float
+    slant_error_fraction: float
 
 
 def satellite_number(name: str) -> int:
@@ -108,7 +108,7 @@ def pseudorange(receiver: Receiver, measured: Array, channel: int, x: Array) -> 
     elif system != _GPS and at.system_offsets != ABSENT:
         partials[at.system_offsets + (0 if system == _GALILEO else 1 + (system != _BEIDOU))] = 1.0
     if at.ionosphere != ABSENT:
-        partials[at.ionosphere] = partials[at.uneven_delays + channel] = ionosphere_mapping(
+        partials[at.ionosphere] = partials[at.slant_errors + channel] = ionosphere_mapping(
             take(x, POSITION), take(partials, POSITION)
         )
     residual = _less_own_states(measured[RANGE] - distance, rate, at, partials, x)

@@ -190,7 +190,7 @@ class GnssRanges(Kind):
             carrier.phase_sigma_m if carrier else 0.0,
             carrier.slip_gate_sigma if carrier else 0.0,
             carrier.wind_up_m / (2 if settings.ionosphere else 1) if carrier else 0.0,
-            settings.ionosphere.unevenness if settings.ionosphere else 0.0,
+            settings.ionosphere.slant_error_fraction if settings.ionosphere else 0.0,
         )
 
     def filter(self, process: Process, batch: Sweep, estimate: Estimate) -> Array:

@@ -23,8 +23,8 @@ class CarrierSettings:
 class IonosphereSettings:
     vertical_sigma_m: float
     correlation_s: float
-    unevenness: float
-    uneven_correlation_s: float
+    slant_error_fraction: float
+    slant_correlation_s: float
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Paramet
     ionosphere, antenna = settings.ionosphere, settings.antenna
     offsets = [Parameter(settings.system_offset_sigma_m)] * len(_SYSTEMS)
     delay = [Parameter(ionosphere.vertical_sigma_m, ionosphere.correlation_s)] if ionosphere else []
-    uneven = [Parameter(0.0, ionosphere.uneven_correlation_s)] * count if ionosphere else []
+    slant = [Parameter(0.0, ionosphere.slant_correlation_s)] * count if ionosphere else []
     axes = zip(antenna.offset_m, antenna.sigma_m, strict=True) if antenna else ()
     ambiguity = Parameter(
         AMBIGUITY_SIGMA_M, walk_density=carrier.ambiguity_walk_m2_s if carrier else 0
@@ -75,7 +75,7 @@ def receiver_states(settings: RangingSettings, first: int) -> tuple[list[Paramet
         biases=place(*[Parameter(settings.bias_sigma_m, settings.bias_correlation_s)] * count),
         system_offsets=place(*offsets if settings.system_offset_sigma_m else ()),
         ionosphere=place(*delay),
-        uneven_delays=place(*uneven),
+        slant_errors=place(*slant),
         antenna=place(*(Parameter(abs(sigma), first_value=known) for known, sigma in axes)),
         clock_errors=place(*[Parameter(0.0)] * count if carrier else ()),
         ambiguities=place(*[ambiguity] * count if carrier else ()),
