@@ -18,6 +18,7 @@ from gnc_sim.scenario.load import load_scenario
 
 _FLIGHTS = {"attitude": ("uosat-12-sensors", 800), "drag-free": ("goce", 400)}
 _STREAMS, _UNTIMED, _TIMED = 64, 5, 40
+_ROUNDS = 9  # of which one may be a third off the next
 
 
 def _against_echo(server: ServerProcess, name: str) -> Iterator[Result]:
@@ -44,7 +45,7 @@ def _against_echo(server: ServerProcess, name: str) -> Iterator[Result]:
         some = resumed_at(requests, len(requests) // 2)[: _UNTIMED + _TIMED]
         rounds = [
             [many_streams(address, some, _STREAMS, _UNTIMED) for address in (server.address, echo)]
-            for _ in range(3)
+            for _ in range(_ROUNDS)
         ]
         own, bare = np.median(rounds, axis=0).tolist()
         yield Result(f"loop-{name}-64-streams", own, bare, 1 / 3)

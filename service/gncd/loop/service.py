@@ -10,7 +10,7 @@ from gncd.codec.values import read_epoch
 from gncd.errors import within
 from gncd.loop.chain import SETTINGS_FIELDS, Chain, Connector
 from gncd.loop.combinations import check_combination
-from gncd.loop.nominal.flights import Packed, Packer, StepAll
+from gncd.loop.nominal.flights import Packed, Packer, StepOne
 from gncd.loop.orders import NO_REQUESTS, Orders, Requests, read_requests, union
 from gncd.loop.state import State
 from gncd.model.commands import AttitudeCommand, ThrustFeedback
@@ -48,9 +48,9 @@ class FlightLoop(Stepper):
     law = "chain"
 
     def __init__(
-        self, settings: pb.FlightLoopSettings, connect: Connector, step_all: StepAll
+        self, settings: pb.FlightLoopSettings, connect: Connector, step_one: StepOne
     ) -> None:
-        self._step_all = step_all
+        self._step_one = step_one
         self._packer: Packer | None = None
         resolved = resolve(settings, skip=SETTINGS_FIELDS.values())
         self._orbit_period_ns = nanoseconds(resolved.orbit_period_s)
@@ -95,7 +95,7 @@ class FlightLoop(Stepper):
         self, state: State | Packed, step: pb.SensorFrame, result: pb.FlightCommands
     ) -> State | Packed:
         if self._packer and isinstance(state, Packed):
-            if stepped := self._step_all([state], [step])[0]:
+            if stepped := await self._step_one(state, step):
                 result.MergeFromString(stepped[1])
                 return stepped[0]
             self._packer.note_declined(state)

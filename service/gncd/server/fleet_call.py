@@ -13,11 +13,11 @@ from gncd.loop.fleet import Fleet
 from gncd.server import eager
 from gncd.server.admission import Admission
 from gncd.server.instrumented import FAILED, InstrumentedHost, InstrumentedSession
+from gncd.server.shared_batch import BATCH
 from gncd.v1.flight_loop_pb2 import FlyFleetRequest, FlyFleetResponse, FlyResponse, VehicleRequest
 from gncd.v1.stream_pb2 import REJECTION_CODE_INTERNAL
 
 _TURN_S = 0.005  # of the event loop, after which other calls have theirs
-_BATCH = 32  # nominal steps, which take about as long and whose buffers the heap keeps
 _WAITING_PER_VEHICLE, _WAITING_BESIDES = 2, 16  # beyond these, no more is read
 _CHECKPOINTS_PER_MESSAGE = 32
 
@@ -38,9 +38,9 @@ class FleetCall:
             entries = FlyFleetRequest.FromString(data).vehicles
             self._admission.check_fleet_message(len(entries))
             slow, self._turn_ends = [], perf_counter() + _TURN_S
-            for first in range(0, len(entries), _BATCH):
+            for first in range(0, len(entries), BATCH):
                 await self._take_turns()
-                for entry in self._take_nominal(entries[first : first + _BATCH], arrived):
+                for entry in self._take_nominal(entries[first : first + BATCH], arrived):
                     if task := self._start(entry, arrived):
                         slow.append(task)
                         await self._room_for_more()

@@ -72,7 +72,7 @@ class Handlers:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, str(error))
 
     async def _serve_stream(self, name: str, context: Any, timeout: Timeout) -> None:
-        with closing(self._host.session(name)) as session:
+        with closing(self._host.stream_session(name)) as session:
             await self._answer_requests(
                 StreamCall(session, self._admission, context), context, timeout
             )

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from gncd.attitude import messages as attitude
 from gncd.codec.services import CODECS
 from gncd.loop.fleet import Fleet
-from gncd.loop.nominal.flights import Packed, Stepped, step_all
+from gncd.loop.nominal.flights import Packed, StepOne, Stepped, step_all
 from gncd.loop.service import FlightLoop
 from gncd.navigation.messages import ground_calls as navigation_ground
 from gncd.navigation.messages import stream as navigation
@@ -52,9 +52,9 @@ class Host:
     def session(self, name: str) -> Session:
         return Session(CONTRACTS[name], lambda settings: self.build(name, settings))
 
-    def build(self, name: str, settings: Any) -> Stepper:
+    def build(self, name: str, settings: Any, step_one: StepOne | None = None) -> Stepper:
         if name == "loop":
-            return FlightLoop(settings, self.connect, self.step_all)
+            return FlightLoop(settings, self.connect, step_one or self._step_alone)
         return self.stepper(name, SERVICES[name](settings))
 
     def stepper(self, name: str, service: Service) -> Stepper:
@@ -65,6 +65,9 @@ class Host:
 
     def fleet(self) -> Fleet[Session]:
         return Fleet(lambda: closing(self.session("loop")), self.step_all)
+
+    async def _step_alone(self, flight: Packed, frame: Any) -> Stepped:
+        return self.step_all([flight], [frame])[0]
 
 
 Result = TypeVar("Result")

@@ -10,11 +10,12 @@ import structlog
 from gncd.astro.time import DAY, SECOND
 from gncd.codec.services import CODECS, Codec
 from gncd.errors import BadInput
-from gncd.loop.nominal.flights import Packed, Stepped, step_all
+from gncd.loop.nominal.flights import Packed, StepOne, Stepped, step_all
 from gncd.server.host import Host
 from gncd.server.load import Load
 from gncd.server.metrics import Metrics, Tally
 from gncd.server.nominal_kernels import NominalKernels
+from gncd.server.shared_batch import SharedBatch
 from gncd.server.threads import Threads
 from gncd.stream.contracts import CONTRACTS
 from gncd.stream.session import Endpoint, Service, ServiceStepper, Session, Stepper
@@ -28,8 +29,10 @@ _LONG_STEP_NS = DAY // 2  # which takes a quarter of a second in a field of degr
 class InstrumentedSession(Session):
     """Whoever takes its requests from a socket sets `arrived` for each, and notes the replies."""
 
-    def __init__(self, name: str, host: "InstrumentedHost") -> None:
-        super().__init__(CONTRACTS[name], partial(host.build, name))
+    def __init__(
+        self, name: str, host: "InstrumentedHost", step_one: StepOne | None = None
+    ) -> None:
+        super().__init__(CONTRACTS[name], partial(host.build, name, step_one=step_one))
         self._host, self._name, metrics = host, name, host.metrics
         self.arrived = self.taken_up = self._stepped = perf_counter()
         self._unanswered: list[tuple[int, float]] = []  # steps, by their epochs and arrivals
@@ -151,11 +154,15 @@ class InstrumentedHost(Host):
     def __init__(self, remotes: Mapping[str, Callable[[], Endpoint]], threads: Threads) -> None:
         super().__init__(remotes)
         self.threads, self.load, self.has_remotes = threads, Load(), bool(remotes)
-        self._nominal = NominalKernels()
+        self._nominal, self._shared = NominalKernels(), SharedBatch(self.step_all)
         self.metrics = Metrics(lambda: self.load.share)
 
     def session(self, name: str) -> InstrumentedSession:
         return InstrumentedSession(name, self)
+
+    def stream_session(self, name: str) -> InstrumentedSession:
+        """For a stream of its own. Its nominal steps wait for those that other streams have now."""
+        return InstrumentedSession(name, self, self._shared.step)
 
     def stepper(self, name: str, service: Service) -> Stepper:
         tally = self.metrics.tally(name, service.law)

@@ -1,7 +1,7 @@
 """Takes a flight into the form that the nominal step works on, and back to its services' states."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -71,6 +71,7 @@ class Packed(NamedTuple):
 
 Stepped = tuple[Packed, bytes] | None  # with the serialised FlightCommands
 StepAll = Callable[[Sequence[Packed], Sequence[SensorFrame]], list[Stepped]]
+StepOne = Callable[[Packed, SensorFrame], Awaitable[Stepped]]
 
 
 def step_all(
