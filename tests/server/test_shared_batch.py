@@ -4,6 +4,7 @@ import asyncio
 from types import SimpleNamespace
 
 import pytest
+from structlog.testing import capture_logs
 
 from benchmarks.flights import exchanges
 from gncd.loop.nominal.flights import step_all
@@ -37,8 +38,10 @@ def test_streams_share_calls_and_get_the_replies_that_they_would_alone(fails):
             replies = await asyncio.gather(*(one.handle(sent[k]) for one, (sent, _) in pairs))
             assert replies == [expected[k] for _, expected in flights]
 
-    asyncio.run(fly())
-    assert max(host.sizes) == 4
+    with capture_logs() as logs:
+        asyncio.run(fly())
+    assert any(line["event"] == "a nominal step failed" for line in logs) == fails
+    assert fails or max(host.sizes) == len(flights)
 
 
 @pytest.fixture
