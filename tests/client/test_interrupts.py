@@ -27,7 +27,7 @@ def interrupted(lines):
     left = [lines]
 
     def trace(frame, event, _):
-        if "gnc_client" not in frame.f_code.co_filename and "gncd" not in frame.f_code.co_filename:
+        if not frame.f_globals.get("__name__", "").startswith(("gnc_client.", "gncd.")):
             return None
         left[0] -= event == "line"
         if left[0] == 0:
