@@ -10,13 +10,20 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
+from itertools import cycle, islice
 
 from gncd.server.probe import is_serving
 
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = cycle(range(20000 + 500 * _WORKER, 20500 + 500 * _WORKER))
+
 
 def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return f"127.0.0.1:{listener.getsockname()[1]}"
+    """Of this worker's own ports. One that the system picks may go to another before it is used."""
+    for port in islice(_PORTS, 500):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return f"127.0.0.1:{port}"
+    raise OSError("no port is free")
 
 
 class ForkServer:
